@@ -1,0 +1,1 @@
+"""Vector lanes, records, elementary functions and random variates for compiled code."""

@@ -1,0 +1,94 @@
+"""How kernels are compiled, cached and called."""
+
+import functools
+import hashlib
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Without numba's runtime a kernel counts no references, and an allocation does not compile.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMPILED_FOLDERS = ("_numerics", "_model", "_sampler", "_predictive")
+# Observations visited in one compiled call. Ctrl-C is heard between calls.
+_WORK_PER_CALL = 200_000
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Make a function callable from compiled code."""
+    return register_jitable(**_OPTIONS)(function)
+
+
+def inline(function: Callable[P, R]) -> Callable[P, R]:
+    """Make a small function callable from compiled code, at no cost for the call."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def entry_point(function: Callable[P, R]) -> Callable[P, R]:
+    """Make a kernel callable from Python: built on first use, cached, and free of the GIL."""
+
+    @functools.cache
+    def dispatcher() -> Any:
+        # numba names a cache file after the function, and misses changes to callees in
+        # other files. A digest of all compiled sources in the name covers them.
+        function.__qualname__ = f"{function.__name__}_{_source_digest()}"
+        try:
+            return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        except RuntimeError:  # No writable folder for the cache.
+            return numba.njit(nogil=True, **_OPTIONS)(function)
+
+    @functools.wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        compiled = dispatcher()
+        if compiled.overloads:
+            return compiled(*args, **kwargs)
+        with event.install_listener("numba:compile", _Announcer(compiled)):
+            return compiled(*args, **kwargs)
+
+    return call
+
+
+def interruptible(count: int, work_each: int) -> Iterator[tuple[int, int]]:
+    """Split `range(count)` into (start, stop) pieces, each worth a short compiled call."""
+    size = max(1, _WORK_PER_CALL // work_each)
+    for start in range(0, count, size):
+        yield start, min(start + size, count)
+
+
+@functools.cache
+def _source_digest() -> str:
+    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
+    for folder in _COMPILED_FOLDERS:
+        for path in sorted((Path(__file__).parents[1] / folder).glob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+class _Announcer(event.Listener):
+    """Explains the wait when the cache has missed."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self.dispatcher = dispatcher
+
+    def on_start(self, _: Any) -> None:
+        _announce(cached=self.dispatcher.stats.cache_path is not None)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+@functools.cache
+def _announce(cached: bool) -> None:
+    outlook = (
+        "Later runs load the result from disk."
+        if cached
+        else "Set NUMBA_CACHE_DIR to a writable folder to keep the result."
+    )
+    print(f"sktime_lsgt: compiling, which takes up to half a minute. {outlook}", file=sys.stderr)

@@ -1,0 +1,220 @@
+"""Named records that Python builds and kernels share through one pointer.
+
+numba passes a named tuple of arrays by value, field by field, which makes kernels slow to compile
+and to call, and its fields cannot be assigned. A `Record` is a C struct instead. In Python its
+fields are NumPy arrays; in a kernel `record.alpha` is `Lanes`, and so is `record.level[t]`.
+"""
+
+import operator
+from typing import Annotated, Any, ClassVar, dataclass_transform
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing import templates
+from numba.extending import (
+    NativeValue,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    type_callable,
+    unbox,
+)
+from numpy.typing import NDArray
+
+from sktime_lsgt._numerics.lanes import LANES, WIDTH, Lanes, broadcast
+
+Rows = Annotated[NDArray[np.float64], "rows of lanes"]
+Floats = Annotated[NDArray[np.float64], "floats"]
+Ints = Annotated[NDArray[np.int64], "integers"]
+
+_CACHE_LINE = 64
+_WORD = ir.IntType(64)
+
+
+def rows(count: int) -> Rows:
+    """Allocate rows of zeros, each within one cache line."""
+    raw = np.zeros((count + 1) * WIDTH)
+    start = -raw.ctypes.data % _CACHE_LINE // raw.itemsize
+    return raw[start : start + count * WIDTH].reshape(count, WIDTH)
+
+
+def lanes(values: Any = 0.0) -> Lanes:
+    """Fill the lanes with one value, or one value each."""
+    return np.full(WIDTH, values, dtype=np.float64)
+
+
+class _SpanType(types.Type):
+    """The numba type of an array field: a pointer to its address and its length."""
+
+    def __init__(self, item: types.Type) -> None:
+        self.item = item
+        super().__init__(f"span_{item}")
+
+
+class _RecordType(types.Type):
+    """The numba type of a record. `fields` maps each name to its type and first word."""
+
+    def __init__(self, name: str, fields: dict[str, tuple[types.Type, int]]) -> None:
+        self.fields = fields
+        super().__init__(name)
+
+
+_FIELD_TYPES = {
+    bool: types.boolean,
+    int: types.int64,
+    float: types.float64,
+    Lanes: LANES,
+    Rows: _SpanType(LANES),
+    Floats: _SpanType(types.float64),
+    Ints: _SpanType(types.int64),
+}
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=False)
+class Record:
+    """Base of records, whose annotations declare their fields.
+
+    Kernels may assign `Lanes` fields and the items of arrays; all else is constant for them.
+    Python may change arrays in place, but cannot rebind a field.
+    """
+
+    _numba_type_: ClassVar[_RecordType]
+    _n_words: ClassVar[int]
+
+    def __init_subclass__(cls) -> None:
+        fields, position = {}, 0
+        for name, annotation in cls.__annotations__.items():
+            kind = _FIELD_TYPES.get(annotation) or annotation._numba_type_
+            fields[name] = kind, position
+            position += WIDTH if kind == LANES else 2
+        cls._numba_type_, cls._n_words = _RecordType(cls.__name__, fields), position
+
+    def __init__(self, **values: Any) -> None:
+        floats = rows(self._n_words // WIDTH + 1).ravel()
+        words = floats.view(np.int64)
+        for name, (kind, at) in self._numba_type_.fields.items():
+            value = values[name]
+            if kind is LANES:
+                floats[at : at + WIDTH] = value
+                value = floats[at : at + WIDTH]
+            elif isinstance(kind, _SpanType):
+                value = np.ascontiguousarray(value, "i8" if kind.item is types.int64 else "f8")
+                words[at] = value.ctypes.data
+                words[at + 1] = value.size // WIDTH if kind.item is LANES else value.size
+            elif isinstance(kind, _RecordType):
+                words[at] = value._address
+            else:
+                (floats if kind is types.float64 else words)[at] = value
+            self.__dict__[name] = value  # Also keeps alive what the struct points to.
+        self.__dict__.update(_struct=words, _address=words.ctypes.data)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"Kernels would not see a rebound {name!r}: assign to {name}[:].")
+
+
+@register_model(_SpanType)
+@register_model(_RecordType)
+class _PointerModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: types.Type) -> None:
+        super().__init__(manager, kind, _WORD.as_pointer())
+
+
+@unbox(_RecordType)
+def _unbox_record(_: Any, record: Any, c: Any) -> Any:
+    address = c.pyapi.object_getattr_string(record, "_address")
+    pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
+    c.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+@templates.infer_getattr
+class _FieldTyping(templates.AttributeTemplate):
+    key = _RecordType
+
+    def generic_resolve(self, record: _RecordType, name: str) -> Any:
+        return record.fields[name][0] if name in record.fields else None
+
+
+def _word_pointer(builder: Any, struct: Any, at: int, kind: Any = _WORD) -> Any:
+    return builder.bitcast(builder.gep(struct, [_WORD(at)]), kind.as_pointer())
+
+
+def _load_constant(builder: Any, struct: Any, at: int, kind: Any = _WORD) -> Any:
+    value = builder.load(_word_pointer(builder, struct, at, kind))
+    # Lets LLVM hoist the load out of loops that write to arrays.
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+@lower_getattr_generic(_RecordType)
+def _get_field(context: Any, builder: Any, record: Any, struct: Any, name: str) -> Any:
+    # numba optimises a callee again in each caller, and would unroll its loops each time. The
+    # lanes have done what unrolling could; forbidding it halves the time to compile.
+    builder.function.attributes.add("optsize")
+    kind, at = record.fields[name]
+    value_type = context.get_value_type(kind)
+    if kind == LANES:
+        return builder.load(_word_pointer(builder, struct, at, value_type), align=8)
+    if isinstance(kind, _SpanType):
+        return _word_pointer(builder, struct, at)
+    if kind == types.boolean:
+        return builder.trunc(_load_constant(builder, struct, at), value_type)
+    return _load_constant(builder, struct, at, value_type)
+
+
+@lower_setattr_generic(_RecordType)
+def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    record, source = signature.args
+    kind, at = record.fields[name]
+    if kind != LANES:
+        raise TypeError(f"{record}.{name} is constant in kernels.")
+    value = broadcast(context, builder, args[1], source, LANES)
+    builder.store(value, _word_pointer(builder, args[0], at, value.type), align=8)
+
+
+def _item_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    index = context.cast(builder, args[1], signature.args[1], types.int64)
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, index, _load_constant(builder, args[0], 1))
+    pointer_type = context.get_value_type(signature.args[0].item).as_pointer()
+    return builder.gep(_load_constant(builder, args[0], 0, pointer_type), [index], inbounds=True)
+
+
+@type_callable(operator.getitem)
+def _type_get_item(_: Any) -> Any:
+    return lambda span, index: span.item if isinstance(span, _SpanType) else None
+
+
+@lower_builtin(operator.getitem, _SpanType, types.Integer)
+def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.load(_item_pointer(context, builder, signature, args), align=8)
+
+
+@type_callable(operator.setitem)
+def _type_set_item(_: Any) -> Any:
+    return lambda span, index, value: types.none if isinstance(span, _SpanType) else None
+
+
+@lower_builtin(operator.setitem, _SpanType, types.Integer, types.Any)
+def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    span, _, source = signature.args
+    if span.item == LANES:
+        value = broadcast(context, builder, args[2], source, LANES)
+    else:
+        value = context.cast(builder, args[2], source, span.item)
+    builder.store(value, _item_pointer(context, builder, signature, args), align=8)
+    return context.get_dummy_value()
+
+
+@type_callable(len)
+def _type_length(_: Any) -> Any:
+    return lambda span: types.int64 if isinstance(span, _SpanType) else None
+
+
+@lower_builtin(len, _SpanType)
+def _length(_: Any, builder: Any, __: Any, args: Any) -> Any:
+    return _load_constant(builder, args[0], 1)

@@ -1,0 +1,185 @@
+"""Random variates on lanes. Each lane has its own stream, and no state is global."""
+
+import math
+
+import numpy as np
+
+from sktime_lsgt._numerics.compile import inline, kernel
+from sktime_lsgt._numerics.elementary import ONE_BITS, exp, log, maximum, sin
+from sktime_lsgt._numerics.lanes import (
+    WIDTH,
+    Lanes,
+    everywhere,
+    from_bits,
+    splat,
+    sqrt,
+    to_bits,
+    where,
+)
+from sktime_lsgt._numerics.records import Record, Rows
+
+STATE_ROWS = 4
+# Each try succeeds more often than not, so only NaN parameters use them all up.
+_MAX_TRIES = 200
+
+
+class Stream(Record):
+    """The state of xoshiro256+ (Blackman and Vigna), with its words stored as floats."""
+
+    a: Lanes
+    b: Lanes
+    c: Lanes
+    d: Lanes
+
+
+def seed_rows(rng: np.random.Generator, n_streams: int) -> Rows:
+    """Draw `STATE_ROWS` rows of random bits for each of several streams."""
+    bits = rng.bit_generator.random_raw((n_streams * STATE_ROWS, WIDTH))
+    return bits.view(np.float64)
+
+
+def new_stream(rng: np.random.Generator) -> Stream:
+    """Seed a stream from a NumPy generator."""
+    a, b, c, d = seed_rows(rng, 1)
+    return Stream(a=a, b=b, c=c, d=d)
+
+
+@inline
+def reseed(stream: Stream, seeds: Rows, number: int) -> None:
+    """Restart a stream from one of the states of `seed_rows`."""
+    at = STATE_ROWS * number
+    stream.a, stream.b, stream.c, stream.d = seeds[at], seeds[at + 1], seeds[at + 2], seeds[at + 3]
+
+
+@inline
+def branch(stream: Stream, number: int) -> None:
+    """Turn a stream into its numbered offshoot, by hashing each word with the number."""
+    stream.a, stream.b = _hash(stream.a, number), _hash(stream.b, number)
+    stream.c, stream.d = _hash(stream.c, number), _hash(stream.d, number)
+
+
+@inline
+def _hash(word: Lanes, number: int) -> Lanes:
+    """Give an output of SplitMix64 (Steele, Lea and Flood) started from a word."""
+    z = to_bits(word) + np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EB
+    return from_bits(z ^ (z >> 31))
+
+
+@inline
+def uniform(stream: Stream) -> Lanes:
+    """Draw from the open interval (0, 1)."""
+    a, b, c, d = to_bits(stream.a), to_bits(stream.b), to_bits(stream.c), to_bits(stream.d)
+    output = a + d
+    c ^= a
+    d ^= b
+    stream.a = from_bits(a ^ d)
+    stream.b = from_bits(b ^ c)
+    stream.c = from_bits(c ^ (b << 17))
+    stream.d = from_bits((d << 45) | (d >> 19))
+    return from_bits((output >> 12) | ONE_BITS) - (1.0 - 2.0**-53)
+
+
+@kernel
+def exponential(stream: Stream) -> Lanes:
+    """Draw from Exp(1), which is also Gamma(1)."""
+    return -log(uniform(stream))
+
+
+@inline
+def _projection(stream: Stream) -> Lanes:
+    """Draw one coordinate of a random point on the unit circle."""
+    return sin(math.pi * (uniform(stream) - 0.5))
+
+
+@kernel
+def normal(stream: Stream) -> Lanes:
+    """Draw from N(0, 1), by Box and Muller's method."""
+    return sqrt(-2.0 * log(uniform(stream))) * _projection(stream)
+
+
+@kernel
+def student_t(stream: Stream, nu: Lanes) -> Lanes:
+    """Draw from Student's t as a coordinate of a bivariate t, whose radius inverts exactly."""
+    radius_squared = nu * (exp(-2.0 / nu * log(uniform(stream))) - 1.0)
+    return sqrt(radius_squared) * _projection(stream)
+
+
+@inline
+def _try_gamma(stream: Stream, shape: Lanes, x: Lanes) -> Lanes:
+    """Turn a normal x into a gamma variate (Marsaglia and Tsang), or into -1 if it is rejected."""
+    d = shape - 1 / 3
+    root = 1.0 + x * (1.0 / sqrt(9.0 * d))
+    v = root * root * root
+    accepted = (root > 0.0) & (uniform(stream) < exp(0.5 * x * x + d * (1.0 - v + log(v))))
+    return where(accepted, d * v, -1.0)
+
+
+@kernel
+def gamma(stream: Stream, shape: Lanes) -> Lanes:
+    """Draw from Gamma(shape ≥ ½, 1)."""
+    result = splat(-1.0)
+    for _ in range(_MAX_TRIES):
+        result = where(result > 0.0, result, _try_gamma(stream, shape, normal(stream)))
+        if everywhere(result > 0.0):
+            break
+    return result
+
+
+@kernel
+def fill_gamma(stream: Stream, shape: Lanes, out: Rows) -> None:
+    """Fill rows with gamma variates, in passes without branches, and then mend the few rejects."""
+    for i in range(len(out)):
+        out[i] = normal(stream)
+    for i in range(len(out)):
+        out[i] = _try_gamma(stream, shape, out[i])
+    spare = splat(-1.0)  # One vector of variates serves a reject in each of its lanes.
+    for i in range(len(out)):
+        value = out[i]
+        if not everywhere(value > 0.0):
+            if not everywhere((value > 0.0) | (spare > 0.0)):
+                spare = gamma(stream, shape)
+            out[i] = where(value > 0.0, value, spare)
+            spare = where(value > 0.0, spare, -1.0)
+
+
+@kernel
+def truncated_normal(stream: Stream, mean: Lanes, sd: Lanes, low: float, high: float) -> Lanes:
+    """Draw from N(mean, sd²) within (low, high).
+
+    Proposals are normal if the interval holds the bulk, and otherwise exponential from the
+    nearer bound (Robert, 1995).
+    """
+    sign = where(mean > 0.5 * (low + high), -1.0, 1.0)
+    near = where(sign > 0.0, low - mean, mean - high) / sd
+    width = (high - low) / sd
+    rate = 0.5 * (near + sqrt(near * near + 4.0))
+    mass = 1.0 - exp(-rate * width)
+    depth = splat(-1.0)  # From the nearer bound, which keeps its precision far in the tail.
+    for _ in range(_MAX_TRIES):
+        tail = -log(1.0 - mass * uniform(stream)) / rate
+        miss = near + tail - rate
+        tail = where(exponential(stream) > 0.5 * miss * miss, tail, -1.0)
+        proposal = where(near < -1.0, normal(stream) - near, tail)
+        depth = where((depth <= 0.0) & (proposal < width), proposal, depth)
+        if everywhere(depth > 0.0):
+            break
+    return where(sign > 0.0, low, high) + sign * sd * maximum(depth, splat(0.0))
+
+
+@kernel
+def categorical(stream: Stream, log_weights: Rows, count: int) -> Lanes:
+    """Draw an index below `count`, as a float, and overwrite the weights."""
+    top = log_weights[0]
+    for k in range(1, count):
+        top = maximum(log_weights[k], top)
+    total = splat(0.0)
+    for k in range(count):
+        total += exp(log_weights[k] - top)
+        log_weights[k] = total
+    target = uniform(stream) * total
+    index = splat(0.0)
+    for k in range(count - 1):
+        index += where(log_weights[k] < target, 1.0, 0.0)
+    return index
