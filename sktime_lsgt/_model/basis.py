@@ -1,0 +1,61 @@
+"""How a period's initial log factors are built from free coordinates. They always sum to zero."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sktime_lsgt._numerics.records import Floats, Ints
+
+
+@dataclass(frozen=True)
+class SeasonalBasis:
+    """The basis of one period.
+
+    In the paper's basis each of `slots` but the last has a coordinate of its own, and the last
+    closes the sum. A smooth basis has a cosine and a sine for each of `harmonics`, and a spike at
+    each of `slots`.
+    """
+
+    period: int
+    slots: tuple[int, ...]
+    harmonics: tuple[int, ...] = ()
+
+    @property
+    def size(self) -> int:
+        """Count the coordinates."""
+        if not self.harmonics:
+            return len(self.slots) - 1
+        # At half the period the sine vanishes.
+        return sum(1 if 2 * h == self.period else 2 for h in self.harmonics) + len(self.slots)
+
+    def columns(self) -> tuple[Ints, Floats]:
+        """Give the slots that each coordinate moves and its weights there, a row for each."""
+        slots = np.array(self.slots, dtype=np.int64)
+        if not self.harmonics:
+            pairs = np.column_stack([slots[:-1], np.full(self.size, slots[-1])])
+            return pairs, np.tile([1.0, -1.0], (self.size, 1))
+        every_slot = np.arange(self.period)
+        harmonics = np.array(self.harmonics)[:, None]
+        angles = 2 * np.pi / self.period * (harmonics * every_slot)
+        # Dividing by the harmonic's number is what makes the prior favour smooth shapes.
+        cosines, sines = np.cos(angles) / harmonics, np.sin(angles) / harmonics
+        spikes = (every_slot == slots[:, None]) - 1 / self.period
+        weights = np.vstack([cosines, sines[2 * harmonics[:, 0] != self.period], spikes])
+        return np.broadcast_to(every_slot, weights.shape), weights
+
+    def expand(self, coordinates: Floats) -> Floats:
+        """Turn coordinates, on the last axis, into log factors."""
+        slots, weights = self.columns()
+        if self.harmonics:
+            return coordinates @ weights
+        log_factors = np.zeros((*coordinates.shape[:-1], self.period))
+        log_factors[..., slots[:, 0]] = coordinates
+        log_factors[..., self.slots[-1]] = -coordinates.sum(axis=-1)
+        return log_factors
+
+    def project(self, log_factors: Floats) -> Floats:
+        """Find coordinates whose factors are close to the given ones, up to a constant."""
+        if self.harmonics:
+            return np.linalg.lstsq(self.columns()[1].T, log_factors)[0]
+        used = log_factors[list(self.slots)]
+        return (used - used.mean())[:-1]

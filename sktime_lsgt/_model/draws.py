@@ -1,0 +1,40 @@
+"""Posterior draws as plain arrays, and their conversion to and from the kernels' lanes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sktime_lsgt._model.structure import SCALARS, Structure, Trace
+from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.records import Ints, rows
+
+# By the names of `Parameters`, shaped (chain, draw), or (chain, draw, item) for zeta and effects.
+Draws = dict[str, NDArray[np.floating]]
+
+
+def _item_shapes(structure: Structure) -> dict[str, tuple[int, ...]]:
+    vectors = {"zeta": (len(structure.seasons),), "effects": (structure.n_effects,)}
+    return {**dict.fromkeys(SCALARS, ()), **vectors}
+
+
+def new_trace(structure: Structure, length: int) -> Trace:
+    """Allocate a trace."""
+    shapes = _item_shapes(structure)
+    return Trace(**{name: rows(length * sum(shape or (1,))) for name, shape in shapes.items()})
+
+
+def from_traces(structure: Structure, traces: list[Trace], n_chains: int) -> Draws:
+    """Read the first `n_chains` lanes of some traces as chains."""
+    draws = {}
+    for name, shape in _item_shapes(structure).items():
+        blocks = [getattr(t, name).reshape(len(t.alpha), *shape, WIDTH) for t in traces]
+        chains = np.moveaxis(np.concatenate(blocks, axis=-1), -1, 0)[:n_chains]
+        # Effects are most of a stored model, and seven digits are far finer than their spread.
+        draws[name] = chains.astype(np.float32 if name == "effects" else np.float64, order="C")
+    return draws
+
+
+def to_trace(draws: Draws, chosen: Ints) -> Trace:
+    """Deal the chosen draws, counted across the chains, into lanes. The last row is padded."""
+    dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
+    chain, draw = np.divmod(dealt, draws["alpha"].shape[1])
+    return Trace(**{name: np.moveaxis(each[chain, draw], 1, -1) for name, each in draws.items()})

@@ -1,0 +1,84 @@
+"""The priors' hyperparameters and the grids of the discrete parameters."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from sktime_lsgt._numerics.records import Floats, Record
+
+GRID_SIZE = 30
+RHO_LOW, RHO_HIGH = -0.5, 1.0
+RHO_STEP = (RHO_HIGH - RHO_LOW) / (GRID_SIZE - 1)
+UNIT_STEP = 1 / (GRID_SIZE - 1)  # The grids of tau and phi span [0, 1].
+NU_LOW, NU_HIGH, NU_GRID_SIZE = 1.6, 1000.0, 9
+
+
+class Priors(NamedTuple):
+    """Hyperparameters, in working units.
+
+    The error scale's prior is 1/χ² times the normal likelihood of a residual at `mean_level` whose
+    square is `pseudo_square`. If `pseudo_count` is 0 rather than 1, that residual adds no degree
+    of freedom, and only holds χ² off zero.
+    """
+
+    alpha: tuple[float, float]
+    beta: tuple[float, float]
+    zeta: tuple[float, float]
+    s_gamma: float
+    s_lambda: float
+    s_b1: float
+    s_seasonal: float
+    s_regression: float
+    horseshoe: bool
+    heteroscedastic: bool
+    mean_level: float
+    pseudo_count: int
+    pseudo_square: float
+
+
+class Grids(Record):
+    """ρ's prior, and the candidates for ν with the constants of their densities."""
+
+    log_rho_prior: Floats
+    nu: Floats
+    log_normaliser: Floats
+    # Scales at which all candidates have the same 80 % quantile.
+    matched_chi2: Floats
+
+
+@functools.cache
+def grids() -> Grids:
+    """Tabulate the grids."""
+    nu = _nu_candidates()
+    return Grids(
+        log_rho_prior=-np.log1p(np.linspace(RHO_LOW, RHO_HIGH, GRID_SIZE) ** 2),
+        nu=nu,
+        log_normaliser=_log_normaliser(nu),
+        matched_chi2=special.stdtrit(nu, 0.8) ** -2,
+    )
+
+
+def _nu_candidates() -> Floats:
+    """Space the candidates so that neighbours are equally far apart in symmetric KL divergence."""
+    position = np.linspace(0.0, 1.0, NU_GRID_SIZE)
+    inverse = np.linspace(1 / NU_LOW, 1 / NU_HIGH, NU_GRID_SIZE)
+    for _ in range(60):
+        # The root of the divergence is nearly a distance: resample the curve by its length.
+        length = np.append(0.0, np.cumsum(np.sqrt(_neighbour_divergence(1 / inverse))))
+        inverse = (inverse + np.interp(position, length / length[-1], inverse)) / 2
+    return 1 / inverse
+
+
+def _log_normaliser(nu: Floats) -> Floats:
+    return special.gammaln((nu + 1) / 2) - special.gammaln(nu / 2) - np.log(np.pi * nu) / 2
+
+
+def _neighbour_divergence(nu: Floats) -> Floats:
+    """Integrate (p - q) log(p / q) by the midpoint rule in asinh(x), which tames the tails."""
+    step = 0.1
+    u = np.arange(step / 2, 40, step)[:, None]
+    log_density = _log_normaliser(nu) - (nu + 1) / 2 * np.log1p(np.sinh(u) ** 2 / nu)
+    integrand = np.diff(np.exp(log_density)) * np.diff(log_density) * np.cosh(u)
+    return 2 * step * integrand.sum(axis=0)
