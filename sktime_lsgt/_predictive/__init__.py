@@ -1,0 +1,1 @@
+"""From posterior draws to paths: one-step predictions in sample, simulation beyond."""

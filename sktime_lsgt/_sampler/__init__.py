@@ -1,0 +1,1 @@
+"""The Gibbs sampler. `run` drives it, and `sweep` lists its steps."""

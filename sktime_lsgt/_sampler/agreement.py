@@ -1,0 +1,28 @@
+"""A screen for chains that have not mixed, cheap enough to run on every fit."""
+
+import numpy as np
+
+from sktime_lsgt._model.draws import Draws
+
+MIN_DRAWS = 4
+_LEVELS = np.array([0.2, 0.3, 0.5, 0.7, 0.8])
+
+
+def disagreement(draws: Draws) -> float:
+    """Find the worst parameter's share of variance that lies between the half-chains.
+
+    The variance is that of lying below a pooled quantile, or in the central band, so heavy tails
+    do no harm. An R-hat of 1.05 is near 0.1 on this scale.
+    """
+    n_chains, n_draws = draws["alpha"].shape
+    if n_draws < MIN_DRAWS:
+        return 0.0
+    half = n_draws // 2
+    columns = [np.atleast_3d(each[:, : 2 * half]).transpose(2, 0, 1) for each in draws.values()]
+    halves = np.concatenate(columns).reshape(-1, 2 * n_chains, half)
+    pooled = np.sort(halves.reshape(len(halves), -1))
+    quantiles = pooled[:, (_LEVELS * pooled.shape[1]).astype(int)].T
+    below = np.einsum("qpcd->qpc", halves <= quantiles[..., None, None], dtype=np.int32) / half
+    shares = np.stack([below[0], below[2], below[4], below[3] - below[1]])
+    mean = shares.mean(axis=-1)
+    return float((shares.var(axis=-1) / (mean * (1 - mean) + 1e-3)).max())

@@ -1,0 +1,88 @@
+"""Everything that a sweep reads and writes, for one chain in each lane."""
+
+import numpy as np
+
+from sktime_lsgt._model.likelihood import Gradient, Track, new_gradient, new_track
+from sktime_lsgt._model.priors import GRID_SIZE, Grids, Priors, grids
+from sktime_lsgt._model.structure import Model, Parameters, Structure
+from sktime_lsgt._numerics.records import Ints, Record, Rows, rows
+from sktime_lsgt._numerics.variates import Stream
+
+
+class Hyperparameters(Record):
+    """The `Priors` that the conjugate and grid steps read."""
+
+    beta_a: float
+    beta_b: float
+    s_gamma: float
+    s_lambda: float
+    s_b1: float
+    s_seasonal: float
+    s_regression: float
+    horseshoe: bool
+    heteroscedastic: bool
+    log_mean_level: float
+    pseudo_count: int
+    pseudo_square: float
+    lambda_low: float
+    lambda_high: float
+
+
+class Chain(Record):
+    """The state of the chains."""
+
+    model: Model
+    priors: Hyperparameters
+    grids: Grids
+    stream: Stream
+    p: Parameters
+    track: Track
+    gradient: Gradient
+    # An effect's prior variance is its own ψ² times the δ² of its group.
+    psi2: Rows
+    delta2: Rows  # For the regressors, then for each period.
+    group_start: Ints
+    # Scratch, with a row for each observation.
+    precision: Rows  # 1/ω², divided by each known part of the error's variance in turn.
+    square: Rows
+    power: Rows
+    power_ratio: Rows
+    log_weights: Rows  # Scratch, with a row for each grid point.
+
+
+def new_chain(
+    structure: Structure, model: Model, priors: Priors, p: Parameters, stream: Stream
+) -> Chain:
+    """Set up chains at the given parameters."""
+    n_observations = len(model.value)
+    track = new_track(n_observations, structure.n_slots)
+    lambda_low, lambda_high = structure.lambda_bounds
+    group_sizes = [structure.n_regressors, *(basis.size for basis in structure.seasons)]
+    chain = Chain(
+        model=model,
+        priors=Hyperparameters(
+            **priors._asdict(),
+            beta_a=priors.beta[0],
+            beta_b=priors.beta[1],
+            log_mean_level=np.log(priors.mean_level),
+            lambda_low=lambda_low,
+            lambda_high=lambda_high,
+        ),
+        grids=grids(),
+        stream=stream,
+        p=p,
+        track=track,
+        gradient=new_gradient(p, track),
+        psi2=rows(structure.n_effects),
+        delta2=rows(len(group_sizes)),
+        group_start=np.cumsum([0, *group_sizes]),
+        precision=rows(n_observations),
+        square=rows(n_observations),
+        power=rows(n_observations),
+        power_ratio=rows(n_observations),
+        log_weights=rows(GRID_SIZE),
+    )
+    chain.psi2[:] = 1.0
+    for group, effects in enumerate(np.split(p.effects, chain.group_start[1:-1])):
+        chain.delta2[group] = (effects**2).sum(axis=0) / max(len(effects), 1) + 1e-30
+    return chain

@@ -1,0 +1,151 @@
+"""Steps for the errors' distribution: ν, ω, τ, φ and χ²."""
+
+from sktime_lsgt._model.equations import variance_shape
+from sktime_lsgt._model.priors import GRID_SIZE, UNIT_STEP
+from sktime_lsgt._numerics import variates
+from sktime_lsgt._numerics.compile import inline, kernel
+from sktime_lsgt._numerics.elementary import empty_product, exp, log, log_of, multiply
+from sktime_lsgt._numerics.lanes import Lanes, splat, where
+from sktime_lsgt._numerics.records import Rows
+from sktime_lsgt._sampler.chain import Chain
+
+# Terms multiplied before a product is renormalised: few enough that they cannot overflow.
+_BLOCK = 4
+
+
+@kernel
+def draw_nu(chain: Chain) -> None:
+    """Draw ν from its grid with ω integrated out.
+
+    Heavier tails call for a smaller scale, so χ² moves with ν. That is a shift in log χ², under
+    which the prior 1/χ² is constant.
+    """
+    p, track, grid, priors = chain.p, chain.track, chain.grids, chain.priors
+    n, size = len(track.residual), len(grid.nu)
+    base = p.chi2
+    for k in range(size):
+        base = where(p.nu > 0.999 * grid.nu[k], p.chi2 / grid.matched_chi2[k], base)
+    for i in range(1, n):
+        variance = base * track.shape[i] * track.stretch[i]
+        chain.square[i] = track.residual[i] * track.residual[i] / variance
+    pseudo_shape = variance_shape(p.phi, exp(2.0 * p.tau * priors.log_mean_level))
+    pseudo_square = priors.pseudo_square / (base * pseudo_shape)
+
+    for k in range(size):
+        nu, ratio = grid.nu[k], grid.matched_chi2[k]
+        product, block = empty_product(), splat(1.0)
+        for i in range(1, n):
+            block *= 1.0 + chain.square[i] * (1.0 / (nu * ratio))
+            if i % _BLOCK == 0:
+                product, block = multiply(product, block), splat(1.0)
+        chain.log_weights[k] = (n - 1) * grid.log_normaliser[k] - 0.5 * (
+            (nu + 1.0) * log_of(multiply(product, block))
+            + (n - 1 + priors.pseudo_count) * log(splat(ratio))
+            + pseudo_square / ratio
+        )
+    index = variates.categorical(chain.stream, chain.log_weights, size)
+    for k in range(size):
+        p.nu = where(index >= k, grid.nu[k], p.nu)
+        p.chi2 = where(index >= k, base * grid.matched_chi2[k], p.chi2)
+
+
+@kernel
+def draw_omega(chain: Chain) -> None:
+    """Draw each ω² from IG((ν + 1)/2, (ν + e²/σ²)/2), and keep 1 / (ω² stretch)."""
+    p, track = chain.p, chain.track
+    variates.fill_gamma(chain.stream, 0.5 * (p.nu + 1.0), chain.precision)
+    for i in range(1, len(track.residual)):
+        variance = p.chi2 * track.shape[i]
+        spread = p.nu * variance * track.stretch[i] + track.residual[i] * track.residual[i]
+        chain.precision[i] *= 2.0 * variance / spread
+
+
+@kernel
+def draw_scale(chain: Chain, tau_turn: bool) -> None:
+    """Draw τ or else φ from its grid with χ² integrated out, and then χ², all given ω.
+
+    The two take turns: they mix well, and their grids are the dearest part of a sweep. Row 0 of
+    the scratch holds the pseudo-residual. Leaves each error's whole precision in `precision`.
+    """
+    p, track, n = chain.p, chain.track, len(chain.track.residual)
+    chain.square[0] = chain.priors.pseudo_square
+    for i in range(1, n):
+        chain.square[i] = track.residual[i] * track.residual[i] * chain.precision[i]
+    if chain.priors.heteroscedastic and tau_turn:
+        _draw_tau(chain)
+    _raise_levels(chain, 2.0 * p.tau, chain.power)
+    if chain.priors.heteroscedastic and not tau_turn:
+        _draw_phi(chain)
+    total, _ = _sum_up(chain, p.phi)
+    count = n - 1 + chain.priors.pseudo_count
+    p.chi2 = 0.5 * total / variates.gamma(chain.stream, splat(0.5 * count))
+    for i in range(1, n):
+        track.shape[i] = variance_shape(p.phi, chain.power[i])
+        chain.precision[i] /= p.chi2 * track.shape[i]
+
+
+@kernel
+def _raise_levels(chain: Chain, exponent: Lanes, out: Rows) -> None:
+    out[0] = exp(exponent * chain.priors.log_mean_level)
+    for i in range(1, len(out)):
+        out[i] = exp(exponent * chain.track.log_level[i - 1])
+
+
+@inline
+def _draw_tau(chain: Chain) -> None:
+    # Along the grid l^2τ is a geometric progression.
+    _raise_levels(chain, splat(2.0 * UNIT_STEP), chain.power_ratio)
+    for i in range(len(chain.power)):
+        chain.power[i] = 1.0
+    for k in range(GRID_SIZE):
+        chain.log_weights[k] = _log_evidence(chain, chain.p.phi)
+        for i in range(len(chain.power)):
+            chain.power[i] *= chain.power_ratio[i]
+    chain.p.tau = UNIT_STEP * variates.categorical(chain.stream, chain.log_weights, GRID_SIZE)
+
+
+@inline
+def _draw_phi(chain: Chain) -> None:
+    for k in range(GRID_SIZE):
+        chain.log_weights[k] = _log_evidence(chain, splat(k * UNIT_STEP))
+    chain.p.phi = UNIT_STEP * variates.categorical(chain.stream, chain.log_weights, GRID_SIZE)
+
+
+@inline
+def _log_evidence(chain: Chain, phi: Lanes) -> Lanes:
+    """Integrate χ² out of the normal likelihood, up to a constant."""
+    total, sum_log_shapes = _sum_up(chain, phi)
+    count = len(chain.power) - 1 + chain.priors.pseudo_count
+    return -0.5 * (sum_log_shapes + count * log(total))
+
+
+@kernel
+def _sum_up(chain: Chain, phi: Lanes) -> tuple[Lanes, Lanes]:
+    """Sum square / shape and log shape, over the pseudo-residual and the errors."""
+    n = len(chain.power)
+    blocks_start = 1 + (n - 1) % _BLOCK
+    total, shapes = splat(0.0), empty_product()
+    for i in range(blocks_start):
+        square, shape = _term(chain, phi, i)
+        total += square / shape
+        if i > 0 or chain.priors.pseudo_count:
+            shapes = multiply(shapes, shape)
+    for i in range(blocks_start, n, _BLOCK):
+        # Over a common denominator a block takes one division, and yields its product too.
+        numerator, denominator = _add_fractions(
+            _add_fractions(_term(chain, phi, i), _term(chain, phi, i + 1)),
+            _add_fractions(_term(chain, phi, i + 2), _term(chain, phi, i + 3)),
+        )
+        total += numerator / denominator
+        shapes = multiply(shapes, denominator)
+    return total, log_of(shapes)
+
+
+@inline
+def _term(chain: Chain, phi: Lanes, i: int) -> tuple[Lanes, Lanes]:
+    return chain.square[i], variance_shape(phi, chain.power[i])
+
+
+@inline
+def _add_fractions(a: tuple[Lanes, Lanes], b: tuple[Lanes, Lanes]) -> tuple[Lanes, Lanes]:
+    return a[0] * b[1] + b[0] * a[1], a[1] * b[1]

@@ -1,0 +1,130 @@
+"""The gradient-assisted Metropolis–Hastings step, with ω integrated out.
+
+It moves the smoothing parameters, the initial seasons, the coefficients and the trends together,
+along a few leapfrog steps (Neal, 2011). With one leapfrog step it is a Langevin proposal like
+the paper's.
+"""
+
+import math
+
+from sktime_lsgt._model import likelihood
+from sktime_lsgt._numerics import variates
+from sktime_lsgt._numerics.compile import kernel
+from sktime_lsgt._numerics.elementary import exp
+from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, where
+from sktime_lsgt._numerics.records import Record, Rows, rows
+from sktime_lsgt._sampler import coordinates, metric
+from sktime_lsgt._sampler.chain import Chain
+from sktime_lsgt._sampler.coordinates import Coordinates
+from sktime_lsgt._sampler.metric import Metric
+
+_N_LEAPS = 4
+_MAX_BOUNCES = 10
+
+
+class Hamiltonian(Record):
+    """The step's settings and scratch."""
+
+    at: Coordinates
+    metric: Metric
+    step_size: Lanes
+    acceptance: Lanes  # The last proposal's chance.
+    origin: Rows
+    position: Rows
+    momentum: Rows
+    scratch: Rows
+
+
+def new_hamiltonian(at: Coordinates) -> Hamiltonian:
+    """Allocate the step."""
+    return Hamiltonian(
+        at=at,
+        metric=metric.new_metric(at.size),
+        step_size=0.3,
+        acceptance=0.0,
+        origin=rows(at.size),
+        position=rows(at.size),
+        momentum=rows(at.size),
+        scratch=rows(at.size),
+    )
+
+
+@kernel
+def draw_jointly(chain: Chain, step: Hamiltonian) -> Lanes:
+    """Propose, accept or reject, and return the negative log-likelihood of the outcome.
+
+    Needs the track up to date, and leaves it out of date.
+    """
+    at, position, momentum = step.at, step.position, step.momentum
+    coordinates.read_position(chain, at, position)
+    metric.factorise(step.metric, at.prior_precision)
+    for k in range(at.size):
+        step.origin[k] = position[k]
+        momentum[k] = variates.normal(chain.stream)
+    # A varying size avoids periodic orbits, and lets a chain out of a narrow corner.
+    size = step.step_size * (0.4 + 1.2 * variates.uniform(chain.stream))
+
+    old_misfit = likelihood.negative_log_likelihood(chain.p, chain.track)
+    before = old_misfit + _other_energy(chain, step)
+    _kick(chain, step, 0.5 * size)
+    for leap in range(1, _N_LEAPS + 1):
+        _drift(step, size)
+        coordinates.write_position(chain, at, position)
+        likelihood.forward(chain.model, chain.p, chain.track)
+        _kick(chain, step, size if leap < _N_LEAPS else 0.5 * size)
+    misfit = likelihood.negative_log_likelihood(chain.p, chain.track)
+    gain = before - misfit - _other_energy(chain, step)
+
+    step.acceptance = where(gain > 0.0, 1.0, exp(gain))  # NaN gives zero.
+    accepted = variates.uniform(chain.stream) < step.acceptance
+    for k in range(at.size):
+        position[k] = where(accepted, position[k], step.origin[k])
+    coordinates.write_position(chain, at, position)
+    return where(accepted, misfit, old_misfit)
+
+
+@kernel
+def _drift(step: Hamiltonian, time: Lanes) -> None:
+    """Move with the momentum for a time, and bounce off the walls of the bounded coordinates."""
+    position, momentum, n_bounded = step.position, step.momentum, len(step.at.share)
+    velocity = normal = step.scratch
+    for _ in range(_MAX_BOUNCES):
+        metric.to_velocity(step.metric, momentum, velocity)
+        free_time, wall = time, splat(-1.0)
+        for k in range(n_bounded):
+            arrival = (where(velocity[k] > 0.0, 1.0, 0.0) - position[k]) / velocity[k]
+            wall = where(arrival < free_time, k, wall)
+            free_time = where(arrival < free_time, arrival, free_time)
+        for k in range(len(position)):
+            position[k] += free_time * velocity[k]
+        if everywhere(wall < 0.0):
+            return
+        time -= free_time
+
+        for k in range(len(position)):
+            normal[k] = where((wall >= k) & (wall <= k), 1.0, 0.0)
+        metric.whiten(step.metric, normal)
+        along, length = splat(0.0), splat(1e-300)
+        for k in range(len(position)):
+            along += normal[k] * momentum[k]
+            length += normal[k] * normal[k]
+        reflection = 2.0 * along / length
+        for k in range(len(position)):
+            momentum[k] -= reflection * normal[k]
+    momentum[0] = where(time > 0.0, math.nan, momentum[0])  # Has the proposal rejected.
+
+
+@kernel
+def _kick(chain: Chain, step: Hamiltonian, size: Lanes) -> None:
+    coordinates.energy_slope(chain, step.at, step.position, step.scratch)
+    metric.whiten(step.metric, step.scratch)
+    for k in range(step.at.size):
+        step.momentum[k] -= size * step.scratch[k]
+
+
+@kernel
+def _other_energy(chain: Chain, step: Hamiltonian) -> Lanes:
+    kinetic = splat(0.0)
+    for k in range(step.at.size):
+        kinetic += step.momentum[k] * step.momentum[k]
+    return coordinates.prior_energy(chain, step.at, step.position) + 0.5 * kinetic

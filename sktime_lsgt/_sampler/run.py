@@ -1,0 +1,76 @@
+"""Drives the sampler: start, burn in, draw, and draw on while the chains disagree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sktime_lsgt._model.decomposition import rough_effects
+from sktime_lsgt._model.draws import Draws, from_traces, new_trace
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.structure import Structure, lay_out
+from sktime_lsgt._numerics.compile import interruptible
+from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.variates import new_stream
+from sktime_lsgt._sampler.agreement import disagreement
+from sktime_lsgt._sampler.chain import new_chain
+from sktime_lsgt._sampler.coordinates import new_coordinates
+from sktime_lsgt._sampler.hamiltonian import new_hamiltonian
+from sktime_lsgt._sampler.jumps import new_jump
+from sktime_lsgt._sampler.start import starting_parameters
+from sktime_lsgt._sampler.sweep import run_sweeps
+
+_ACCEPTED_DISAGREEMENT = 0.075
+_MAX_THIN = 8
+# Observations × sweeps, about two seconds' work, past which a run is not extended.
+_MAX_WORK = 4_000_000
+
+
+class Budget(NamedTuple):
+    """How much to sample. The counts are for each chain."""
+
+    n_chains: int
+    n_burnin: int
+    n_samples: int
+
+
+def sample_posterior(
+    structure: Structure,
+    priors: Priors,
+    steps: Ints,
+    values: Floats,
+    x: Floats,
+    budget: Budget,
+    rng: np.random.Generator,
+) -> tuple[Draws, float]:
+    """Sample the posterior given the observed steps. Returns the chains' `disagreement` too."""
+    model = lay_out(structure, steps, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
+    effects, log_adjusted = rough_effects(steps, model.log_value, x, structure.seasons)
+    groups = []
+    for _ in range(0, budget.n_chains, WIDTH):
+        p = starting_parameters(structure, priors, steps, effects, log_adjusted, rng)
+        chain = new_chain(structure, model, priors, p, new_stream(rng))
+        groups.append(
+            (
+                chain,
+                new_hamiltonian(new_coordinates(structure, priors)),
+                new_jump(structure, priors),
+            )
+        )
+    work = len(steps) + (model.x.size + len(model.basis_slot)) // 32 + structure.n_effects
+
+    def draw(n_burnin: int) -> Draws:
+        traces = [new_trace(structure, budget.n_samples) for _ in groups]
+        for group, trace in zip(groups, traces, strict=True):
+            for start, stop in interruptible(n_burnin + budget.n_samples, work):
+                run_sweeps(*group, trace, start, stop, n_burnin)
+        return from_traces(structure, traces, budget.n_chains)
+
+    # The mass matrix needs one sweep of tuning at the least.
+    draws = every = draw(max(budget.n_burnin, 1))
+    thin, most_thin = 1, min(_MAX_THIN, _MAX_WORK // (budget.n_samples * work))
+    while (spread := disagreement(draws)) > _ACCEPTED_DISAGREEMENT and thin < most_thin:
+        thin, more = thin + 1, draw(0)
+        every = {name: np.concatenate([every[name], more[name]], axis=1) for name in every}
+        draws = {name: each[:, thin - 1 :: thin].copy() for name, each in every.items()}
+    return draws, spread

@@ -1,0 +1,39 @@
+"""Starting values: near what the data suggest, and different in each chain."""
+
+import numpy as np
+
+from sktime_lsgt._model.priors import GRID_SIZE, RHO_LOW, RHO_STEP, UNIT_STEP, Priors, grids
+from sktime_lsgt._model.structure import Parameters, Structure, new_parameters
+from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.records import Floats, Ints
+
+
+def starting_parameters(
+    structure: Structure,
+    priors: Priors,
+    steps: Ints,
+    effects: Floats,
+    log_adjusted: Floats,
+    rng: np.random.Generator,
+) -> Parameters:
+    """Scatter the chains around a rough decomposition into `effects` and `log_adjusted`."""
+    changes = np.diff(np.exp(log_adjusted)) / np.diff(steps)
+    drift = changes.sum() / max(len(changes), 1)
+    variance = (np.sum((changes - drift) ** 2) + priors.pseudo_square) / max(len(changes), 1)
+
+    p = new_parameters(structure)
+    p.alpha[:] = rng.uniform(0.2, 0.9, WIDTH)
+    p.zeta[:] = rng.uniform(0.02, 0.2, p.zeta.shape)
+    if structure.has_local_trend:
+        p.beta[:] = rng.uniform(0.2, 0.9, WIDTH)
+    p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)
+    p.gamma[:] = drift * priors.mean_level**-p.rho
+    p.nu[:] = rng.choice(grids().nu[3:], WIDTH)
+    p.phi[:] = 1.0
+    if priors.heteroscedastic:
+        p.tau[:] = UNIT_STEP * rng.integers(GRID_SIZE, size=WIDTH)
+    p.chi2[:] = variance
+    # The horseshoe is slow to release an effect that starts at zero.
+    error = np.sqrt(variance / len(steps)) / priors.mean_level
+    p.effects[:] = effects[:, None] + min(error, 0.1) * rng.standard_normal(p.effects.shape)
+    return p

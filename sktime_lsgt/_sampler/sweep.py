@@ -1,0 +1,51 @@
+"""The Gibbs sampler's sweep."""
+
+from sktime_lsgt._model import likelihood
+from sktime_lsgt._model.structure import Trace, store
+from sktime_lsgt._numerics.compile import entry_point
+from sktime_lsgt._sampler import errors, hamiltonian, jumps, shrinkage, trend, tuning
+from sktime_lsgt._sampler.chain import Chain
+from sktime_lsgt._sampler.hamiltonian import Hamiltonian
+from sktime_lsgt._sampler.jumps import Jump
+
+
+@entry_point
+def run_sweeps(
+    chain: Chain,
+    step: Hamiltonian,
+    jump: Jump,
+    trace: Trace,
+    start: int,
+    stop: int,
+    n_burnin: int,
+) -> None:
+    """Run sweeps `start` to `stop`. The first `n_burnin` tune, and the rest are stored."""
+    model = chain.model
+    likelihood.forward(model, chain.p, chain.track)
+    for sweep in range(start, stop):
+        if sweep < n_burnin:
+            tuning.learn_shape(chain, step, jump, sweep)
+
+        # With ω integrated out.
+        misfit = hamiltonian.draw_jointly(chain, step)
+        if jump.enabled:
+            jumps.draw_effects_and_variances(chain, jump, misfit)
+        shrinkage.draw_effect_variances(chain)
+        likelihood.forward(model, chain.p, chain.track)
+        errors.draw_nu(chain)
+
+        # Given ω.
+        errors.draw_omega(chain)
+        errors.draw_scale(chain, sweep % 2 == 0)
+        trend.draw_global_trend(chain)
+        if model.has_local_trend or model.autoregressive:
+            trend.draw_lambda(chain)
+        if model.has_local_trend:
+            trend.draw_b1(chain)
+            trend.redraw_local_trend(chain)
+            likelihood.forward(model, chain.p, chain.track)
+
+        if sweep < n_burnin:
+            tuning.tune_step_size(step, sweep, n_burnin)
+        else:
+            store(chain.p, trace, sweep - n_burnin)

@@ -1,0 +1,96 @@
+"""What burn-in learns: the step size and the information in the mass matrix."""
+
+from sktime_lsgt._model import likelihood
+from sktime_lsgt._numerics import variates
+from sktime_lsgt._numerics.compile import inline, kernel
+from sktime_lsgt._numerics.elementary import clip, exp, log
+from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, sqrt
+from sktime_lsgt._sampler import coordinates
+from sktime_lsgt._sampler.chain import Chain
+from sktime_lsgt._sampler.hamiltonian import Hamiltonian
+from sktime_lsgt._sampler.jumps import Jump
+
+_TARGET_ACCEPTANCE = 0.75
+_MAX_STEP_SIZE = 1.5
+
+
+@inline
+def _mean(x: Lanes) -> float:
+    total = 0.0
+    for index in range(WIDTH):
+        total += lane(x, index)
+    return total / WIDTH
+
+
+@inline
+def learn_shape(chain: Chain, step: Hamiltonian, jump: Jump, sweep: int) -> None:
+    """Update the mass matrix and the surrogate likelihood."""
+    weight = 3.0 / (sweep + 3.0)  # Forgets the early sweeps.
+    _learn_information(chain, step, weight, sweep)
+    if jump.enabled:
+        _learn_centre(chain, jump, weight)
+        _refresh_surrogate(step, jump)
+
+
+@kernel
+def _learn_information(chain: Chain, step: Hamiltonian, weight: float, sweep: int) -> None:
+    """Average the outer product of the gradient under simulated errors.
+
+    That estimates the Fisher information, and needs no converged chain.
+    """
+    p, track, metric, slope = chain.p, chain.track, step.metric, step.scratch
+    for i in range(1, len(track.residual)):
+        scale = sqrt(p.chi2 * track.shape[i] * track.stretch[i])
+        chain.square[i] = track.residual[i]
+        track.residual[i] = scale * variates.student_t(chain.stream, p.nu)
+    coordinates.read_position(chain, step.at, step.position)
+    coordinates.likelihood_slope(chain, step.at, step.position, slope)
+    for i in range(1, len(track.residual)):
+        track.residual[i] = chain.square[i]
+
+    n = metric.n_dense
+    # Until there are many more samples than coordinates, correlations are mostly noise.
+    trust = 1.0 / (1.0 + (n / (WIDTH * (sweep + 1.0) * 0.25)) ** 2)
+    for i in range(len(slope)):
+        square = _mean(slope[i] * slope[i])
+        metric.information_diagonal[i] += weight * (square - metric.information_diagonal[i])
+        for j in range(i if i < n else 0):
+            product = trust * _mean(slope[i] * slope[j])
+            metric.information[i * n + j] += weight * (product - metric.information[i * n + j])
+            metric.information[j * n + i] = metric.information[i * n + j]
+        if i < n:
+            metric.information[i * n + i] = metric.information_diagonal[i]
+
+
+@kernel
+def tune_step_size(step: Hamiltonian, sweep: int, n_burnin: int) -> None:
+    """Steer the acceptance rate: lane by lane while the chains settle, and then together."""
+    log_size = log(step.step_size)
+    miss = step.acceptance - _TARGET_ACCEPTANCE
+    if 2 * sweep < n_burnin:
+        log_size += 0.6 * miss
+    else:
+        log_size = splat(_mean(log_size + 3.0 / (sweep - n_burnin // 2 + 5.0) * miss))
+    step.step_size = clip(exp(log_size), 1e-8, _MAX_STEP_SIZE)
+
+
+@kernel
+def _learn_centre(chain: Chain, jump: Jump, weight: float) -> None:
+    """Average the effects and the likelihood's gradient, which place the surrogate."""
+    likelihood.backpropagate(chain.model, chain.p, chain.track, chain.gradient)
+    for k in range(len(jump.centre)):
+        jump.centre[k] += weight * (_mean(chain.p.effects[k]) - jump.centre[k])
+        jump.slope[k] += weight * (_mean(chain.gradient.effects[k]) - jump.slope[k])
+
+
+@kernel
+def _refresh_surrogate(step: Hamiltonian, jump: Jump) -> None:
+    """Give the surrogate the effects' block of the information, and its linear term."""
+    n, first = len(jump.centre), step.at.effects
+    for i in range(n):
+        jump.pull[i] = -jump.slope[i]
+        for j in range(n):
+            entry = step.metric.information[(first + i) * step.metric.n_dense + first + j]
+            jump.metric.information[i * n + j] = entry
+            jump.pull[i] += entry * jump.centre[j]
+        jump.metric.information_diagonal[i] = jump.metric.information[i * n + i]
