@@ -1,3 +1,7 @@
 """Bayesian exponential smoothing with local and global trends, for sktime."""
 
+from sktime_lsgt._diagnostics import ConvergenceWarning
+from sktime_lsgt._forecaster import LSGTForecaster
+
+__all__ = ["ConvergenceWarning", "LSGTForecaster"]
 __version__ = "0.1.0"

@@ -1,0 +1,103 @@
+"""Summaries, convergence checks and the export of a posterior."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._fitted import FittedSeries
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._sampler.agreement import MIN_DRAWS
+
+PLAIN_DISAGREEMENT = 1.1
+# Below this value of the sampler's own screen, R-hat is not worth its cost.
+_SUSPICIOUS = 0.12
+_ITEM_DIMENSIONS = {"zeta": "period", "initial_seasonal": "season", "coefficients": "regressor"}
+
+
+class ConvergenceWarning(UserWarning):
+    """The chains of a fit plainly disagree, so its forecasts depend on the seed."""
+
+
+def scalar_draws(fitted: FittedSeries) -> dict[str, Floats]:
+    """Split the posterior into scalars, with names such as ``initial_seasonal[3]``."""
+    scalars = {}
+    for name, draws in fitted.posterior().items():
+        if draws.ndim == 2:
+            scalars[name] = draws
+        else:
+            labels = _item_labels(fitted, name)
+            scalars |= {f"{name}[{label}]": draws[..., i] for i, label in enumerate(labels)}
+    return scalars
+
+
+def summarise(fitted: FittedSeries, coverage: float) -> pd.DataFrame:
+    """Tabulate each scalar's mean, deviation, central interval and diagnostics."""
+    scalars = scalar_draws(fitted)
+    draws = np.stack([*scalars.values()])
+    lower, upper = np.quantile(draws, [(1 - coverage) / 2, (1 + coverage) / 2], axis=(1, 2))
+    columns = {"mean": draws.mean(axis=(1, 2)), "sd": draws.std(axis=(1, 2))}
+    columns |= {"lower": lower, "upper": upper}
+    columns |= {"ess_bulk": _diagnose("ess", draws), "r_hat": _diagnose("rhat", draws)}
+    return pd.DataFrame(columns, index=pd.Index(scalars, name="parameter"))
+
+
+def convergence_fault(fitted: FittedSeries) -> str | None:
+    """Name the worst parameter, if the chains plainly disagree on any."""
+    if fitted.disagreement < _SUSPICIOUS:
+        return None
+    scalars = scalar_draws(fitted)
+    r_hat = np.nan_to_num(_diagnose("rhat", np.stack([*scalars.values()])), posinf=np.inf)
+    if r_hat.max() <= PLAIN_DISAGREEMENT:
+        return None
+    return f"r_hat is {r_hat.max():.2f} for {list(scalars)[r_hat.argmax()]}"
+
+
+def to_dataset(fitted: FittedSeries) -> Any:
+    """Put the posterior in an ``xarray.Dataset``."""
+    try:
+        import xarray
+    except ImportError as error:
+        raise ImportError("to_xarray needs xarray, which is in the 'arviz' extra.") from error
+    variables = {}
+    for name, draws in fitted.posterior().items():
+        coords: dict[str, Any] = {"chain": range(len(draws)), "draw": range(draws.shape[1])}
+        if draws.ndim == 3:
+            coords[_ITEM_DIMENSIONS[name]] = _item_labels(fitted, name)
+        variables[name] = xarray.DataArray(draws, coords, dims=list(coords))
+    return xarray.Dataset(variables)
+
+
+def stack_datasets(datasets: dict[str, Any]) -> Any:
+    """Join the datasets of several series. What a series lacks is NaN."""
+    import xarray
+
+    names = pd.Index(list(datasets), name="series", dtype=object)
+    stacked = xarray.concat(list(datasets.values()), names, data_vars="all", join="outer")
+    return stacked.transpose("chain", "draw", ..., "series")
+
+
+def _item_labels(fitted: FittedSeries, name: str) -> list[Any]:
+    periods = [basis.period for basis in fitted.structure.seasons]
+    if name == "coefficients":
+        return [str(column) for column in fitted.history.columns]
+    if name == "zeta":
+        return periods
+    if len(periods) == 1:
+        return list(range(periods[0]))
+    return [f"{period}:{slot}" for period in periods for slot in range(period)]
+
+
+def _diagnose(statistic: str, draws: Floats) -> Floats:
+    """Apply a statistic to each scalar. It is NaN for a constant, or for too few draws."""
+    from arviz_stats.base import array_stats  # Slow to import, and seldom needed.
+
+    result = np.full(len(draws), np.nan)
+    if draws.shape[1] == 1:  # Compare the halves of a lone chain.
+        half = draws.shape[2] // 2
+        draws = draws[..., : 2 * half].reshape(len(draws), 2, half)
+    if draws.shape[2] >= MIN_DRAWS:
+        varies = (draws != draws[:, :1, :1]).any(axis=(1, 2))
+        with np.errstate(all="ignore"):
+            result[varies] = getattr(array_stats, statistic)(draws[varies])
+    return result

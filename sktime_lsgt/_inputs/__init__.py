@@ -1,0 +1,1 @@
+"""From pandas objects to regular, positive arrays, and back."""

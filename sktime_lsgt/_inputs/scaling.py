@@ -1,0 +1,109 @@
+"""Maps y to the positive working values that the model needs, and X to standard scores."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sktime_lsgt._numerics.records import Floats
+
+_WORKING_MEAN = 1000.0
+# Added to data with zeros, as a share of its mean.
+_ZERO_SHIFT = 0.05
+# How far above zero the minimum is put, in ranges. Data with negatives is then so far up that the
+# model is almost additive, and data that barely moves is brought down to where it can be resolved.
+_NEGATIVE_HEADROOM, _MOST_HEADROOM = 20.0, 1000.0
+# Below this share of the median, a value is a zero with a rounding error.
+_NEGLIGIBLE = 1e-9
+# Working values stay within this factor of their mean.
+_DYNAMIC_RANGE = 1e15
+# Data that is not rescaled must have its magnitude between 2 to the minus and plus this power.
+_MAX_RAW_EXPONENT = 50
+_LARGEST = float(np.finfo(np.float64).max)
+
+
+class Scaling(NamedTuple):
+    """The map z = (y / 2**exponent + offset) × gain. The power of two prevents overflow."""
+
+    exponent: int
+    offset: float
+    gain: float
+    mean: float  # Of z, in the data that the map was chosen for.
+    nonnegative: bool
+
+    @property
+    def shift(self) -> float:
+        """The shift in z = (y + shift) × scale."""
+        return float(self.to_user_difference(np.array(self.offset * self.gain)))
+
+    @property
+    def scale(self) -> float:
+        """The scale in z = (y + shift) × scale."""
+        with np.errstate(over="ignore"):
+            return float(np.ldexp(self.gain, -self.exponent))
+
+    def to_working(self, y: Floats) -> Floats:
+        """Map y to z."""
+        return np.maximum(self._apply(y), self.mean / _DYNAMIC_RANGE)
+
+    def to_user(self, z: Floats) -> Floats:
+        """Map z to y, which is not negative if the data was not."""
+        y = self._unscale(z / self.gain - self.offset)
+        return np.maximum(y, 0.0, out=y) if self.nonnegative else y
+
+    def to_user_difference(self, z: Floats) -> Floats:
+        """Map a change in z to a change in y."""
+        return self._unscale(z / self.gain)
+
+    def covers(self, y: Floats) -> bool:
+        """Tell whether the map also serves some new data."""
+        with np.errstate(over="ignore"):
+            ratio = self._apply(y) / self.mean
+        outside = (ratio < _NEGLIGIBLE) | (ratio > 1 / _NEGLIGIBLE) | (self.nonnegative & (y < 0))
+        return not outside.any()
+
+    def _apply(self, y: Floats) -> Floats:
+        return (np.ldexp(y, -self.exponent) + self.offset) * self.gain
+
+    def _unscale(self, y: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.clip(np.ldexp(y, self.exponent), -_LARGEST, _LARGEST)
+
+
+def choose_scaling(observed: Floats, rescale: bool) -> Scaling:
+    """Choose the map for finite data."""
+    exponent = int(np.frexp(np.abs(observed).max())[1])
+    y = np.ldexp(observed, -exponent)
+    low, span = y.min(), np.ptp(y)
+    if span == 0:
+        offset = 0.0 if low > 0 else 1.0 - low
+    elif low < 0:
+        offset = _NEGATIVE_HEADROOM * span - low
+    elif low <= _NEGLIGIBLE * np.median(y):
+        offset = _ZERO_SHIFT * y.mean()
+    else:
+        offset = min(0.0, _MOST_HEADROOM * span - low)
+    mean = float(np.mean(y + offset))
+    keep_units = not rescale and abs(exponent) <= _MAX_RAW_EXPONENT
+    gain = 2.0**exponent if keep_units else _WORKING_MEAN / mean
+    return Scaling(exponent, float(offset), gain, mean * gain, bool(observed.min() >= 0))
+
+
+class Standardiser(NamedTuple):
+    """The map (x - centre) × weight for each column. A constant column has no weight."""
+
+    centre: Floats
+    weight: Floats
+
+    def apply(self, x: Floats) -> Floats:
+        """Standardise. An unknown value is taken to be the training mean."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.nan_to_num((x - self.centre) * self.weight, posinf=1e30, neginf=-1e30)
+
+
+def choose_standardiser(x: Floats) -> Standardiser:
+    """Choose the map that gives finite columns a mean of zero and a deviation of one."""
+    size = np.maximum(np.abs(x).max(axis=0), 1e-290)
+    deviation = (x / size).std(axis=0)
+    varies = deviation > 1e-14
+    weight = varies / np.where(varies, deviation * size, 1.0)
+    return Standardiser((x / size).mean(axis=0) * size, weight)

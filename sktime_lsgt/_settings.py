@@ -1,0 +1,126 @@
+"""The forecaster's settings, checked and put in one form."""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sktime_lsgt import _limits
+from sktime_lsgt._sampler.run import Budget
+
+_BETA_PRIORS = ("alpha", "beta", "zeta")
+_SCALE_PRIORS = ("s_gamma", "s_lambda", "s_b1", "s_seasonal", "s_regression")
+_SHAPE_RANGE, _SCALE_RANGE = (0.01, 1e6), (1e-30, 1e30)
+
+
+class Settings(NamedTuple):
+    """Valid settings."""
+
+    periods: tuple[int, ...] | None  # Rising, and above one. None reads them from the index.
+    rounded_period: bool
+    heteroscedastic: bool
+    horseshoe: bool
+    paper: bool
+    priors: dict[str, Any]
+    allow_nonpositive: bool
+    budget: Budget
+    n_paths: int
+
+
+def read_settings(given: Any) -> Settings:
+    """Check the attributes of a forecaster. An error names the one at fault."""
+    _check_random_state(given.random_state)
+    _flag("verbose", given.verbose)
+    periods, rounded_period = _periods(given.sp)
+    return Settings(
+        periods=periods,
+        rounded_period=rounded_period,
+        heteroscedastic=_flag("heteroscedastic", given.heteroscedastic),
+        horseshoe=_is_first("seasonal_prior", given.seasonal_prior, "horseshoe", "cauchy"),
+        paper=not _is_first("preset", given.preset, "default", "paper"),
+        priors=_priors(given.priors),
+        allow_nonpositive=_is_first("nonpositive", given.nonpositive, "shift", "raise"),
+        budget=Budget(
+            n_chains=_count("n_chains", given.n_chains, 1, _limits.MAX_CHAINS),
+            n_burnin=_count("n_burnin", given.n_burnin, 0, _limits.MAX_SWEEPS),
+            n_samples=_count("n_samples", given.n_samples, 1, _limits.MAX_SWEEPS),
+        ),
+        n_paths=_count("n_paths", given.n_paths, 1, _limits.MAX_PATHS),
+    )
+
+
+def draw_seed(random_state: Any) -> int:
+    """Turn a `random_state` into a seed, without touching NumPy's global state."""
+    if isinstance(random_state, Integral):
+        return int(random_state)
+    source = np.random.default_rng() if random_state is None else random_state
+    return int.from_bytes(source.bytes(8))
+
+
+def _check_random_state(value: Any) -> None:
+    if not (value is None or isinstance(value, np.random.RandomState | np.random.Generator)):
+        _count("random_state", value, 0, math.inf)
+
+
+def _flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def _is_first(name: str, value: Any, first: str, second: str) -> bool:
+    if not isinstance(value, str) or value not in (first, second):
+        raise ValueError(f"{name} must be {first!r} or {second!r}, not {value!r}.")
+    return value == first
+
+
+def _number(name: str, value: Any, low: float, high: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}.")
+    number: Any = value
+    if not low <= number <= high:
+        raise ValueError(f"{name} must lie between {low:,} and {high:,}, not {value!r}.")
+    return number
+
+
+def _count(name: str, value: Any, low: int, high: float) -> int:
+    if not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}.")
+    return int(_number(name, value, low, high))
+
+
+def _periods(sp: Any) -> tuple[tuple[int, ...] | None, bool]:
+    if isinstance(sp, str):
+        if sp != "auto":
+            raise ValueError(f"sp must be 'auto', None, a period or a tuple of them, not {sp!r}.")
+        return None, False
+    if sp is None:
+        return (), False
+    listed = list(sp) if isinstance(sp, tuple | list) or np.ndim(sp) == 1 else [sp]
+    if not 1 <= len(listed) <= _limits.MAX_PERIODS:
+        raise ValueError(f"sp must hold 1 to {_limits.MAX_PERIODS} periods, not {len(listed)}.")
+    whole = [int(_number("sp", each, 1, _limits.MAX_PERIOD) + 0.5) for each in listed]
+    if len(set(whole)) < len(whole):
+        raise ValueError(f"sp repeats a period: {sp!r}.")
+    return tuple(sorted(set(whole) - {1})), whole != listed
+
+
+def _priors(priors: Any) -> dict[str, Any]:
+    if priors is None:
+        return {}
+    if not isinstance(priors, Mapping):
+        raise TypeError(f"priors must be a dict or None, not {priors!r}.")
+    checked: dict[str, Any] = {}
+    for key, value in priors.items():
+        name = f"priors[{key!r}]"
+        if key in _SCALE_PRIORS:
+            checked[key] = float(_number(name, value, *_SCALE_RANGE))
+        elif key not in _BETA_PRIORS:
+            raise ValueError(f"{name} is unknown: choose from {_BETA_PRIORS + _SCALE_PRIORS}.")
+        elif isinstance(value, tuple | list) and len(value) == 2:
+            checked[key] = tuple(float(_number(name, each, *_SHAPE_RANGE)) for each in value)
+        else:
+            raise TypeError(f"{name} must be the pair (a, b) of a Beta prior, not {value!r}.")
+    return checked
