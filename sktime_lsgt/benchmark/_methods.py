@@ -1,0 +1,59 @@
+"""Runs one method on one case, and times its fit and its quantiles."""
+
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt.benchmark._cases import Case, require
+from sktime_lsgt.benchmark._metrics import LEVELS
+
+
+class Forecast(NamedTuple):
+    """A method's output, and its CPU time."""
+
+    point: Floats
+    quantiles: Floats | None
+    seconds: float
+
+
+class Peer(NamedTuple):
+    """A statsforecast model, called directly so that no wrapper adds to its time."""
+
+    model: str
+    season_length: Any = None  # By default, the case's period.
+
+
+def forecast(method: Any, case: Case) -> Forecast:
+    """Forecast a case with a `Peer` or an sktime forecaster."""
+    return _by_peer(method, case) if isinstance(method, Peer) else _by_sktime(method, case)
+
+
+def _regressors(case: Case) -> tuple[Any, Any]:
+    if case.X is None:
+        return None, None
+    return case.X.loc[case.train.index], case.X.loc[case.test.index]
+
+
+def _by_sktime(template: Any, case: Case) -> Forecast:
+    forecaster, fh = template.clone(), np.arange(1, len(case.test) + 1)
+    past, future = _regressors(case)
+    start = time.process_time()
+    forecaster.fit(case.train, X=past, fh=fh)
+    if not forecaster.get_tag("capability:pred_int"):
+        return Forecast(forecaster.predict(X=future).to_numpy(), None, time.process_time() - start)
+    quantiles = forecaster.predict_quantiles(X=future, alpha=LEVELS).to_numpy()
+    seconds = time.process_time() - start
+    return Forecast(forecaster.predict(X=future).to_numpy(), quantiles, seconds)
+
+
+def _by_peer(peer: Peer, case: Case) -> Forecast:
+    kind = getattr(require("statsforecast.models"), peer.model)
+    model, y = kind(season_length=peer.season_length or case.period), case.train.to_numpy()
+    past, future = (None if x is None else x.to_numpy() for x in _regressors(case))
+    start = time.process_time()
+    result = model.forecast(y, len(case.test), X=past, X_future=future, level=[90, 98])
+    seconds = time.process_time() - start
+    quantiles = np.column_stack([result[name] for name in ("lo-98", "lo-90", "hi-90", "hi-98")])
+    return Forecast(np.asarray(result["mean"]), quantiles, seconds)

@@ -1,0 +1,31 @@
+"""The paper's measures of accuracy."""
+
+import numpy as np
+
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt.benchmark._cases import Case
+
+LEVELS = [0.01, 0.05, 0.95, 0.99]
+COLUMNS = ["sMAPE", "MASE", "seconds", "below99", "below95", "below5", "below1", "MSIS90", "MSIS98"]
+
+
+def score(case: Case, point: Floats, quantiles: Floats | None) -> dict[str, float]:
+    """Score a point forecast, and any quantiles (horizon × `LEVELS`)."""
+    train, actual = case.train.to_numpy(), case.test.to_numpy()
+    scale = np.nanmean(np.abs(train[case.period :] - train[: -case.period]))
+    error, size = np.abs(actual - point), np.abs(actual) + np.abs(point)
+    scores = {
+        "sMAPE": 200 * np.mean(error / np.where(size > 0, size, 1)),  # Zero for zero is exact.
+        "MASE": error.mean() / scale,
+    }
+    if quantiles is not None:
+        for level, quantile in zip(LEVELS, quantiles.T, strict=True):
+            scores[f"below{round(100 * level)}"] = 100 * np.mean(actual < quantile)
+        scores["MSIS90"] = _interval_score(actual, quantiles[:, 1], quantiles[:, 2], 0.1) / scale
+        scores["MSIS98"] = _interval_score(actual, quantiles[:, 0], quantiles[:, 3], 0.02) / scale
+    return scores
+
+
+def _interval_score(actual: Floats, lower: Floats, upper: Floats, alpha: float) -> float:
+    miss = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+    return float(np.mean(upper - lower + 2 / alpha * miss))
