@@ -42,12 +42,12 @@ def new_track(n_observations: int, n_slots: int) -> Track:
 @kernel
 def forward(model: Model, p: Parameters, track: Track) -> None:
     """Bring the track up to date with the parameters."""
-    _filter_states(model, p, track)
+    filter_states(model, p, track)
     _forecast_errors(model, p, track)
 
 
-@inline
-def _filter_states(model: Model, p: Parameters, track: Track) -> None:
+@kernel
+def filter_states(model: Model, p: Parameters, track: Track) -> None:
     """Run the states through the observations, in runs within which no season comes back."""
     eq.start_seasons(model, p, track.seasons)
     level = model.value[0] * exp(-eq.log_factor(model, p, track.seasons, 0))

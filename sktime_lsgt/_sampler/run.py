@@ -18,6 +18,7 @@ from sktime_lsgt._sampler.coordinates import new_coordinates
 from sktime_lsgt._sampler.hamiltonian import new_hamiltonian
 from sktime_lsgt._sampler.jumps import new_jump
 from sktime_lsgt._sampler.start import starting_parameters
+from sktime_lsgt._sampler.survey import survey_starts
 from sktime_lsgt._sampler.sweep import run_sweeps
 
 _ACCEPTED_DISAGREEMENT = 0.075
@@ -50,6 +51,7 @@ def sample_posterior(
     for _ in range(0, budget.n_chains, WIDTH):
         p = starting_parameters(structure, priors, steps, effects, log_adjusted, rng)
         chain = new_chain(structure, model, priors, p, new_stream(rng))
+        survey_starts(chain, priors, rng)
         groups.append(
             (
                 chain,

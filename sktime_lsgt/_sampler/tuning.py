@@ -5,6 +5,7 @@ from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import clip, exp, log
 from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, sqrt
+from sktime_lsgt._numerics.records import Rows
 from sktime_lsgt._sampler import coordinates
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
@@ -32,25 +33,37 @@ def learn_shape(chain: Chain, step: Hamiltonian, jump: Jump, sweep: int) -> None
         _refresh_surrogate(step, jump)
 
 
-@kernel
-def _learn_information(chain: Chain, step: Hamiltonian, weight: float, sweep: int) -> None:
-    """Average the outer product of the gradient under simulated errors.
+@inline
+def _simulate_score(chain: Chain, step: Hamiltonian, score: Rows) -> None:
+    """Find the likelihood's gradient through the forecasts, under simulated errors.
 
-    That estimates the Fisher information, and needs no converged chain.
+    The states still follow the real data, which gives the gradient through the errors' scale a
+    bias that would swamp the rest. That part is even in the errors, so a difference removes it.
     """
-    p, track, metric, slope = chain.p, chain.track, step.metric, step.scratch
-    for i in range(1, len(track.residual)):
-        scale = sqrt(p.chi2 * track.shape[i] * track.stretch[i])
-        chain.square[i] = track.residual[i]
-        track.residual[i] = scale * variates.student_t(chain.stream, p.nu)
+    p, track, mirrored = chain.p, chain.track, step.momentum
     coordinates.read_position(chain, step.at, step.position)
-    coordinates.likelihood_slope(chain, step.at, step.position, slope)
+    for i in range(1, len(track.residual)):
+        chain.square[i] = track.residual[i]
+        scale = sqrt(p.chi2 * track.shape[i] * track.stretch[i])
+        track.residual[i] = scale * variates.student_t(chain.stream, p.nu)
+    coordinates.likelihood_slope(chain, step.at, step.position, score)
+    for i in range(1, len(track.residual)):
+        track.residual[i] = -track.residual[i]
+    coordinates.likelihood_slope(chain, step.at, step.position, mirrored)
     for i in range(1, len(track.residual)):
         track.residual[i] = chain.square[i]
+    for k in range(len(score)):
+        score[k] = 0.5 * (score[k] - mirrored[k])
 
+
+@kernel
+def _learn_information(chain: Chain, step: Hamiltonian, weight: float, sweep: int) -> None:
+    """Average the score's outer product: the Fisher information, with no need of convergence."""
+    metric, slope = step.metric, step.scratch
+    _simulate_score(chain, step, slope)
     n = metric.n_dense
     # Until there are many more samples than coordinates, correlations are mostly noise.
-    trust = 1.0 / (1.0 + (n / (WIDTH * (sweep + 1.0) * 0.25)) ** 2)
+    trust = 1.0 / (1.0 + (2.0 * n / (WIDTH * (sweep + 1.0))) ** 4)
     for i in range(len(slope)):
         square = _mean(slope[i] * slope[i])
         metric.information_diagonal[i] += weight * (square - metric.information_diagonal[i])

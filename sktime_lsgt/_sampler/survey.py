@@ -1,0 +1,88 @@
+"""A survey of α and ζ, which starts the chains of a seasonal model where the posterior's mass is.
+
+Such a posterior often has two modes, a quick level with a steady season and the reverse, and a
+chain can take hundreds of sweeps to leave the lesser one. In logs the one-step errors are almost
+linear in the effects, so each point of a grid gets its mass from a least-squares fit.
+"""
+
+import numpy as np
+
+from sktime_lsgt._model import likelihood
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._numerics.compile import entry_point
+from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.records import Floats, Rows, rows
+from sktime_lsgt._numerics.records import Record
+from sktime_lsgt._sampler.chain import Chain
+
+_ALPHA_EDGES = np.linspace(0, 1, WIDTH + 1) ** 1.5
+_ZETA_EDGES = np.linspace(0, 1, 6) ** 1.5
+_NUDGE = 1e-3
+# Beyond these sizes the survey would cost much of what the sampling does.
+_MAX_EFFECTS, _MAX_OBSERVATIONS = 32, 5000
+
+
+class _Probes(Record):
+    errors: Rows  # At the effects as they are, then with each one nudged; a row for each error.
+
+
+def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> None:
+    """Move α, ζ and the effects to grid points, drawn in proportion to their mass."""
+    p, n = chain.p, len(chain.model.value) - 1
+    if not (len(p.zeta) and len(p.effects) <= _MAX_EFFECTS and n < _MAX_OBSERVATIONS):
+        return
+    centre = p.effects.mean(axis=1)
+    alphas, alpha_mass = _cells(_ALPHA_EDGES, *priors.alpha)
+    zetas, zeta_mass = _cells(_ZETA_EDGES, *priors.zeta)
+    p.alpha[:], p.effects[:] = alphas, centre[:, None]
+    probes, grams = _Probes(errors=rows((len(centre) + 1) * n)), []
+    for zeta in zetas:
+        p.zeta[:] = zeta
+        _probe(chain, probes)
+        errors = probes.errors.reshape(-1, n, WIDTH).transpose(2, 0, 1).copy()
+        errors -= errors.mean(axis=2, keepdims=True)  # The trend takes up the mean.
+        errors[:, 1:] = (errors[:, 1:] - errors[:, :1]) / _NUDGE
+        grams.append(errors @ errors.mT)
+    log_mass, effects = _integrate_effects(np.concatenate(grams), centre, n, priors)
+    log_mass += np.add.outer(zeta_mass, alpha_mass).ravel()
+
+    cumulative = np.cumsum(np.exp(log_mass - log_mass.max()))
+    chosen = np.searchsorted(cumulative, (rng.permutation(WIDTH) + 0.5) / WIDTH * cumulative[-1])
+    p.alpha[:], p.zeta[:] = alphas[chosen % WIDTH], zetas[chosen // WIDTH]
+    p.effects[:] = effects[chosen].T
+
+
+def _cells(edges: Floats, a: float, b: float) -> tuple[Floats, Floats]:
+    """Give the middles of a grid's cells, and roughly their log mass under Beta(a, b)."""
+    middles = (edges[1:] + edges[:-1]) / 2
+    return middles, np.log(np.diff(edges)) + (a - 1) * np.log(middles) + (b - 1) * np.log1p(-middles)
+
+
+def _integrate_effects(
+    gram: Floats, centre: Floats, n: int, priors: Priors
+) -> tuple[Floats, Floats]:
+    """Fit a ridge regression at each grid point. Returns the log evidence and the effects."""
+    square, score, information = gram[:, 0, 0], gram[:, 1:, 0], gram[:, 1:, 1:]
+    floor = priors.pseudo_square / priors.mean_level**2
+    noise = (square.min() + floor) / n
+    ridge = noise / (np.mean(centre**2) + noise / n) + 1e-9
+    precision = information + ridge * np.eye(len(centre))
+    pull = -score - ridge * centre
+    change = np.linalg.solve(precision, pull[..., None])[..., 0]
+    left = np.maximum(square + ridge * centre @ centre - (pull * change).sum(axis=1), 0) + floor
+    return -(n * np.log(left) + np.linalg.slogdet(precision)[1]) / 2, centre + change
+
+
+@entry_point
+def _probe(chain: Chain, probes: _Probes) -> None:
+    """Record the one-step errors in logs."""
+    p, track, n = chain.p, chain.track, len(chain.model.value) - 1
+    for k in range(len(p.effects) + 1):
+        if k:
+            p.effects[k - 1] += _NUDGE
+        likelihood.filter_states(chain.model, p, track)
+        for i in range(n):
+            change = track.log_level[i + 1] - track.log_level[i]
+            probes.errors[k * n + i] = track.surprise[i + 1] + change
+        if k:
+            p.effects[k - 1] -= _NUDGE
