@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import functools
 from collections.abc import Iterator
 from numbers import Integral
 from typing import Any, Self
@@ -16,6 +17,12 @@ from sktime_lsgt._settings import draw_seed
 
 # Results whose columns do not name the variable that they belong to.
 _UNLABELLED = ("predict_samples", "predict_components", "summary")
+
+
+@functools.lru_cache(maxsize=64)
+def _product(*levels: tuple[Any, ...]) -> pd.MultiIndex:
+    """Build the columns of a forecast, which takes pandas as long as the paths take."""
+    return pd.MultiIndex.from_product(levels)
 
 
 class Adapter(BaseForecaster):
@@ -76,6 +83,17 @@ class Adapter(BaseForecaster):
             # sktime refuses another name for the same steps, such as 3MS for QS.
             fh = pd.DatetimeIndex(labels, freq=None)
         return super()._check_fh(fh, pred_int)
+
+    def _set_cutoff_from_y(self, y: Any) -> None:
+        if not isinstance(y, pd.Series):  # A lone series gets its cutoff from its fit.
+            super()._set_cutoff_from_y(y)
+
+    def _get_columns(self, method: str = "predict", **kwargs: Any) -> Any:
+        if not kwargs:
+            return super()._get_columns(method)
+        (values,) = kwargs.values()
+        sides = [("lower", "upper")] if method == "predict_interval" else []
+        return _product(tuple(self._get_varnames()), tuple(values), *sides).copy()
 
     def _vectorize(self, methodname: str, **kwargs: Any) -> Any:
         """Fit, update or predict each series. sktime passes data as (frame, schema)."""

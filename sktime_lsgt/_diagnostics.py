@@ -11,7 +11,7 @@ from sktime_lsgt._sampler.agreement import MIN_DRAWS
 
 PLAIN_DISAGREEMENT = 1.1
 # Below this value of the sampler's own screen, R-hat is not worth its cost.
-_SUSPICIOUS = 0.12
+_SUSPICIOUS = 0.13
 _ITEM_DIMENSIONS = {"zeta": "period", "initial_seasonal": "season", "coefficients": "regressor"}
 
 

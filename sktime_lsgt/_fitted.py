@@ -160,8 +160,5 @@ def _quantiles(paths: Floats, levels: list[float]) -> Floats:
     """Invert the empirical distribution function, as skpro does. Reorders the paths."""
     n_paths = paths.shape[1]
     ranks = np.clip(np.ceil(np.multiply(levels, n_paths)).astype(int) - 1, 0, n_paths - 1)
-    if len(ranks) == 1:
-        paths.partition(ranks[0], axis=1)
-    else:  # NumPy's vectorised sort is quicker than selecting several ranks.
-        paths.sort(axis=1)
+    paths.partition(ranks, axis=1)
     return paths[:, ranks]

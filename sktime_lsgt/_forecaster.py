@@ -43,7 +43,7 @@ class LSGTForecaster(Adapter):
         Whether data with zeros or negatives is shifted up inside the model, or refused.
     n_samples : int, default=200
         Draws kept from each chain. Chains that mix slowly are run on and thinned to this number.
-    n_burnin : int, default=60
+    n_burnin : int, default=40
         Sweeps that tune each chain before it draws.
     n_chains : int, default=8
         Chains run eight at a time in vector lanes, so fewer are no quicker.
@@ -119,7 +119,7 @@ class LSGTForecaster(Adapter):
         priors: dict[str, Any] | None = None,
         nonpositive: str = "shift",
         n_samples: int = 200,
-        n_burnin: int = 60,
+        n_burnin: int = 40,
         n_chains: int = 8,
         n_paths: int = 4096,
         random_state: int | np.random.Generator | np.random.RandomState | None = None,

@@ -1,6 +1,6 @@
 """Elementary functions on lanes, as polynomials, since libm works one number at a time.
 
-Each is accurate to about 1e-12.
+Each is accurate to about 2e-11.
 """
 
 import math
@@ -43,7 +43,7 @@ def exp(x: Lanes) -> Lanes:
     r4 = r2 * r2
     low = (1.0 + r) + r2 * (1 / 2 + r * (1 / 6))
     middle = (1 / 24 + r * (1 / 120)) + r2 * (1 / 720 + r * (1 / 5040))
-    high = (1 / 40320 + r * (1 / 362880)) + r2 * (1 / 3628800)
+    high = 1 / 40320 + r * (1 / 362880)
     return (low + r4 * (middle + r4 * high)) * from_bits(to_bits(biased) << _MANTISSA_BITS)
 
 
@@ -64,14 +64,8 @@ def log(x: Lanes) -> Lanes:
     s2 = s * s
     s4 = s2 * s2
     low = (2.0 + s2 * (2 / 3)) + s4 * (2 / 5 + s2 * (2 / 7))
-    high = (2 / 9 + s2 * (2 / 11)) + s4 * (2 / 13 + s2 * (2 / 15))
+    high = 2 / 9 + s2 * (2 / 11)
     return exponent * _LOG_2 + s * (low + s4 * s4 * high)
-
-
-@inline
-def sigmoid(x: Lanes) -> Lanes:
-    """Map the real line to (0, 1)."""
-    return 1.0 / (1.0 + exp(-x))
 
 
 @inline

@@ -42,11 +42,6 @@ def rows(count: int) -> Rows:
     return raw[start : start + count * WIDTH].reshape(count, WIDTH)
 
 
-def lanes(values: Any = 0.0) -> Lanes:
-    """Fill the lanes with one value, or one value each."""
-    return np.full(WIDTH, values, dtype=np.float64)
-
-
 class _SpanType(types.Type):
     """The numba type of an array field: a pointer to its address and its length."""
 
@@ -122,6 +117,12 @@ class _PointerModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: types.Type) -> None:
         super().__init__(manager, kind, _WORD.as_pointer())
 
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        # Stops LLVM from unrolling the loops of any function that takes a record. Most are short,
+        # and numba would unroll them again in each caller, which doubles the time to compile.
+        builder.function.attributes.add("optsize")
+        return value
+
 
 @unbox(_RecordType)
 def _unbox_record(_: Any, record: Any, c: Any) -> Any:
@@ -152,9 +153,6 @@ def _load_constant(builder: Any, struct: Any, at: int, kind: Any = _WORD) -> Any
 
 @lower_getattr_generic(_RecordType)
 def _get_field(context: Any, builder: Any, record: Any, struct: Any, name: str) -> Any:
-    # numba optimises a callee again in each caller, and would unroll its loops each time. The
-    # lanes have done what unrolling could; forbidding it halves the time to compile.
-    builder.function.attributes.add("optsize")
     kind, at = record.fields[name]
     value_type = context.get_value_type(kind)
     if kind == LANES:

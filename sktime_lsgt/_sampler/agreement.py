@@ -20,7 +20,7 @@ def disagreement(draws: Draws) -> float:
     half = n_draws // 2
     columns = [np.atleast_3d(each[:, : 2 * half]).transpose(2, 0, 1) for each in draws.values()]
     halves = np.concatenate(columns).reshape(-1, 2 * n_chains, half)
-    pooled = np.sort(halves.reshape(len(halves), -1))
+    pooled = np.sort(halves[..., :: 1 + half // 16].reshape(len(halves), -1))  # Rough will do.
     quantiles = pooled[:, (_LEVELS * pooled.shape[1]).astype(int)].T
     below = np.einsum("qpcd->qpc", halves <= quantiles[..., None, None], dtype=np.int32) / half
     shares = np.stack([below[0], below[2], below[4], below[3] - below[1]])

@@ -62,7 +62,7 @@ def draw_jointly(chain: Chain, step: Hamiltonian) -> Lanes:
         step.origin[k] = position[k]
         momentum[k] = variates.normal(chain.stream)
     # A varying size avoids periodic orbits, and lets a chain out of a narrow corner.
-    size = step.step_size * (0.4 + 1.2 * variates.uniform(chain.stream))
+    size = step.step_size * (0.6 + 0.8 * variates.uniform(chain.stream))
 
     old_misfit = likelihood.negative_log_likelihood(chain.p, chain.track)
     before = old_misfit + _other_energy(chain, step)

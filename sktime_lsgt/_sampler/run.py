@@ -21,8 +21,8 @@ from sktime_lsgt._sampler.start import starting_parameters
 from sktime_lsgt._sampler.survey import survey_starts
 from sktime_lsgt._sampler.sweep import run_sweeps
 
-_ACCEPTED_DISAGREEMENT = 0.075
-_MAX_THIN = 8
+_ACCEPTED_DISAGREEMENT = 0.064
+_MAX_THINNING = 8
 # Observations × sweeps, about two seconds' work, past which a run is not extended.
 _MAX_WORK = 4_000_000
 
@@ -61,18 +61,21 @@ def sample_posterior(
         )
     work = len(steps) + (model.x.size + len(model.basis_slot)) // 32 + structure.n_effects
 
-    def draw(n_burnin: int) -> Draws:
-        traces = [new_trace(structure, budget.n_samples) for _ in groups]
+    def draw(n_burnin: int, n_draws: int) -> Draws:
+        traces = [new_trace(structure, n_draws) for _ in groups]
         for group, trace in zip(groups, traces, strict=True):
-            for start, stop in interruptible(n_burnin + budget.n_samples, work):
+            for start, stop in interruptible(n_burnin + n_draws, work):
                 run_sweeps(*group, trace, start, stop, n_burnin)
         return from_traces(structure, traces, budget.n_chains)
 
     # The mass matrix needs one sweep of tuning at the least.
-    draws = every = draw(max(budget.n_burnin, 1))
-    thin, most_thin = 1, min(_MAX_THIN, _MAX_WORK // (budget.n_samples * work))
-    while (spread := disagreement(draws)) > _ACCEPTED_DISAGREEMENT and thin < most_thin:
-        thin, more = thin + 1, draw(0)
+    length = budget.n_samples
+    draws = every = draw(max(budget.n_burnin, 1), length)
+    longest = min(_MAX_THINNING * length, _MAX_WORK // (work * len(groups)))
+    while (spread := disagreement(draws)) > _ACCEPTED_DISAGREEMENT and 1.5 * length <= longest:
+        more = draw(0, length // 2)
+        length += length // 2
         every = {name: np.concatenate([every[name], more[name]], axis=1) for name in every}
-        draws = {name: each[:, thin - 1 :: thin].copy() for name, each in every.items()}
+        kept = np.arange(1, budget.n_samples + 1) * length // budget.n_samples - 1
+        draws = {name: each.take(kept, axis=1) for name, each in every.items()}
     return draws, spread

@@ -13,6 +13,8 @@ from sktime_lsgt._sampler.jumps import Jump
 
 _TARGET_ACCEPTANCE = 0.75
 _MAX_STEP_SIZE = 1.5
+# A surrogate a little wider than the likelihood lets chains in its tails jump too.
+_SURROGATE_POWER = 0.8
 
 
 @inline
@@ -101,9 +103,10 @@ def _refresh_surrogate(step: Hamiltonian, jump: Jump) -> None:
     """Give the surrogate the effects' block of the information, and its linear term."""
     n, first = len(jump.centre), step.at.effects
     for i in range(n):
-        jump.pull[i] = -jump.slope[i]
+        jump.pull[i] = -_SURROGATE_POWER * jump.slope[i]
         for j in range(n):
             entry = step.metric.information[(first + i) * step.metric.n_dense + first + j]
+            entry *= _SURROGATE_POWER
             jump.metric.information[i * n + j] = entry
             jump.pull[i] += entry * jump.centre[j]
         jump.metric.information_diagonal[i] = jump.metric.information[i * n + i]
