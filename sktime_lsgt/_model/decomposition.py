@@ -10,6 +10,7 @@ LONGEST_SHORT_PERIOD = 24
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
 # Noise alone passes these about once in 150 harmonics, and once in 15,000 slots.
 _HARMONIC_POWER_RATIO, _SPIKE_Z = 5.0, 4.0
+_OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
 
 
 def choose_bases(
@@ -36,7 +37,31 @@ def choose_bases(
 def rough_effects(
     steps: Ints, log_values: Floats, x: Floats, bases: tuple[SeasonalBasis, ...]
 ) -> tuple[Floats, Floats]:
-    """Estimate the effects, and the log values without them."""
+    """Estimate the effects, and the log values without them and without wild outliers."""
+    effects, remainder = _least_squares_effects(steps, log_values, x, bases)
+    if not (excess := _excess(remainder)).any():
+        return effects, remainder
+    for _ in range(_CLEANING_ROUNDS):
+        log_values = log_values - excess
+        effects, remainder = _least_squares_effects(steps, log_values, x, bases)
+        excess = _excess(remainder)
+    return effects, remainder
+
+
+def _excess(remainder: Floats) -> Floats:
+    """Find how far the worst outliers lie from the running median, and zero elsewhere.
+
+    Only the worst, since their pull on the seasons makes other points look like outliers too.
+    """
+    deviation = remainder - ndimage.median_filter(remainder, size=5, mode="mirror")
+    sizes = np.abs(deviation)
+    wild = sizes > max(_OUTLIER_RATIO * np.median(np.abs(np.diff(remainder, append=0))), sizes.max() / 2)
+    return deviation * wild
+
+
+def _least_squares_effects(
+    steps: Ints, log_values: Floats, x: Floats, bases: tuple[SeasonalBasis, ...]
+) -> tuple[Floats, Floats]:
     coefficients = np.zeros(x.shape[1])
     if x.size:
         # Differences drop the level, and the ridge copes with collinear columns.

@@ -11,6 +11,10 @@ from sktime_lsgt._numerics.records import Floats, Ints
 # short to show its errors.
 _LEAST_RESIDUAL, _LEAST_RESIDUAL_WHEN_SHORT = 1e-9, 0.1
 _MIN_OBSERVATIONS = 3
+# With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
+_GAMMA_SCALE_WHEN_SHORT = 1e-3
+# A difference counts for at most this many times the median of those that are not zero.
+_LARGEST_CHANGE = 20.0
 
 
 def choose_structure(
@@ -30,17 +34,21 @@ def choose_structure(
 def choose_priors(steps: Ints, values: Floats, structure: Structure, paper: bool) -> Priors:
     """Choose the hyperparameters for the observed steps and their values."""
     mean = float(values.mean())
-    if len(values) < _MIN_OBSERVATIONS:
+    short = len(values) < _MIN_OBSERVATIONS
+    if short:
         count, residual = 1, max(np.ptp(values), _LEAST_RESIDUAL_WHEN_SHORT * mean)
     elif paper:
         count, residual = 0, 0.0
     else:
-        count, residual = 1, _typical_change(steps, values, structure) / 4
+        # Repeated values (zeros, a fixed price) can be fitted exactly, and would collapse the
+        # scale. Each adds to the pseudo-residual, as a rounding error would.
+        n_repeats = np.count_nonzero(np.diff(values) == 0)
+        count, residual = 1, _typical_change(steps, values, structure) * np.sqrt(1 / 16 + n_repeats / 4)
     return Priors(
         alpha=(1.0, 0.5),
         beta=(1.0, 0.5),
         zeta=(1.0, 0.5) if paper else (1.0, 4.0),
-        s_gamma=values.max() / 100,
+        s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
         s_lambda=1.0,
         s_b1=values.max() / 100,
         s_seasonal=1.0,
@@ -55,11 +63,18 @@ def choose_priors(steps: Ints, values: Floats, structure: Structure, paper: bool
 
 def _typical_change(steps: Ints, values: Floats, structure: Structure) -> float:
     """Take the least mean absolute difference: between neighbours, or across a period."""
-    changes = [np.abs(np.diff(values)).mean()]
+    changes = [_mean_size(np.diff(values))]
     for basis in structure.seasons:
         partner = np.searchsorted(steps, steps - basis.period)
         paired = steps[partner] == steps - basis.period
         if 2 * paired.sum() >= basis.period:  # A few pairs can agree by chance.
-            across = np.abs(values - values[partner])[paired].mean()
+            across = _mean_size((values - values[partner])[paired])
             changes.append(max(across, 1e-3 * changes[0]))
     return float(min(changes))
+
+
+def _mean_size(differences: Floats) -> float:
+    sizes = np.abs(differences)
+    if not sizes.any():
+        return 0.0
+    return float(np.minimum(sizes, _LARGEST_CHANGE * np.median(sizes[sizes > 0])).mean())

@@ -2,7 +2,7 @@
 
 Such a posterior often has two modes, a quick level with a steady season and the reverse, and a
 chain can take hundreds of sweeps to leave the lesser one. In logs the one-step errors are almost
-linear in the effects, so each point of a grid gets its mass from a least-squares fit.
+linear in the effects, so each point of a grid gets its mass from a weighted least-squares fit.
 """
 
 import numpy as np
@@ -18,6 +18,7 @@ from sktime_lsgt._sampler.chain import Chain
 _ALPHA_EDGES = np.linspace(0, 1, WIDTH + 1) ** 1.5
 _ZETA_EDGES = np.linspace(0, 1, 6) ** 1.5
 _NUDGE = 1e-3
+_NU = 4.0
 # Beyond these sizes the survey would cost much of what the sampling does.
 _MAX_EFFECTS, _MAX_OBSERVATIONS = 32, 5000
 
@@ -35,16 +36,15 @@ def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> Non
     alphas, alpha_mass = _cells(_ALPHA_EDGES, *priors.alpha)
     zetas, zeta_mass = _cells(_ZETA_EDGES, *priors.zeta)
     p.alpha[:], p.effects[:] = alphas, centre[:, None]
-    probes, grams = _Probes(errors=rows((len(centre) + 1) * n)), []
+    probes, fits = _Probes(errors=rows((len(centre) + 1) * n)), []
     for zeta in zetas:
         p.zeta[:] = zeta
         _probe(chain, probes)
         errors = probes.errors.reshape(-1, n, WIDTH).transpose(2, 0, 1).copy()
-        errors -= errors.mean(axis=2, keepdims=True)  # The trend takes up the mean.
-        errors[:, 1:] = (errors[:, 1:] - errors[:, :1]) / _NUDGE
-        grams.append(errors @ errors.mT)
-    log_mass, effects = _integrate_effects(np.concatenate(grams), centre, n, priors)
-    log_mass += np.add.outer(zeta_mass, alpha_mass).ravel()
+        fits.append(_linearise(errors, priors))
+    misfit, gram = (np.concatenate(each) for each in zip(*fits, strict=True))
+    log_evidence, effects = _integrate_effects(gram, centre, n)
+    log_mass = log_evidence - misfit + np.add.outer(zeta_mass, alpha_mass).ravel()
 
     cumulative = np.cumsum(np.exp(log_mass - log_mass.max()))
     chosen = np.searchsorted(cumulative, (rng.permutation(WIDTH) + 0.5) / WIDTH * cumulative[-1])
@@ -58,19 +58,35 @@ def _cells(edges: Floats, a: float, b: float) -> tuple[Floats, Floats]:
     return middles, np.log(np.diff(edges)) + (a - 1) * np.log(middles) + (b - 1) * np.log1p(-middles)
 
 
-def _integrate_effects(
-    gram: Floats, centre: Floats, n: int, priors: Priors
-) -> tuple[Floats, Floats]:
-    """Fit a ridge regression at each grid point. Returns the log evidence and the effects."""
-    square, score, information = gram[:, 0, 0], gram[:, 1:, 0], gram[:, 1:, 1:]
-    floor = priors.pseudo_square / priors.mean_level**2
-    noise = (square.min() + floor) / n
-    ridge = noise / (np.mean(centre**2) + noise / n) + 1e-9
+def _linearise(errors: Floats, priors: Priors) -> tuple[Floats, Floats]:
+    """Give each lane's Student-t misfit, and the weighted Gram matrix of its errors and slopes."""
+    errors[:, 1:] -= errors[:, :1]
+    errors[:, 1:] /= _NUDGE
+    n = errors.shape[2]
+    centred = errors[:, 0] - np.partition(errors[:, 0], n // 2)[:, n // 2, None]
+    squares, floor = centred**2, priors.pseudo_square / priors.mean_level**2 / n
+    variance = np.abs(centred).mean(axis=1, keepdims=True) ** 2 + floor
+    for _ in range(3):  # Expectation–maximisation of the scale.
+        weights = (_NU + 1) / (_NU * variance + squares)
+        variance = variance * (weights * squares).mean(axis=1, keepdims=True) + floor
+    misfit = ((_NU + 1) * np.log(_NU * variance + squares) - _NU * np.log(variance)).sum(axis=1) / 2
+    # The trend takes up the mean.
+    errors -= errors @ weights[..., None] / weights.sum(axis=1)[:, None, None]
+    return misfit, (errors * weights[:, None]) @ errors.mT
+
+
+def _integrate_effects(gram: Floats, centre: Floats, n: int) -> tuple[Floats, Floats]:
+    """Fit a ridge regression at each grid point. Returns the gain in evidence and the effects."""
+    score, information = gram[:, 1:, 0], gram[:, 1:, 1:]
+    typical = np.einsum("gkk->", information) / score.size + 1.0
+    ridge = max(1 / (np.mean(centre**2) + 1 / typical), 1e-10 * information.max())
     precision = information + ridge * np.eye(len(centre))
     pull = -score - ridge * centre
     change = np.linalg.solve(precision, pull[..., None])[..., 0]
-    left = np.maximum(square + ridge * centre @ centre - (pull * change).sum(axis=1), 0) + floor
-    return -(n * np.log(left) + np.linalg.slogdet(precision)[1]) / 2, centre + change
+    # The share of the errors' squares that the change removes; the scale falls with it.
+    explained = (pull * change).sum(axis=1) / (n + ridge * centre @ centre)
+    gain = -n * np.log1p(-np.minimum(explained, 0.99))
+    return (gain - np.linalg.slogdet(precision)[1]) / 2, centre + change
 
 
 @entry_point
