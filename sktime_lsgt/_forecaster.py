@@ -372,9 +372,7 @@ class LSGTForecaster(Adapter):
             residuals = scratch._vectorize("predict_residuals", y=(y, None), X=(X, x_schema))
         else:
             if y is None:
-                history = self._fitted().history
-                steps = history.observed_steps()
-                y = pd.Series(history.y[steps], history.timeline.labels(steps), name=self._y_name)
+                y = self._fitted().history.to_series().dropna().rename(self._y_name)
             residuals = y - self._predict(ForecastingHorizon(y.index, False), X).to_numpy()
         mtype, store = scratch._y_metadata["mtype"], scratch._converter_store_y
         return convert_to(residuals, mtype, store=store, store_behaviour="freeze")

@@ -31,6 +31,11 @@ class History(NamedTuple):
             raise ValueError("y has no observed value up to its cutoff: all of it is missing.")
         return steps
 
+    def to_series(self) -> pd.Series:
+        """Label the values up to the cutoff."""
+        steps = np.arange(self.cutoff + 1)
+        return pd.Series(self.y[steps], self.timeline.labels(steps))
+
     def merge(self, y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool) -> "History":
         """Add new or revised data. A missing value does not erase a known one."""
         check_stamps(y.index, "y")

@@ -7,7 +7,8 @@ import numpy as np
 from sktime_lsgt._numerics.records import Floats
 
 _WORKING_MEAN = 1000.0
-# Added to data with zeros, as a share of its mean.
+# Added to data with zeros, as a share of its mean. The share grows with the odds of a zero, or
+# intermittent data would get seasonal factors near zero wherever a few zeros happen to line up.
 _ZERO_SHIFT = 0.05
 # How far above zero the minimum is put, in ranges. Data with negatives is then so far up that the
 # model is almost additive, and data that barely moves is brought down to where it can be resolved.
@@ -79,7 +80,8 @@ def choose_scaling(observed: Floats, rescale: bool) -> Scaling:
     elif low < 0:
         offset = _NEGATIVE_HEADROOM * span - low
     elif low <= _NEGLIGIBLE * np.median(y):
-        offset = _ZERO_SHIFT * y.mean()
+        zeros = np.mean(y <= _NEGLIGIBLE * np.median(y))
+        offset = (_ZERO_SHIFT + (zeros / (1 - zeros)) ** 2) * y.mean()
     else:
         offset = min(0.0, _MOST_HEADROOM * span - low)
     mean = float(np.mean(y + offset))

@@ -1,0 +1,161 @@
+"""Plots of a fitted `LSGTForecaster`. They need matplotlib, which is in the `plot` extra."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import ForecastingHorizon
+
+from sktime_lsgt._diagnostics import scalar_draws
+from sktime_lsgt._forecaster import LSGTForecaster
+
+try:
+    import matplotlib.pyplot as plt
+    from matplotlib.axes import Axes
+except ImportError as error:
+    raise ImportError("Plots need matplotlib, which is in the 'plot' extra.") from error
+
+__all__ = ["plot_components", "plot_forecast", "plot_trace"]
+
+_FACTORS = ("seasonal", "regression")
+# Parameters that can span several orders of magnitude.
+_LOG_SCALED = ("chi2", "nu")
+
+
+def plot_forecast(
+    forecaster: LSGTForecaster,
+    fh: Any = None,
+    X: Any = None,
+    coverage: float | Sequence[float] = (0.5, 0.8, 0.95),
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the data and a fan chart of the forecast.
+
+    Parameters
+    ----------
+    forecaster : LSGTForecaster
+        Fitted to one series. For a panel, pass one of its `forecasters_`.
+    fh, X : optional
+        As for `predict`.
+    coverage : float or sequence of float, default=(0.5, 0.8, 0.95)
+        The central intervals to shade.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    y = _data(forecaster)
+    coverages = sorted(np.atleast_1d(coverage).tolist(), reverse=True)
+    median = forecaster.predict_quantiles(fh, X, alpha=0.5).iloc[:, 0]
+    bounds = forecaster.predict_interval(fh, X, coverage=coverages).to_numpy().T
+    if ax is None:
+        _, ax = plt.subplots(figsize=(9, 4), layout="constrained")
+    times = _times(median.index)
+    ax.plot(_times(y.index), y, color="black", linewidth=1, label="observed")
+    ax.plot(times, median, color="navy", marker="o" if len(median) == 1 else "", label="median")
+    for i, each in enumerate(coverages):
+        colour = plt.colormaps["Blues"](0.2 + 0.45 * i / len(coverages))
+        label = f"{100 * each:g} % interval"
+        ax.fill_between(times, bounds[2 * i], bounds[2 * i + 1], color=colour, label=label)
+    ax.set(xlabel=y.index.name or "time", ylabel=y.name or "y")
+    ax.legend(frameon=False)
+    return ax
+
+
+def plot_components(
+    forecaster: LSGTForecaster, fh: Any = None, X: Any = None, axes: Sequence[Axes] | None = None
+) -> np.ndarray:
+    """Draw each component over the data, and on over a horizon.
+
+    Parameters
+    ----------
+    forecaster : LSGTForecaster
+        Fitted to one series. For a panel, pass one of its `forecasters_`.
+    fh, X : optional
+        As for `predict`. By default only the time of the data is drawn.
+    axes : sequence of matplotlib.axes.Axes, optional
+        One for each column of `predict_components`. By default, in a new figure.
+
+    Returns
+    -------
+    numpy.ndarray of matplotlib.axes.Axes
+    """
+    y = _data(forecaster)
+    times = y.index[1:]  # The first observation has no forecast.
+    if fh is not None:
+        times = times.union(forecaster.predict_components(fh, X).index)
+    # On a copy, since sktime remembers the last horizon.
+    parts = copy.copy(forecaster).predict_components(ForecastingHorizon(times, False), X)
+    grid = _grid(axes, parts.shape[1], 1)[:, 0]
+    for ax, (name, part) in zip(grid, parts.items(), strict=True):
+        if name == "level":
+            ax.plot(_times(y.index), y, color="lightgrey", linewidth=1)
+        ax.plot(_times(parts.index), part, color="navy", linewidth=1)
+        if fh is not None:
+            ax.axvline(_times(y.index)[-1], color="grey", linestyle=":")
+        ax.set_ylabel(name.replace("_", " ") + (" factor" if name in _FACTORS else ""))
+    grid[-1].set_xlabel(y.index.name or "time")
+    return grid
+
+
+def plot_trace(
+    forecaster: LSGTForecaster, names: Sequence[str] | None = None, axes: Any = None
+) -> np.ndarray:
+    """Draw each chain's density and trace, side by side.
+
+    Parameters
+    ----------
+    forecaster : LSGTForecaster
+        Fitted to one series. For a panel, pass one of its `forecasters_`.
+    names : sequence of str, optional
+        Rows of `summary`. By default, all but the initial seasonal factors.
+    axes : array of matplotlib.axes.Axes, optional
+        A row of two for each parameter. By default, in a new figure.
+
+    Returns
+    -------
+    numpy.ndarray of matplotlib.axes.Axes
+    """
+    _data(forecaster)
+    scalars = scalar_draws(forecaster._fitted())
+    if names is None:
+        names = [name for name in scalars if not name.startswith("initial_seasonal")]
+    names = [names] if isinstance(names, str) else names
+    if unknown := [name for name in names if name not in scalars]:
+        raise ValueError(f"names holds {unknown}, but the parameters are {list(scalars)}.")
+    grid = _grid(axes, len(names), 2)
+    for (density, trace), name in zip(grid, names, strict=True):
+        draws = np.log10(scalars[name]) if name in _LOG_SCALED else scalars[name]
+        label = f"log10 {name}" if name in _LOG_SCALED else name
+        # Histograms rather than smooth curves, since several parameters lie on grids.
+        edges = np.histogram_bin_edges(draws, 15, tuple(np.quantile(draws, [0.005, 0.995])))
+        for chain in draws:
+            density.hist(chain, edges, density=True, histtype="step", linewidth=0.8)
+        trace.plot(draws.T, linewidth=0.4, alpha=0.7)
+        density.set(xlabel=label, ylabel="density")
+        trace.set(xlabel="draw", ylabel=label)
+    return grid
+
+
+def _data(forecaster: LSGTForecaster) -> pd.Series:
+    forecaster.check_is_fitted()
+    if forecaster._is_vectorized:
+        raise ValueError("forecaster was fitted to several series: pass one of its forecasters_.")
+    return forecaster._fitted().history.to_series().rename(forecaster._y_name)
+
+
+def _times(index: pd.Index) -> pd.Index:
+    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+
+
+def _grid(axes: Any, n_rows: int, n_columns: int) -> np.ndarray:
+    if axes is None:
+        options: dict[str, Any] = {"figsize": (9, 0.4 + 1.6 * n_rows), "layout": "constrained"}
+        _, axes = plt.subplots(n_rows, n_columns, sharex=n_columns == 1, **options)
+    if np.size(axes) != n_rows * n_columns:
+        raise ValueError(f"axes must hold {n_rows} × {n_columns} axes, not {np.size(axes)}.")
+    return np.reshape(axes, (n_rows, n_columns))

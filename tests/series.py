@@ -1,0 +1,34 @@
+"""Series and shorthands for the tests of the forecaster."""
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt import LSGTForecaster
+
+
+def monthly(values):
+    return pd.Series(values, pd.period_range("2000-01", periods=len(values), freq="M"))
+
+
+def wave(length, period=12):
+    return np.sin(2 * np.pi * np.arange(length) / period)
+
+
+def seasonal(length=72, period=12, seed=0):
+    """A level of 100, a season of ±30 and noise of 1."""
+    return 100 + 30 * wave(length, period) + np.random.default_rng(seed).normal(size=length)
+
+
+def panel(n_series=3, length=40):
+    parts = {f"s{i}": monthly((i + 1) * seasonal(length, seed=i)) for i in range(n_series)}
+    return pd.concat(parts, names=["store", "month"]).to_frame("sales")
+
+
+def fit(y, X=None, **settings):
+    y = y if isinstance(y, pd.Series | pd.DataFrame) else pd.Series(y)
+    return LSGTForecaster(**{"random_state": 0} | settings).fit(y, X)
+
+
+def bands(forecaster, fh, X=None):
+    """The 5 %, 50 % and 95 % quantiles."""
+    return forecaster.predict_quantiles(fh, X, alpha=[0.05, 0.5, 0.95]).to_numpy().T

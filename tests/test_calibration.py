@@ -1,0 +1,111 @@
+"""Simulation-based calibration of the whole sampler.
+
+Parameters come from the prior and data from the naive model. If the sampler draws from the right
+posterior, the rank of the truth among its draws is uniform. Dropping data that is not positive
+keeps that so, since the choice depends on the data alone.
+"""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from sktime_lsgt._model.priors import grids
+from sktime_lsgt._sampler.run import Budget, sample_posterior
+from tests import naive
+from tests.models import PRIORS, STRUCTURES
+
+STEPS = np.array([0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 14, 15, 16, 17, 18])
+# Among the 150 statistics, a right sampler exceeds this for about one seed in a hundred.
+Z_LIMIT = 4.0
+
+
+def draw_from_prior(structure, priors, n, rng):
+    def cauchy(*shape):
+        return rng.standard_cauchy((*shape, n))
+
+    rho, unit = np.linspace(-0.5, 1, 30), np.linspace(0, 1, 30)
+    p = {
+        "alpha": rng.beta(*priors.alpha, n),
+        "zeta": rng.beta(*priors.zeta, (len(structure.seasons), n)),
+        "gamma": priors.s_gamma * cauchy(),
+        "rho": rng.choice(rho, n, p=1 / (1 + rho**2) / np.sum(1 / (1 + rho**2))),
+        "tau": rng.choice(unit, n) * priors.heteroscedastic,
+        "phi": rng.choice(unit, n) if priors.heteroscedastic else np.ones(n),
+        "nu": rng.choice(grids().nu, n),
+    }
+    shape = p["phi"] ** 2 + (1 - p["phi"]) ** 2 * priors.mean_level ** (2 * p["tau"])
+    p["chi2"] = priors.pseudo_square / shape / rng.chisquare(1, n)
+    p["beta"] = rng.beta(*priors.beta, n) * structure.has_local_trend
+    p["b1"] = priors.s_b1 * cauchy() * structure.has_local_trend
+    prior = stats.cauchy(0, priors.s_lambda)
+    p["lambda_"] = prior.ppf(rng.uniform(*prior.cdf(structure.lambda_bounds), n))
+    p["lambda_"] *= structure.has_local_trend or structure.autoregressive
+
+    def horseshoe(size):
+        return rng.normal(size=(size, n)) * cauchy(size) * cauchy()
+
+    seasonal = horseshoe if priors.horseshoe else cauchy
+    effects = [priors.s_seasonal * seasonal(basis.size) for basis in structure.seasons]
+    p["effects"] = np.vstack([priors.s_regression * horseshoe(structure.n_regressors), *effects])
+    return p
+
+
+def quantities(structure, p, values, x):
+    """The parameters, the effects' sizes, and the likelihood, which tests them jointly."""
+    named = {name: value for name, value in p.items() if value.ndim == 1}
+    named |= {f"{name}[{k}]": row for name in ("zeta", "effects") for k, row in enumerate(p[name])}
+    named |= {f"|effects[{k}]|": abs(row) for k, row in enumerate(p["effects"])}
+    return named | {"likelihood": naive.log_likelihood(structure, p, STEPS, values, x)}
+
+
+def z_scores(structure, priors, n_data_sets, seed=0):
+    rng, n = np.random.default_rng(seed), 4 * n_data_sets
+    x, truth = rng.normal(size=(19, structure.n_regressors)), draw_from_prior(structure, priors, n, rng)
+    with np.errstate(all="ignore"):
+        errors = rng.standard_t(truth["nu"], (len(STEPS) - 1, n))
+        data = naive.simulate(naive.Filter(structure, truth, x, 0, 10.0), STEPS[1:], errors)
+    data = np.vstack([np.full(n, 10.0), data])
+    usable = np.flatnonzero(((data > 1) & (data < 100)).all(axis=0))[:n_data_sets]
+    assert len(usable) == n_data_sets
+
+    ranks = []
+    for i in usable:
+        draws, _ = sample_posterior(structure, priors, STEPS, data[:, i], x[STEPS], Budget(8, 40, 80), rng)
+        pool = {
+            name: np.concatenate([truth[name][..., i, None], *(chain[::4].T for chain in each)], axis=-1)
+            for name, each in draws.items()
+        }
+        named = quantities(structure, pool, data[:, i], x)
+        table = np.array([*named.values()])
+        below = (table[:, 1:] < table[:, :1] - 1e-12).sum(axis=1)
+        tied = (abs(table - table[:, :1]) <= 1e-12).sum(axis=1)
+        ranks.append((below + tied * rng.uniform(size=len(tied))) / table.shape[1])
+    centred = 2 * np.array(ranks) - 1
+    location = centred.mean(axis=0) * np.sqrt(3 * n_data_sets)
+    spread = ((centred**2).mean(axis=0) - 1 / 3) * np.sqrt(45 / 4 * n_data_sets)
+    return {name: max(pair, key=abs) for name, *pair in zip(named, location, spread, strict=True)}
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("non-seasonal", {}),
+        ("paper's seasonal", {}),
+        ("paper's seasonal", {"horseshoe": False, "heteroscedastic": False, "zeta": (1.0, 0.5)}),
+        ("two periods and regressors", {}),
+    ],
+    ids=["non-seasonal", "seasonal", "Cauchy and homoscedastic", "two periods and regressors"],
+)
+def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
+    scores = z_scores(STRUCTURES[name], PRIORS._replace(**changes), 800)
+    assert {name: z for name, z in scores.items() if abs(z) > Z_LIMIT} == {}
+
+
+def test_calibration_fails_when_the_conditional_of_rho_is_broken():
+    log_prior = grids().log_rho_prior
+    log_prior *= -1  # A slip of the sign in the term log(1 + ρ²).
+    try:
+        scores = z_scores(STRUCTURES["non-seasonal"], PRIORS, 400)
+    finally:
+        log_prior *= -1
+    assert abs(scores["rho"]) > Z_LIMIT

@@ -1,0 +1,141 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from sktime_lsgt._model.priors import grids
+from sktime_lsgt._numerics import elementary, variates
+from sktime_lsgt._numerics.compile import entry_point
+from sktime_lsgt._numerics.lanes import WIDTH, splat
+from sktime_lsgt._numerics.records import Record, Rows, rows
+from sktime_lsgt._numerics.variates import Stream, new_stream
+
+EXP, LOG, SIN, LOG_SUM, UNIFORM, NORMAL, T, GAMMA, FILL, TRUNCATED, CHOICE, BRANCH = range(12)
+
+
+class Job(Record):
+    kind: int
+    values: Rows
+    weights: Rows
+    stream: Stream
+    a: float
+    b: float
+
+
+@entry_point
+def _run(job):
+    stream, product = job.stream, elementary.empty_product()
+    if job.kind == FILL:
+        variates.fill_gamma(stream, splat(job.a), job.values)
+    for i in range(len(job.values)):
+        x = job.values[i]
+        if job.kind == EXP:
+            x = elementary.exp(x)
+        elif job.kind == LOG:
+            x = elementary.log(x)
+        elif job.kind == SIN:
+            x = elementary.sin(x)
+        elif job.kind == LOG_SUM:
+            product = elementary.multiply(product, x)
+            x = elementary.log_of(product)
+        elif job.kind == UNIFORM:
+            x = variates.uniform(stream)
+        elif job.kind == NORMAL:
+            x = variates.normal(stream)
+        elif job.kind == T:
+            x = variates.student_t(stream, splat(job.a))
+        elif job.kind == GAMMA:
+            x = variates.gamma(stream, splat(job.a))
+        elif job.kind == TRUNCATED:
+            x = variates.truncated_normal(stream, splat(job.a), splat(job.b), -100.0, 1.0)
+        elif job.kind == CHOICE:
+            for k in range(4):
+                job.weights[k] = 1000.0 + k
+            x = variates.categorical(stream, job.weights, 4)
+        elif job.kind == BRANCH:
+            stream.a = stream.b = stream.c = stream.d = x
+            variates.branch(stream, i)
+            x = variates.uniform(stream)
+        job.values[i] = x
+
+
+def run(kind, values=None, a=0.0, b=0.0):
+    stream = new_stream(np.random.default_rng(0))
+    values = rows(10_000) if values is None else values.reshape(-1, WIDTH).copy()
+    _run(Job(kind=kind, values=values, weights=rows(4), stream=stream, a=a, b=b))
+    return values.ravel()
+
+
+def test_exp_log_and_sin_match_numpy():
+    x = np.linspace(-700, 700, 80_000)
+    np.testing.assert_allclose(run(EXP, x), np.exp(x), rtol=2e-11)
+    np.testing.assert_allclose(run(LOG, np.exp(x)), x, atol=2e-11, rtol=0)
+    angle = x * np.pi / 1400
+    np.testing.assert_allclose(run(SIN, angle), np.sin(angle), atol=1e-12)
+
+
+def test_a_sum_of_logs_survives_a_product_that_would_overflow():
+    x = np.random.default_rng(0).uniform(1, 1e100, (500, WIDTH))
+    np.testing.assert_allclose(run(LOG_SUM, x), np.log(x).cumsum(axis=0).ravel(), rtol=1e-12)
+
+
+def test_uniforms_follow_xoshiro256_plus():
+    state = np.random.default_rng(0).bit_generator.random_raw((4, WIDTH))
+    s, mask, expected = [int(word) for word in state[:, 3]], 2**64 - 1, []
+    for _ in range(50):
+        expected.append(((((s[0] + s[3]) & mask) >> 12) + 0.5) / 2**52)
+        shifted = (s[1] << 17) & mask
+        s[2] ^= s[0]
+        s[3] ^= s[1]
+        s[1] ^= s[2]
+        s[0] ^= s[3]
+        s[2] ^= shifted
+        s[3] = ((s[3] << 45) | (s[3] >> 19)) & mask
+    assert run(UNIFORM)[3::WIDTH][:50].tolist() == expected
+
+
+def truncated(mean, sd):
+    return TRUNCATED, (mean, sd), stats.truncnorm((-100 - mean) / sd, (1 - mean) / sd, mean, sd)
+
+
+@pytest.mark.parametrize(
+    ("kind", "arguments", "reference"),
+    [
+        (UNIFORM, (), stats.uniform()),
+        (NORMAL, (), stats.norm()),
+        *[(T, (nu,), stats.t(nu)) for nu in (1.0, 1.6, 1000.0)],
+        *[(kind, (a,), stats.gamma(a)) for kind in (GAMMA, FILL) for a in (0.5, 1.3, 500.0)],
+        *[truncated(*each) for each in [(0, 0.1), (0.9, 0.3), (30, 1), (-130, 5), (0, 1e4)]],
+    ],
+)
+def test_variates_have_their_distribution(kind, arguments, reference):
+    assert stats.kstest(run(kind, None, *arguments), reference.cdf).pvalue > 1e-3
+
+
+def test_categorical_follows_its_weights():
+    counts, weights = np.bincount(run(CHOICE).astype(int)), np.exp(np.arange(4))
+    assert stats.chisquare(counts, counts.sum() * weights / weights.sum()).pvalue > 1e-3
+
+
+def test_branches_of_one_stream_are_unrelated():
+    first_draws = run(BRANCH, np.ones((10_000, WIDTH)))[::WIDTH]
+    assert stats.kstest(first_draws, "uniform").pvalue > 1e-3
+    assert abs(np.corrcoef(first_draws[1:], first_draws[:-1])[0, 1]) < 0.04
+
+
+def test_a_field_cannot_be_rebound():
+    with pytest.raises(AttributeError, match=r"a\[:\]"):
+        new_stream(np.random.default_rng(0)).a = 0.0
+
+
+def test_the_grid_of_nu_is_equally_spaced_in_kl_divergence():
+    def divergence(a, b):
+        def integrand(x):
+            p, q = stats.t.logpdf(x, a), stats.t.logpdf(x, b)
+            return (np.exp(p) - np.exp(q)) * (p - q)
+
+        return 2 * integrate.quad(integrand, 0, np.inf, epsrel=1e-5)[0]
+
+    nu = grids().nu
+    assert (nu[0], nu[-1], len(nu)) == (pytest.approx(1.6), pytest.approx(1000), 9)
+    divergences = [divergence(a, b) for a, b in zip(nu[:-1], nu[1:], strict=False)]
+    np.testing.assert_allclose(divergences, divergences[0], rtol=1e-3)
