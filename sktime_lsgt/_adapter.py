@@ -55,14 +55,18 @@ class Adapter(BaseForecaster):
         with self._all_or_nothing():
             return self.update(y, X, update_params).predict(fh, X)
 
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))  # Not by way of pickling, which rewrites time zones.
+        twin.__dict__ = self.__dict__ | {"_converter_store_y": dict(self._converter_store_y)}
+        return twin
+
     @contextlib.contextmanager
     def _all_or_nothing(self) -> Iterator[None]:
-        before = self.__dict__.copy()
-        self._converter_store_y: dict[str, Any] = copy.copy(self._converter_store_y)
+        before = copy.copy(self)
         try:
             yield
         except BaseException:
-            self.__dict__ = before
+            self.__dict__ = before.__dict__
             raise
 
     def _check_X_y(self, X: Any = None, y: Any = None, **kwargs: Any) -> Any:

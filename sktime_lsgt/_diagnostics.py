@@ -73,7 +73,14 @@ def stack_datasets(datasets: dict[str, Any]) -> Any:
     import xarray
 
     names = pd.Index(list(datasets), name="series", dtype=object)
-    stacked = xarray.concat(list(datasets.values()), names, data_vars="all", join="outer")
+    stacked = xarray.concat(
+        list(datasets.values()),
+        names,
+        data_vars="all",
+        coords="minimal",
+        compat="equals",
+        join="outer",
+    )
     return stacked.transpose("chain", "draw", ..., "series")
 
 

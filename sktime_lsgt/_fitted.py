@@ -129,7 +129,7 @@ def fit_series(history: History, settings: Settings, seed: int) -> FittedSeries:
     periods = settings.periods
     if periods is None:
         periods = natural_periods(history.timeline.freq, len(steps))
-    scaling = choose_scaling(history.y[steps], rescale=not settings.paper)
+    scaling = choose_scaling(history.y[steps], settings.paper)
     standardiser = choose_standardiser(history.x[steps])
     values, x = scaling.to_working(history.y[steps]), standardiser.apply(history.x[steps])
 

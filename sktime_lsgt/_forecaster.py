@@ -142,10 +142,11 @@ class LSGTForecaster(Adapter):
     def __post_init__(self) -> None:
         read_settings(self)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return _storage.for_pickling(self.__dict__)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        if "_stored" in state:
-            self._stored = _storage.upgrade(state["_stored"])
+        self.__dict__.update(_storage.upgrade(state))
 
     # Fitting
 
@@ -292,7 +293,7 @@ class LSGTForecaster(Adapter):
         The parts that the model has rebuild the forecast exactly, as ``(level + global_trend +
         local_trend + autoregression + shift_) * seasonal * regression - shift_``. Each is its
         median over the paths, except that `level` also takes up the small amount by which medians
-        fail to add up.
+        fail to add up. The seasonal factors are scaled to a geometric mean of one over a cycle.
 
         Parameters
         ----------
@@ -363,7 +364,6 @@ class LSGTForecaster(Adapter):
         """
         self.check_is_fitted()
         scratch = copy.copy(self)  # sktime's checks remember the horizon and the format of y.
-        scratch._converter_store_y = dict(self._converter_store_y)
         if y is None:
             X, x_schema = scratch._check_X(X=X)
         else:
@@ -373,7 +373,9 @@ class LSGTForecaster(Adapter):
         else:
             if y is None:
                 y = self._fitted().history.to_series().dropna().rename(self._y_name)
-            residuals = y - self._predict(ForecastingHorizon(y.index, False), X).to_numpy()
+            history = self._fitted().history
+            fh = ForecastingHorizon(history.horizon(y.index, is_relative=False) - history.cutoff)
+            residuals = y - self._predict(fh, X).to_numpy()
         mtype, store = scratch._y_metadata["mtype"], scratch._converter_store_y
         return convert_to(residuals, mtype, store=store, store_behaviour="freeze")
 

@@ -6,6 +6,9 @@ needs a new `FORMAT`, a step in `upgrade`, and a fixture under tests/stored.
 
 from dataclasses import asdict
 from typing import Any
+from zoneinfo import ZoneInfo
+
+from sktime.forecasting.base import ForecastingHorizon
 
 from sktime_lsgt._fitted import FittedSeries
 from sktime_lsgt._inputs.history import History
@@ -34,7 +37,7 @@ def from_stored(stored: Stored) -> FittedSeries:
     """Rebuild a fitted series from plain data of the current format."""
     history, structure = stored["history"], stored["structure"]
     seasons = tuple(SeasonalBasis(**basis) for basis in structure["seasons"])
-    parts = stored | {
+    parts: Stored = stored | {
         "history": History(**history | {"timeline": Timeline(**history["timeline"])}),
         "scaling": Scaling(**stored["scaling"]),
         "standardiser": Standardiser(**stored["standardiser"]),
@@ -43,11 +46,29 @@ def from_stored(stored: Stored) -> FittedSeries:
     return FittedSeries(*(parts[name] for name in FittedSeries._fields))
 
 
-def upgrade(stored: Stored) -> Stored:
-    """Bring stored data to the current format."""
-    if stored["format"] > FORMAT:
+def for_pickling(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Free a forecaster's attributes of pytz, which pandas 2 uses and pandas 3 does not install."""
+    state = attributes | {"_cutoff": _without_pytz(attributes.get("_cutoff"))}
+    if (fh := state.get("_fh")) is not None and not fh.is_relative:
+        state["_fh"] = ForecastingHorizon(_without_pytz(fh.to_pandas()), is_relative=False)
+    if "_stored" in state:
+        stored = state["_stored"]
+        history = stored["history"]
+        timeline = history["timeline"] | {"origin": _without_pytz(history["timeline"]["origin"])}
+        state["_stored"] = stored | {"history": history | {"timeline": timeline}}
+    return state
+
+
+def _without_pytz(index: Any) -> Any:
+    zone = getattr(getattr(index, "tz", None), "zone", None)
+    return index if zone is None else index.tz_convert(ZoneInfo(zone))
+
+
+def upgrade(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Bring an unpickled forecaster's attributes to the current format."""
+    if (version := attributes.get("_stored", {}).get("format", FORMAT)) > FORMAT:
         raise ValueError(
-            f"This model was saved in format {stored['format']}, and this release reads formats up "
-            f"to {FORMAT}. Upgrade sktime_lsgt."
+            f"This model was saved in format {version}, and this release reads formats up to "
+            f"{FORMAT}. Upgrade sktime_lsgt."
         )
-    return stored
+    return attributes

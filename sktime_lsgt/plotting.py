@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sktime.forecasting.base import ForecastingHorizon
 
 from sktime_lsgt._diagnostics import scalar_draws
 from sktime_lsgt._forecaster import LSGTForecaster
+from sktime_lsgt._model.priors import GRID_SIZE
 
 try:
     import matplotlib.pyplot as plt
@@ -85,11 +85,10 @@ def plot_components(
     numpy.ndarray of matplotlib.axes.Axes
     """
     y = _data(forecaster)
-    times = y.index[1:]  # The first observation has no forecast.
+    # From the second step, the first with a forecast. On a copy, since sktime remembers horizons.
+    parts = copy.copy(forecaster).predict_components(np.arange(min(0, 2 - len(y)), 1), X)
     if fh is not None:
-        times = times.union(forecaster.predict_components(fh, X).index)
-    # On a copy, since sktime remembers the last horizon.
-    parts = copy.copy(forecaster).predict_components(ForecastingHorizon(times, False), X)
+        parts = parts.combine_first(forecaster.predict_components(fh, X))[parts.columns]
     grid = _grid(axes, parts.shape[1], 1)[:, 0]
     for ax, (name, part) in zip(grid, parts.items(), strict=True):
         if name == "level":
@@ -131,8 +130,7 @@ def plot_trace(
     for (density, trace), name in zip(grid, names, strict=True):
         draws = np.log10(scalars[name]) if name in _LOG_SCALED else scalars[name]
         label = f"log10 {name}" if name in _LOG_SCALED else name
-        # Histograms rather than smooth curves, since several parameters lie on grids.
-        edges = np.histogram_bin_edges(draws, 15, tuple(np.quantile(draws, [0.005, 0.995])))
+        edges = _bin_edges(draws)
         for chain in draws:
             density.hist(chain, edges, density=True, histtype="step", linewidth=0.8)
         trace.plot(draws.T, linewidth=0.4, alpha=0.7)
@@ -141,11 +139,20 @@ def plot_trace(
     return grid
 
 
+def _bin_edges(draws: np.ndarray) -> np.ndarray:
+    """Give each point of a grid its own bin, and otherwise leave the far tails out."""
+    values = np.unique(draws)
+    if 1 < len(values) <= GRID_SIZE:
+        padded = np.pad(values, 1, mode="reflect", reflect_type="odd")
+        return (padded[1:] + padded[:-1]) / 2
+    return np.histogram_bin_edges(draws, 15, tuple(np.quantile(draws, [0.005, 0.995])))
+
+
 def _data(forecaster: LSGTForecaster) -> pd.Series:
     forecaster.check_is_fitted()
     if forecaster._is_vectorized:
         raise ValueError("forecaster was fitted to several series: pass one of its forecasters_.")
-    return forecaster._fitted().history.to_series().rename(forecaster._y_name)
+    return forecaster._fitted().history.to_series().rename(forecaster._get_varnames()[0])
 
 
 def _times(index: pd.Index) -> pd.Index:

@@ -60,7 +60,10 @@ def quantities(structure, p, values, x):
 
 def z_scores(structure, priors, n_data_sets, seed=0):
     rng, n = np.random.default_rng(seed), 4 * n_data_sets
-    x, truth = rng.normal(size=(19, structure.n_regressors)), draw_from_prior(structure, priors, n, rng)
+    x, truth = (
+        rng.normal(size=(19, structure.n_regressors)),
+        draw_from_prior(structure, priors, n, rng),
+    )
     with np.errstate(all="ignore"):
         errors = rng.standard_t(truth["nu"], (len(STEPS) - 1, n))
         data = naive.simulate(naive.Filter(structure, truth, x, 0, 10.0), STEPS[1:], errors)
@@ -70,9 +73,13 @@ def z_scores(structure, priors, n_data_sets, seed=0):
 
     ranks = []
     for i in usable:
-        draws, _ = sample_posterior(structure, priors, STEPS, data[:, i], x[STEPS], Budget(8, 40, 80), rng)
+        draws, _ = sample_posterior(
+            structure, priors, STEPS, data[:, i], x[STEPS], Budget(8, 40, 80), rng
+        )
         pool = {
-            name: np.concatenate([truth[name][..., i, None], *(chain[::4].T for chain in each)], axis=-1)
+            name: np.concatenate(
+                [truth[name][..., i, None], *(chain[::4].T for chain in each)], axis=-1
+            )
             for name, each in draws.items()
         }
         named = quantities(structure, pool, data[:, i], x)

@@ -8,7 +8,6 @@ from sktime_lsgt._model import likelihood
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH
-from sktime_lsgt._numerics.records import rows
 from sktime_lsgt._numerics.variates import new_stream
 from sktime_lsgt._predictive.paths import Predictor
 from sktime_lsgt._sampler import coordinates, metric

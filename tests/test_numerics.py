@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -137,5 +139,5 @@ def test_the_grid_of_nu_is_equally_spaced_in_kl_divergence():
 
     nu = grids().nu
     assert (nu[0], nu[-1], len(nu)) == (pytest.approx(1.6), pytest.approx(1000), 9)
-    divergences = [divergence(a, b) for a, b in zip(nu[:-1], nu[1:], strict=False)]
+    divergences = [divergence(a, b) for a, b in itertools.pairwise(nu)]
     np.testing.assert_allclose(divergences, divergences[0], rtol=1e-3)

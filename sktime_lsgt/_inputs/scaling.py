@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from sktime_lsgt._numerics.records import Floats
 
@@ -15,6 +16,8 @@ _ZERO_SHIFT = 0.05
 _NEGATIVE_HEADROOM, _MOST_HEADROOM = 20.0, 1000.0
 # Below this share of the median, a value is a zero with a rounding error.
 _NEGLIGIBLE = 1e-9
+# Below this share of its neighbours, a value is as good as zero.
+_DIP = 0.01
 # Working values stay within this factor of their mean.
 _DYNAMIC_RANGE = 1e15
 # Data that is not rescaled must have its magnitude between 2 to the minus and plus this power.
@@ -70,8 +73,8 @@ class Scaling(NamedTuple):
             return np.clip(np.ldexp(y, self.exponent), -_LARGEST, _LARGEST)
 
 
-def choose_scaling(observed: Floats, rescale: bool) -> Scaling:
-    """Choose the map for finite data."""
+def choose_scaling(observed: Floats, paper: bool) -> Scaling:
+    """Choose the map for finite data. The paper's model keeps the data's units where it can."""
     exponent = int(np.frexp(np.abs(observed).max())[1])
     y = np.ldexp(observed, -exponent)
     low, span = y.min(), np.ptp(y)
@@ -79,15 +82,22 @@ def choose_scaling(observed: Floats, rescale: bool) -> Scaling:
         offset = 0.0 if low > 0 else 1.0 - low
     elif low < 0:
         offset = _NEGATIVE_HEADROOM * span - low
-    elif low <= _NEGLIGIBLE * np.median(y):
-        zeros = np.mean(y <= _NEGLIGIBLE * np.median(y))
+    elif zeros := _share_of_zeros(y, with_dips=not paper):
         offset = (_ZERO_SHIFT + (zeros / (1 - zeros)) ** 2) * y.mean()
     else:
         offset = min(0.0, _MOST_HEADROOM * span - low)
     mean = float(np.mean(y + offset))
-    keep_units = not rescale and abs(exponent) <= _MAX_RAW_EXPONENT
+    keep_units = paper and abs(exponent) <= _MAX_RAW_EXPONENT
     gain = 2.0**exponent if keep_units else _WORKING_MEAN / mean
     return Scaling(exponent, float(offset), gain, mean * gain, bool(observed.min() >= 0))
+
+
+def _share_of_zeros(y: Floats, with_dips: bool) -> float:
+    """Count what is zero, or so close that its logarithm would throw the seasonal factors."""
+    zeros = y <= _NEGLIGIBLE * np.median(y)
+    if with_dips:
+        zeros |= y < _DIP * ndimage.median_filter(y, size=5, mode="nearest")
+    return float(zeros.mean())
 
 
 class Standardiser(NamedTuple):

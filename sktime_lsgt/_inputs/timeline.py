@@ -42,7 +42,7 @@ class Timeline(NamedTuple):
             size = 1 if self.freq is None else self.freq.n
             _check_span(name, max(int(ordinals.max()) - start, start - int(ordinals.min())) / size)
             return (ordinals - start) // size, (ordinals - start) % size == 0
-        if (length := self._fixed_step()) is not None:
+        if (length := self.fixed_step()) is not None:
             elapsed = index - self.origin[0]
             _check_span(name, abs(elapsed).max() / length)
             return np.asarray(elapsed // length), elapsed % length == pd.Timedelta(0)
@@ -58,7 +58,7 @@ class Timeline(NamedTuple):
         span = self._span(int(steps[0]), int(steps[-1] - steps[0]) + 1).rename(self.origin.name)
         return span if len(span) == len(steps) else span[steps - steps[0]]
 
-    def _fixed_step(self) -> pd.Timedelta | None:
+    def fixed_step(self) -> pd.Timedelta | None:
         """Give a step's length, unless it follows the calendar and the wall clock."""
         if isinstance(self.freq, offsets.Day):
             return None if getattr(self.origin, "tz", None) else pd.Timedelta(days=self.freq.n)
@@ -66,7 +66,7 @@ class Timeline(NamedTuple):
 
     def _span(self, first: int, count: int) -> pd.Index:
         start = self.origin[0]
-        if (length := self._fixed_step()) is not None:
+        if (length := self.fixed_step()) is not None:
             make = pd.date_range if isinstance(start, pd.Timestamp) else pd.timedelta_range
             return make(start + first * length, periods=count, freq=self.freq, unit=start.unit)
         wall = start.tz_localize(None) + first * self.freq
@@ -97,12 +97,18 @@ class Timeline(NamedTuple):
 
 def find_timeline(index: pd.Index) -> Timeline:
     """Find the regular steps that the rising index of y lies on."""
-    if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) or index.freq is not None:
-        return Timeline(index[:1].copy(deep=True), getattr(index, "freq", None))
+    origin, given = index[:1].copy(deep=True), getattr(index, "freq", None)
+    if isinstance(given, offsets.Day) and getattr(index, "tz", None) and len(index) > 1:
+        # After tz_convert, pandas 2 still calls steps of 24 hours days.
+        index = pd.DatetimeIndex(index, freq=None)
+        if not Timeline(origin, given).match(index, "y")[1].all():
+            given = None
+    if given is not None or not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
+        return Timeline(origin, given)
     if len(index) == 1:
         raise ValueError("y has one time stamp and no freq, so it has no next step. Set its freq.")
     for freq in _candidate_frequencies(index):
-        timeline = Timeline(index[:1].copy(deep=True), freq)
+        timeline = Timeline(origin, freq)
         if _suits(timeline, index):
             return timeline
     raise ValueError(
@@ -126,7 +132,7 @@ def check_stamps(index: pd.Index, name: str) -> None:
 
 def _suits(timeline: Timeline, index: pd.Index) -> bool:
     # Judged on neighbours first, so that irregular stamps are not reported as too many steps.
-    if (length := timeline._fixed_step()) is not None:
+    if (length := timeline.fixed_step()) is not None:
         gaps = np.diff(index.values) / length.to_timedelta64()
         return bool((gaps % 1 == 0).all() and (gaps == 1).mean() >= _MIN_ADJACENT_SHARE)
     steps, on_grid = timeline.match(index, "y")

@@ -9,12 +9,12 @@ from sktime_lsgt._numerics.records import Floats
 
 
 def check_numeric(data: Any, name: str) -> None:
-    """Refuse pandas data with text, categories, dates or complex numbers."""
-    if isinstance(data, pd.Series):
-        faults = {data.name: data.dtype} if data.dtype.kind not in "biuf" else {}
+    """Refuse text, categories, dates and complex numbers."""
+    if isinstance(data, pd.Series | np.ndarray):
+        faults = {"it": data.dtype} if data.dtype.kind not in "biuf" else {}
     elif isinstance(data, pd.DataFrame):
         faults = {
-            column: dtype
+            repr(column): dtype
             for column, dtype in data.dtypes.items()
             # sktime's nested format keeps a series in each cell.
             if dtype.kind not in "biuf" and not (len(data) and _is_nested(data[column]))
@@ -22,7 +22,7 @@ def check_numeric(data: Any, name: str) -> None:
     else:
         return
     if faults:
-        found = ", ".join(f"{column!r} is {dtype}" for column, dtype in faults.items())
+        found = ", ".join(f"{column} is {dtype}" for column, dtype in faults.items())
         raise TypeError(
             f"{name} must be numeric, but {found}. Forecasters do not support categorical or text "
             "data: encode it, or convert it with pd.to_numeric."

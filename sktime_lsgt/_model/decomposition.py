@@ -55,14 +55,16 @@ def _excess(remainder: Floats) -> Floats:
     """
     deviation = remainder - ndimage.median_filter(remainder, size=5, mode="mirror")
     sizes = np.abs(deviation)
-    wild = sizes > max(_OUTLIER_RATIO * np.median(np.abs(np.diff(remainder, append=0))), sizes.max() / 2)
+    wild = sizes > max(
+        _OUTLIER_RATIO * np.median(np.abs(np.diff(remainder, append=0))), sizes.max() / 2
+    )
     return deviation * wild
 
 
 def _least_squares_effects(
     steps: Ints, log_values: Floats, x: Floats, bases: tuple[SeasonalBasis, ...]
 ) -> tuple[Floats, Floats]:
-    coefficients = np.zeros(x.shape[1])
+    coefficients: Floats = np.zeros(x.shape[1])
     if x.size:
         # Differences drop the level, and the ridge copes with collinear columns.
         changes = np.diff(x, axis=0)

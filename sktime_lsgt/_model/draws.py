@@ -1,14 +1,13 @@
 """Posterior draws as plain arrays, and their conversion to and from the kernels' lanes."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sktime_lsgt._model.structure import SCALARS, Structure, Trace
 from sktime_lsgt._numerics.lanes import WIDTH
-from sktime_lsgt._numerics.records import Ints, rows
+from sktime_lsgt._numerics.records import Floats, Ints, rows
 
 # By the names of `Parameters`, shaped (chain, draw), or (chain, draw, item) for zeta and effects.
-Draws = dict[str, NDArray[np.floating]]
+Draws = dict[str, Floats]
 
 
 def _item_shapes(structure: Structure) -> dict[str, tuple[int, ...]]:
@@ -24,7 +23,7 @@ def new_trace(structure: Structure, length: int) -> Trace:
 
 def from_traces(structure: Structure, traces: list[Trace], n_chains: int) -> Draws:
     """Read the first `n_chains` lanes of some traces as chains."""
-    draws = {}
+    draws: Draws = {}
     for name, shape in _item_shapes(structure).items():
         blocks = [getattr(t, name).reshape(len(t.alpha), *shape, WIDTH) for t in traces]
         chains = np.moveaxis(np.concatenate(blocks, axis=-1), -1, 0)[:n_chains]

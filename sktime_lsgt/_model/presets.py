@@ -43,7 +43,10 @@ def choose_priors(steps: Ints, values: Floats, structure: Structure, paper: bool
         # Repeated values (zeros, a fixed price) can be fitted exactly, and would collapse the
         # scale. Each adds to the pseudo-residual, as a rounding error would.
         n_repeats = np.count_nonzero(np.diff(values) == 0)
-        count, residual = 1, _typical_change(steps, values, structure) * np.sqrt(1 / 16 + n_repeats / 4)
+        count, residual = (
+            1,
+            _typical_change(steps, values, structure) * np.sqrt(1 / 16 + n_repeats / 4),
+        )
     return Priors(
         alpha=(1.0, 0.5),
         beta=(1.0, 0.5),

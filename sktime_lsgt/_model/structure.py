@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.compile import kernel
@@ -37,7 +36,7 @@ class Structure:
         """Count the seasonal factors of all periods."""
         return sum(basis.period for basis in self.seasons)
 
-    def initial_log_factors(self, effects: NDArray[np.floating]) -> Floats:
+    def initial_log_factors(self, effects: Floats) -> Floats:
         """Turn effects, on the last axis, into the log factors of each period in turn."""
         edges = np.cumsum([self.n_regressors, *(basis.size for basis in self.seasons)])
         blocks = np.split(effects.astype(np.float64), edges, axis=-1)[1:-1]

@@ -6,7 +6,7 @@ fields are NumPy arrays; in a kernel `record.alpha` is `Lanes`, and so is `recor
 """
 
 import operator
-from typing import Annotated, Any, ClassVar, dataclass_transform
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from llvmlite import ir
@@ -28,7 +28,7 @@ from numpy.typing import NDArray
 from sktime_lsgt._numerics.lanes import LANES, WIDTH, Lanes, broadcast
 
 Rows = Annotated[NDArray[np.float64], "rows of lanes"]
-Floats = Annotated[NDArray[np.float64], "floats"]
+Floats = Annotated[NDArray[np.floating], "floats"]
 Ints = Annotated[NDArray[np.int64], "integers"]
 
 _CACHE_LINE = 64
@@ -69,7 +69,6 @@ _FIELD_TYPES = {
 }
 
 
-@dataclass_transform(kw_only_default=True, frozen_default=False)
 class Record:
     """Base of records, whose annotations declare their fields.
 

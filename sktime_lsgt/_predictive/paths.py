@@ -66,6 +66,7 @@ class Predictor(NamedTuple):
             model=lay_out(self.structure, position, values, gaps, self.x[:length]),
             first=self.first_step,
             n_known=n_known,
+            periods=np.array([basis.period for basis in self.structure.seasons]),
             floor=_FLOOR * np.nanmin(self.values),
             ceiling=_CEILING * np.nanmax(self.values),
             trace=trace,
@@ -83,4 +84,5 @@ class Predictor(NamedTuple):
         return walk.out.reshape(len(steps), n_entries, 2, WIDTH)
 
     def _new_states(self) -> States:
-        return States(level=0.0, log_level=0.0, local=0.0, seasons=rows(self.structure.n_slots))
+        seasons = rows(self.structure.n_slots)
+        return States(level=0.0, log_level=0.0, local=0.0, seasons=seasons, drift=0.0)

@@ -6,7 +6,7 @@ from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import entry_point, inline, kernel
 from sktime_lsgt._numerics.elementary import clip, exp, log
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
-from sktime_lsgt._numerics.records import Ints, Record, Rows
+from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
 # What a walk can report for a step. All but the first two are parts of the step's forecast.
@@ -21,6 +21,9 @@ class States(Record):
     log_level: Lanes
     local: Lanes
     seasons: Rows
+    # The log factors start with a mean of zero, but soak up some of a trend. Components report
+    # that drift as part of the level.
+    drift: Lanes
 
 
 class Walk(Record):
@@ -33,6 +36,7 @@ class Walk(Record):
     model: Model
     first: int  # The step of the first observation.
     n_known: int  # Steps up to the last observation. Values are simulated after them.
+    periods: Floats
     floor: float
     ceiling: float
     trace: Trace
@@ -60,7 +64,7 @@ def _follow_history(walk: Walk, entry: int) -> None:
     model, p, path = walk.model, walk.p, walk.path
     eq.start_seasons(model, p, path.seasons)
     path.level = model.value[walk.first] * exp(-eq.log_factor(model, p, path.seasons, walk.first))
-    path.log_level, path.local = log(path.level), p.b1
+    path.log_level, path.local, path.drift = log(path.level), p.b1, splat(0.0)
     for i in range(walk.n_known):
         wanted = walk.row[i] != UNWANTED
         if wanted:
@@ -82,6 +86,7 @@ def _follow_history(walk: Walk, entry: int) -> None:
 def _simulate(walk: Walk, entry: int) -> None:
     path, twin = walk.path, walk.twin
     twin.level, twin.log_level, twin.local = path.level, path.log_level, path.local
+    twin.drift = path.drift
     for slot in range(len(path.seasons)):
         twin.seasons[slot] = path.seasons[slot]
     variates.reseed(walk.stream, walk.seeds, entry)
@@ -101,7 +106,10 @@ def _advance(walk: Walk, path: States, i: int, adjusted: Lanes, log_adjusted: La
     model, p = walk.model, walk.p
     level, local = eq.next_states(model, p, path.level, path.local, adjusted, model.gap[i])
     path.level, path.log_level, path.local = level, log(level), local
-    eq.update_seasons(model, p, path.seasons, i, log_adjusted - path.log_level)
+    surprise = log_adjusted - path.log_level
+    eq.update_seasons(model, p, path.seasons, i, surprise)
+    for j in range(model.n_periods):
+        path.drift += p.zeta[j] * surprise * (1.0 / walk.periods[j])
 
 
 @kernel
@@ -121,11 +129,11 @@ def _predict(walk: Walk, path: States, i: int, error: Lanes, column: int) -> Lan
         if walk.quantity == VALUE:
             value = adjusted * factor
         elif walk.quantity == GLOBAL_TREND:
-            value = global_trend
+            value = global_trend * exp(path.drift)
         elif walk.quantity == LOCAL_TERM:
-            value = local_term
+            value = local_term * exp(path.drift)
         elif walk.quantity == SEASONAL:
-            value = exp(eq.log_seasonal(model, path.seasons, i))
+            value = exp(eq.log_seasonal(model, path.seasons, i) - path.drift)
         else:
             value = exp(eq.log_regression(model, p, i))
         _report(walk, i, column, value)

@@ -38,7 +38,7 @@ class Coordinates(Record):
 
 
 def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
-    """Number the coordinates of a model."""
+    """Lay out the coordinates of a model."""
     has_lambda = structure.has_local_trend or structure.autoregressive
     smoothing = (
         [priors.beta] if structure.has_local_trend else [priors.zeta] * len(structure.seasons)

@@ -11,8 +11,7 @@ from sktime_lsgt._model import likelihood
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH
-from sktime_lsgt._numerics.records import Floats, Rows, rows
-from sktime_lsgt._numerics.records import Record
+from sktime_lsgt._numerics.records import Floats, Record, Rows, rows
 from sktime_lsgt._sampler.chain import Chain
 
 _ALPHA_EDGES = np.linspace(0, 1, WIDTH + 1) ** 1.5
@@ -55,7 +54,9 @@ def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> Non
 def _cells(edges: Floats, a: float, b: float) -> tuple[Floats, Floats]:
     """Give the middles of a grid's cells, and roughly their log mass under Beta(a, b)."""
     middles = (edges[1:] + edges[:-1]) / 2
-    return middles, np.log(np.diff(edges)) + (a - 1) * np.log(middles) + (b - 1) * np.log1p(-middles)
+    return middles, np.log(np.diff(edges)) + (a - 1) * np.log(middles) + (b - 1) * np.log1p(
+        -middles
+    )
 
 
 def _linearise(errors: Floats, priors: Priors) -> tuple[Floats, Floats]:

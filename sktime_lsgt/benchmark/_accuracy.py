@@ -55,7 +55,9 @@ def ablation(options: Options) -> pd.DataFrame:
     parts = []
     for category, sp in ("yearly", 4), ("monthly", 12):
         methods = {
-            prior: LSGTForecaster(sp, seasonal_prior=prior, preset="paper", random_state=options.seed)
+            prior: LSGTForecaster(
+                sp, seasonal_prior=prior, preset="paper", random_state=options.seed
+            )
             for prior in ("horseshoe", "cauchy")
         }
         parts.append(options.run(methods, [case for case in cases if case.category == category]))

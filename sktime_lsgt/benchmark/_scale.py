@@ -34,7 +34,8 @@ from sktime_lsgt.benchmark._scale import simulate_panel
 for first in range(0, int(sys.argv[1]), 250):
     y = simulate_panel(250, 96, first)
     LSGTForecaster(random_state=0).fit(y).predict_quantiles(range(1, 13))
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**(20 if sys.platform == "darwin" else 10))
+units_per_mib = 2**20 if sys.platform == "darwin" else 2**10
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / units_per_mib)
 """
 
 

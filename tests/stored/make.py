@@ -1,0 +1,51 @@
+"""Writes the fixture of a new format: ``python -m tests.stored.make``, at the lowest versions.
+
+The fixtures of released formats are never written again.
+"""
+
+import copy
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._storage import FORMAT
+from tests.series import fit, monthly, panel, seasonal
+
+DAYS = pd.date_range("2024-03-01", periods=124, tz="Europe/Berlin")
+X = pd.DataFrame(np.sin(np.arange(124)[:, None] * [1, 2.5]), DAYS)
+DATA = {
+    "monthly": monthly(seasonal(40)),
+    "non-seasonal with negatives": pd.Series(seasonal(20) - 100),
+    "daily with gaps, two periods and X": pd.Series(seasonal(120, 7), DAYS[:120]).drop(DAYS[5:9]),
+    "panel": panel(2, 30),
+}
+
+
+def describe(name, model):
+    """What a stored model has to reproduce."""
+    x, fh = X if "X" in name else None, [-1, 1, 4]
+    updated = copy.deepcopy(model).update(DATA[name][-2:] * 1.1, x, update_params=False)
+    assert np.isfinite(copy.deepcopy(model).update(DATA[name], x).predict(fh, x)).all(axis=None)
+    return {
+        "index": [str(time) for time in model.predict(fh, x).index.get_level_values(-1)],
+        "quantiles": model.predict_quantiles(fh, x).to_numpy().tolist(),
+        "components": model.predict_components(fh, x).to_numpy().tolist(),
+        "means": model.summary()["mean"].tolist(),
+        "updated": updated.predict(fh, x).to_numpy().tolist(),
+    }
+
+
+if __name__ == "__main__":
+    small = {"n_chains": 2, "n_samples": 3, "n_paths": 32}
+    models = {
+        name: fit(y, X, sp=(7, 30), **small) if "X" in name else fit(y, **small)
+        for name, y in DATA.items()
+    }
+    stem = Path(__file__).parent / f"format-{FORMAT}"
+    with stem.with_suffix(".pickle").open("xb") as file:
+        pickle.dump(models, file, protocol=4)
+    described = {name: describe(name, model) for name, model in models.items()}
+    stem.with_suffix(".json").write_text(json.dumps(described) + "\n")

@@ -1,0 +1,79 @@
+"""Each fault is named, before any sampling."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sktime_lsgt import LSGTForecaster
+from tests.series import fit, seasonal
+
+BAD_SETTINGS = {
+    "sp": ["monthly", 0, -4, 0.4, np.nan, np.inf, True, (), (12, 12), (4, "a"), 10**9, {12}],
+    "heteroscedastic": ["yes", None, 1],
+    "seasonal_prior": ["normal", None],
+    "preset": ["fast", ["paper"]],
+    "nonpositive": ["clip"],
+    "priors": [3, {"gamma": 1}, {"alpha": 1}, {"alpha": (0, 1)}, {"s_b1": -1}, {"s_b1": np.nan}],
+    "n_samples": [0, 1.5, "9", True, 10**12],
+    "n_burnin": [-1, None],
+    "n_chains": [0, 10**6],
+    "n_paths": [0, 10**12],
+    "random_state": [-1, "seed", 0.5],
+    "verbose": ["yes"],
+}
+
+
+@pytest.fixture
+def no_sampling(monkeypatch):
+    monkeypatch.delattr("sktime_lsgt._fitted.sample_posterior")
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [(n, v) for n in BAD_SETTINGS for v in BAD_SETTINGS[n]], ids=str
+)
+def test_settings(name, value):
+    with pytest.raises((ValueError, TypeError), match=f"^{name}"):
+        LSGTForecaster(**{name: value})
+
+
+@pytest.mark.parametrize(
+    ("y", "message"),
+    [
+        (pd.Series([1, np.inf, 2]), "y is infinite at 1"),
+        (pd.Series([1, 2, -np.inf]), "y is infinite at 2"),
+        (pd.Series([np.nan] * 5), "y has no observed value"),
+        (pd.Series([], dtype=float), "y is empty"),
+        (pd.Series(["1", "2", "3"]), "y must be numeric"),
+        (pd.Series([1, 2, 3], dtype="category"), "y must be numeric"),
+        (pd.Series([1j, 2, 3]), "y must be numeric"),
+        (np.array(["1", "2", "3"]), "y must be numeric"),
+        (pd.Series(1.0, [0, 1, 2, 10**10]), "steps that y spans.*limit"),
+        (pd.Series(1.0, [-(2**62), 0, 2**62]), "steps that y spans.*limit"),
+        (
+            pd.Series(1.0, pd.to_datetime([0, 1, 2, 2 * 10**9], unit="s")),
+            "steps that y spans.*limit",
+        ),
+        (pd.Series(1.0, pd.PeriodIndex(["1900", "2100"], freq="s")), "steps that y spans.*limit"),
+    ],
+)
+def test_data(y, message, no_sampling):
+    with pytest.raises((ValueError, TypeError), match=message):
+        LSGTForecaster().fit(y)
+
+
+def test_too_many_draws(no_sampling):
+    with pytest.raises(ValueError, match=r"n_samples.*limit"):
+        fit(seasonal(), n_samples=10**6, n_chains=200)
+
+
+@pytest.mark.parametrize(
+    "fh", [10**10, range(1, 10**10), [10**10], [2**63 - 1], [500_000]], ids=str
+)
+def test_too_long_a_horizon(fitted, fh):
+    with pytest.raises(ValueError, match=r"fh.*limit"):
+        fitted.predict(fh)
+
+
+def test_too_distant_an_update():
+    with pytest.raises(ValueError, match=r"steps that y spans.*limit"):
+        fit(seasonal()).update(pd.Series([1.0], [10**10]))

@@ -1,0 +1,138 @@
+"""Components, summaries, the export, the warning and the plots."""
+
+import warnings
+
+import arviz
+import matplotlib.dates
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from sktime.utils.plotting import plot_series
+
+from sktime_lsgt import ConvergenceWarning
+from sktime_lsgt._sampler.agreement import disagreement
+from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
+from tests.series import fit, monthly, panel, seasonal, wave
+
+FH = np.arange(-24, 13)
+HASTY = {"n_burnin": 0, "n_samples": 5}
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize("shift", [0, -100])
+@pytest.mark.parametrize(
+    ("sp", "with_x", "extra"),
+    [
+        (12, False, []),
+        (1, False, ["local_trend"]),
+        ((4, 12), True, ["autoregression", "regression"]),
+    ],
+)
+def test_components_rebuild_the_forecast(sp, with_x, extra, shift):
+    X = monthly(np.arange(84) % 5 == 0).to_frame("x") if with_x else None
+    forecaster = fit(monthly(seasonal() + shift), X, sp=sp)
+    parts = forecaster.predict_components(FH, X)
+    assert set(parts) == {"level", "global_trend", "seasonal", *extra}
+    factors = parts.filter(["seasonal", "regression"])
+    added = parts.drop(columns=factors.columns).sum(axis=1) + forecaster.shift_
+    rebuilt = added * factors.prod(axis=1) - forecaster.shift_
+    np.testing.assert_allclose(rebuilt, forecaster.predict(FH, X), atol=1e-9)
+
+
+def test_components_are_what_made_the_data():
+    t, rng = np.arange(132), np.random.default_rng(0)
+    level, season, x = 100 + t, np.exp(0.3 * wave(132)), rng.normal(size=132)
+    y = monthly(level * season * np.exp(0.1 * x + 0.005 * rng.normal(size=132)))
+    X = monthly(x).to_frame("x")
+    forecaster = fit(y[:120], X)
+    parts = forecaster.predict_components(FH, X)
+    np.testing.assert_allclose(parts["level"] + parts["global_trend"], level[95:], rtol=0.02)
+    np.testing.assert_allclose(parts["seasonal"], season[95:], rtol=0.02)
+    np.testing.assert_allclose(
+        parts["regression"], np.exp(0.1 * (x[95:] - x[:120].mean())), rtol=0.01
+    )
+    assert np.log(parts["seasonal"][-12:]).mean() == pytest.approx(0, abs=0.002)
+
+
+def test_summary_agrees_with_arviz_on_the_export(fitted):
+    summary, exported = fitted.summary(coverage=0.8), fitted.to_xarray()
+    assert list(summary) == ["mean", "sd", "lower", "upper", "ess_bulk", "r_hat"]
+    assert dict(exported.sizes) == {"chain": 8, "draw": 200, "season": 12}
+    theirs = arviz.summary(exported, round_to="none")
+    assert list(theirs.index) == list(summary.index)
+    for column in "mean", "ess_bulk", "r_hat":
+        np.testing.assert_allclose(summary[column], theirs[column].astype(float), rtol=0.01)
+    assert summary.loc["alpha", "upper"] == pytest.approx(np.quantile(exported["alpha"], 0.9))
+    assert summary["r_hat"].max() < 1.05 and summary["ess_bulk"].min() > 200
+
+
+@pytest.mark.parametrize(("n_chains", "n_samples", "known"), [(1, 100, True), (2, 2, False)])
+def test_summary_of_few_draws(airline, n_chains, n_samples, known):
+    summary = fit(airline, n_chains=n_chains, n_samples=n_samples).summary()
+    assert np.isfinite(summary.loc["alpha", "r_hat"]) == known
+
+
+def test_the_screen_sees_a_chain_that_is_shifted_or_narrow():
+    draws = np.random.default_rng(0).standard_cauchy((8, 200))
+    first = np.arange(8)[:, None] == 0
+    assert disagreement({"alpha": draws}) < 0.03
+    assert disagreement({"alpha": draws + 10 * first}) > 0.13
+    assert disagreement({"alpha": draws * np.where(first, 0.01, 1)}) > 0.13
+
+
+@pytest.mark.parametrize(
+    ("y", "message"),
+    [(monthly(seasonal()), "r_hat is"), (panel(), "in 3 of 3 series; in series 's0'")],
+)
+def test_chains_that_disagree_warn_once(y, message):
+    with pytest.warns(ConvergenceWarning, match=f"{message}.*Raise n_burnin") as caught:
+        forecaster = fit(y, **HASTY)
+        forecaster.update(y, update_params=False).predict([1])
+    assert sum(each.category is ConvergenceWarning for each in caught) == 1
+
+
+def test_an_ordinary_fit_is_silent(airline):
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        assert all(fit(airline, random_state=seed).is_fitted for seed in range(5))
+
+
+def test_fan_chart(fitted):
+    _, given = plt.subplots()
+    assert plot_forecast(fitted, range(1, 13), coverage=[0.5, 0.9], ax=given) is given
+    assert (given.get_xlabel(), given.get_ylabel()) == ("Period", "Number of airline passengers")
+    np.testing.assert_array_equal(given.lines[1].get_ydata(), fitted.predict(range(1, 13)))
+    assert matplotlib.dates.num2date(given.lines[1].get_xydata()[0, 0]).year == 1961
+    outer = given.collections[0].get_paths()[0].vertices[:, 1]
+    assert outer.max() == fitted.predict_interval(range(1, 13), coverage=0.9).max(axis=None)
+
+
+def test_component_and_trace_plots(fitted):
+    axes = plot_components(fitted, range(1, 13))
+    assert [ax.get_ylabel() for ax in axes] == ["level", "global trend", "seasonal factor"]
+    assert len(axes[2].lines[0].get_xdata()) == 143 + 12
+    grid = plot_trace(fitted, ["alpha", "initial_seasonal[3]"])
+    np.testing.assert_array_equal(grid[0, 1].lines[7].get_ydata(), fitted.posterior_["alpha"][7])
+    assert plot_trace(fitted).shape == (9, 2)
+    assert plot_components(fitted, axes=axes)[0] is axes[0]
+
+
+def test_plots_name_what_is_wrong(fitted):
+    with pytest.raises(ValueError, match=r"names holds.*omega"):
+        plot_trace(fitted, ["omega"])
+    with pytest.raises(ValueError, match="axes must hold 3"):
+        plot_components(fitted, axes=plt.subplots(2)[1])
+    several = fit(panel())
+    with pytest.raises(ValueError, match="forecasters_"):
+        plot_forecast(several, [1])
+    assert plot_forecast(several.forecasters_.iloc[0, 0], [1]).get_ylabel() == "sales"
+
+
+def test_sktimes_plot_takes_our_intervals(airline, fitted):
+    interval = fitted.predict_interval(range(1, 13))
+    _, ax = plot_series(airline, fitted.predict(range(1, 13)), pred_interval=interval)
+    assert ax.collections[-1].get_paths()[0].vertices[:, 1].max() == interval.max(axis=None)

@@ -1,0 +1,79 @@
+"""Start-up, caches and interrupts, each in processes of their own."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import sktime_lsgt
+
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+
+
+def python(*arguments, **options):
+    return subprocess.Popen([sys.executable, *arguments], **PIPES, **options)
+
+
+def finish(process):
+    out, err = process.communicate(timeout=600)
+    assert process.returncode == 0, err
+    return out, err
+
+
+def test_importing_compiles_nothing():
+    code = """
+from numba.core import event
+with event.install_recorder("numba:compile") as recorder:
+    import sktime_lsgt
+print(len(recorder.buffer))
+"""
+    assert finish(python("-c", code))[0] == "0\n"
+
+
+def test_processes_share_a_cold_cache(tmp_path):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    cold = [finish(each) for each in [python("-m", "sktime_lsgt", env=env) for _ in range(2)]]
+    out, err = finish(python("-m", "sktime_lsgt", env=env))
+    assert "1961-12" in out and all(each == out for each, _ in cold)
+    assert max(each.count("compiling") for _, each in cold) == 1
+    assert "compiling" not in err
+
+
+def test_a_read_only_install_without_a_home(tmp_path):
+    package = tmp_path / "sktime_lsgt"
+    shutil.copytree(Path(sktime_lsgt.__file__).parent, package, ignore=lambda *_: ["__pycache__"])
+    # A file in the place of each cache folder stops even root from writing there.
+    for folder in [package, *(each for each in package.iterdir() if each.is_dir())]:
+        (folder / "__pycache__").touch()
+    blocked = str(package / "__pycache__")
+    env = os.environ | {"HOME": blocked, "XDG_CACHE_HOME": blocked}
+    env.pop("NUMBA_CACHE_DIR", None)
+    out, err = finish(python("-m", "sktime_lsgt", cwd=tmp_path, env=env))
+    assert "1961-12" in out and "Set NUMBA_CACHE_DIR" in err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGINT for child processes.")
+def test_ctrl_c_stops_a_fit_that_would_take_an_hour():
+    code = """
+import signal, numpy as np
+from sktime_lsgt import LSGTForecaster
+signal.signal(signal.SIGINT, signal.default_int_handler)
+y = 100 + np.random.default_rng(0).normal(size=10_000)
+LSGTForecaster().fit(y[:20])
+print("ready", flush=True)
+LSGTForecaster(n_burnin=1_000_000).fit(y)
+"""
+    with python("-c", code) as process:
+        try:
+            assert process.stdout.readline() == "ready\n"
+            time.sleep(1)
+            process.send_signal(signal.SIGINT)
+            err = process.communicate(timeout=30)[1]
+        finally:
+            process.kill()
+    assert "KeyboardInterrupt" in err and "run_sweeps" in err

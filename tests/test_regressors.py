@@ -1,0 +1,118 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.series import bands, fit, monthly, seasonal
+
+FH = np.arange(1, 13)
+
+
+def promoted(seed=0, length=132):
+    rng, y = np.random.default_rng(seed), monthly(seasonal(length, seed=seed))
+    X = pd.DataFrame({"promotion": rng.uniform(size=length) < 0.2}, y.index)
+    X["price"] = rng.normal(5000, 500, length)
+    return y * 1.4 ** X["promotion"] * np.exp(-1e-4 * (X["price"] - 5000)), X
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_effects_are_recovered_in_the_users_units(preset):
+    y, X = promoted()
+    forecaster = fit(y[:120], X[:120], preset=preset)
+    np.testing.assert_allclose(
+        forecaster.coef_[["promotion", "price"]], [np.log(1.4), -1e-4], rtol=0.05
+    )
+    np.testing.assert_allclose(forecaster.predict(FH, X[120:]), y[120:], rtol=0.04)
+    assert "coefficients[promotion]" in forecaster.summary().index
+
+
+def test_credible_intervals_cover():
+    covered = []
+    for seed in range(100):
+        draws = fit(*promoted(seed, 72), n_samples=50).posterior_["coefficients"][..., 0]
+        covered.append(np.quantile(draws, 0.05) < np.log(1.4) < np.quantile(draws, 0.95))
+    assert 0.82 <= np.mean(covered) <= 0.97
+
+
+def test_noise_columns_cost_little():
+    errors = []
+    for seed in range(12):
+        y = monthly(seasonal(132, seed=seed))
+        X = pd.DataFrame(np.random.default_rng(100 + seed).normal(size=(132, 20)), y.index)
+        forecasts = fit(y[:120], X[:120]).predict(FH, X[120:]), fit(y[:120]).predict(FH)
+        errors.append([abs(forecast - y[120:]).mean() for forecast in forecasts])
+    with_noise, without = np.mean(errors, axis=0)
+    assert with_noise < 1.05 * without
+
+
+def test_the_uncertainty_of_a_coefficient_reaches_the_intervals():
+    y, X = promoted()
+    forecaster = fit(y[:120], X[:120])
+    near, far = (bands(forecaster, [1], X[120:].assign(price=price)) for price in (5000, 25000))
+    assert np.ptp(np.log(far)) > 2 * np.ptp(np.log(near))
+
+
+def test_constant_collinear_reordered_and_extra_columns():
+    y, X = promoted()
+    X = X.assign(one=1, copy=X["promotion"], other=~X["promotion"])
+    forecaster = fit(y[:120], X)
+    forecast = forecaster.predict(FH, X[120:])
+    np.testing.assert_allclose(forecast, y[120:], rtol=0.04)
+    assert forecaster.coef_["one"] == 0
+    assert forecaster.predict(FH, X.iloc[:, ::-1].assign(new=2.0)).equals(forecast)
+
+
+def test_skipped_steps_need_no_rows_and_the_past_needs_no_x():
+    y, X = promoted()
+    forecaster = fit(y[:120], X[:120])
+    whole = forecaster.predict(FH, X[120:])
+    assert forecaster.predict([3, 12], X.iloc[[122, 131]]).equals(whole.iloc[[2, 11]])
+    np.testing.assert_allclose(forecaster.predict(np.arange(-59, 1)), y[60:120], rtol=0.05)
+
+
+@pytest.mark.parametrize("update_params", [False, True])
+def test_update(update_params):
+    y, X = promoted()
+    forecaster = fit(y[:100], X[:100])
+    with pytest.raises(ValueError, match="X is missing"):
+        forecaster.update(y[100:120], update_params=update_params)
+    forecaster.update(y[90:120], X[100:120], update_params)
+    np.testing.assert_allclose(forecaster.predict(FH, X[120:]), y[120:], rtol=0.04)
+
+
+def test_x_may_be_missing_where_y_is():
+    y, X = (each.drop(each.index[[5, 50]]) for each in promoted())
+    dropped = fit(y[:-12], X[:-12]).predict(FH, X[-12:])
+    months = pd.period_range(y.index[0], y.index[-13])
+    assert (
+        fit(y.reindex(months), X.astype(float).reindex(months)).predict(FH, X[-12:]).equals(dropped)
+    )
+
+
+@pytest.mark.parametrize(
+    ("spoil", "error", "message"),
+    [
+        (
+            lambda X: X.assign(price=X["price"].where(X.index.month != 3)),
+            ValueError,
+            "price, at 20..-03",
+        ),
+        (lambda X: X.assign(price=np.inf), ValueError, "infinity in the columns price"),
+        (lambda X: X.assign(price="high"), TypeError, "X must be numeric, but 'price'"),
+        (lambda X: X[X.index.month != 3], ValueError, "X has no row for 20..-03"),
+    ],
+    ids=["NaN", "infinity", "text", "row"],
+)
+def test_bad_x(spoil, error, message):
+    y, X = promoted()
+    with pytest.raises(error, match=message):
+        fit(y[:120], spoil(X[:120]))
+    with pytest.raises(error, match=message):
+        fit(y[:120], X[:120]).predict(FH, spoil(X[120:]))
+
+
+def test_missing_columns():
+    y, X = promoted()
+    with pytest.raises(ValueError, match="X lacks the columns price"):
+        fit(y[:120], X[:120]).predict(FH, X[["promotion"]])
+    with pytest.raises(ValueError, match=r"X is missing.*promotion"):
+        fit(y[:120], X[:120]).predict(FH)

@@ -1,0 +1,84 @@
+"""The forecaster among sktime's checks and tools."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from sktime.benchmarking.forecasting import ForecastingBenchmark
+from sktime.datasets import load_airline
+from sktime.forecasting.compose import ForecastingPipeline, TransformedTargetForecaster
+from sktime.forecasting.model_evaluation import evaluate
+from sktime.forecasting.model_selection import ForecastingGridSearchCV
+from sktime.forecasting.naive import NaiveForecaster
+from sktime.performance_metrics.forecasting import MeanAbsoluteError
+from sktime.performance_metrics.forecasting.probabilistic import (
+    CRPS,
+    EmpiricalCoverage,
+    PinballLoss,
+)
+from sktime.split import ExpandingWindowSplitter
+from sktime.transformations.boxcox import LogTransformer
+from sktime.transformations.date import DateTimeFeatures
+from sktime.transformations.fourier import FourierFeatures
+from sktime.utils.estimator_checks import check_estimator
+
+from sktime_lsgt import LSGTForecaster
+from tests.series import bands, wave
+
+CV = ExpandingWindowSplitter(fh=np.arange(1, 13), initial_window=108, step_length=12)
+
+
+def test_check_estimator_passes_whole():
+    results = check_estimator(LSGTForecaster, verbose=False)
+    assert len(results) > 700
+    assert {name: result for name, result in results.items() if result != "PASSED"} == {}
+
+
+def test_transformed_target(airline):
+    pipeline = TransformedTargetForecaster([LogTransformer(), LSGTForecaster(random_state=0)])
+    lower, median, upper = bands(pipeline.fit(airline[:-12]), range(1, 13))
+    assert np.mean(abs(median / airline[-12:] - 1)) < 0.05
+    assert (lower < median).all() and (median < upper).all()
+
+
+def test_grid_search_finds_the_period(airline):
+    search = ForecastingGridSearchCV(LSGTForecaster(random_state=0), CV, {"sp": [1, 5, 12]})
+    assert search.fit(airline).best_params_ == {"sp": 12}
+
+
+@pytest.mark.parametrize("strategy", ["refit", "update", "no-update_params"])
+def test_evaluate_with_probabilistic_metrics(airline, strategy):
+    scoring = [PinballLoss(), EmpiricalCoverage(), CRPS()]
+    forecaster = LSGTForecaster(random_state=0, n_paths=512)
+    results = evaluate(
+        forecaster, CV, airline, strategy=strategy, scoring=scoring, error_score="raise"
+    )
+    scores = results.filter(like="test_").mean()
+    assert 0 < scores["test_PinballLoss"] < 5
+    assert 0 < scores["test_CRPS"] < 20
+    assert scores["test_EmpiricalCoverage"] > 0.6
+
+
+def test_forecasting_benchmark():
+    benchmark = ForecastingBenchmark()
+    benchmark.add_estimator(LSGTForecaster(random_state=0))
+    benchmark.add_estimator(NaiveForecaster(sp=12))
+    benchmark.add_task(load_airline, CV, [MeanAbsoluteError()])
+    errors = benchmark.run().set_index("model_id")["MeanAbsoluteError_mean"]
+    assert errors["LSGTForecaster"] < 0.7 * errors["NaiveForecaster"]
+
+
+@pytest.mark.parametrize(
+    ("features", "pattern"),
+    [
+        (FourierFeatures(sp_list=[7], fourier_terms_list=[2]), np.exp(0.3 * wave(84, 7))),
+        (DateTimeFeatures(manual_selection=["is_weekend"]), np.tile([1] * 5 + [1.5] * 2, 12)),
+    ],
+    ids=["Fourier", "DateTime"],
+)
+def test_pipeline_with_calendar_features(features, pattern):
+    rng, days = np.random.default_rng(0), pd.period_range("2024-01-01", periods=84, freq="D")
+    y = pd.Series(100 * pattern + rng.normal(size=84), days)
+    X = pd.DataFrame({"price": rng.uniform(size=84)}, days)
+    pipeline = ForecastingPipeline([features, LSGTForecaster(sp=1, random_state=0)])
+    pipeline.fit(y[:72], X[:72], fh=range(1, 13))
+    np.testing.assert_allclose(pipeline.predict(X=X[72:]), y[72:], rtol=0.04)
