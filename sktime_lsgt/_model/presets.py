@@ -36,7 +36,7 @@ def choose_priors(steps: Ints, values: Floats, structure: Structure, paper: bool
     mean = float(values.mean())
     short = len(values) < _MIN_OBSERVATIONS
     if short:
-        count, residual = 1, max(np.ptp(values), _LEAST_RESIDUAL_WHEN_SHORT * mean)
+        count, residual = 1, max(float(np.ptp(values)), _LEAST_RESIDUAL_WHEN_SHORT * mean)
     elif paper:
         count, residual = 0, 0.0
     else:

@@ -73,7 +73,8 @@ def lay_out(structure: Structure, steps: Ints, values: Floats, gaps: Ints, x: Fl
     """Describe the given steps of a series to the kernels."""
     slot = np.empty((len(steps), len(structure.seasons)), dtype=np.int64)
     lengths = [np.zeros(structure.n_regressors + 1, dtype=np.int64)]
-    slots, weights = [np.empty(0, dtype=np.int64)], [np.empty(0)]
+    slots: list[Ints] = [np.empty(0, dtype=np.int64)]
+    weights: list[Floats] = [np.empty(0)]
     first_slot = 0
     for j, basis in enumerate(structure.seasons):
         slot[:, j] = first_slot + steps % basis.period

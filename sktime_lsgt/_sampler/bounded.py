@@ -6,7 +6,7 @@ chains are slow to leave.
 
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import clip, log
-from sktime_lsgt._numerics.lanes import Lanes, sqrt
+from sktime_lsgt._numerics.lanes import Lanes, sqrt, where
 
 # A share this close to 0 or 1 still has a finite energy.
 _MARGIN = 1e-14
@@ -28,6 +28,12 @@ def share_slope(u: Lanes) -> Lanes:
 def coordinate(share: Lanes) -> Lanes:
     """Invert `share`."""
     return sqrt(1.0 - sqrt(clip(share, _MARGIN, 1.0 - _MARGIN)))
+
+
+@inline
+def reflect(u: Lanes) -> Lanes:
+    """Fold a coordinate that has stepped over a wall back into (0, 1)."""
+    return where(u < 0.0, -u, where(u > 1.0, 2.0 - u, u))
 
 
 @kernel

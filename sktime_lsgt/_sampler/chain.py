@@ -12,6 +12,8 @@ from sktime_lsgt._numerics.variates import Stream
 class Hyperparameters(Record):
     """The `Priors` that the conjugate and grid steps read."""
 
+    alpha_a: float
+    alpha_b: float
     beta_a: float
     beta_b: float
     s_gamma: float
@@ -62,6 +64,8 @@ def new_chain(
         model=model,
         priors=Hyperparameters(
             **priors._asdict(),
+            alpha_a=priors.alpha[0],
+            alpha_b=priors.alpha[1],
             beta_a=priors.beta[0],
             beta_b=priors.beta[1],
             log_mean_level=np.log(priors.mean_level),

@@ -3,7 +3,7 @@
 from sktime_lsgt._model import likelihood
 from sktime_lsgt._model.structure import Trace, store
 from sktime_lsgt._numerics.compile import entry_point
-from sktime_lsgt._sampler import errors, hamiltonian, jumps, shrinkage, trend, tuning
+from sktime_lsgt._sampler import errors, hamiltonian, jumps, shrinkage, smoothing, trend, tuning
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
@@ -42,7 +42,7 @@ def run_sweeps(
             trend.draw_lambda(chain)
         if model.has_local_trend:
             trend.draw_b1(chain)
-            trend.redraw_local_trend(chain)
+            smoothing.redraw_smoothing(chain)
             likelihood.forward(model, chain.p, chain.track)
 
         if sweep < n_burnin:

@@ -1,0 +1,49 @@
+"""Normal conditionals of the coefficients that enter the forecast linearly: γ, λ and b₁.
+
+Their Cauchy priors are normal given a variance ξ² s², which is drawn just before it is used, since
+the Hamiltonian step integrates it out.
+"""
+
+from sktime_lsgt._numerics import variates
+from sktime_lsgt._numerics.compile import inline, kernel
+from sktime_lsgt._numerics.elementary import log
+from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt
+from sktime_lsgt._numerics.records import Rows
+from sktime_lsgt._sampler.chain import Chain
+
+# A conditional: its precision, and its mean times that precision.
+Sums = tuple[Lanes, Lanes]
+
+
+@inline
+def add(sums: Sums, weight: Lanes, x: Lanes, target: Lanes) -> Sums:
+    """Take in one observation."""
+    weighted = weight * x
+    return sums[0] + weighted * x, sums[1] + weighted * target
+
+
+@kernel
+def regress(chain: Chain, x: Rows, current: Lanes, prior_precision: Lanes) -> Sums:
+    """Sum up the conditional of x's coefficient, which the residuals hold at `current`."""
+    sums = splat(0.0), splat(0.0)
+    for i in range(1, len(x)):
+        sums = add(sums, chain.precision[i], x[i], chain.track.residual[i])
+    return sums[0] + prior_precision, sums[1] + sums[0] * current
+
+
+@inline
+def draw(chain: Chain, sums: Sums) -> Lanes:
+    """Draw the coefficient."""
+    return (sums[1] + sqrt(sums[0]) * variates.normal(chain.stream)) / sums[0]
+
+
+@kernel
+def log_evidence(sums: Sums) -> Lanes:
+    """Integrate the coefficient out, up to a constant."""
+    return 0.5 * (sums[1] * (sums[1] / sums[0]) - log(sums[0]))
+
+
+@inline
+def draw_prior_precision(chain: Chain, value: Lanes, scale: float) -> Lanes:
+    """Draw 1 / (ξ² s²), where ξ² is IG(1, (1 + value²/s²) / 2)."""
+    return 2.0 * variates.exponential(chain.stream) / (scale * scale + value * value)
