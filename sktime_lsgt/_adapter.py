@@ -11,6 +11,7 @@ import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from sktime_lsgt import _panel
+from sktime_lsgt._inputs.timeline import check_stamps
 from sktime_lsgt._inputs.values import check_numeric
 from sktime_lsgt._limits import MAX_STEPS, check_limit
 from sktime_lsgt._settings import draw_seed
@@ -70,8 +71,10 @@ class Adapter(BaseForecaster):
             raise
 
     def _check_X_y(self, X: Any = None, y: Any = None, **kwargs: Any) -> Any:
-        check_numeric(y, "y")
-        check_numeric(X, "X")
+        for name, data in {"y": y, "X": X}.items():
+            check_numeric(data, name)
+            if isinstance(data, pd.Series | pd.DataFrame) and data.index.nlevels == 1:
+                check_stamps(data.index, name)  # sktime's own message buries the cause.
         checked = super()._check_X_y(X=X, y=y, **kwargs)
         if y is not None and self.is_fitted and (checked[-1] is not None) != self._is_vectorized:
             fitted_to = "several series" if self._is_vectorized else "one series"

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._fitted import FittedSeries
+from sktime_lsgt._limits import MAX_PERIOD, MAX_PERIODS
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._sampler.agreement import MIN_DRAWS
 
 PLAIN_DISAGREEMENT = 1.1
 # Below this value of the sampler's own screen, R-hat is not worth its cost.
 _SUSPICIOUS = 0.13
+_MOST_CHECKED_FACTORS = 53  # R-hat takes a millisecond for each.
 _ITEM_DIMENSIONS = {"zeta": "period", "initial_seasonal": "season", "coefficients": "regressor"}
 
 
@@ -19,15 +21,23 @@ class ConvergenceWarning(UserWarning):
     """The chains of a fit plainly disagree, so its forecasts depend on the seed."""
 
 
-def scalar_draws(fitted: FittedSeries) -> dict[str, Floats]:
-    """Split the posterior into scalars, with names such as ``initial_seasonal[3]``."""
+def scalar_draws(
+    fitted: FittedSeries, most_factors: int = MAX_PERIOD * MAX_PERIODS
+) -> dict[str, Floats]:
+    """Split the posterior into scalars, with names such as ``initial_seasonal[3]``.
+
+    Of more than `most_factors` initial seasonal factors, it takes that many at even spacing.
+    """
     scalars = {}
     for name, draws in fitted.posterior().items():
         if draws.ndim == 2:
             scalars[name] = draws
         else:
             labels = _item_labels(fitted, name)
-            scalars |= {f"{name}[{label}]": draws[..., i] for i, label in enumerate(labels)}
+            stride = -(-len(labels) // most_factors) if name == "initial_seasonal" else 1
+            scalars |= {
+                f"{name}[{labels[i]}]": draws[..., i] for i in range(0, len(labels), stride)
+            }
     return scalars
 
 
@@ -46,7 +56,7 @@ def convergence_fault(fitted: FittedSeries) -> str | None:
     """Name the worst parameter, if the chains plainly disagree on any."""
     if fitted.disagreement < _SUSPICIOUS:
         return None
-    scalars = scalar_draws(fitted)
+    scalars = scalar_draws(fitted, most_factors=_MOST_CHECKED_FACTORS)
     r_hat = np.nan_to_num(_diagnose("rhat", np.stack([*scalars.values()])), posinf=np.inf)
     if r_hat.max() <= PLAIN_DISAGREEMENT:
         return None

@@ -47,21 +47,22 @@ class FittedSeries(NamedTuple):
 
     def paths(self, steps: Ints, X: pd.DataFrame | None, n_paths: int) -> Floats:
         """Draw steps × paths: one step ahead up to the cutoff, and jointly beyond it."""
+        _check_cells(len(steps), n_paths)
         return self.scaling.to_user(self._predictor(steps, X, n_paths).paths(steps, n_paths))
 
     def quantiles(
         self, steps: Ints, X: pd.DataFrame | None, n_paths: int, levels: list[float]
     ) -> Floats:
         """Give steps × levels of quantiles of the paths."""
-        paths = self._predictor(steps, X, n_paths).paths(steps, n_paths)
-        return self.scaling.to_user(_quantiles(paths, levels))
+        predictor = self._predictor(steps, X, n_paths)
+        return self.scaling.to_user(predictor.quantiles(steps, n_paths, levels))
 
     def components(self, steps: Ints, X: pd.DataFrame | None, n_paths: int) -> dict[str, Floats]:
         """Split the point forecast into the medians of its parts, and a level that closes it."""
         predictor, scaling = self._predictor(steps, X, n_paths), self.scaling
 
         def median(quantity: int) -> Floats:
-            return _quantiles(predictor.paths(steps, n_paths, quantity), [0.5])[:, 0]
+            return predictor.quantiles(steps, n_paths, [0.5], quantity)[:, 0]
 
         trends = {"global_trend": median(walk.GLOBAL_TREND)}
         if self.structure.has_local_trend:
@@ -111,8 +112,7 @@ class FittedSeries(NamedTuple):
     def _predictor(self, steps: Ints, X: pd.DataFrame | None, n_paths: int) -> Predictor:
         history, observed = self.history, self.history.observed_steps()
         first, last = observed[0], observed[-1]
-        cells = max(len(steps), steps[-1] - last) * max(n_paths, 2 * WIDTH)
-        check_limit("Steps of fh × n_paths", cells, MAX_CELLS, "Shorten fh or lower n_paths.")
+        _check_cells(int(steps[-1] - last), n_paths)
         return Predictor(
             structure=self.structure,
             draws=self.draws,
@@ -156,9 +156,6 @@ def fit_series(history: History, settings: Settings, seed: int) -> FittedSeries:
     )
 
 
-def _quantiles(paths: Floats, levels: list[float]) -> Floats:
-    """Invert the empirical distribution function, as skpro does. Reorders the paths."""
-    n_paths = paths.shape[1]
-    ranks = np.clip(np.ceil(np.multiply(levels, n_paths)).astype(int) - 1, 0, n_paths - 1)
-    paths.partition(ranks, axis=1)
-    return paths[:, ranks]
+def _check_cells(n_steps: int, n_paths: int) -> None:
+    cells = n_steps * max(n_paths, 2 * WIDTH)
+    check_limit("Steps of fh × n_paths", cells, MAX_CELLS, "Shorten fh or lower n_paths.")

@@ -157,6 +157,9 @@ class LSGTForecaster(Adapter):
 
     def _update(self, y: pd.Series, X: Any = None, update_params: bool = True) -> None:
         fitted = self._fitted()
+        if self._y_metadata["mtype"] == "np.ndarray":  # sktime numbers every array from zero.
+            y = y.set_axis(fitted.history.label_update(y))
+            X = X.set_axis(y.index) if X is not None and len(X) == len(y) else X
         history = fitted.history.merge(y, X, read_settings(self).allow_nonpositive)
         if update_params or not fitted.can_follow(history):
             self._sample(history, fitted.seed)
@@ -218,6 +221,11 @@ class LSGTForecaster(Adapter):
         return pd.Series(fitted.coefficients().mean(axis=(0, 1)), index=fitted.history.columns)
 
     # Predicting
+
+    def _check_X(self, X: Any = None) -> Any:
+        if isinstance(X, np.ndarray) and X.ndim < 3 and not self._is_vectorized:
+            X = self._fitted().history.label_future(X)
+        return super()._check_X(X)
 
     def _horizon(self, fh: ForecastingHorizon) -> tuple[FittedSeries, Ints, pd.Index]:
         """Give the fitted series, and the steps and labels of a horizon."""

@@ -42,6 +42,8 @@ def test_settings(name, value):
         (pd.Series([1, np.inf, 2]), "y is infinite at 1"),
         (pd.Series([1, 2, -np.inf]), "y is infinite at 2"),
         (pd.Series([np.nan] * 5), "y has no observed value"),
+        (pd.Series(1.0, [2, 1, 3]), "y is not in order"),
+        (pd.Series(1.0, pd.DatetimeIndex(["2020", None])), "y has a missing time stamp"),
         (pd.Series([], dtype=float), "y is empty"),
         (pd.Series(["1", "2", "3"]), "y must be numeric"),
         (pd.Series([1, 2, 3], dtype="category"), "y must be numeric"),

@@ -61,6 +61,12 @@ def test_a_step_does_not_depend_on_the_others(fitted):
         pd.testing.assert_frame_equal(fitted.predict_samples(ForecastingHorizon(part.index)), part)
 
 
+def test_quantiles_in_blocks_equal_those_at_once(fitted, monkeypatch):
+    at_once = bands(fitted, np.arange(-20, 20))
+    monkeypatch.setattr("sktime_lsgt._predictive.paths._CELLS_AT_ONCE", 7 * 4096)
+    np.testing.assert_array_equal(bands(fitted, np.arange(-20, 20)), at_once)
+
+
 def test_in_sample_forecasts_do_not_see_their_own_value():
     y = monthly(seasonal())
     forecaster, fh = fit(y), [-11, -10, -9]

@@ -110,6 +110,15 @@ def test_bad_x(spoil, error, message):
         fit(y[:120], X[:120]).predict(FH, spoil(X[120:]))
 
 
+def test_an_array_holds_the_steps_after_the_cutoff():
+    y, X = promoted()
+    labelled = fit(y[:120], X[:120])
+    expected, future = labelled.predict(FH, X[120:]), X[120:].to_numpy(dtype=float)
+    assert labelled.predict(FH, future).equals(expected)
+    bare = labelled.clone().set_params(sp=12).fit(y[:120].to_numpy(), X[:120].to_numpy(dtype=float))
+    np.testing.assert_array_equal(bare.predict(FH, future).ravel(), expected)
+
+
 def test_missing_columns():
     y, X = promoted()
     with pytest.raises(ValueError, match="X lacks the columns price"):

@@ -57,6 +57,13 @@ def test_an_earlier_cutoff_hides_later_data_but_keeps_it(airline, fitted):
     pd.testing.assert_series_equal(fitted.predict(FH), before)
 
 
+@pytest.mark.parametrize("start", [0, 100], ids=["whole", "only the new values"])
+def test_an_update_by_array(airline, fitted, start):
+    values = airline.to_numpy()
+    updated = fitted.clone().set_params(sp=12).fit(values[:100]).update(values[start:])
+    np.testing.assert_array_equal(updated.predict(FH).ravel(), fitted.predict(FH))
+
+
 def test_update_predict(airline):
     cv = ExpandingWindowSplitter(fh=[1], initial_window=1)
     forecasts = fit(airline[:-12]).update_predict(airline[-12:], cv, update_params=False)

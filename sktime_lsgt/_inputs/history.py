@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.timeline import Timeline, check_stamps, find_timeline
+from sktime_lsgt._inputs.timeline import Timeline, find_timeline
 from sktime_lsgt._inputs.values import read_x, read_y, select_columns
 from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, MAX_STEPS, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -38,7 +38,6 @@ class History(NamedTuple):
 
     def merge(self, y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool) -> "History":
         """Add new or revised data. A missing value does not erase a known one."""
-        check_stamps(y.index, "y")
         steps, values = self.timeline.locate(y.index, "y"), read_y(y, allow_nonpositive)
         n_before, n_after = max(0, -steps[0]), max(0, steps[-1] + 1 - len(self.y))
         length = n_before + len(self.y) + n_after
@@ -72,6 +71,21 @@ class History(NamedTuple):
             )
         return steps
 
+    def label_update(self, y: pd.Series) -> pd.Index:
+        """Place values that came as an array: after the cutoff, unless they retell the history."""
+        known = self.y[: self.cutoff + 1]
+        retold = np.array_equal(y.to_numpy()[: len(known)], known, equal_nan=True)
+        return self.timeline.labels(np.arange(len(y)) + (0 if retold else len(known)))
+
+    def label_future(self, x: np.ndarray) -> pd.DataFrame:
+        """Read an array as the regressors of the steps that follow the cutoff."""
+        if not len(x):
+            raise ValueError("X is empty.")
+        frame = pd.DataFrame(x, self.timeline.labels(self.cutoff + 1 + np.arange(len(x))))
+        return (
+            frame.set_axis(self.columns, axis=1) if frame.shape[1] == len(self.columns) else frame
+        )
+
     def regressors(self, steps: Ints, X: pd.DataFrame | None) -> Floats:
         """Give x up to the last of `steps`. X must supply those of them that lie ahead."""
         x = _pad(self.x, 0, max(len(self.x), steps[-1] + 1))
@@ -87,7 +101,6 @@ class History(NamedTuple):
         if not self.columns:
             return
         if X is not None:
-            check_stamps(X.index, "X")
             steps, on_grid = self.timeline.match(X.index, "X")
             given = select_columns(X, self.columns)
             within = on_grid & (steps >= 0) & (steps < len(x))
@@ -100,7 +113,6 @@ class History(NamedTuple):
 
 def start_history(y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool) -> History:
     """Read a first series."""
-    check_stamps(y.index, "y")
     columns = [] if X is None else X.columns.tolist()
     check_limit("The number of columns of X", len(columns), MAX_REGRESSORS, "Select fewer.")
     empty = History(find_timeline(y.index), np.empty(0), np.empty((0, len(columns))), columns, -1)

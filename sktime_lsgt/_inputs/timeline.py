@@ -118,7 +118,7 @@ def find_timeline(index: pd.Index) -> Timeline:
 
 
 def check_stamps(index: pd.Index, name: str) -> None:
-    """Refuse an index that does not give each row a time of its own."""
+    """Refuse an index that does not give each row a later time than the last."""
     if len(index) == 0:
         raise ValueError(f"{name} is empty.")
     if index.hasnans:
@@ -128,6 +128,8 @@ def check_stamps(index: pd.Index, name: str) -> None:
             f"{name} has duplicate time stamps, such as {index[index.duplicated()][0]}. "
             "Combine or drop the repeats."
         )
+    if not index.is_monotonic_increasing:
+        raise ValueError(f"{name} is not in order of time. Call sort_index() on it.")
 
 
 def _suits(timeline: Timeline, index: pd.Index) -> bool:

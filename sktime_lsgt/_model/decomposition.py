@@ -8,8 +8,6 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 LONGEST_SHORT_PERIOD = 24
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
-# Noise alone passes these about once in 150 harmonics, and once in 15,000 slots.
-_HARMONIC_POWER_RATIO, _SPIKE_Z = 5.0, 4.0
 _OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
 
 
@@ -122,7 +120,8 @@ def _smooth_basis(
     bumps = profile - ndimage.median_filter(profile, size=7, mode="wrap")
     bump_error = np.sqrt(np.sum(np.diff(noise) ** 2) / (2 * spare * n_cycles))
     tallest = np.argsort(-np.abs(bumps))[:_MAX_SPIKES]
-    spikes = tallest[np.abs(bumps[tallest]) > _SPIKE_Z * bump_error]
+    # Both thresholds lie a little above the largest that noise alone gives among so many.
+    spikes = tallest[np.abs(bumps[tallest]) > (1 + 1.2 * np.sqrt(2 * np.log(period))) * bump_error]
     profile[spikes] -= bumps[spikes]
 
     by_cycle = np.zeros((steps[-1] // period + 1, period))
@@ -130,7 +129,7 @@ def _smooth_basis(
     noise_power = (np.abs(np.fft.rfft(by_cycle)) ** 2).sum(axis=0) * period / (spare * n_cycles)
     noise_power = ndimage.uniform_filter1d(noise_power, size=9)[harmonics]
     power = np.abs(np.fft.rfft(profile)[harmonics]) ** 2
-    power[power <= _HARMONIC_POWER_RATIO * noise_power] = 0.0
+    power[power <= (1 + 1.2 * np.log(period / 2)) * noise_power] = 0.0
     power[:_LOW_HARMONICS] = np.inf
     strongest = np.argsort(-power)[:_MAX_HARMONICS]
     chosen = harmonics[strongest[power[strongest] > 0]]

@@ -14,6 +14,7 @@ from sktime_lsgt._predictive.walk import UNWANTED, UPDATED_LEVEL, VALUE, States,
 
 # Relative to the smallest and the largest observation.
 _FLOOR, _CEILING = 1e-6, 1e30
+_CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
 
 
 class Predictor(NamedTuple):
@@ -38,6 +39,18 @@ class Predictor(NamedTuple):
         if n_paths % (2 * WIDTH):  # Cut whole pairs, not the twins of the last lanes.
             out = out.swapaxes(2, 3)
         return out.reshape(len(steps), -1)[:, :n_paths]
+
+    def quantiles(
+        self, steps: Ints, n_paths: int, levels: list[float], quantity: int = VALUE
+    ) -> Floats:
+        """Invert the paths' distribution function, as skpro does. Returns steps × levels."""
+        ranks = np.clip(np.ceil(np.multiply(levels, n_paths)).astype(int) - 1, 0, n_paths - 1)
+        blocks = []
+        for block in np.array_split(steps, 1 + len(steps) * n_paths // _CELLS_AT_ONCE):
+            paths = self.paths(block, n_paths, quantity)
+            paths.partition(ranks, axis=1)
+            blocks.append(paths[:, ranks])
+        return np.concatenate(blocks)
 
     def last_levels(self) -> Floats:
         """Give each draw's level after the last observation, as chains × draws."""

@@ -20,6 +20,7 @@ from sktime_lsgt._sampler.metric import Metric
 
 _N_LEAPS = 4
 _MAX_BOUNCES = 10
+_LARGE_GAIN = 10.0
 
 
 class Hamiltonian(Record):
@@ -50,7 +51,7 @@ def new_hamiltonian(at: Coordinates) -> Hamiltonian:
 
 
 @kernel
-def draw_jointly(chain: Chain, step: Hamiltonian) -> Lanes:
+def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
     """Propose, accept or reject, and return the negative log-likelihood of the outcome.
 
     Needs the track up to date, and leaves it out of date.
@@ -76,6 +77,9 @@ def draw_jointly(chain: Chain, step: Hamiltonian) -> Lanes:
     gain = before - misfit - _other_energy(chain, step)
 
     step.acceptance = where(gain > 0.0, 1.0, exp(gain))  # NaN gives zero.
+    if burning_in:  # Far from the mode, take any large gain however rough the trajectory.
+        far_better = (misfit < old_misfit - _LARGE_GAIN - at.size) & (gain > -math.inf)
+        step.acceptance = where(far_better, 1.0, step.acceptance)
     accepted = variates.uniform(chain.stream) < step.acceptance
     for k in range(at.size):
         position[k] = where(accepted, position[k], step.origin[k])

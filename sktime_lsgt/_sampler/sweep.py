@@ -27,7 +27,7 @@ def run_sweeps(
             tuning.learn_shape(chain, step, jump, sweep)
 
         # With ω integrated out.
-        misfit = hamiltonian.draw_jointly(chain, step)
+        misfit = hamiltonian.draw_jointly(chain, step, sweep < n_burnin)
         if jump.enabled:
             jumps.draw_effects_and_variances(chain, jump, misfit)
         shrinkage.draw_effect_variances(chain)
