@@ -9,7 +9,7 @@ from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.periods import natural_periods
 from sktime_lsgt._inputs.scaling import Scaling, Standardiser, choose_scaling, choose_standardiser
 from sktime_lsgt._limits import MAX_CELLS, check_limit
-from sktime_lsgt._model.draws import Draws
+from sktime_lsgt._model.draws import Draws, compact
 from sktime_lsgt._model.presets import choose_priors, choose_structure
 from sktime_lsgt._model.structure import SCALARS, Structure
 from sktime_lsgt._numerics.lanes import WIDTH
@@ -79,7 +79,8 @@ class FittedSeries(NamedTuple):
 
     def posterior(self) -> dict[str, Any]:
         """Name the draws of the parameters that the model has."""
-        draws, structure = self.draws, self.structure
+        draws = {name: each.astype(np.float64) for name, each in self.draws.items()}
+        structure = self.structure
         named: dict[str, Any] = {"alpha": draws["alpha"]}
         if structure.has_local_trend:
             named["beta"] = draws["beta"]
@@ -103,7 +104,7 @@ class FittedSeries(NamedTuple):
         last = self.history.observed_steps()[-1:]
         levels = self._predictor(last, None, 1).last_levels()
         named["level"] = self.scaling._replace(nonnegative=False).to_user(levels)
-        return {name: each.copy() for name, each in named.items()}
+        return named
 
     def coefficients(self) -> Floats:
         """Give the draws of the change in log factor for one unit of each column of X."""
@@ -150,7 +151,7 @@ def fit_series(history: History, settings: Settings, seed: int) -> FittedSeries:
         standardiser=standardiser,
         structure=structure,
         heteroscedastic=settings.heteroscedastic,
-        draws=draws,
+        draws=compact(structure, draws),
         disagreement=disagreement,
         seed=seed,
     )

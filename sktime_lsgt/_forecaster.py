@@ -12,6 +12,7 @@ from sktime.utils.warnings import warn
 
 from sktime_lsgt import _diagnostics, _storage
 from sktime_lsgt._adapter import Adapter
+from sktime_lsgt._distribution import to_empirical
 from sktime_lsgt._fitted import FittedSeries, fit_series
 from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -336,25 +337,7 @@ class LSGTForecaster(Adapter):
         -------
         skpro.distributions.Empirical
         """
-        from skpro.distributions import Empirical  # Slow to import.
-
-        paths, variables = self.predict_samples(fh, X), pd.Index(self._get_columns())
-        values = paths.to_numpy().reshape(len(paths), len(variables), self.n_paths)
-        rows = paths.index if paths.index.nlevels > 1 else pd.MultiIndex.from_arrays([paths.index])
-        index = pd.MultiIndex(
-            levels=[pd.RangeIndex(self.n_paths), *rows.levels],
-            codes=[np.arange(self.n_paths).repeat(len(rows))]
-            + [np.tile(codes, self.n_paths) for codes in rows.codes],
-            names=["path", *rows.names],
-        )
-        samples = pd.DataFrame(values.transpose(2, 0, 1).reshape(len(index), -1), index, variables)
-        return Empirical(
-            samples,
-            time_indep=marginal,
-            skip_init_sorted=True,
-            index=paths.index,
-            columns=variables,
-        )
+        return to_empirical(self.predict_samples(fh, X), pd.Index(self._get_columns()), marginal)
 
     def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
         """Subtract the point forecasts from y. In sample they are one step ahead.

@@ -18,6 +18,8 @@ from sktime_lsgt._inputs.timeline import find_timeline
 
 # Series between two reports of progress.
 _WAVE = 250
+# Series travel in batches, since sending one costs a fair part of predicting it.
+_FEWEST_BATCHES, _LARGEST_BATCH = 32, 10
 # Fewer stamps than this cannot show their frequency.
 _MIN_STAMPS = 3
 
@@ -97,15 +99,18 @@ def run(parent: Any, method: str, tasks: list[Task], shared: dict[str, Any]) -> 
     """Call a method for each task on the parent's back end."""
     config = parent.get_config()
     wave = _WAVE if parent.verbose else len(tasks)
+    size = min(max(len(tasks) // _FEWEST_BATCHES, 1), _LARGEST_BATCH)
     results: list[Any] = []
     for start in range(0, len(tasks), wave):
-        results += parallelize(
-            _call,
-            tasks[start : start + wave],
+        due = tasks[start : start + wave]
+        for batch in parallelize(
+            _call_each,
+            [due[first : first + size] for first in range(0, len(due), size)],
             meta={"method": method, "shared": shared},
             backend=config["backend:parallel"],
             backend_params=config["backend:parallel:params"],
-        )
+        ):
+            results += batch
         if parent.verbose:
             end = "\n" if len(results) == len(tasks) else ""
             print(f"\r{method}: {len(results)} of {len(tasks)} series", end=end, file=sys.stderr)
@@ -128,6 +133,10 @@ def join(schema: Any, frames: dict[Cell, pd.DataFrame], label_columns: bool) -> 
     stacked = pd.concat(blocks, keys=list(by_row))
     names = [*schema.X_mi_index_names[:-1], blocks[0].index.name]
     return stacked.rename_axis(names)
+
+
+def _call_each(tasks: list[Task], meta: dict[str, Any]) -> list[Any]:
+    return [_call(task, meta) for task in tasks]
 
 
 def _call(task: Task, meta: dict[str, Any]) -> Any:

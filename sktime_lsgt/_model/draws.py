@@ -8,6 +8,9 @@ from sktime_lsgt._numerics.records import Floats, Ints, rows
 
 # By the names of `Parameters`, shaped (chain, draw), or (chain, draw, item) for zeta and effects.
 Draws = dict[str, Floats]
+# Seven digits are far finer than the spread of these. The others crowd against a bound, or span
+# too wide a range.
+_SINGLE_PRECISION = ("effects", "gamma", "b1", "rho", "tau", "phi", "nu")
 
 
 def _item_shapes(structure: Structure) -> dict[str, tuple[int, ...]]:
@@ -26,14 +29,24 @@ def from_traces(structure: Structure, traces: list[Trace], n_chains: int) -> Dra
     draws: Draws = {}
     for name, shape in _item_shapes(structure).items():
         blocks = [getattr(t, name).reshape(len(t.alpha), *shape, WIDTH) for t in traces]
-        chains = np.moveaxis(np.concatenate(blocks, axis=-1), -1, 0)[:n_chains]
-        # Effects are most of a stored model, and seven digits are far finer than their spread.
-        draws[name] = chains.astype(np.float32 if name == "effects" else np.float64, order="C")
+        draws[name] = np.moveaxis(np.concatenate(blocks, axis=-1), -1, 0)[:n_chains].copy()
     return draws
+
+
+def compact(structure: Structure, draws: Draws) -> Draws:
+    """Halve what a model has to store, and to send between processes."""
+    absent: tuple[str, ...] = () if structure.has_local_trend else ("beta", "b1")
+    absent += () if structure.has_lambda else ("lambda_",)
+    return {
+        name: each.astype(np.float32) if name in _SINGLE_PRECISION else each
+        for name, each in draws.items()
+        if name not in absent
+    }
 
 
 def to_trace(draws: Draws, chosen: Ints) -> Trace:
     """Deal the chosen draws, counted across the chains, into lanes. The last row is padded."""
     dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
     chain, draw = np.divmod(dealt, draws["alpha"].shape[1])
-    return Trace(**{name: np.moveaxis(each[chain, draw], 1, -1) for name, each in draws.items()})
+    given = {name: np.moveaxis(each[chain, draw], 1, -1) for name, each in draws.items()}
+    return Trace(**dict.fromkeys(SCALARS, np.zeros(dealt.shape)) | given)

@@ -27,6 +27,11 @@ class Structure:
         return not self.seasons
 
     @property
+    def has_lambda(self) -> bool:
+        """λ weighs either the local trend or the last error."""
+        return self.has_local_trend or self.autoregressive
+
+    @property
     def n_effects(self) -> int:
         """Count the regression coefficients and the coordinates of the initial seasons."""
         return self.n_regressors + sum(basis.size for basis in self.seasons)
@@ -45,7 +50,7 @@ class Structure:
 
     @property
     def lambda_bounds(self) -> tuple[float, float]:
-        """The range of λ, which weighs either the local trend or the last error."""
+        """The range of λ."""
         return (-1.0, 1.0) if self.autoregressive else (-100.0, 1.0)
 
 

@@ -39,17 +39,16 @@ class Coordinates(Record):
 
 def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
     """Lay out the coordinates of a model."""
-    has_lambda = structure.has_local_trend or structure.autoregressive
     smoothing = (
         [priors.beta] if structure.has_local_trend else [priors.zeta] * len(structure.seasons)
     )
-    a, b = np.array([priors.alpha, *smoothing] + [(1.0, 1.0)] * has_lambda).T
+    a, b = np.array([priors.alpha, *smoothing] + [(1.0, 1.0)] * structure.has_lambda).T
     size = len(a) + 1 + structure.n_effects
     coordinates = Coordinates(
         alpha=0,
         beta=1 if structure.has_local_trend else ABSENT,
         zeta=1,
-        lambda_=len(a) - 1 if has_lambda else ABSENT,
+        lambda_=len(a) - 1 if structure.has_lambda else ABSENT,
         gamma=len(a),
         effects=len(a) + 1,
         size=size,

@@ -115,7 +115,7 @@ def _drift(step: Hamiltonian, time: Lanes) -> None:
         reflection = 2.0 * along / length
         for k in range(len(position)):
             momentum[k] -= reflection * normal[k]
-    momentum[0] = where(time > 0.0, math.nan, momentum[0])  # Has the proposal rejected.
+    momentum[0] = where(time > 0.0, math.nan, momentum[0])  # Unfinished lanes are rejected.
 
 
 @kernel

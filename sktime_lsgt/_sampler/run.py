@@ -52,13 +52,8 @@ def sample_posterior(
         p = starting_parameters(structure, priors, steps, effects, log_adjusted, rng)
         chain = new_chain(structure, model, priors, p, new_stream(rng))
         survey_starts(chain, priors, rng)
-        groups.append(
-            (
-                chain,
-                new_hamiltonian(new_coordinates(structure, priors)),
-                new_jump(structure, priors),
-            )
-        )
+        step = new_hamiltonian(new_coordinates(structure, priors))
+        groups.append((chain, step, new_jump(structure, priors)))
     work = len(steps) + (model.x.size + len(model.basis_slot)) // 32 + structure.n_effects
 
     def draw(n_burnin: int, n_draws: int) -> Draws:

@@ -54,9 +54,8 @@ def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> Non
 def _cells(edges: Floats, a: float, b: float) -> tuple[Floats, Floats]:
     """Give the middles of a grid's cells, and roughly their log mass under Beta(a, b)."""
     middles = (edges[1:] + edges[:-1]) / 2
-    return middles, np.log(np.diff(edges)) + (a - 1) * np.log(middles) + (b - 1) * np.log1p(
-        -middles
-    )
+    log_density = (a - 1) * np.log(middles) + (b - 1) * np.log1p(-middles)
+    return middles, np.log(np.diff(edges)) + log_density
 
 
 def _linearise(errors: Floats, priors: Priors) -> tuple[Floats, Floats]:

@@ -103,8 +103,10 @@ def _parallel(n_series: int) -> dict[str, float]:
         _timed(time.perf_counter, forecaster, simulate_panel(20, 96))  # Starts the workers.
         return _timed(time.perf_counter, forecaster, simulate_panel(n, 96))
 
-    figures = {f"{n} series, seconds": seconds(None, n) for n in (n_series // 10, n_series)}
-    serial = figures[f"{n_series} series, seconds"]
-    for backend in "loky", "threading":
-        figures[f"speed-up on two cores, {backend}"] = serial / seconds(backend, n_series)
+    figures = {f"{n_series // 10} series, seconds": seconds(None, n_series // 10)}
+    backends = None, "loky", "threading"
+    rounds = np.array([[seconds(each, n_series) for each in backends] for _ in range(3)])
+    figures[f"{n_series} series, seconds"] = float(np.median(rounds[:, 0]))
+    for backend, times in zip(backends[1:], rounds.T[1:], strict=True):
+        figures[f"speed-up on two cores, {backend}"] = float(np.median(rounds[:, 0] / times))
     return figures
