@@ -69,7 +69,9 @@ def simulate_panel(n_series: int, length: int, first: int = 0) -> pd.DataFrame:
 
 
 def _run_python(code: str, *arguments: str, **environment: str) -> float:
-    command = [sys.executable, "-c", code, *arguments]
+    # By way of a small process, since on Linux a child starts with its parent's peak memory.
+    relay = "import subprocess, sys; subprocess.run(sys.argv[1:], check=True)"
+    command = [sys.executable, "-c", relay, sys.executable, "-c", code, *arguments]
     return float(subprocess.check_output(command, env=os.environ | environment))
 
 
