@@ -53,10 +53,8 @@ def _excess(remainder: Floats) -> Floats:
     """
     deviation = remainder - ndimage.median_filter(remainder, size=5, mode="mirror")
     sizes = np.abs(deviation)
-    wild = sizes > max(
-        _OUTLIER_RATIO * np.median(np.abs(np.diff(remainder, append=0))), sizes.max() / 2
-    )
-    return deviation * wild
+    typical = np.median(np.abs(np.diff(remainder, append=0)))
+    return deviation * (sizes > max(_OUTLIER_RATIO * typical, sizes.max() / 2))
 
 
 def _least_squares_effects(

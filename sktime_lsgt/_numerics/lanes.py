@@ -19,8 +19,6 @@ from numpy.typing import NDArray
 WIDTH = 8
 
 Lanes = Annotated[NDArray[np.float64], "lanes"]
-Words = Annotated[NDArray[np.uint64], "lanes"]
-Mask = Annotated[NDArray[np.bool_], "lanes"]
 
 
 class VectorType(types.Type):
