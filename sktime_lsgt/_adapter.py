@@ -13,7 +13,7 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from sktime_lsgt import _panel
 from sktime_lsgt._inputs.timeline import check_stamps
 from sktime_lsgt._inputs.values import check_numeric
-from sktime_lsgt._limits import MAX_STEPS, check_limit
+from sktime_lsgt._limits import check_horizon
 from sktime_lsgt._settings import draw_seed
 
 # Results whose columns do not name the variable that they belong to.
@@ -83,8 +83,7 @@ class Adapter(BaseForecaster):
 
     def _check_fh(self, fh: Any, pred_int: bool = False) -> ForecastingHorizon:
         if isinstance(fh, Integral | range):  # sktime would expand it first.
-            size = len(fh) if isinstance(fh, range) else int(fh)
-            check_limit("The horizon fh", size, MAX_STEPS, "Shorten it.")
+            check_horizon(len(fh) if isinstance(fh, range) else int(fh))
         labels = fh.to_pandas() if isinstance(fh, ForecastingHorizon) else fh
         if isinstance(labels, pd.DatetimeIndex):
             # sktime refuses another name for the same steps, such as 3MS for QS.

@@ -14,3 +14,8 @@ def check_limit(what: str, size: float, limit: int, cure: str) -> None:
     """Refuse a size above its limit."""
     if size > limit:
         raise ValueError(f"{what} comes to {size:,.0f}, above the limit of {limit:,}. {cure}")
+
+
+def check_horizon(n_steps: int) -> None:
+    """Refuse a horizon of too many steps."""
+    check_limit("The horizon fh", n_steps, MAX_STEPS, "Shorten it.")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sktime_lsgt._inputs.timeline import Timeline, find_timeline
 from sktime_lsgt._inputs.values import read_x, read_y, select_columns
-from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, MAX_STEPS, check_limit
+from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, MAX_STEPS, check_horizon, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
 
@@ -58,7 +58,7 @@ class History(NamedTuple):
         if not len(asked):
             raise ValueError("fh is empty.")
         if is_relative and asked.dtype.kind in "iu":
-            check_limit("The horizon fh", int(asked[-1]), MAX_STEPS, "Shorten it.")
+            check_horizon(int(asked[-1]))
             steps = self.cutoff + np.asarray(asked, dtype=np.int64)
         else:
             if is_relative:
