@@ -8,17 +8,22 @@ import pandas as pd
 from sktime_lsgt._fitted import FittedSeries
 from sktime_lsgt._limits import MAX_PERIOD, MAX_PERIODS
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._sampler.agreement import MIN_DRAWS
+from sktime_lsgt._sampler.agreement import MIN_DRAWS, disagreement
 
 PLAIN_DISAGREEMENT = 1.1
 # Below this value of the sampler's own screen, R-hat is not worth its cost.
 _SUSPICIOUS = 0.13
+# The same screen on each chain's forecasts. Here they differ by a quarter of the errors' scale.
+_MATTERS = 0.05
+# Forecasts this close, as a share of the data's range, agree however narrow their intervals are.
+_NEGLIGIBLE = 0.015
+_CHECKED_STEPS, _CHECKED_PATHS = 12, 400
 _MOST_CHECKED_FACTORS = 53  # R-hat takes a millisecond for each.
 _ITEM_DIMENSIONS = {"zeta": "period", "initial_seasonal": "season", "coefficients": "regressor"}
 
 
 class ConvergenceWarning(UserWarning):
-    """The chains of a fit plainly disagree, so its forecasts depend on the seed."""
+    """The chains of a fit disagree about the forecast, so it depends on the seed."""
 
 
 def scalar_draws(
@@ -53,14 +58,24 @@ def summarise(fitted: FittedSeries, coverage: float) -> pd.DataFrame:
 
 
 def convergence_fault(fitted: FittedSeries) -> str | None:
-    """Name the worst parameter, if the chains plainly disagree on any."""
-    if fitted.disagreement < _SUSPICIOUS:
+    """Name the worst parameter, if the chains disagree and their forecasts do too."""
+    if fitted.disagreement < _SUSPICIOUS or not _forecasts_differ(fitted):
         return None
     scalars = scalar_draws(fitted, most_factors=_MOST_CHECKED_FACTORS)
     r_hat = np.nan_to_num(_diagnose("rhat", np.stack([*scalars.values()])), posinf=np.inf)
     if r_hat.max() <= PLAIN_DISAGREEMENT:
         return None
     return f"r_hat is {r_hat.max():.2f} for {list(scalars)[r_hat.argmax()]}"
+
+
+def _forecasts_differ(fitted: FittedSeries) -> bool:
+    paths = fitted.forecasts_by_chain(_CHECKED_STEPS, _CHECKED_PATHS)
+    # The less the chains overlap, the less they have explored, and the less is forgiven.
+    overlap = max(1 - fitted.disagreement, 0.01)
+    values = fitted.scaling.to_working(fitted.history.y[fitted.used_steps()])
+    least = overlap * _NEGLIGIBLE * (np.ptp(values) or values[0])
+    distinct = len(paths) == 1 or np.ptp(np.median(paths, axis=1), axis=0).max() > least
+    return bool(distinct and disagreement({"paths": paths}) > overlap * _MATTERS)
 
 
 def to_dataset(fitted: FittedSeries) -> Any:

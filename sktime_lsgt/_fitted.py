@@ -8,10 +8,12 @@ import pandas as pd
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.periods import natural_periods
 from sktime_lsgt._inputs.scaling import Scaling, Standardiser, choose_scaling, choose_standardiser
+from sktime_lsgt._inputs.start import find_start
 from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.draws import Draws, compact
+from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.presets import choose_priors, choose_structure
-from sktime_lsgt._model.structure import SCALARS, Structure
+from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import walk
@@ -21,29 +23,34 @@ from sktime_lsgt._settings import Settings
 
 # Streams of one seed.
 _SAMPLING, _SIMULATION = range(2)
+_AS_DRAWN = ("ar", "kappa", "skew", "bound", "step_share")
 
 
 class FittedSeries(NamedTuple):
     """A posterior with its data. States are not kept: filtering them again costs little."""
 
     history: History
+    start: int  # The model leaves out the steps before this one.
     periods: tuple[int, ...]
     scaling: Scaling
     standardiser: Standardiser
     structure: Structure
     heteroscedastic: bool
     draws: Draws
+    false_trend: float
     disagreement: float
     seed: int
 
     def can_follow(self, history: History) -> bool:
         """Tell whether these draws can serve an updated history."""
-        same_start = history.timeline.origin[0] == self.history.timeline.origin[0]
-        if not same_start:
+        old, start = self.history, self.start
+        if history.timeline.origin[0] != old.timeline.origin[0] or history.cutoff < start:
             return False
-        revised = history.y[: len(self.history.y)] != self.history.y
-        new = np.append(history.y[: len(revised)][revised], history.y[len(revised) :])
-        return self.scaling.covers(new)
+        if not np.array_equal(history.y[:start], old.y[:start], equal_nan=True):
+            return False
+        seen = np.full(len(history.y), False)
+        seen[: old.cutoff + 1] = history.y[: old.cutoff + 1] == old.y[: old.cutoff + 1]
+        return self.scaling.covers(history.y[: history.cutoff + 1][~seen[: history.cutoff + 1]])
 
     def paths(self, steps: Ints, X: pd.DataFrame | None, n_paths: int) -> Floats:
         """Draw steps × paths: one step ahead up to the cutoff, and jointly beyond it."""
@@ -66,9 +73,9 @@ class FittedSeries(NamedTuple):
 
         trends = {"global_trend": median(walk.GLOBAL_TREND)}
         if self.structure.has_local_trend:
-            trends["local_trend"] = median(walk.LOCAL_TERM)
+            trends["local_trend"] = median(walk.LOCAL_TREND)
         if self.structure.autoregressive:
-            trends["autoregression"] = median(walk.LOCAL_TERM)
+            trends["autoregression"] = median(walk.AUTOREGRESSION)
         factors = {"seasonal": median(walk.SEASONAL)}
         if self.structure.n_regressors:
             factors["regression"] = median(walk.REGRESSION)
@@ -77,6 +84,29 @@ class FittedSeries(NamedTuple):
         level = shifted / np.prod([*factors.values()], axis=0) - scaling.shift
         return {"level": level - sum(trends.values()), **trends, **factors}
 
+    def used_steps(self) -> Ints:
+        """List the steps whose values the model sees."""
+        observed = self.history.observed_steps()
+        return _used(observed[observed >= self.start], self.history, self.scaling)
+
+    def held_steps(self) -> Ints:
+        """List the steps whose values were left out or mostly held back."""
+        used = self.used_steps()
+        steps = np.setdiff1d(self.history.observed_steps(), used)
+        steps = steps[self.history.y[steps] != 0]  # Those precede a launch.
+        if not self.structure.holds_back:
+            return steps
+        shares = self._predictor(used[-1:], None, 1).held_shares()
+        return np.union1d(steps, np.flatnonzero(shares > 0.5))
+
+    def forecasts_by_chain(self, n_steps: int, n_each: int) -> Floats:
+        """Draw chains × paths × steps of working values, with X as in the last steps."""
+        observed = self.used_steps()
+        predictor = self._predictor(observed[-1:], None, 1)
+        known, n_columns = predictor.x[: observed[-1] + 1], self.structure.n_regressors
+        x = np.vstack([known, np.resize(predictor.x[observed[-n_steps:]], (n_steps, n_columns))])
+        return predictor._replace(x=x).by_chain(len(known) + np.arange(n_steps), n_each)
+
     def posterior(self) -> dict[str, Any]:
         """Name the draws of the parameters that the model has."""
         draws = {name: each.astype(np.float64) for name, each in self.draws.items()}
@@ -84,16 +114,14 @@ class FittedSeries(NamedTuple):
         named: dict[str, Any] = {"alpha": draws["alpha"]}
         if structure.has_local_trend:
             named["beta"] = draws["beta"]
-        else:
+        if structure.seasons:
             named["zeta"] = draws["zeta"] if len(structure.seasons) > 1 else draws["zeta"][..., 0]
         named |= {"gamma": draws["gamma"], "rho": draws["rho"]}
         if structure.has_local_trend:
-            named |= {
-                "lambda": draws["lambda_"],
-                "b1": self.scaling.to_user_difference(draws["b1"]),
-            }
-        if structure.autoregressive:
-            named["ar"] = draws["lambda_"]
+            named["lambda"] = draws["lambda_"]
+        if "b1" in draws:
+            named["b1"] = self.scaling.to_user_difference(draws["b1"])
+        named |= {name: draws[name] for name in _AS_DRAWN if name in draws}
         if self.heteroscedastic:
             named |= {"tau": draws["tau"], "phi": draws["phi"]}
         named |= {"chi2": draws["chi2"], "nu": draws["nu"]}
@@ -101,7 +129,7 @@ class FittedSeries(NamedTuple):
             named["initial_seasonal"] = np.exp(structure.initial_log_factors(draws["effects"]))
         if structure.n_regressors:
             named["coefficients"] = self.coefficients()
-        last = self.history.observed_steps()[-1:]
+        last = self.used_steps()[-1:]
         levels = self._predictor(last, None, 1).last_levels()
         named["level"] = self.scaling._replace(nonnegative=False).to_user(levels)
         return named
@@ -111,16 +139,20 @@ class FittedSeries(NamedTuple):
         return self.draws["effects"][..., : self.structure.n_regressors] * self.standardiser.weight
 
     def _predictor(self, steps: Ints, X: pd.DataFrame | None, n_paths: int) -> Predictor:
-        history, observed = self.history, self.history.observed_steps()
+        history, observed = self.history, self.used_steps()
         first, last = observed[0], observed[-1]
+        values = self.scaling.to_working(history.y[: last + 1])
+        values[:first] = np.nan
         _check_cells(int(steps[-1] - last), n_paths)
         return Predictor(
             structure=self.structure,
             draws=self.draws,
             first_step=int(first),
-            values=self.scaling.to_working(history.y[: last + 1]),
+            values=values,
             x=self.standardiser.apply(history.regressors(steps, X)),
             seed=[self.seed, _SIMULATION],
+            mean_level=self.scaling.mean,
+            false_trend=self.false_trend,
         )
 
 
@@ -130,11 +162,18 @@ def fit_series(history: History, settings: Settings, seed: int) -> FittedSeries:
     periods = settings.periods
     if periods is None:
         periods = natural_periods(history.timeline.freq, len(steps))
+    start = (
+        0 if settings.paper else find_start(history.y[: steps[-1] + 1], periods, settings.robust)
+    )
+    steps = steps[steps >= start]
     scaling = choose_scaling(history.y[steps], settings.paper)
+    steps = _used(steps, history, scaling)
     standardiser = choose_standardiser(history.x[steps])
     values, x = scaling.to_working(history.y[steps]), standardiser.apply(history.x[steps])
 
-    structure = choose_structure(steps, values, periods, len(history.columns), settings.paper)
+    structure = choose_structure(
+        steps, values, periods, len(history.columns), settings.paper, settings.robust
+    )
     priors = choose_priors(steps, values, structure, settings.paper)._replace(
         horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
     )
@@ -144,17 +183,26 @@ def fit_series(history: History, settings: Settings, seed: int) -> FittedSeries:
     check_limit("n_chains × n_samples × parameters", cells, MAX_CELLS, "Lower n_samples.")
     rng = np.random.default_rng([seed, _SAMPLING])
     draws, disagreement = sample_posterior(structure, priors, steps, values, x, budget, rng)
-    return FittedSeries(
+    fitted = FittedSeries(
         history=history,
+        start=start,
         periods=periods,
         scaling=scaling,
         standardiser=standardiser,
         structure=structure,
         heteroscedastic=settings.heteroscedastic,
-        draws=compact(structure, draws),
+        draws=compact(draws),
+        false_trend=0.0,
         disagreement=disagreement,
         seed=seed,
     )
+    if structure.gauge is None:
+        return fitted
+    return fitted._replace(false_trend=fitted._predictor(steps[-1:], None, 1).find_false_trend())
+
+
+def _used(steps: Ints, history: History, scaling: Scaling) -> Ints:
+    return steps[history.y[steps] >= 0] if scaling.nonnegative else steps
 
 
 def _check_cells(n_steps: int, n_paths: int) -> None:

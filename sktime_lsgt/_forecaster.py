@@ -23,9 +23,10 @@ from sktime_lsgt._settings import draw_seed, read_settings
 class LSGTForecaster(Adapter):
     """Bayesian exponential smoothing with local and global trends.
 
-    The LSGT model [1]_ has a global trend between damped and exponential, a local trend or
-    multiplicative seasons, and Student-t errors whose scale may grow with the level. Every kind
-    of forecast is read off the same simulated paths; the point forecast is their median.
+    The LSGT model [1]_ has a global trend between damped and exponential, a local trend,
+    multiplicative seasons, and Student-t errors whose scale may grow with the level. The default
+    preset also holds outliers back from its states. Every kind of forecast is read off the same
+    simulated paths; the point forecast is their median.
 
     Parameters
     ----------
@@ -54,6 +55,9 @@ class LSGTForecaster(Adapter):
         Seeds the fit and its forecasts. Each series of a panel derives a seed of its own.
     verbose : bool, default=False
         Whether to show progress through a panel.
+    robust : bool, default=True
+        Whether the states hold an outlier back until the next value confirms it. False lets every
+        value move them in full, as ``preset="paper"`` always does.
 
     Attributes
     ----------
@@ -67,6 +71,8 @@ class LSGTForecaster(Adapter):
     coef_ : pandas.Series
         The posterior mean coefficient of each column of X. ``exp(coef_) - 1`` is the relative
         effect of one unit.
+    outliers_ : pandas.DataFrame
+        The times whose values were mostly held back, with the columns `observed` and `expected`.
     shift_, scale_ : float
         The map from y to working values.
     forecasters_ : pandas.DataFrame
@@ -125,6 +131,7 @@ class LSGTForecaster(Adapter):
         n_paths: int = 4096,
         random_state: int | np.random.Generator | np.random.RandomState | None = None,
         verbose: bool = False,
+        robust: bool = True,
     ) -> None:
         self.sp = sp
         self.heteroscedastic = heteroscedastic
@@ -138,6 +145,7 @@ class LSGTForecaster(Adapter):
         self.n_paths = n_paths
         self.random_state = random_state
         self.verbose = verbose
+        self.robust = robust
         super().__init__()
 
     def __post_init__(self) -> None:
@@ -205,7 +213,7 @@ class LSGTForecaster(Adapter):
             warn(
                 f"The chains disagree ({fault}). Raise n_burnin and n_samples, say to "
                 f"{max(500, 4 * self.n_burnin)} and {max(1000, 4 * self.n_samples)}. If they still "
-                "disagree, check sp and look for outliers or a break in the data.",
+                "disagree, check sp and look for a break in the data.",
                 _diagnostics.ConvergenceWarning,
                 obj=self,
             )
@@ -220,6 +228,17 @@ class LSGTForecaster(Adapter):
         """The posterior mean coefficient of each column of X."""
         fitted = self._fitted()
         return pd.Series(fitted.coefficients().mean(axis=(0, 1)), index=fitted.history.columns)
+
+    @property
+    def outliers_(self) -> pd.DataFrame:
+        """The values that were mostly held back, and their one-step forecasts."""
+        fitted = self._fitted()
+        steps = fitted.held_steps()
+        expected: Any = (
+            fitted.quantiles(steps, None, self.n_paths, [0.5])[:, 0] if len(steps) else []
+        )
+        observed = fitted.history.to_series().iloc[steps]
+        return observed.to_frame("observed").assign(expected=expected)
 
     # Predicting
 

@@ -23,6 +23,7 @@ class Settings(NamedTuple):
     heteroscedastic: bool
     horseshoe: bool
     paper: bool
+    robust: bool
     priors: dict[str, Any]
     allow_nonpositive: bool
     budget: Budget
@@ -40,6 +41,7 @@ def read_settings(given: Any) -> Settings:
         heteroscedastic=_flag("heteroscedastic", given.heteroscedastic),
         horseshoe=_is_first("seasonal_prior", given.seasonal_prior, "horseshoe", "cauchy"),
         paper=not _is_first("preset", given.preset, "default", "paper"),
+        robust=_flag("robust", given.robust),
         priors=_priors(given.priors),
         allow_nonpositive=_is_first("nonpositive", given.nonpositive, "shift", "raise"),
         budget=Budget(

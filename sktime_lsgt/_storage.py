@@ -15,9 +15,9 @@ from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.scaling import Scaling, Standardiser
 from sktime_lsgt._inputs.timeline import Timeline
 from sktime_lsgt._model.basis import SeasonalBasis
-from sktime_lsgt._model.structure import Structure
+from sktime_lsgt._model.structure import Gauge, Structure
 
-FORMAT = 1
+FORMAT = 2
 
 Stored = dict[str, Any]
 
@@ -37,11 +37,12 @@ def from_stored(stored: Stored) -> FittedSeries:
     """Rebuild a fitted series from plain data of the current format."""
     history, structure = stored["history"], stored["structure"]
     seasons = tuple(SeasonalBasis(**basis) for basis in structure["seasons"])
+    gauge = structure["gauge"] and Gauge(**structure["gauge"])
     parts: Stored = stored | {
         "history": History(**history | {"timeline": Timeline(**history["timeline"])}),
         "scaling": Scaling(**stored["scaling"]),
         "standardiser": Standardiser(**stored["standardiser"]),
-        "structure": Structure(**structure | {"seasons": seasons}),
+        "structure": Structure(**structure | {"seasons": seasons, "gauge": gauge}),
     }
     return FittedSeries(*(parts[name] for name in FittedSeries._fields))
 
@@ -71,4 +72,17 @@ def upgrade(attributes: dict[str, Any]) -> dict[str, Any]:
             f"This model was saved in format {version}, and this release reads formats up to "
             f"{FORMAT}. Upgrade sktime_lsgt."
         )
+    attributes = {"robust": True} | attributes
+    if version == 1:
+        attributes["_stored"] = _from_format_1(attributes["_stored"])
     return attributes
+
+
+def _from_format_1(stored: Stored) -> Stored:
+    """Describe a model with none of the terms that format 2 added, and with λ as its AR weight."""
+    structure, draws = stored["structure"], dict(stored["draws"])
+    if structure["autoregressive"]:
+        draws["ar"] = draws.pop("lambda_")
+    structure = structure | {"has_local_trend": not structure["seasons"], "gauge": None}
+    added = {"format": 2, "start": 0, "false_trend": 0.0}
+    return stored | added | {"structure": structure, "draws": draws}

@@ -31,7 +31,7 @@ def plot_forecast(
     coverage: float | Sequence[float] = (0.5, 0.8, 0.95),
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the data and a fan chart of the forecast.
+    """Draw the data, its outliers and a fan chart of the forecast.
 
     Parameters
     ----------
@@ -61,6 +61,9 @@ def plot_forecast(
         colour = plt.colormaps["Blues"](0.2 + 0.45 * i / len(coverages))
         label = f"{100 * each:g} % interval"
         ax.fill_between(times, bounds[2 * i], bounds[2 * i + 1], color=colour, label=label)
+    if len(outliers := forecaster.outliers_["observed"]):
+        style: dict[str, Any] = {"facecolors": "none", "edgecolors": "crimson", "zorder": 3}
+        ax.scatter(_times(outliers.index), outliers, label="outlier", **style)
     ax.set(xlabel=y.index.name or "time", ylabel=y.name or "y")
     ax.legend(frameon=False)
     return ax

@@ -1,20 +1,28 @@
 """Small models with random parameters, for the tests of the kernels."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.parameters import new_parameters
 from sktime_lsgt._model.priors import Priors
-from sktime_lsgt._model.structure import Structure, lay_out, new_parameters
+from sktime_lsgt._model.structure import Gauge, Structure, lay_out
 from sktime_lsgt._numerics.lanes import WIDTH
 
 QUARTERS = SeasonalBasis(4, (0, 1, 2, 3))
+GAUGE = Gauge(first_size=0.15, least_size=0.02, first_spread=0.03, holds_back=True)
+TWO_PERIODS = SeasonalBasis(3, (0, 1, 2)), SeasonalBasis(8, (5,), (1, 4))
+# Seasons, regressors, errors scale with the season, AR term, local trend, gauge.
 STRUCTURES = {
-    "non-seasonal": Structure((), 0, True, False),
-    "paper's seasonal": Structure((QUARTERS,), 0, False, False),
-    "non-seasonal with regressors": Structure((), 2, False, False),
-    "two periods and regressors": Structure(
-        (SeasonalBasis(3, (0, 1, 2)), SeasonalBasis(8, (5,), (1, 4))), 2, True, True
-    ),
+    "non-seasonal": Structure((), 0, True, False, True, None),
+    "paper's seasonal": Structure((QUARTERS,), 0, False, False, False, None),
+    "non-seasonal with regressors": Structure((), 2, False, False, True, None),
+    "format 1's two periods": Structure(TWO_PERIODS, 2, True, True, False, None),
+    "robust non-seasonal": Structure((), 0, True, True, True, GAUGE),
+    "robust seasonal": Structure((QUARTERS,), 0, True, True, True, GAUGE),
+    "two periods and regressors": Structure(TWO_PERIODS, 2, True, True, True, GAUGE),
+    "not robust": Structure((QUARTERS,), 0, True, True, True, replace(GAUGE, holds_back=False)),
 }
 PRIORS = Priors(
     alpha=(1.0, 0.5),
@@ -22,7 +30,11 @@ PRIORS = Priors(
     zeta=(1.0, 4.0),
     s_gamma=0.05,
     s_lambda=0.5,
+    least_lambda=-100.0,
     s_b1=0.2,
+    s_ar=0.4,
+    s_skew=0.4,
+    largest_bound=6.0,
     s_seasonal=0.05,
     s_regression=0.03,
     horseshoe=True,
@@ -34,20 +46,28 @@ PRIORS = Priors(
 
 
 def random_parameters(structure, rng):
-    has_lambda = structure.has_local_trend or structure.autoregressive
     ranges = {
         "alpha": (0.1, 0.9),
-        "beta": (0.1, 0.9) if structure.has_local_trend else (0, 0),
+        "beta": (0.1, 0.9),
         "gamma": (-0.02, 0.05),
-        "lambda_": (-0.5, 0.5) if has_lambda else (0, 0),
+        "lambda_": (-0.5, 0.5),
         "rho": (-0.5, 1),
         "tau": (0, 1),
         "phi": (0, 1),
         "chi2": (0.01, 0.03),
         "nu": (2, 20),
-        "b1": (-0.3, 0.3) if structure.has_local_trend else (0, 0),
+        "b1": (-0.3, 0.3),
+        "ar": (-0.5, 0.5),
+        "kappa": (0, 0.9),
+        "skew": (-0.35, 0.35),
+        "l1": (-2, 2),
+        "bound": (3, 5),
+        "step_share": (0.1, 0.9),
     }
-    p = {name: rng.uniform(*bounds, WIDTH) for name, bounds in ranges.items()}
+    p = {
+        name: rng.uniform(*bounds, WIDTH) * (name in structure.scalars)
+        for name, bounds in ranges.items()
+    }
     p["zeta"] = rng.uniform(0.05, 0.6, (len(structure.seasons), WIDTH))
     p["effects"] = rng.normal(0, 0.1, (structure.n_effects, WIDTH))
     return p
@@ -56,6 +76,9 @@ def random_parameters(structure, rng):
 def random_data(structure, rng, gaps, length=40):
     steps = np.flatnonzero(rng.uniform(size=length) < (0.7 if gaps else 1))
     values = 10 * np.exp(np.cumsum(rng.normal(0.01, 0.05, len(steps))))
+    if structure.gauge:  # A spike, a step, and a peak that comes back to its slot.
+        values *= np.where(steps == steps[4], 2.2, 1) * np.where(steps > steps[9], 0.55, 1)
+        values[np.isin(steps, steps[-1] - [12, 8, 4, 3, 0])] *= 1.9
     return steps, values, rng.normal(size=(length + 20, structure.n_regressors))
 
 

@@ -25,64 +25,118 @@ def initial_log_factors(structure, effects):
     return tables
 
 
+def confirm(excess, before):
+    return np.where(
+        excess * before > 0, np.sign(excess) * np.minimum(abs(excess), 1.5 * abs(before)), 0
+    )
+
+
 class Filter:
     """Steps through a series one value at a time."""
 
     def __init__(self, structure, p, x, first_step, first_value):
-        self.structure, self.p, self.x = structure, p, x
+        self.structure, self.p, self.x, gauge = structure, p, x, structure.gauge
         self.seasons = initial_log_factors(structure, p["effects"])
+        self.slot_excess = [np.zeros_like(table) for table in self.seasons]
         self.level = first_value / self.factor(first_step)
-        self.local, self.last_step = p["b1"], first_step
+        self.local, self.last_step, self.count = p["b1"], first_step, 0
+        self.error = self.centre = self.excess = self.held = self.held_share = 0
+        self.size = self.usual_size = gauge.first_size if gauge else 1
+        if gauge:
+            self.level = self.level * np.exp(gauge.first_spread * (1 - p["alpha"]) * p["l1"])
 
     def factor(self, t):
         regression = self.x[t] @ self.p["effects"][: self.structure.n_regressors]
         return np.exp(regression + sum(table[t % len(table)] for table in self.seasons))
 
-    def forecast(self, t):
-        """The location and scale of y[t]."""
-        p, level, gap, s = self.p, self.level, t - self.last_step - 1, self.factor(t)
+    def terms(self, t):
+        """The global trend, the local trend and the AR term."""
+        p, gap = self.p, t - self.last_step - 1
         reach = 1 + p["alpha"] * gap
-        local = self.local / (1 + gap) if self.structure.autoregressive else self.local * reach
-        mean = (level + reach * p["gamma"] * level ** p["rho"] + p["lambda_"] * local) * s
+        global_trend = reach * p["gamma"] * self.level ** p["rho"]
+        return global_trend, reach * p["lambda_"] * self.local, p["ar"] * self.error / (1 + gap)
+
+    def forecast(self, t):
+        """The mode and scale of y[t]."""
+        p, level, gap, s = self.p, self.level, t - self.last_step - 1, self.factor(t)
+        mode = (level + sum(self.terms(t)) - 1.75 * p["skew"] * self.size) * s
         variance = p["chi2"] * (p["phi"] ** 2 + (1 - p["phi"]) ** 2 * level ** (2 * p["tau"]))
+        variance = variance * (1 + p["kappa"] * ((self.size / self.usual_size) ** 2 - 1))
         scale = np.sqrt(variance * (1 + p["alpha"] ** 2 * gap))
-        return mean, scale * s if self.structure.errors_scale_with_season else scale
+        return mode, scale * s if self.structure.errors_scale_with_season else scale
 
     def observe(self, t, y):
-        p, old, gap, s = self.p, self.level, t - self.last_step - 1, self.factor(t)
-        alpha = p["alpha"] * (1 + gap) / (1 + p["alpha"] * gap)
-        self.level, self.last_step = alpha * y / s + (1 - alpha) * old, t
-        if self.structure.autoregressive:
-            self.local = y / s - old
-        else:
-            self.local = p["beta"] * (self.level - old) / (1 + gap) + (1 - p["beta"]) * self.local
-        for zeta, table in zip(p["zeta"], self.seasons, strict=True):
-            own = table[t % len(table)]
-            others = s / np.exp(own)
-            table[t % len(table)] = zeta * np.log(y / (self.level * others)) + (1 - zeta) * own
+        p, old, gap, x = self.p, self.level, t - self.last_step - 1, y / self.factor(t)
+        reach = 1 + p["alpha"] * gap
+        alpha, expected = p["alpha"] * (1 + gap) / reach, old + reach * self.centre
+        deviation = x - expected
+        limit = reach * p["bound"] * self.size if self.structure.holds_back else np.inf
+        with np.errstate(divide="ignore", invalid="ignore"):
+            excess = deviation * np.maximum(1 - (limit / deviation) ** 4, 0)
+            confirmed = confirm(excess, self.excess)
+            self.held = excess - confirmed
+            self.held_share = np.nan_to_num(self.held / deviation)
+        believed = np.where(excess != 0, np.maximum(x - excess, 0.001 * old), x)
+        carried = (p["step_share"] + alpha * (1 - p["step_share"])) * confirmed
+        carried = np.maximum(carried, -0.999 * np.minimum(believed, old))
+
+        self.level = old + alpha * (believed - old) + carried
+        self.step = p["step_share"] * confirmed / alpha if np.any(confirmed) else 0 * old
+        self.error = believed - old + (1 - p["step_share"]) * confirmed
+        self.local = p["beta"] * alpha * self.error / (1 + gap) + (1 - p["beta"]) * self.local
+        self.excess, self.last_step, self.count = excess, t, self.count + 1
+        if gauge := self.structure.gauge:
+            size = abs(deviation - self.held) / reach + gauge.least_size
+            recent, usual = (max(rate, 1 / (self.count + 4)) for rate in (0.15, 0.02))
+            self.centre = recent * self.error / reach + (1 - recent) * self.centre
+            self.size = recent * size + (1 - recent) * self.size
+            self.usual_size = usual * size + (1 - usual) * self.usual_size
+        for zeta, table, before in zip(p["zeta"], self.seasons, self.slot_excess, strict=True):
+            slot, left = t % len(table), believed + carried
+            value = np.maximum(left + confirm(excess, before[slot]), 0.001 * left)
+            table[slot] += zeta * np.log(value / self.level)
+            before[slot] = excess
 
 
 def one_step(structure, p, steps, values, x):
-    """The locations, scales and updated levels at each observation but the first."""
+    """The modes, scales, updated levels and held shares at each observation but the first."""
     state, rows = Filter(structure, p, x, steps[0], values[0]), []
     for t, y in zip(steps[1:], values[1:], strict=True):
-        mean, scale = state.forecast(t)
+        mode, scale = state.forecast(t)
         state.observe(t, y)
-        rows.append((mean, scale, state.level))
+        rows.append((mode, scale, state.level, state.held_share))
     return np.array(rows).transpose(1, 0, 2)
 
 
 def log_likelihood(structure, p, steps, values, x):
-    mean, scale, _ = one_step(structure, p, steps, values, x)
-    return stats.t.logpdf(np.reshape(values[1:], (len(mean), -1)), p["nu"], mean, scale).sum(axis=0)
+    mode, scale, *_ = one_step(structure, p, steps, values, x)
+    error = (np.reshape(values[1:], (len(mode), -1)) - mode) / scale
+    even = error / (1 + p["skew"] * np.sign(error))
+    return (stats.t.logpdf(even, p["nu"]) - np.log(scale)).sum(axis=0)
 
 
-def simulate(state, steps, errors, floor=-np.inf):
-    """Continue a `Filter` with the given standardised errors."""
+def draw_errors(p, n_steps, rng):
+    """Standardised errors, about their mode."""
+    size = abs(rng.standard_t(p["nu"], (n_steps, len(p["nu"]))))
+    above = rng.uniform(size=size.shape) < (1 + p["skew"]) / 2
+    return size * np.where(above, 1 + p["skew"], p["skew"] - 1)
+
+
+def simulate(state, steps, errors, floor=-np.inf, symmetric=None, false_gamma=0, lasting=0):
+    """Continue a `Filter` with the given standardised errors.
+
+    Given the `symmetric` errors behind them, the states lean to those, as in a forecast.
+    `lasting` is the share of the last held value that the first step repeats.
+    """
     paths = []
-    for t, error in zip(steps, errors, strict=True):
-        mean, scale = state.forecast(t)
-        s, y = state.factor(t), mean + scale * error
-        paths.append(np.maximum(y, floor * s))
+    for ahead, t in enumerate(steps):
+        mode, scale = state.forecast(t)
+        s, extra = state.factor(t), 0 if ahead else lasting * state.held
+        y = np.maximum(mode + extra * s + scale * errors[ahead], floor * s)
+        paths.append(y)
+        if symmetric is not None:
+            mean = state.level + sum(state.terms(t)) - false_gamma * state.level ** state.p["rho"]
+            steady = np.maximum(mean + extra, floor) * s + scale * symmetric[ahead]
+            y = steady + 0.9 ** (ahead + 1) * (y - steady)
         state.observe(t, np.where(y > floor * s, y, state.level * s))
     return np.array(paths)

@@ -20,6 +20,7 @@ BAD_SETTINGS = {
     "n_paths": [0, 10**12],
     "random_state": [-1, "seed", 0.5],
     "verbose": ["yes"],
+    "robust": ["no", None],
 }
 
 

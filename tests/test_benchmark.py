@@ -6,9 +6,11 @@ from sktime.forecasting.trend import TrendForecaster
 from sktime.performance_metrics import forecasting as metrics
 
 from sktime_lsgt import LSGTForecaster
-from sktime_lsgt.benchmark import Case, compare, load_cases, run_benchmark, summarise
+from sktime_lsgt.benchmark import Case, compare, load_cases, rolling_cases, run_benchmark, summarise
 from sktime_lsgt.benchmark.__main__ import _main
 from sktime_lsgt.benchmark._metrics import score
+from sktime_lsgt.benchmark._shocks import spoil
+from tests.series import panel, seasonal
 
 
 def test_cases():
@@ -54,9 +56,48 @@ def test_any_forecaster_runs_and_failures_are_counted():
     assert verdict["wins"] > 0.6 and verdict["p_value"] < 0.05
 
 
+def test_rolling_cases_of_a_series_with_gaps():
+    y = pd.Series(seasonal(60, 7), pd.date_range("2024-01-01", periods=60), name="sales")
+    cases = rolling_cases(y.drop(y.index[[9, 57]]), horizon=7, n_origins=3, step=2)
+    assert [(len(case.train), len(case.test), case.period) for case in cases] == [
+        (length, 7, 7) for length in (49, 51, 53)
+    ]
+    assert cases[-1].test.index.equals(y.index[-7:]) and cases[-1].test.count() == 6
+    results = run_benchmark({"lsgt": LSGTForecaster(random_state=0)}, cases, progress=False)
+    assert results["series"].is_unique and results["sMAPE"].between(0, 3).all()
+
+
+def test_rolling_cases_of_a_panel_with_columns_and_regressors():
+    y = panel(2, 40).assign(returns=1.0).drop(("s1", "2000-01"))
+    cases = rolling_cases(y, horizon=9, n_origins=4, X=y[["sales"]].add_prefix("x"))
+    assert len(cases) == 2 * 3 + 2 * 2  # The earliest origins leave no more than a year.
+    case = next(case for case in cases if case.name == "s1/sales@2002-07")
+    assert case.test.equals(y.loc["s1", "sales"][-9:]) and case.X["xsales"].equals(
+        y.loc["s1", "sales"]
+    )
+    with pytest.raises(ValueError, match="No series is longer"):
+        rolling_cases(y, horizon=39)
+    with pytest.raises(ValueError, match="horizon must be a positive integer"):
+        rolling_cases(y, horizon=0)
+
+
+@pytest.mark.parametrize(
+    ("kind", "factors"),
+    [("clean", []), ("last", [0.3]), ("spike", [3]), ("dip", [0.2, 0.3, 0.5, 0.8])],
+)
+def test_spoilt_cases(kind, factors):
+    (case,) = spoil([Case("a", "b", pd.Series(np.ones(40)), pd.Series([1.0]), 12)], kind)
+    assert case.train[case.train != 1].tolist() == factors and case.test.tolist() == [1]
+
+
 @pytest.mark.parametrize(
     ("suite", "n_rows", "shown"),
-    [("m3", 100, "published"), ("tourism", 75, "MSIS98"), ("ablation", 100, "p_value")],
+    [
+        ("m3", 100, "published"),
+        ("tourism", 75, "MSIS98"),
+        ("shocks", 60, "shift"),
+        ("ablation", 100, "p_value"),
+    ],
 )
 def test_command_line(suite, n_rows, shown, tmp_path, capsys):
     _main([suite, "--quick", "--methods", "default", "--csv", str(tmp_path / "results.csv")])

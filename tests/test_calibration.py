@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import grids
 from sktime_lsgt._sampler.run import Budget, sample_posterior
 from tests import naive
 from tests.models import PRIORS, STRUCTURES
 
 STEPS = np.array([0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 14, 15, 16, 17, 18])
-# Among the 150 statistics, a right sampler exceeds this for about one seed in a hundred.
+# Among the 300 statistics, a right sampler exceeds this for about one seed in fifty.
 Z_LIMIT = 4.0
 
 
@@ -35,11 +36,21 @@ def draw_from_prior(structure, priors, n, rng):
     }
     shape = p["phi"] ** 2 + (1 - p["phi"]) ** 2 * priors.mean_level ** (2 * p["tau"])
     p["chi2"] = priors.pseudo_square / shape / rng.chisquare(1, n)
-    p["beta"] = rng.beta(*priors.beta, n) * structure.has_local_trend
-    p["b1"] = priors.s_b1 * cauchy() * structure.has_local_trend
     prior = stats.cauchy(0, priors.s_lambda)
-    p["lambda_"] = prior.ppf(rng.uniform(*prior.cdf(structure.lambda_bounds), n))
-    p["lambda_"] *= structure.has_local_trend or structure.autoregressive
+    p |= {
+        "beta": rng.beta(*priors.beta, n),
+        "b1": priors.s_b1 * cauchy(),
+        "lambda_": prior.ppf(rng.uniform(*prior.cdf([priors.least_lambda, 1]), n)),
+        "ar": priors.s_ar
+        * stats.truncnorm.rvs(-1 / priors.s_ar, 1 / priors.s_ar, size=n, random_state=rng),
+        "skew": priors.s_skew
+        * stats.truncnorm.rvs(-0.9 / priors.s_skew, 0.9 / priors.s_skew, size=n, random_state=rng),
+        "kappa": rng.integers(10, size=n) / 10,
+        "l1": rng.normal(size=n),
+        "bound": 3 + (priors.largest_bound - 3) * rng.beta(1, 1.5, n),
+        "step_share": rng.beta(3, 1, n),
+    }
+    p |= {name: np.zeros(n) for name in SCALARS if name not in structure.scalars}
 
     def horseshoe(size):
         return rng.normal(size=(size, n)) * cauchy(size) * cauchy()
@@ -55,6 +66,7 @@ def quantities(structure, p, values, x):
     named = {name: value for name, value in p.items() if value.ndim == 1}
     named |= {f"{name}[{k}]": row for name in ("zeta", "effects") for k, row in enumerate(p[name])}
     named |= {f"|effects[{k}]|": abs(row) for k, row in enumerate(p["effects"])}
+    p = dict.fromkeys(SCALARS, 0 * p["alpha"]) | p
     return named | {"likelihood": naive.log_likelihood(structure, p, STEPS, values, x)}
 
 
@@ -65,7 +77,7 @@ def z_scores(structure, priors, n_data_sets, seed=0):
         draw_from_prior(structure, priors, n, rng),
     )
     with np.errstate(all="ignore"):
-        errors = rng.standard_t(truth["nu"], (len(STEPS) - 1, n))
+        errors = naive.draw_errors(truth, len(STEPS) - 1, rng)
         data = naive.simulate(naive.Filter(structure, truth, x, 0, 10.0), STEPS[1:], errors)
     data = np.vstack([np.full(n, 10.0), data])
     usable = np.flatnonzero(((data > 1) & (data < 100)).all(axis=0))[:n_data_sets]
@@ -99,9 +111,11 @@ def z_scores(structure, priors, n_data_sets, seed=0):
         ("non-seasonal", {}),
         ("paper's seasonal", {}),
         ("paper's seasonal", {"horseshoe": False, "heteroscedastic": False, "zeta": (1.0, 0.5)}),
+        ("robust non-seasonal", {}),
+        ("robust seasonal", {"least_lambda": -1.0, "beta": (3.0, 15.0)}),
         ("two periods and regressors", {}),
     ],
-    ids=["non-seasonal", "seasonal", "Cauchy and homoscedastic", "two periods and regressors"],
+    ids=str,
 )
 def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
     scores = z_scores(STRUCTURES[name], PRIORS._replace(**changes), 800)

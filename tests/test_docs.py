@@ -10,6 +10,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("doc
 SAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+@pytest.mark.filterwarnings("error::sktime_lsgt.ConvergenceWarning")
 @pytest.mark.parametrize(
     "name", [name for name in PAGES if SAMPLE.search(PAGES[name].read_text("utf8"))]
 )
@@ -18,6 +19,12 @@ def test_samples_run(name, tmp_path, monkeypatch):
     namespace = {"__name__": "__main__"}
     for sample in SAMPLE.findall(PAGES[name].read_text("utf8")):
         exec(compile(sample, name, "exec"), namespace)
+
+
+def test_no_notebook_warns_or_silences_a_warning():
+    texts = [path.read_text("utf8") for path in [*ROOT.glob("notebooks/*.ipynb"), *PAGES.values()]]
+    pattern = re.compile(r"ConvergenceWarning:|filterwarnings|simplefilter|warnings=")
+    assert len(texts) > len(PAGES) and not any(pattern.search(text) for text in texts)
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -99,14 +99,18 @@ def test_seeds(airline):
 
 
 COMMON = {"alpha", "gamma", "rho", "chi2", "nu", "level"}
+SEASON, SHAPE = {"zeta", "initial_seasonal"}, {"tau", "phi"}
+DEFAULT, HOLDING = {"beta", "lambda", "ar", "kappa", "skew"}, {"bound", "step_share"}
 
 
 @pytest.mark.parametrize(
     ("settings", "names"),
     [
-        ({}, {"zeta", "initial_seasonal", "tau", "phi"}),
-        ({"sp": None}, {"beta", "lambda", "b1", "tau", "phi"}),
-        ({"heteroscedastic": False}, {"zeta", "initial_seasonal"}),
+        ({}, SEASON | SHAPE | DEFAULT | HOLDING),
+        ({"sp": None}, {"b1"} | SHAPE | DEFAULT | HOLDING),
+        ({"heteroscedastic": False, "robust": False}, SEASON | DEFAULT),
+        ({"preset": "paper"}, SEASON | SHAPE),
+        ({"preset": "paper", "sp": None}, {"beta", "lambda", "b1"} | SHAPE),
     ],
 )
 def test_the_posterior_holds_what_the_model_has(airline, settings, names):

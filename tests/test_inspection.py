@@ -7,6 +7,7 @@ import matplotlib.dates
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from scipy import signal
 from sktime.utils.plotting import plot_series
 
 from sktime_lsgt import ConvergenceWarning
@@ -28,9 +29,9 @@ def close_figures():
 @pytest.mark.parametrize(
     ("sp", "with_x", "extra"),
     [
-        (12, False, []),
+        (12, False, ["local_trend", "autoregression"]),
         (1, False, ["local_trend"]),
-        ((4, 12), True, ["autoregression", "regression"]),
+        ((4, 12), True, ["local_trend", "autoregression", "regression"]),
     ],
 )
 def test_components_rebuild_the_forecast(sp, with_x, extra, shift):
@@ -57,6 +58,26 @@ def test_components_are_what_made_the_data():
         parts["regression"], np.exp(0.1 * (x[95:] - x[:120].mean())), rtol=0.01
     )
     assert np.log(parts["seasonal"][-12:]).mean() == pytest.approx(0, abs=0.002)
+
+
+def test_the_global_trend_is_the_slope_of_a_walk():
+    y = 1000 + np.cumsum(5 + np.random.default_rng(0).normal(size=80))
+    parts = fit(y, priors={"alpha": (1000, 1), "s_lambda": 1e-6}).predict_components([1, 6])
+    np.testing.assert_allclose(parts["global_trend"], 5, atol=0.4)
+
+
+def test_the_local_trend_is_the_recent_slope():
+    slopes = 5 * np.sin(np.arange(80) / 6 + 1)
+    y = 1000 + np.cumsum(slopes + 0.1 * np.random.default_rng(0).normal(size=80))
+    parts = fit(y).predict_components(np.arange(-60, 1))
+    np.testing.assert_allclose(parts["local_trend"], slopes[-62:-1], atol=0.6)
+
+
+def test_the_ar_term_is_the_share_of_the_last_error_that_lasts():
+    errors = signal.lfilter([1], [1, -0.6], np.random.default_rng(0).normal(size=600))
+    forecaster = fit(100 + errors, priors={"alpha": (1, 1000)})
+    found = forecaster.predict_components(np.arange(-99, 1))["autoregression"]
+    np.testing.assert_allclose(found, 0.6 * errors[-101:-1], atol=0.4)
 
 
 def test_summary_agrees_with_arviz_on_the_export(fitted):
@@ -113,18 +134,19 @@ def test_fan_chart(fitted):
 
 def test_component_and_trace_plots(fitted):
     axes = plot_components(fitted, range(1, 13))
-    assert [ax.get_ylabel() for ax in axes] == ["level", "global trend", "seasonal factor"]
-    assert len(axes[2].lines[0].get_xdata()) == 143 + 12
+    trends = ["global trend", "local trend", "autoregression"]
+    assert [ax.get_ylabel() for ax in axes] == ["level", *trends, "seasonal factor"]
+    assert len(axes[4].lines[0].get_xdata()) == 143 + 12
     grid = plot_trace(fitted, ["alpha", "initial_seasonal[3]"])
     np.testing.assert_array_equal(grid[0, 1].lines[7].get_ydata(), fitted.posterior_["alpha"][7])
-    assert plot_trace(fitted).shape == (9, 2)
+    assert plot_trace(fitted).shape == (16, 2)
     assert plot_components(fitted, axes=axes)[0] is axes[0]
 
 
 def test_plots_name_what_is_wrong(fitted):
     with pytest.raises(ValueError, match=r"names holds.*omega"):
         plot_trace(fitted, ["omega"])
-    with pytest.raises(ValueError, match="axes must hold 3"):
+    with pytest.raises(ValueError, match="axes must hold 5"):
         plot_components(fitted, axes=plt.subplots(2)[1])
     several = fit(panel())
     with pytest.raises(ValueError, match="forecasters_"):

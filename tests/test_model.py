@@ -7,8 +7,16 @@ from scipy import special, stats
 from sktime_lsgt._model import likelihood
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.compile import entry_point
-from sktime_lsgt._numerics.lanes import WIDTH
-from sktime_lsgt._numerics.variates import new_stream
+from sktime_lsgt._numerics.lanes import WIDTH, splat
+from sktime_lsgt._numerics.variates import (
+    STATE_ROWS,
+    new_stream,
+    reseed,
+    seed_rows,
+    student_t_and_size,
+    uniform,
+)
+from sktime_lsgt._predictive import walk
 from sktime_lsgt._predictive.paths import Predictor
 from sktime_lsgt._sampler import coordinates, metric
 from sktime_lsgt._sampler.chain import new_chain
@@ -53,6 +61,16 @@ def test_recursion_and_likelihood(case):
     np.testing.assert_allclose(constant - step.origin[0], naive.log_likelihood(*case), atol=1e-6)
 
 
+def test_the_data_reaches_every_branch_of_holding_back():
+    structure, rng = STRUCTURES["robust seasonal"], np.random.default_rng(1)
+    data = random_data(structure, rng, gaps=False)
+    track = evaluate((structure, random_parameters(structure, rng), *data))[0].track
+    excess = track.excess
+    assert (excess > 0).any() and (excess < 0).any() and track.recurring.any()
+    again = excess[1:] * excess[:-1] > 0
+    assert set(np.sign(abs(excess[1:]) - 1.5 * abs(excess[:-1]))[again]) == {-1, 1}
+
+
 def test_gradient_against_finite_differences(case):
     chain, step = evaluate(case)
     slope, centre, nudge = step.scratch.copy(), step.position.copy(), 1e-6
@@ -75,38 +93,104 @@ def predictor(case, p, seed=0):
     return Predictor(structure, draws, int(steps[0]), dense, x, [seed])
 
 
-@pytest.mark.parametrize("chi2", [0.02, 100.0], ids=["calm", "hits the floor"])
+def filtered(case, p):
+    structure, _, steps, values, x = case
+    state = naive.Filter(structure, p, x, steps[0], values[0])
+    for t, y in zip(steps[1:], values[1:], strict=True):
+        state.observe(t, y)
+    return state
+
+
+@entry_point
+def _draw_variates(stream, track, p, model):
+    """Replay a forecast's variates, in any spare rows of a track."""
+    reseed(stream, track.states.seasons, 0)
+    track.level[0] = uniform(stream) if model.holds_back else splat(0.5)
+    for i in range(len(track.error)):
+        track.error[i], track.size[i] = student_t_and_size(stream, p.nu)
+        track.local[i] = uniform(stream) if model.has_gauge else splat(1.0)
+
+
+def errors_of_the_seed(case, n_steps):
+    """The symmetric and the skewed errors of a path and its lasting share, and then its twin's."""
+    rng, track = np.random.default_rng([0]), likelihood.new_track(n_steps, STATE_ROWS, 0)
+    track.states.seasons[:], skew = seed_rows(rng, 1), case[1]["skew"]
+    _draw_variates(new_stream(rng), track, *to_records(*case)[::-1])
+    for symmetric, chance in (track.error, track.level[0]), (-track.error, 1 - track.level[0]):
+        crosses = (track.local < abs(skew)) & (skew * symmetric < 0)
+        error = np.where(crosses, np.sign(skew) * track.size, symmetric)
+        yield symmetric, error * (1 + skew * np.sign(error)), np.maximum(1 - chance / 0.06, 0)
+
+
+@pytest.mark.parametrize("chi2", [0.002, 100.0], ids=["calm", "hits the floor"])
 def test_simulation(case, chi2):
-    structure, p, steps, values, x = case
+    structure, p, steps, values, _ = case
     p, future = p | {"chi2": np.full(WIDTH, chi2)}, steps[-1] + np.arange(1, 13)
-    paths = predictor(case, p).paths(future, 2 * WIDTH)
+    false_trend = 0.03 if structure.gauge else 0.0
+    simulator = predictor(case, p)._replace(mean_level=10.0, false_trend=false_trend)
+    paths = simulator.paths(future, 2 * WIDTH)
 
-    # A model that never moves shows the errors that the same seed draws.
-    still = {name: np.zeros_like(value) for name, value in p.items()}
-    still |= {"nu": p["nu"], "phi": np.ones(WIDTH), "chi2": np.full(WIDTH, 1e-6)}
-    errors = (predictor(case, still).paths(future, 2 * WIDTH) - values[0]) / 1e-3
-    np.testing.assert_allclose(errors[:, :WIDTH], -errors[:, WIDTH:], atol=1e-6)
-
-    for twin in slice(WIDTH), slice(WIDTH, None):
-        state = naive.Filter(structure, p, x, steps[0], values[0])
-        for t, y in zip(steps[1:], values[1:], strict=True):
-            state.observe(t, y)
-        expected = naive.simulate(state, future, errors[:, twin], floor=1e-6 * values.min())
-        np.testing.assert_allclose(paths[:, twin], expected, rtol=1e-5)
+    twins = np.split(paths, 2, axis=1)
+    for twin, (symmetric, errors, lasting) in zip(twins, errors_of_the_seed(case, 12), strict=True):
+        expected = naive.simulate(
+            filtered(case, p),
+            future,
+            errors,
+            floor=1e-6 * values.min(),
+            symmetric=symmetric if structure.gauge else None,
+            lasting=lasting,
+            false_gamma=false_trend * 10.0 ** -p["rho"],
+        )
+        np.testing.assert_allclose(twin, expected, rtol=1e-5)
     assert (paths.min() < 1e-3) == (chi2 == 100)
 
 
 def test_in_sample_draws_are_one_step_ahead(case):
     _, p, steps, *_ = case
-    mean, scale, levels = naive.one_step(*case)
+    mode, scale, levels, held = naive.one_step(*case)
     tiny = predictor(case, p | {"chi2": p["chi2"] * 1e-6})
     # With 64 pairs for each draw, trace entry e holds draw e // 8 in every lane.
     paths = tiny.paths(steps[1:], 2 * 64 * WIDTH).reshape(-1, WIDTH, 8, 2, WIDTH)
-    errors = (paths - mean[..., None, None, None]) / (1e-3 * scale[..., None, None, None])
-    np.testing.assert_allclose(errors[..., 0, :], -errors[..., 1, :], atol=1e-4)
-    uniform = stats.t.cdf(errors[..., 0, :], p["nu"][:, None, None])
-    assert stats.kstest(uniform.ravel(), "uniform").pvalue > 1e-3
+    errors = (paths - mode[..., None, None, None]) / (1e-3 * scale[..., None, None, None])
+    skew, nu = (p[name][:, None, None, None] for name in ("skew", "nu"))
+    stretch = 1 + skew * np.sign(errors)
+    ranks = (1 - skew) / 2 + stretch * (stats.t.cdf(errors / stretch, nu) - 0.5)
+    for twin in 0, 1:
+        assert stats.kstest(ranks[..., twin, :].ravel(), "uniform").pvalue > 1e-3
+    even = errors / stretch
+    opposite = abs(even[..., 0, :] + even[..., 1, :]) < 1e-4
+    assert (opposite | (even * skew > 0).all(axis=-2)).all()  # Unless one has crossed over.
     np.testing.assert_allclose(tiny.last_levels()[:, 0], levels[-1], rtol=1e-9)
+    np.testing.assert_allclose(tiny.held_shares()[steps[1:]], held.mean(axis=1), atol=1e-9)
+
+
+def test_the_trend_components(case):
+    _, p, steps, *_ = case
+    state, step = filtered(case, p), steps[-1:] + 1
+    drift = sum(table.mean(axis=0) for table in state.seasons)
+    quantities = walk.GLOBAL_TREND, walk.LOCAL_TREND, walk.AUTOREGRESSION
+    for quantity, term in zip(quantities, state.terms(step[0]), strict=True):
+        found = predictor(case, p).paths(step, 2 * WIDTH, quantity)[0, :WIDTH]
+        np.testing.assert_allclose(found, term * np.exp(drift), rtol=1e-7, atol=1e-12)
+
+
+@pytest.mark.parametrize("gamma", [-0.5, -0.001, 0.001, 0.5])
+def test_the_false_trend(case, gamma):
+    structure, p, steps, values, x = case
+    p, level_steps = p | {"gamma": np.full(WIDTH, gamma)}, []
+    state, sums = naive.Filter(structure, p, x, steps[0], values[0]), np.zeros((2, WIDTH))
+    for t, y in zip(steps[1:], values[1:], strict=True):
+        global_trend, *short_term = state.terms(t)
+        state.observe(t, y)
+        sums += global_trend, state.error - sum(short_term)
+        level_steps.append(state.step)
+    for lane, sizes in enumerate(np.transpose(level_steps)):
+        *others, largest = sorted(sizes, key=abs)
+        unexplained = (1 - p["ar"] - p["lambda_"] * p["alpha"])[lane]
+        sums[1, lane] += unexplained * (sum(others) + np.sign(largest) * abs(others[-1]))
+    fitted, taken = np.median(sums, axis=1) / (len(steps) - 1)
+    expected = fitted - np.median([0, fitted, taken])
+    assert predictor(case, p).find_false_trend() == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize("basis", [SeasonalBasis(5, (0, 2, 3)), SeasonalBasis(8, (5,), (1, 4))])
@@ -119,7 +203,7 @@ def test_a_basis_sums_to_zero_and_projects_back(basis):
 @entry_point
 def _solve(mass, work):
     metric.factorise(mass, work.local)
-    metric.invert(mass, work.seasons)
+    metric.invert(mass, work.states.seasons)
     metric.whiten(mass, work.level)
     metric.to_velocity(mass, work.level, work.level)
 
@@ -131,10 +215,10 @@ def test_the_metric_solves_like_numpy(size):
     matrix = np.diag(np.diag(root @ root.T))
     matrix[:n, :n] = mass.information[:] = (root @ root.T)[:n, :n]
     mass.information_diagonal[:] = np.diag(matrix)
-    work, target = likelihood.new_track(size, n * n), rng.normal(size=(size, WIDTH))
+    work, target = likelihood.new_track(size, n * n, 0), rng.normal(size=(size, WIDTH))
     work.local[:], work.level[:] = rng.uniform(size=(size, WIDTH)), target
     _solve(mass, work)
     for lane in range(WIDTH):
         inverse = np.linalg.inv(matrix + np.diag(work.local[:, lane]))
         np.testing.assert_allclose(work.level[:, lane], inverse @ target[:, lane])
-        np.testing.assert_allclose(work.seasons[:, lane].reshape(n, n), inverse[:n, :n])
+        np.testing.assert_allclose(work.states.seasons[:, lane].reshape(n, n), inverse[:n, :n])

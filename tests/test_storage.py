@@ -49,6 +49,7 @@ def test_models_of_every_format_open_whole(version):
     expected = json.loads((STORED / f"format-{version}.json").read_text())
     assert models.keys() == expected.keys()
     for name, model in models.items():
+        assert model.robust is True and model.clone().robust is True
         found = describe(name, model)
         assert found["index"] == expected[name].pop("index")
         for key, values in expected[name].items():
@@ -57,7 +58,7 @@ def test_models_of_every_format_open_whole(version):
 
 def test_a_later_format_is_refused(fitted):
     fitted._stored["format"] += 1
-    with pytest.raises(ValueError, match=r"saved in format 2.*Upgrade"):
+    with pytest.raises(ValueError, match=rf"saved in format {_storage.FORMAT + 1}.*Upgrade"):
         pickle.loads(pickle.dumps(fitted))
 
 

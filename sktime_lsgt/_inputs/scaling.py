@@ -18,6 +18,9 @@ _NEGATIVE_HEADROOM, _MOST_HEADROOM = 20.0, 1000.0
 _NEGLIGIBLE = 1e-9
 # Below this share of its neighbours, a value is as good as zero.
 _DIP = 0.01
+# Negatives are strays, such as returns, if they are this rare, and either the level around each
+# is this many typical changes above zero, or zeros are this many times as common.
+_STRAY_SHARE, _STRAY_HEADROOM, _STRAY_ZEROS = 0.05, 2.5, 5
 # Working values stay within this factor of their mean.
 _DYNAMIC_RANGE = 1e15
 # Data that is not rescaled must have its magnitude between 2 to the minus and plus this power.
@@ -46,7 +49,8 @@ class Scaling(NamedTuple):
             return float(np.ldexp(self.gain, -self.exponent))
 
     def to_working(self, y: Floats) -> Floats:
-        """Map y to z."""
+        """Map y to z. A stray negative counts as missing."""
+        y = np.where(y < 0, np.nan, y) if self.nonnegative else y
         return np.maximum(self._apply(y), self.mean / _DYNAMIC_RANGE)
 
     def to_user(self, z: Floats) -> Floats:
@@ -77,6 +81,9 @@ def choose_scaling(observed: Floats, paper: bool) -> Scaling:
     """Choose the map for finite data. The paper's model keeps the data's units where it can."""
     exponent = int(np.frexp(np.abs(observed).max())[1])
     y = np.ldexp(observed, -exponent)
+    nonnegative = bool(observed.min() >= 0 or (not paper and _negatives_are_strays(y)))
+    if nonnegative:
+        y = y[observed >= 0]
     low, span = y.min(), np.ptp(y)
     if span == 0:
         offset = 0.0 if low > 0 else 1.0 - low
@@ -89,7 +96,19 @@ def choose_scaling(observed: Floats, paper: bool) -> Scaling:
     mean = float(np.mean(y + offset))
     keep_units = paper and abs(exponent) <= _MAX_RAW_EXPONENT
     gain = 2.0**exponent if keep_units else _WORKING_MEAN / mean
-    return Scaling(exponent, float(offset), gain, mean * gain, bool(observed.min() >= 0))
+    return Scaling(exponent, float(offset), gain, mean * gain, nonnegative)
+
+
+def _negatives_are_strays(y: Floats) -> bool:
+    """Tell a few returns among sales from a series that crosses zero."""
+    negative = y < 0
+    count = np.count_nonzero(negative)
+    if count > max(1, _STRAY_SHARE * len(y)) or count >= np.count_nonzero(y > 0):
+        return False
+    level = ndimage.median_filter(y, size=5, mode="mirror")
+    change = ndimage.median_filter(np.abs(np.diff(y, prepend=y[1])), size=15, mode="mirror")
+    intermittent = np.count_nonzero(y == 0) >= _STRAY_ZEROS * count
+    return bool(intermittent or (level > _STRAY_HEADROOM * change)[negative].all())
 
 
 def _share_of_zeros(y: Floats, with_dips: bool) -> float:

@@ -2,45 +2,45 @@
 
 import numpy as np
 
-from sktime_lsgt._model.structure import SCALARS, Structure, Trace
+from sktime_lsgt._model.parameters import SCALARS, Trace
+from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints, rows
 
 # By the names of `Parameters`, shaped (chain, draw), or (chain, draw, item) for zeta and effects.
 Draws = dict[str, Floats]
-# Seven digits are far finer than the spread of these. The others crowd against a bound, or span
-# too wide a range.
-_SINGLE_PRECISION = ("effects", "gamma", "b1", "rho", "tau", "phi", "nu")
-
-
-def _item_shapes(structure: Structure) -> dict[str, tuple[int, ...]]:
-    vectors = {"zeta": (len(structure.seasons),), "effects": (structure.n_effects,)}
-    return {**dict.fromkeys(SCALARS, ()), **vectors}
+# These crowd against a bound, or span too wide a range. For the others, seven digits are far finer
+# than their spread.
+_DOUBLE_PRECISION = ("alpha", "beta", "zeta", "lambda_", "chi2")
 
 
 def new_trace(structure: Structure, length: int) -> Trace:
     """Allocate a trace."""
-    shapes = _item_shapes(structure)
-    return Trace(**{name: rows(length * sum(shape or (1,))) for name, shape in shapes.items()})
+    return Trace(
+        length=length,
+        scalars=rows(length * len(SCALARS)),
+        zeta=rows(length * len(structure.seasons)),
+        effects=rows(length * structure.n_effects),
+    )
 
 
 def from_traces(structure: Structure, traces: list[Trace], n_chains: int) -> Draws:
     """Read the first `n_chains` lanes of some traces as chains."""
-    draws: Draws = {}
-    for name, shape in _item_shapes(structure).items():
-        blocks = [getattr(t, name).reshape(len(t.alpha), *shape, WIDTH) for t in traces]
-        draws[name] = np.moveaxis(np.concatenate(blocks, axis=-1), -1, 0)[:n_chains].copy()
-    return draws
+
+    def read(field: str) -> Floats:
+        blocks = [getattr(trace, field).reshape(trace.length, -1, WIDTH) for trace in traces]
+        return np.concatenate(blocks, axis=-1).transpose(2, 0, 1)[:n_chains]
+
+    scalars = read("scalars")
+    draws = {name: scalars[..., SCALARS.index(name)].copy() for name in structure.scalars}
+    return draws | {"zeta": read("zeta").copy(), "effects": read("effects").copy()}
 
 
-def compact(structure: Structure, draws: Draws) -> Draws:
+def compact(draws: Draws) -> Draws:
     """Halve what a model has to store, and to send between processes."""
-    absent: tuple[str, ...] = () if structure.has_local_trend else ("beta", "b1")
-    absent += () if structure.has_lambda else ("lambda_",)
     return {
-        name: each.astype(np.float32) if name in _SINGLE_PRECISION else each
+        name: each if name in _DOUBLE_PRECISION else each.astype(np.float32)
         for name, each in draws.items()
-        if name not in absent
     }
 
 
@@ -48,5 +48,9 @@ def to_trace(draws: Draws, chosen: Ints) -> Trace:
     """Deal the chosen draws, counted across the chains, into lanes. The last row is padded."""
     dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
     chain, draw = np.divmod(dealt, draws["alpha"].shape[1])
-    given = {name: np.moveaxis(each[chain, draw], 1, -1) for name, each in draws.items()}
-    return Trace(**dict.fromkeys(SCALARS, np.zeros(dealt.shape)) | given)
+    scalars = np.zeros((len(dealt), len(SCALARS), WIDTH))
+    for k, name in enumerate(SCALARS):
+        if name in draws:
+            scalars[:, k] = draws[name][chain, draw]
+    zeta, effects = (draws[name][chain, draw].mT for name in ("zeta", "effects"))
+    return Trace(length=len(dealt), scalars=scalars, zeta=zeta, effects=effects)

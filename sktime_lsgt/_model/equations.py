@@ -1,29 +1,22 @@
-"""The model's equations, shared by fitting, in-sample prediction and simulation.
+"""The distribution of an observation given the states. Fitting and forecasting share this.
 
-They are written for the adjusted value y / s, where s is the product of the seasonal factors and
+It is written for the adjusted value y / s, where s is the product of the seasonal factors and
 the regression factor. After `gap` missing steps the states still stand at the last observation;
 the forecast reaches across the gap, and the next update makes up for it.
 """
 
-from sktime_lsgt._model.structure import Model, Parameters
-from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import clip, exp
-from sktime_lsgt._numerics.lanes import Lanes, splat
+from sktime_lsgt._model.parameters import Parameters
+from sktime_lsgt._model.structure import Model
+from sktime_lsgt._numerics.compile import inline
+from sktime_lsgt._numerics.elementary import absolute, clip, exp
+from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._numerics.records import Rows
 
 # Keeps the states in floating-point range, whatever a proposal or a regressor holds.
 _MAX_LOG_FACTOR = 30.0
-
-
-@kernel
-def start_seasons(model: Model, p: Parameters, seasons: Rows) -> None:
-    """Fill the table of seasons with the initial log factors."""
-    for slot in range(len(seasons)):
-        seasons[slot] = 0.0
-    for k in range(len(p.effects)):
-        effect = p.effects[k]
-        for entry in range(model.basis_start[k], model.basis_start[k + 1]):
-            seasons[model.basis_slot[entry]] += model.basis_weight[entry] * effect
+# The errors' mean lies 2k mean sizes above their mode. The gauge's size runs a little high, since
+# it holds what the short-term terms foresee, so this was chosen on validation data.
+OFFSET_PER_SKEW = 1.75
 
 
 @inline
@@ -64,15 +57,34 @@ def global_weight(p: Parameters, log_level: Lanes, gap: float) -> Lanes:
 
 
 @inline
-def local_reach(model: Model, p: Parameters, gap: float) -> Lanes:
-    """Compute what multiplies λ b in the forecast. A trend adds up over a gap; an error fades."""
-    return splat(1.0 / (1.0 + gap)) if model.autoregressive else reach(p, gap)
+def fade(gap: float) -> float:
+    """Discount the last error, or the level's last move, for the steps missed since."""
+    return 1.0 / (1.0 + gap)
+
+
+@inline
+def local_trend(p: Parameters, local: Lanes, gap: float) -> Lanes:
+    """Compute the local trend's term in the forecast."""
+    return p.lambda_ * reach(p, gap) * local
+
+
+@inline
+def autoregression(p: Parameters, error: Lanes, gap: float) -> Lanes:
+    """Compute the last error's term in the forecast."""
+    return p.ar * fade(gap) * error
+
+
+@inline
+def shape_weights(phi: Lanes) -> tuple[Lanes, Lanes]:
+    """Give the constant in the variance's shape, and the weight of l^2τ."""
+    return phi * phi, (1.0 - phi) * (1.0 - phi)
 
 
 @inline
 def variance_shape(phi: Lanes, level_power: Lanes) -> Lanes:
     """Compute φ² + (1 - φ)² l^2τ from l^2τ."""
-    return phi * phi + (1.0 - phi) * (1.0 - phi) * level_power
+    constant, weight = shape_weights(phi)
+    return constant + weight * level_power
 
 
 @inline
@@ -85,31 +97,40 @@ def variance_stretch(model: Model, p: Parameters, inverse_factor: Lanes, gap: fl
 
 
 @inline
-def level_gain(p: Parameters, gap: float) -> Lanes:
-    """Give α, or after a gap the larger weight that keeps a straight line's lag unchanged."""
-    return p.alpha if gap == 0 else p.alpha * (1.0 + gap) / reach(p, gap)
+def unrest(size: Lanes, usual_size: Lanes) -> Lanes:
+    """Compare the recent errors with the usual ones, as a ratio of variances."""
+    ratio = size / usual_size
+    return ratio * ratio
 
 
 @inline
-def next_states(
-    model: Model, p: Parameters, level: Lanes, local: Lanes, adjusted: Lanes, gap: float
-) -> tuple[Lanes, Lanes]:
-    """Update the level and the local term: the local trend b, or else the last error."""
-    gain = level_gain(p, gap)
-    next_level = gain * adjusted + (1.0 - gain) * level
-    if model.autoregressive:
-        return next_level, adjusted - level
-    return next_level, next_local_trend(p.beta, local, next_level - level, gap)
+def swell(kappa: Lanes, unrest: Lanes) -> Lanes:
+    """Compute h, the factor on the squared scale that follows the recent errors."""
+    return 1.0 - kappa + kappa * unrest
 
 
 @inline
-def next_local_trend(beta: Lanes, local: Lanes, level_change: Lanes, gap: float) -> Lanes:
-    """Update b towards the level's change per step."""
-    return beta * (1.0 / (1.0 + gap)) * level_change + (1.0 - beta) * local
+def skewed(p: Parameters, error: Lanes) -> Lanes:
+    """Stretch a symmetric error by 1 + k above the mode, and by 1 - k below it."""
+    return error + p.skew * absolute(error)
 
 
 @inline
-def update_seasons(model: Model, p: Parameters, seasons: Rows, i: int, surprise: Lanes) -> None:
-    """Move each log factor of step i by its ζ times `surprise`, which is log(y / (s l))."""
-    for j in range(model.n_periods):
-        seasons[model.slot[i * model.n_periods + j]] += p.zeta[j] * surprise
+def evening(p: Parameters) -> tuple[Lanes, Lanes]:
+    """Give the factors that undo `skewed`, above the mode and below it."""
+    return 1.0 / (1.0 + p.skew), 1.0 / (1.0 - p.skew)
+
+
+@inline
+def evened(residual: Lanes, factors: tuple[Lanes, Lanes]) -> Lanes:
+    """Undo `skewed`, given the `evening` factors."""
+    return residual * where(residual > 0.0, factors[0], factors[1])
+
+
+@inline
+def skew_offset(p: Parameters, size: Lanes) -> Lanes:
+    """Give the distance from the errors' mode up to their mean.
+
+    The gauge supplies the size, so the offset is free of χ², τ, φ and ν, and their steps hold.
+    """
+    return OFFSET_PER_SKEW * p.skew * size

@@ -1,16 +1,23 @@
 """The model and priors that each preset gives to a series in working units."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from sktime_lsgt._model.decomposition import LONGEST_SHORT_PERIOD, choose_bases
+from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.decomposition import choose_bases
 from sktime_lsgt._model.priors import Priors
-from sktime_lsgt._model.structure import Structure
+from sktime_lsgt._model.structure import Gauge, Structure
 from sktime_lsgt._numerics.records import Floats, Ints
 
 # The pseudo-residual's least size, as a share of the mean level: for any series, and for one too
 # short to show its errors.
 _LEAST_RESIDUAL, _LEAST_RESIDUAL_WHEN_SHORT = 1e-9, 0.1
 _MIN_OBSERVATIONS = 3
+# From this length a series without a season can tell an AR term from its local trend.
+_LONG_SERIES = 100
+_LEAST_SIZE = 0.05  # Of the gauge, as a share of the typical change.
+_WIDEST_FIRST_SPREAD = 0.3
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
 _GAMMA_SCALE_WHEN_SHORT = 1e-3
 # A difference counts for at most this many times the median of those that are not zero.
@@ -18,16 +25,39 @@ _LARGEST_CHANGE = 20.0
 
 
 def choose_structure(
-    steps: Ints, values: Floats, periods: tuple[int, ...], n_regressors: int, paper: bool
+    steps: Ints,
+    values: Floats,
+    periods: tuple[int, ...],
+    n_regressors: int,
+    paper: bool,
+    robust: bool,
 ) -> Structure:
     """Choose the terms for the observed steps and their values."""
     seasons = choose_bases(steps, np.log(values), periods, smooth=not paper)
-    is_long = len(seasons) > 1 or any(basis.period > LONGEST_SHORT_PERIOD for basis in seasons)
+    plain = paper or len(values) < _MIN_OBSERVATIONS
     return Structure(
         seasons=seasons,
         n_regressors=n_regressors,
         errors_scale_with_season=not paper,
-        autoregressive=is_long and not paper,
+        autoregressive=not paper and (bool(seasons) or len(values) >= _LONG_SERIES),
+        has_local_trend=not (paper and seasons),
+        gauge=None if plain else _choose_gauge(steps, values, seasons, robust),
+    )
+
+
+def _choose_gauge(
+    steps: Ints, values: Floats, seasons: tuple[SeasonalBasis, ...], robust: bool
+) -> Gauge:
+    change = _typical_change(steps, np.log(values), seasons, _median_size)
+    change = min(max(change, _LEAST_RESIDUAL), 1.0)
+    # Between repeated values the size would fall to nothing, and make any change an outlier.
+    least = _LEAST_SIZE + np.mean(np.diff(values) == 0)
+    first_cycle = values[: max([3, *(basis.period for basis in seasons)])]
+    return Gauge(
+        first_size=change * float(np.median(first_cycle)),
+        least_size=float(least * change * np.quantile(values, 0.1)),
+        first_spread=min(change, _WIDEST_FIRST_SPREAD),
+        holds_back=robust,
     )
 
 
@@ -45,14 +75,23 @@ def choose_priors(steps: Ints, values: Floats, structure: Structure, paper: bool
         n_repeats = np.count_nonzero(np.diff(values) == 0)
         count, residual = (
             1,
-            _typical_change(steps, values, structure) * np.sqrt(1 / 16 + n_repeats / 4),
+            _typical_change(steps, values, structure.seasons, _mean_size)
+            * np.sqrt(1 / 16 + n_repeats / 4),
         )
+    # A season and an AR term leave the level and the local trend less to explain.
+    seasonal = bool(structure.seasons) and not paper
     return Priors(
-        alpha=(1.0, 0.5),
-        beta=(1.0, 0.5),
-        zeta=(1.0, 0.5) if paper else (1.0, 4.0),
+        alpha=(1.0, 1.5) if seasonal else (1.0, 0.5),
+        beta=(3.0, 15.0) if seasonal else (1.0, 0.5),
+        zeta=(1.0, 0.5) if paper else (1.0, 8.0),
         s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
-        s_lambda=1.0,
+        s_lambda=0.5 if seasonal else 1.0,
+        # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
+        least_lambda=-1.0 if seasonal else -100.0,
+        s_ar=0.6,
+        s_skew=0.2 if seasonal else 0.3,
+        # The jumps of a short series without a season, such as a yearly one, are mostly real.
+        largest_bound=6.0 if structure.autoregressive else 20.0,
         s_b1=values.max() / 100,
         s_seasonal=1.0,
         s_regression=0.1,
@@ -64,20 +103,25 @@ def choose_priors(steps: Ints, values: Floats, structure: Structure, paper: bool
     )
 
 
-def _typical_change(steps: Ints, values: Floats, structure: Structure) -> float:
-    """Take the least mean absolute difference: between neighbours, or across a period."""
-    changes = [_mean_size(np.diff(values))]
-    for basis in structure.seasons:
+def _typical_change(
+    steps: Ints, values: Floats, seasons: tuple[SeasonalBasis, ...], size: Callable[[Floats], float]
+) -> float:
+    """Take the least size of the differences: between neighbours, or across a period."""
+    changes = [size(np.diff(values))]
+    for basis in seasons:
         partner = np.searchsorted(steps, steps - basis.period)
         paired = steps[partner] == steps - basis.period
         if 2 * paired.sum() >= basis.period:  # A few pairs can agree by chance.
-            across = _mean_size((values - values[partner])[paired])
+            across = size((values - values[partner])[paired])
             changes.append(max(across, 1e-3 * changes[0]))
     return float(min(changes))
 
 
+def _median_size(differences: Floats) -> float:
+    sizes = np.abs(differences[differences != 0])
+    return float(np.median(sizes)) if len(sizes) else 0.0
+
+
 def _mean_size(differences: Floats) -> float:
-    sizes = np.abs(differences)
-    if not sizes.any():
-        return 0.0
-    return float(np.minimum(sizes, _LARGEST_CHANGE * np.median(sizes[sizes > 0])).mean())
+    cap = _LARGEST_CHANGE * _median_size(differences)
+    return float(np.minimum(np.abs(differences), cap).mean())

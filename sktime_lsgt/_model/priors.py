@@ -13,6 +13,11 @@ RHO_LOW, RHO_HIGH = -0.5, 1.0
 RHO_STEP = (RHO_HIGH - RHO_LOW) / (GRID_SIZE - 1)
 UNIT_STEP = 1 / (GRID_SIZE - 1)  # The grids of tau and phi span [0, 1].
 NU_LOW, NU_HIGH, NU_GRID_SIZE = 1.6, 1000.0, 9
+KAPPA_GRID_SIZE, KAPPA_STEP = 10, 0.1
+AR_RANGE, SKEW_RANGE = (-1.0, 1.0), (-0.9, 0.9)
+LEAST_BOUND = 3.0
+# Beta priors of the bound's share of its range, and of the step share.
+BOUND_SHAPES, STEP_SHAPES = (1.0, 1.5), (3.0, 1.0)
 
 
 class Priors(NamedTuple):
@@ -28,7 +33,11 @@ class Priors(NamedTuple):
     zeta: tuple[float, float]
     s_gamma: float
     s_lambda: float
+    least_lambda: float
     s_b1: float
+    s_ar: float
+    s_skew: float
+    largest_bound: float
     s_seasonal: float
     s_regression: float
     horseshoe: bool

@@ -5,31 +5,54 @@ from dataclasses import dataclass
 import numpy as np
 
 from sktime_lsgt._model.basis import SeasonalBasis
-from sktime_lsgt._numerics.compile import kernel
-from sktime_lsgt._numerics.lanes import Lanes
-from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows, rows
+from sktime_lsgt._numerics.records import Floats, Ints, Record
 
-SCALARS = ("alpha", "beta", "gamma", "lambda_", "rho", "tau", "phi", "chi2", "nu", "b1")
+# The rates at which the gauge's recent and usual measures settle. Until then they are plain means,
+# in which the first size counts as this many observations.
+_RECENT_RATE, _USUAL_RATE, _FIRST_WEIGHT = 0.15, 0.02, 4
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """The constants of the running measure of the errors' size, in working units."""
+
+    first_size: float
+    least_size: float
+    first_spread: float  # Of the first log level.
+    holds_back: bool
 
 
 @dataclass(frozen=True)
 class Structure:
-    """The terms of one model."""
+    """The terms of one model.
+
+    A `gauge` brings the terms that rest on it: the errors' swell and skew, and a free first level.
+    """
 
     seasons: tuple[SeasonalBasis, ...]
     n_regressors: int
     errors_scale_with_season: bool
     autoregressive: bool
+    has_local_trend: bool
+    gauge: Gauge | None
 
     @property
-    def has_local_trend(self) -> bool:
-        """Only a non-seasonal model has a local trend."""
-        return not self.seasons
+    def holds_back(self) -> bool:
+        """Whether the states take in only part of an outlier."""
+        return self.gauge is not None and self.gauge.holds_back
 
     @property
-    def has_lambda(self) -> bool:
-        """λ weighs either the local trend or the last error."""
-        return self.has_local_trend or self.autoregressive
+    def scalars(self) -> tuple[str, ...]:
+        """Name the scalar parameters that the model has. The others are zero."""
+        optional = {
+            ("beta", "lambda_"): self.has_local_trend,
+            ("b1",): not self.seasons,
+            ("ar",): self.autoregressive,
+            ("kappa", "skew", "l1"): self.gauge is not None,
+            ("bound", "step_share"): self.holds_back,
+        }
+        present = (name for names, has in optional.items() if has for name in names)
+        return ("alpha", "gamma", "rho", "tau", "phi", "chi2", "nu", *present)
 
     @property
     def n_effects(self) -> int:
@@ -48,11 +71,6 @@ class Structure:
         pairs = zip(self.seasons, blocks, strict=True)
         return np.concatenate([basis.expand(block) for basis, block in pairs], axis=-1)
 
-    @property
-    def lambda_bounds(self) -> tuple[float, float]:
-        """The range of λ."""
-        return (-1.0, 1.0) if self.autoregressive else (-100.0, 1.0)
-
 
 class Model(Record):
     """A `Structure` laid out on some steps of a series."""
@@ -62,13 +80,20 @@ class Model(Record):
     has_local_trend: bool
     autoregressive: bool
     errors_scale_with_season: bool
+    has_gauge: bool
+    holds_back: bool
+    first_size: float
+    least_size: float
+    first_spread: float
     # The sparse matrix from the effects to the initial log factors, by column.
     basis_start: Ints
     basis_slot: Ints
     basis_weight: Floats
     value: Floats
-    log_value: Floats
     gap: Floats  # Missing steps just before each step.
+    # How far each step moves the gauge's recent measures, and its usual size.
+    recent_rate: Floats
+    usual_rate: Floats
     slot: Ints  # Steps × periods: where each step's factors lie in the table of seasons.
     x: Floats  # Steps × regressors.
     run_start: Ints  # Cuts the steps after the first into runs within one shortest cycle.
@@ -90,7 +115,13 @@ def lay_out(structure: Structure, steps: Ints, values: Floats, gaps: Ints, x: Fl
         first_slot += basis.period
     shortest = min((basis.period for basis in structure.seasons), default=steps[-1] + 1)
     new_cycles = 2 + np.flatnonzero(np.diff(steps[1:] // shortest))
+    gauge = structure.gauge or Gauge(1.0, 0.0, 0.0, holds_back=False)
+    mean_rate = 1 / (np.cumsum(~np.isnan(values)) - 1 + _FIRST_WEIGHT)
     return Model(
+        has_gauge=structure.gauge is not None,
+        **vars(gauge),
+        recent_rate=np.maximum(mean_rate, _RECENT_RATE),
+        usual_rate=np.maximum(mean_rate, _USUAL_RATE),
         n_periods=len(structure.seasons),
         n_regressors=structure.n_regressors,
         has_local_trend=structure.has_local_trend,
@@ -100,76 +131,8 @@ def lay_out(structure: Structure, steps: Ints, values: Floats, gaps: Ints, x: Fl
         basis_slot=np.concatenate(slots),
         basis_weight=np.concatenate(weights),
         value=values,
-        log_value=np.log(values),
         gap=gaps,
         slot=slot,
         x=x,
         run_start=np.concatenate([[1], new_cycles, [len(steps)]]),
     )
-
-
-class Parameters(Record):
-    """One draw in each lane."""
-
-    alpha: Lanes
-    beta: Lanes
-    gamma: Lanes
-    lambda_: Lanes
-    rho: Lanes
-    tau: Lanes
-    phi: Lanes
-    chi2: Lanes
-    nu: Lanes
-    b1: Lanes
-    zeta: Rows  # One for each period.
-    effects: Rows  # Regression coefficients, then each period's coordinates in its basis.
-
-
-def new_parameters(structure: Structure) -> Parameters:
-    """Allocate parameters, all zero."""
-    return Parameters(
-        zeta=rows(len(structure.seasons)),
-        effects=rows(structure.n_effects),
-        **dict.fromkeys(SCALARS, 0.0),
-    )
-
-
-class Trace(Record):
-    """A sequence of `Parameters`."""
-
-    alpha: Rows
-    beta: Rows
-    gamma: Rows
-    lambda_: Rows
-    rho: Rows
-    tau: Rows
-    phi: Rows
-    chi2: Rows
-    nu: Rows
-    b1: Rows
-    zeta: Rows
-    effects: Rows
-
-
-@kernel
-def store(p: Parameters, trace: Trace, i: int) -> None:
-    """Write parameters to entry i of a trace."""
-    trace.alpha[i], trace.beta[i], trace.gamma[i] = p.alpha, p.beta, p.gamma
-    trace.lambda_[i], trace.rho[i], trace.tau[i], trace.phi[i] = p.lambda_, p.rho, p.tau, p.phi
-    trace.chi2[i], trace.nu[i], trace.b1[i] = p.chi2, p.nu, p.b1
-    for j in range(len(p.zeta)):
-        trace.zeta[i * len(p.zeta) + j] = p.zeta[j]
-    for k in range(len(p.effects)):
-        trace.effects[i * len(p.effects) + k] = p.effects[k]
-
-
-@kernel
-def load(p: Parameters, trace: Trace, i: int) -> None:
-    """Read parameters from entry i of a trace."""
-    p.alpha, p.beta, p.gamma = trace.alpha[i], trace.beta[i], trace.gamma[i]
-    p.lambda_, p.rho, p.tau, p.phi = trace.lambda_[i], trace.rho[i], trace.tau[i], trace.phi[i]
-    p.chi2, p.nu, p.b1 = trace.chi2[i], trace.nu[i], trace.b1[i]
-    for j in range(len(p.zeta)):
-        p.zeta[j] = trace.zeta[i * len(p.zeta) + j]
-    for k in range(len(p.effects)):
-        p.effects[k] = trace.effects[i * len(p.effects) + k]

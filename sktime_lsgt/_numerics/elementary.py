@@ -11,6 +11,7 @@ from sktime_lsgt._numerics.lanes import Lanes, from_bits, splat, to_bits, where
 _LOG_2 = math.log(2)
 _MANTISSA_BITS = 52
 _MANTISSA_MASK = (1 << _MANTISSA_BITS) - 1
+_MAGNITUDE_MASK = (1 << 63) - 1
 _EXPONENT_BIAS = 1023
 ONE_BITS = _EXPONENT_BIAS << _MANTISSA_BITS
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
@@ -20,16 +21,28 @@ _INTEGER_SHIFT_BITS = (_EXPONENT_BIAS + _MANTISSA_BITS) << _MANTISSA_BITS
 
 
 @inline
-def clip(x: Lanes, low: float, high: float) -> Lanes:
+def clip(x: Lanes, low: Lanes | float, high: Lanes | float) -> Lanes:
     """Hold x within bounds. NaN becomes `low`."""
     x = where(x > low, x, low)
     return where(x < high, x, high)
 
 
 @inline
-def maximum(a: Lanes, b: Lanes) -> Lanes:
+def maximum(a: Lanes, b: Lanes | float) -> Lanes:
     """Take the larger of two values, or `b` if either is NaN."""
     return where(a > b, a, b)
+
+
+@inline
+def minimum(a: Lanes, b: Lanes | float) -> Lanes:
+    """Take the smaller of two values, or `b` if either is NaN."""
+    return where(a < b, a, b)
+
+
+@inline
+def absolute(x: Lanes) -> Lanes:
+    """Drop the sign."""
+    return from_bits(to_bits(x) & _MAGNITUDE_MASK)
 
 
 @inline

@@ -28,6 +28,8 @@ from numpy.typing import NDArray
 from sktime_lsgt._numerics.lanes import LANES, WIDTH, Lanes, broadcast
 
 Rows = Annotated[NDArray[np.float64], "rows of lanes"]
+# A view of all the `Lanes` fields of a record, which must come first, for kernels to loop over.
+OwnLanes = Annotated[NDArray[np.float64], "the record's own lanes"]
 Floats = Annotated[NDArray[np.floating], "floats"]
 Ints = Annotated[NDArray[np.int64], "integers"]
 
@@ -64,6 +66,7 @@ _FIELD_TYPES = {
     float: types.float64,
     Lanes: LANES,
     Rows: _SpanType(LANES),
+    OwnLanes: _SpanType(LANES),
     Floats: _SpanType(types.float64),
     Ints: _SpanType(types.int64),
 }
@@ -78,12 +81,15 @@ class Record:
 
     _numba_type_: ClassVar[_RecordType]
     _n_words: ClassVar[int]
+    _view: ClassVar[str | None] = None
 
     def __init_subclass__(cls) -> None:
         fields, position = {}, 0
         for name, annotation in cls.__annotations__.items():
             kind = _FIELD_TYPES.get(annotation) or annotation._numba_type_
             fields[name] = kind, position
+            if annotation == OwnLanes:
+                cls._view = name
             position += WIDTH if kind == LANES else 2
         cls._numba_type_, cls._n_words = _RecordType(cls.__name__, fields), position
 
@@ -91,7 +97,7 @@ class Record:
         floats = rows(self._n_words // WIDTH + 1).ravel()
         words = floats.view(np.int64)
         for name, (kind, at) in self._numba_type_.fields.items():
-            value = values[name]
+            value: Any = floats[:at].reshape(-1, WIDTH) if name == self._view else values[name]
             if kind is LANES:
                 floats[at : at + WIDTH] = value
                 value = floats[at : at + WIDTH]

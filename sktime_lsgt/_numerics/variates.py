@@ -100,10 +100,17 @@ def normal(stream: Stream) -> Lanes:
 
 
 @kernel
+def student_t_and_size(stream: Stream, nu: Lanes) -> tuple[Lanes, Lanes]:
+    """Draw a bivariate t, whose radius inverts exactly: one coordinate, and the other's size."""
+    radius = sqrt(nu * (exp(-2.0 / nu * log(uniform(stream))) - 1.0))
+    cosine = _projection(stream)
+    return radius * cosine, radius * sqrt(maximum(1.0 - cosine * cosine, 0.0))
+
+
+@inline
 def student_t(stream: Stream, nu: Lanes) -> Lanes:
-    """Draw from Student's t as a coordinate of a bivariate t, whose radius inverts exactly."""
-    radius_squared = nu * (exp(-2.0 / nu * log(uniform(stream))) - 1.0)
-    return sqrt(radius_squared) * _projection(stream)
+    """Draw from Student's t."""
+    return student_t_and_size(stream, nu)[0]
 
 
 @inline

@@ -5,16 +5,29 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._model.draws import Draws, to_trace
-from sktime_lsgt._model.structure import Structure, lay_out, new_parameters
+from sktime_lsgt._model.parameters import new_parameters
+from sktime_lsgt._model.states import new_states
+from sktime_lsgt._model.structure import Structure, lay_out
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints, rows
 from sktime_lsgt._numerics.variates import new_stream, seed_rows
-from sktime_lsgt._predictive.walk import UNWANTED, UPDATED_LEVEL, VALUE, States, Walk, walk_draws
+from sktime_lsgt._predictive.walk import (
+    HELD_SHARE,
+    TREND_FITTED,
+    TREND_TAKEN,
+    UNWANTED,
+    UPDATED_LEVEL,
+    VALUE,
+    Path,
+    Walk,
+    walk_draws,
+)
 
 # Relative to the smallest and the largest observation.
 _FLOOR, _CEILING = 1e-6, 1e30
 _CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
+_FEW_DRAWS = 64  # Enough for a median of what the data all but fixes.
 
 
 class Predictor(NamedTuple):
@@ -22,7 +35,8 @@ class Predictor(NamedTuple):
 
     `values` runs from step 0 to the last observation, and `x` on to the last step that is asked
     for. `first_step` is the first observation's, and steps before it are predicted as it is, but
-    for their own season.
+    for their own season. `false_trend` is the part of the global trend, at `mean_level`, that the
+    data does not bear out.
     """
 
     structure: Structure
@@ -31,6 +45,8 @@ class Predictor(NamedTuple):
     values: Floats
     x: Floats
     seed: list[int]
+    mean_level: float = 1.0
+    false_trend: float = 0.0
 
     def paths(self, steps: Ints, n_paths: int, quantity: int = VALUE) -> Floats:
         """Report a quantity at rising `steps`, as steps × paths."""
@@ -52,34 +68,68 @@ class Predictor(NamedTuple):
             blocks.append(paths[:, ranks])
         return np.concatenate(blocks)
 
+    def by_chain(self, steps: Ints, n_each: int) -> Floats:
+        """Draw chains × paths × steps, with no twins."""
+        n_chains = len(self.draws["alpha"])
+        return self._spread(VALUE, steps, n_chains * n_each).T.reshape(n_chains, n_each, -1)
+
     def last_levels(self) -> Floats:
         """Give each draw's level after the last observation, as chains × draws."""
-        shape, size = self.draws["alpha"].shape, self.draws["alpha"].size
-        last = np.array([len(self.values) - 1])
-        return (
-            self._walk(UPDATED_LEVEL, last, np.arange(size))[0, :, 0].ravel()[:size].reshape(shape)
+        alpha = self.draws["alpha"]
+        return self._spread(UPDATED_LEVEL, self._last_step, alpha.size).reshape(alpha.shape)
+
+    def held_shares(self) -> Floats:
+        """Give the mean share of each step's deviation that the states did not take in."""
+        steps = np.arange(len(self.values))
+        blocks = np.array_split(steps, 1 + 2 * len(steps) * _FEW_DRAWS // _CELLS_AT_ONCE)
+        return np.concatenate(
+            [self._spread(HELD_SHARE, each, _FEW_DRAWS).mean(1) for each in blocks]
         )
+
+    def find_false_trend(self) -> float:
+        """Find how far the global trend goes beyond, or against, what the states took in.
+
+        The likelihood follows the bulk of the errors, and the level their mean. Lopsided shocks
+        part the two, and the gap would be carried on as a trend.
+        """
+        n_errors = max(int(np.count_nonzero(~np.isnan(self.values))) - 1, 1)
+        fitted, taken = (
+            float(np.median(self._spread(each, self._last_step, _FEW_DRAWS))) / n_errors
+            for each in (TREND_FITTED, TREND_TAKEN)
+        )
+        return fitted - sorted([0.0, fitted, taken])[1]
+
+    @property
+    def _last_step(self) -> Ints:
+        return np.array([len(self.values) - 1])
+
+    def _spread(self, quantity: int, steps: Ints, count: int) -> Floats:
+        """Walk evenly spread draws, and return steps × draws."""
+        out = self._walk(quantity, steps, np.arange(count) * self.draws["alpha"].size // count)
+        return out[:, :, 0].reshape(len(steps), -1)[:, :count]
 
     def _walk(self, quantity: int, steps: Ints, chosen: Ints) -> Floats:
         """Walk the chosen draws, and return steps × trace entries × twins × lanes."""
         length = max(steps[-1], self.first_step) + 1
         n_known, position = min(length, len(self.values)), np.arange(length)
-        values = np.full(length, np.nan)
+        values = np.full(length, np.inf)  # Stands for a value to be simulated.
         values[:n_known] = self.values[:n_known]
-        has_value = ~np.isnan(values) | (position >= n_known)
+        has_value = ~np.isnan(values)
         has_value[: self.first_step] = True
         gaps = np.append(0, position - np.maximum.accumulate(position * has_value))[:-1]
         row = np.full(length, UNWANTED)
         row[steps] = np.arange(len(steps))
 
         trace = to_trace(self.draws, chosen)
-        n_entries = len(trace.alpha)
+        n_entries = trace.length
         rng = np.random.default_rng(self.seed)
         walk = Walk(
             model=lay_out(self.structure, position, values, gaps, self.x[:length]),
             first=self.first_step,
             n_known=n_known,
-            periods=np.array([basis.period for basis in self.structure.seasons]),
+            periods=[basis.period for basis in self.structure.seasons],
+            false_trend=self.false_trend,
+            log_mean_level=np.log(self.mean_level),
             floor=_FLOOR * np.nanmin(self.values),
             ceiling=_CEILING * np.nanmax(self.values),
             trace=trace,
@@ -89,13 +139,13 @@ class Predictor(NamedTuple):
             out=rows(len(steps) * n_entries * 2),
             p=new_parameters(self.structure),
             stream=new_stream(rng),
-            path=self._new_states(),
-            twin=self._new_states(),
+            path=self._new_path(),
+            twin=self._new_path(),
         )
         for start, stop in interruptible(n_entries, length + len(walk.model.basis_slot) // 32):
             walk_draws(walk, start, stop)
         return walk.out.reshape(len(steps), n_entries, 2, WIDTH)
 
-    def _new_states(self) -> States:
-        seasons = rows(self.structure.n_slots)
-        return States(level=0.0, log_level=0.0, local=0.0, seasons=seasons, drift=0.0)
+    def _new_path(self) -> Path:
+        zeros = dict.fromkeys(Path.__annotations__, 0.0)
+        return Path(**zeros | {"states": new_states(self.structure.n_slots)})

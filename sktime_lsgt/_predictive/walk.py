@@ -1,26 +1,37 @@
 """The compiled walk of draws through a series and on into the future."""
 
 from sktime_lsgt._model import equations as eq
-from sktime_lsgt._model.structure import Model, Parameters, Trace, load
+from sktime_lsgt._model import states as st
+from sktime_lsgt._model.parameters import Parameters, Trace, load
+from sktime_lsgt._model.states import States
+from sktime_lsgt._model.structure import Model
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import entry_point, inline, kernel
-from sktime_lsgt._numerics.elementary import clip, exp, log
+from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
-from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows
+from sktime_lsgt._numerics.records import Ints, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
-# What a walk can report for a step. All but the first two are parts of the step's forecast.
-VALUE, UPDATED_LEVEL, GLOBAL_TREND, LOCAL_TERM, SEASONAL, REGRESSION = range(6)
+# What a walk can report for a step: its value, a part of its forecast, or else what is known once
+# it has been observed. The last two are sums over the series so far.
+VALUE, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(6)
+UPDATED_LEVEL, HELD_SHARE, TREND_FITTED, TREND_TAKEN = range(6, 10)
 UNWANTED = -1
+# A last value that was held back may yet prove real. In this share of paths, some of it lasts.
+_LASTING_CHANCE = 0.06
+# How much of the errors' skew still reaches a path's states, for each further step ahead.
+_SKEW_MEMORY = 0.9
 
 
-class States(Record):
+class Path(Record):
     """Where one path in each lane stands."""
 
-    level: Lanes
+    states: States
     log_level: Lanes
-    local: Lanes
-    seasons: Rows
+    held: Lanes  # What was held back of the last value.
+    # The level's largest step in the data, and the size of the runner-up.
+    largest_step: Lanes
+    second_step: Lanes
     # The log factors start with a mean of zero, but soak up some of a trend. Components report
     # that drift as part of the level.
     drift: Lanes
@@ -36,7 +47,10 @@ class Walk(Record):
     model: Model
     first: int  # The step of the first observation.
     n_known: int  # Steps up to the last observation. Values are simulated after them.
-    periods: Floats
+    periods: Ints
+    # The part of the global trend at the mean level that paths do not carry on.
+    false_trend: float
+    log_mean_level: float
     floor: float
     ceiling: float
     trace: Trace
@@ -46,8 +60,8 @@ class Walk(Record):
     out: Rows  # Rows × trace entries × twins.
     p: Parameters
     stream: Stream
-    path: States
-    twin: States
+    path: Path
+    twin: Path
 
 
 @entry_point
@@ -62,84 +76,151 @@ def walk_draws(walk: Walk, start: int, stop: int) -> None:
 @inline
 def _follow_history(walk: Walk, entry: int) -> None:
     model, p, path = walk.model, walk.p, walk.path
-    eq.start_seasons(model, p, path.seasons)
-    path.level = model.value[walk.first] * exp(-eq.log_factor(model, p, path.seasons, walk.first))
-    path.log_level, path.local, path.drift = log(path.level), p.b1, splat(0.0)
+    states = path.states
+    st.start(model, p, states, walk.first)
+    path.log_level, path.drift, outcome = log(states.level), splat(0.0), splat(0.0)
+    path.held = path.largest_step = path.second_step = none = splat(0.0)
     for i in range(walk.n_known):
         wanted = walk.row[i] != UNWANTED
-        if wanted:
+        if wanted and walk.quantity < UPDATED_LEVEL:
             # The step's own stream makes its errors the same whichever other steps are wanted.
             variates.reseed(walk.stream, walk.seeds, entry)
             variates.branch(walk.stream, i + 1)
-            error = variates.student_t(walk.stream, p.nu)
-            _predict(walk, path, i, error, 2 * entry)
-            _predict(walk, path, i, -error, 2 * entry + 1)
+            error, crossed = _draw_error(walk)
+            _predict(walk, path, i, none, _with_skew(p, error, crossed), 2 * entry)
+            _predict(walk, path, i, none, _with_skew(p, -error, crossed), 2 * entry + 1)
+        if walk.quantity == HELD_SHARE:
+            outcome = splat(0.0)
         if i > walk.first and model.value[i] > 0:
-            log_factor = eq.log_factor(model, p, path.seasons, i)
-            adjusted = model.value[i] * exp(-log_factor)
-            _advance(walk, path, i, adjusted, model.log_value[i] - log_factor)
-        if wanted and walk.quantity == UPDATED_LEVEL:
-            _report(walk, i, 2 * entry, path.level)
+            outcome += _observe(walk, i)
+        if wanted and walk.quantity >= UPDATED_LEVEL:
+            _report(walk, i, 2 * entry, states.level if walk.quantity == UPDATED_LEVEL else outcome)
+
+
+@inline
+def _observe(walk: Walk, i: int) -> Lanes:
+    """Move the path past an observation, and return that step's part of the quantity."""
+    model, p, path, gap = walk.model, walk.p, walk.path, walk.model.gap[i]
+    states, level, log_level = path.states, path.states.level, path.log_level
+    adjusted = model.value[i] * exp(-eq.log_factor(model, p, states.seasons, i))
+    deviation = adjusted - st.expected_value(p, states.level, states.centre, gap)
+    short_term = eq.local_trend(p, states.local, gap) + eq.autoregression(p, states.error, gap)
+    _advance(walk, path, i, adjusted)
+    if walk.quantity == HELD_SHARE:
+        return where(absolute(path.held) > 0.0, path.held / deviation, 0.0)
+    if walk.quantity == TREND_FITTED:
+        return p.gamma * eq.global_weight(p, log_level, gap)
+    step, last_break = (states.level - level) / st.level_gain(p, gap) - states.error, _break(path)
+    size, largest = absolute(step), absolute(path.largest_step)
+    path.second_step = maximum(minimum(size, largest), path.second_step)
+    path.largest_step = where(size > largest, step, path.largest_step)
+    # Had the step come as errors, the short-term terms would have explained their share of it.
+    unexplained = 1.0 - p.ar - p.lambda_ * p.alpha
+    return states.error - short_term + unexplained * (step - (_break(path) - last_break))
+
+
+@inline
+def _break(path: Path) -> Lanes:
+    """Give what is unique in the largest step. Only steps that recur are part of the trend."""
+    return path.largest_step - clip(path.largest_step, -path.second_step, path.second_step)
 
 
 @inline
 def _simulate(walk: Walk, entry: int) -> None:
-    path, twin = walk.path, walk.twin
-    twin.level, twin.log_level, twin.local = path.level, path.log_level, path.local
-    twin.drift = path.drift
-    for slot in range(len(path.seasons)):
-        twin.seasons[slot] = path.seasons[slot]
+    p, path, twin = walk.p, walk.path, walk.twin
+    twin.log_level, twin.drift = path.log_level, path.drift
+    for k in range(len(path.states.scalars)):
+        twin.states.scalars[k] = path.states.scalars[k]
+    for slot in range(len(path.states.seasons)):
+        twin.states.seasons[slot] = path.states.seasons[slot]
+        twin.states.slot_excess[slot] = path.states.slot_excess[slot]
     variates.reseed(walk.stream, walk.seeds, entry)
+    false_gamma, memory = walk.false_trend * exp(-p.rho * walk.log_mean_level), 1.0
+    held, chance = path.held, variates.uniform(walk.stream) if walk.model.holds_back else splat(0.5)
     for i in range(walk.n_known, len(walk.row)):
-        error = variates.student_t(walk.stream, walk.p.nu)
-        value = _predict(walk, path, i, error, 2 * entry)
-        twin_value = _predict(walk, twin, i, -error, 2 * entry + 1)
-        # A path at the floor leaves its level and its season as they were.
-        value = where(value > walk.floor, value, path.level)
-        twin_value = where(twin_value > walk.floor, twin_value, twin.level)
-        _advance(walk, path, i, value, log(value))
-        _advance(walk, twin, i, twin_value, log(twin_value))
+        error, crossed = _draw_error(walk)
+        memory = memory * _SKEW_MEMORY if memory > 1e-30 else 0.0  # Denormal numbers are slow.
+        for side in range(2):
+            each, sign = (twin, -1.0) if side else (path, 1.0)
+            skewed = _with_skew(p, sign * error, crossed)
+            lasting = held * maximum(
+                1.0 - (1.0 - chance if side else chance) / _LASTING_CHANCE, 0.0
+            )
+            value, mean, scale, weight = _predict(walk, each, i, lasting, skewed, 2 * entry + side)
+            if walk.model.has_gauge:
+                # The skew's offset is rough, and over many steps its bias would pass for a trend.
+                steady = maximum(mean - false_gamma * weight, walk.floor) + sign * scale * error
+                value = clip(memory * value + (1.0 - memory) * steady, walk.floor, walk.ceiling)
+            # A path at the floor leaves its level and its season as they were.
+            _advance(walk, each, i, where(value > walk.floor, value, each.states.level))
+        held = splat(0.0)
+
+
+@kernel
+def _draw_error(walk: Walk) -> tuple[Lanes, Lanes]:
+    """Draw a symmetric error, and its size if it is to cross to the longer side, or else zero."""
+    error, other_size = variates.student_t_and_size(walk.stream, walk.p.nu)
+    if not walk.model.has_gauge:
+        return error, splat(0.0)
+    return error, where(variates.uniform(walk.stream) < absolute(walk.p.skew), other_size, 0.0)
 
 
 @inline
-def _advance(walk: Walk, path: States, i: int, adjusted: Lanes, log_adjusted: Lanes) -> None:
-    model, p = walk.model, walk.p
-    level, local = eq.next_states(model, p, path.level, path.local, adjusted, model.gap[i])
-    path.level, path.log_level, path.local = level, log(level), local
-    surprise = log_adjusted - path.log_level
-    eq.update_seasons(model, p, path.seasons, i, surprise)
+def _with_skew(p: Parameters, error: Lanes, crossed: Lanes) -> Lanes:
+    """Skew a symmetric error. The longer side holds more of the mass, so some errors cross."""
+    crosses = (crossed > 0.0) & (p.skew * error < 0.0)
+    return eq.skewed(p, where(crosses, where(error < 0.0, crossed, -crossed), error))
+
+
+@kernel
+def _advance(walk: Walk, path: Path, i: int, adjusted: Lanes) -> None:
+    model, p, states = walk.model, walk.p, path.states
+    last_excess = states.excess
+    left = st.advance(model, p, states, i, adjusted)
+    path.held = states.excess - st.confirmed_part(states.excess, last_excess)
+    path.log_level = log(states.level)
     for j in range(model.n_periods):
+        slot = model.slot[i * model.n_periods + j]
+        surprise, _ = st.advance_season(
+            states, slot, p.zeta[j], left, states.excess, path.log_level
+        )
         path.drift += p.zeta[j] * surprise * (1.0 / walk.periods[j])
 
 
 @kernel
-def _predict(walk: Walk, path: States, i: int, error: Lanes, column: int) -> Lanes:
-    """Give step i's adjusted value under a standardised error, and report what is wanted."""
-    model, p, gap = walk.model, walk.p, walk.model.gap[i]
-    global_trend = p.gamma * eq.global_weight(p, path.log_level, gap)
-    local_term = p.lambda_ * eq.local_reach(model, p, gap) * path.local
+def _predict(
+    walk: Walk, path: Path, i: int, lasting: Lanes, error: Lanes, column: int
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Report what is wanted of step i under a standardised error.
+
+    Returns the adjusted value, its mean and scale, and γ's weight in that mean.
+    """
+    model, p, states, gap = walk.model, walk.p, path.states, walk.model.gap[i]
+    weight = eq.global_weight(p, path.log_level, gap)
+    global_trend, local_trend = p.gamma * weight, eq.local_trend(p, states.local, gap)
+    autoregression = eq.autoregression(p, states.error, gap)
     if i <= walk.first:  # The first observation sets the level: no trend leads to it.
-        global_trend = local_term = splat(0.0)
-    factor = exp(eq.log_factor(model, p, path.seasons, i))
-    shape = eq.variance_shape(p.phi, exp(2.0 * p.tau * path.log_level))
-    scale = sqrt(p.chi2 * shape * eq.variance_stretch(model, p, 1.0 / factor, gap))
-    adjusted = path.level + global_trend + local_term + scale * error
-    adjusted = clip(adjusted, walk.floor, walk.ceiling)
+        global_trend = local_trend = splat(0.0)
+    factor = exp(eq.log_factor(model, p, states.seasons, i))
+    variance = p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * path.log_level))
+    variance *= eq.variance_stretch(model, p, 1.0 / factor, gap)
+    scale = sqrt(variance * eq.swell(p.kappa, eq.unrest(states.size, states.usual_size)))
+    mean = states.level + global_trend + local_trend + autoregression + lasting
+    adjusted = clip(mean - eq.skew_offset(p, states.size) + scale * error, walk.floor, walk.ceiling)
     if walk.row[i] != UNWANTED:
         if walk.quantity == VALUE:
             value = adjusted * factor
-        elif walk.quantity == GLOBAL_TREND:
-            value = global_trend * exp(path.drift)
-        elif walk.quantity == LOCAL_TERM:
-            value = local_term * exp(path.drift)
         elif walk.quantity == SEASONAL:
-            value = exp(eq.log_seasonal(model, path.seasons, i) - path.drift)
-        else:
+            value = exp(eq.log_seasonal(model, states.seasons, i) - path.drift)
+        elif walk.quantity == REGRESSION:
             value = exp(eq.log_regression(model, p, i))
+        else:
+            term = local_trend if walk.quantity == LOCAL_TREND else autoregression
+            value = (global_trend if walk.quantity == GLOBAL_TREND else term) * exp(path.drift)
         _report(walk, i, column, value)
-    return adjusted
+    return adjusted, mean, scale, weight
 
 
 @inline
 def _report(walk: Walk, i: int, column: int, value: Lanes) -> None:
-    walk.out[walk.row[i] * 2 * len(walk.trace.alpha) + column] = value
+    walk.out[walk.row[i] * 2 * walk.trace.length + column] = value

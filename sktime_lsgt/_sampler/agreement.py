@@ -14,7 +14,7 @@ def disagreement(draws: Draws) -> float:
     The variance is that of lying below a pooled quantile, or in the central band, so heavy tails
     do no harm. An R-hat of 1.05 is near 0.1 on this scale.
     """
-    n_chains, n_draws = draws["alpha"].shape
+    n_chains, n_draws = next(iter(draws.values())).shape[:2]
     if n_draws < MIN_DRAWS:
         return 0.0
     half = n_draws // 2

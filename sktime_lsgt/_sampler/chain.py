@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from sktime_lsgt._model.likelihood import Gradient, Track, new_gradient, new_track
+from sktime_lsgt._model.gradient import Gradient, new_gradient
+from sktime_lsgt._model.likelihood import Track, new_track
+from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._model.priors import GRID_SIZE, Grids, Priors, grids
-from sktime_lsgt._model.structure import Model, Parameters, Structure
+from sktime_lsgt._model.structure import Model, Structure
 from sktime_lsgt._numerics.records import Ints, Record, Rows, rows
 from sktime_lsgt._numerics.variates import Stream
 
@@ -18,7 +20,9 @@ class Hyperparameters(Record):
     beta_b: float
     s_gamma: float
     s_lambda: float
+    least_lambda: float
     s_b1: float
+    s_ar: float
     s_seasonal: float
     s_regression: float
     horseshoe: bool
@@ -26,8 +30,6 @@ class Hyperparameters(Record):
     log_mean_level: float
     pseudo_count: int
     pseudo_square: float
-    lambda_low: float
-    lambda_high: float
 
 
 class Chain(Record):
@@ -46,6 +48,8 @@ class Chain(Record):
     group_start: Ints
     # Scratch, with a row for each observation.
     precision: Rows  # 1/ω², divided by each known part of the error's variance in turn.
+    mean: Rows  # Of the residual, given ω.
+    proposed: Rows
     square: Rows
     power: Rows
     power_ratio: Rows
@@ -57,8 +61,7 @@ def new_chain(
 ) -> Chain:
     """Set up chains at the given parameters."""
     n_observations = len(model.value)
-    track = new_track(n_observations, structure.n_slots)
-    lambda_low, lambda_high = structure.lambda_bounds
+    track = new_track(n_observations, structure.n_slots, len(structure.seasons))
     group_sizes = [structure.n_regressors, *(basis.size for basis in structure.seasons)]
     chain = Chain(
         model=model,
@@ -69,18 +72,18 @@ def new_chain(
             beta_a=priors.beta[0],
             beta_b=priors.beta[1],
             log_mean_level=np.log(priors.mean_level),
-            lambda_low=lambda_low,
-            lambda_high=lambda_high,
         ),
         grids=grids(),
         stream=stream,
         p=p,
         track=track,
-        gradient=new_gradient(p, track),
+        gradient=new_gradient(structure),
         psi2=rows(structure.n_effects),
         delta2=rows(len(group_sizes)),
         group_start=np.cumsum([0, *group_sizes]),
         precision=rows(n_observations),
+        mean=rows(n_observations),
+        proposed=rows(n_observations),
         square=rows(n_observations),
         power=rows(n_observations),
         power_ratio=rows(n_observations),

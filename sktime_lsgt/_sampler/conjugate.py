@@ -1,4 +1,4 @@
-"""Normal conditionals of the coefficients that enter the forecast linearly: γ, λ and b₁.
+"""Normal conditionals of the coefficients that enter the forecast linearly.
 
 Their Cauchy priors are normal given a variance ξ² s², which is drawn just before it is used, since
 the Hamiltonian step integrates it out.
@@ -23,11 +23,11 @@ def add(sums: Sums, weight: Lanes, x: Lanes, target: Lanes) -> Sums:
 
 
 @kernel
-def regress(chain: Chain, x: Rows, current: Lanes, prior_precision: Lanes) -> Sums:
+def regress(chain: Chain, x: Rows, residual: Rows, current: Lanes, prior_precision: Lanes) -> Sums:
     """Sum up the conditional of x's coefficient, which the residuals hold at `current`."""
     sums = splat(0.0), splat(0.0)
     for i in range(1, len(x)):
-        sums = add(sums, chain.precision[i], x[i], chain.track.residual[i])
+        sums = add(sums, chain.precision[i], x[i], residual[i] - chain.mean[i])
     return sums[0] + prior_precision, sums[1] + sums[0] * current
 
 

@@ -1,66 +1,102 @@
 """The coordinates in which the Hamiltonian step moves, and the energy over them.
 
-α, β, ζ and λ have the coordinates of `bounded`. γ's is the global trend at the mean level, which
-changes little with ρ. The effects are their own coordinates.
+A parameter with a range has the coordinate of `bounded`. γ's is the global trend at the mean
+level, which changes little with ρ. The first level and the effects are their own coordinates.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from sktime_lsgt._model import likelihood
-from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model import gradient
+from sktime_lsgt._model.parameters import SCALARS, Parameters
+from sktime_lsgt._model.priors import (
+    AR_RANGE,
+    BOUND_SHAPES,
+    LEAST_BOUND,
+    SKEW_RANGE,
+    STEP_SHAPES,
+    Priors,
+)
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import exp, log
 from sktime_lsgt._numerics.lanes import Lanes, splat
-from sktime_lsgt._numerics.records import Floats, Record, Rows, rows
+from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows, rows
 from sktime_lsgt._sampler import bounded
 from sktime_lsgt._sampler.chain import Chain
 
-ABSENT = -1
+
+class _Range(NamedTuple):
+    """A range, and a prior: Beta on the share of it, times a Cauchy and a normal about zero."""
+
+    bounds: tuple[float, float] = (0.0, 1.0)
+    shapes: tuple[float, float] = (1.0, 1.0)
+    cauchy_scale: float = np.inf
+    normal_scale: float = np.inf
 
 
 class Coordinates(Record):
-    """Where each parameter lies in a position. The bounded ones come first."""
+    """Where each parameter lies in a position: scalars with a range, each ζ, and then the rest."""
 
-    alpha: int
-    beta: int
-    zeta: int
-    lambda_: int
+    scalar: Ints  # For each of the first coordinates, its place among the `SCALARS`.
+    n_bounded: int
     gamma: int
+    l1: int  # Equal to `effects` if the first level is not free.
     effects: int
     size: int
-    # The Beta prior of each bounded parameter's share of its range. λ's is flat; its Cauchy
-    # density is added apart.
+    # For each bounded coordinate, its `_Range`.
+    low: Floats
+    span: Floats
     prior_a: Floats
     prior_b: Floats
-    share: Rows
-    prior_precision: Rows  # Of every coordinate: exact for the effects, rough for the others.
+    cauchy_precision: Floats
+    normal_precision: Floats
+    prior_precision: Rows  # Of every coordinate: exact from `l1` on, and rough before.
 
 
 def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
     """Lay out the coordinates of a model."""
-    smoothing = (
-        [priors.beta] if structure.has_local_trend else [priors.zeta] * len(structure.seasons)
+    scalars = {
+        "alpha": _Range(shapes=priors.alpha),
+        "beta": _Range(shapes=priors.beta),
+        "lambda_": _Range((priors.least_lambda, 1.0), cauchy_scale=priors.s_lambda),
+        "ar": _Range(AR_RANGE, normal_scale=priors.s_ar),
+        "skew": _Range(SKEW_RANGE, normal_scale=priors.s_skew),
+        "bound": _Range((LEAST_BOUND, priors.largest_bound), BOUND_SHAPES),
+        "step_share": _Range(shapes=STEP_SHAPES),
+    }
+    names = [name for name in structure.scalars if name in scalars]
+    ranges = [scalars[name] for name in names] + [_Range(shapes=priors.zeta)] * len(
+        structure.seasons
     )
-    a, b = np.array([priors.alpha, *smoothing] + [(1.0, 1.0)] * structure.has_lambda).T
-    size = len(a) + 1 + structure.n_effects
-    coordinates = Coordinates(
-        alpha=0,
-        beta=1 if structure.has_local_trend else ABSENT,
-        zeta=1,
-        lambda_=len(a) - 1 if structure.has_lambda else ABSENT,
-        gamma=len(a),
-        effects=len(a) + 1,
-        size=size,
-        prior_a=a,
-        prior_b=b,
-        share=rows(len(a)),
-        prior_precision=rows(size),
+    bounds, shapes, cauchy_scale, normal_scale = (
+        np.array(each) for each in zip(*ranges, strict=True)
     )
-    coordinates.prior_precision[: len(a)] = 10 * (a + b)[:, None]
-    if structure.has_local_trend:  # Near zero λ moves by 28 for each unit of u.
-        coordinates.prior_precision[coordinates.lambda_] += (28 / priors.s_lambda) ** 2
-    return coordinates
+    n, low, span = len(ranges), bounds[:, 0], bounds[:, 1] - bounds[:, 0]
+    effects = n + 1 + ("l1" in structure.scalars)
+    at = Coordinates(
+        scalar=[SCALARS.index(name) for name in names],
+        n_bounded=n,
+        gamma=n,
+        l1=n + 1,
+        effects=effects,
+        size=effects + structure.n_effects,
+        low=low,
+        span=span,
+        prior_a=shapes[:, 0],
+        prior_b=shapes[:, 1],
+        cauchy_precision=cauchy_scale**-2,
+        normal_precision=normal_scale**-2,
+        prior_precision=rows(effects + structure.n_effects),
+    )
+    # How far a parameter near zero moves for each unit of its coordinate.
+    zero = np.sqrt(1 - np.sqrt(np.clip(-low / span, 0, 1)))
+    pace = 4 * span * zero * (1 - zero**2)
+    about_zero = pace**2 * (2 * at.cauchy_precision + at.normal_precision)
+    at.prior_precision[:n] = (10 * shapes.sum(axis=1) + about_zero)[:, None]
+    at.prior_precision[at.l1 : effects] = 1.0
+    return at
 
 
 @inline
@@ -69,27 +105,21 @@ def _gamma_unit(chain: Chain) -> Lanes:
 
 
 @inline
-def _lambda_range(chain: Chain) -> float:
-    return chain.priors.lambda_high - chain.priors.lambda_low
+def _bounded_value(p: Parameters, at: Coordinates, k: int) -> Lanes:
+    return p.scalars[at.scalar[k]] if k < len(at.scalar) else p.zeta[k - len(at.scalar)]
 
 
 @kernel
 def read_position(chain: Chain, at: Coordinates, position: Rows) -> None:
     """Find the chains' position, and the priors' precisions."""
     p = chain.p
-    at.share[at.alpha] = p.alpha
-    if at.beta != ABSENT:
-        at.share[at.beta] = p.beta
-    for j in range(len(p.zeta)):
-        at.share[at.zeta + j] = p.zeta[j]
-    if at.lambda_ != ABSENT:
-        at.share[at.lambda_] = (p.lambda_ - chain.priors.lambda_low) / _lambda_range(chain)
-    for k in range(len(at.share)):
-        position[k] = bounded.coordinate(at.share[k])
-
+    for k in range(at.n_bounded):
+        position[k] = bounded.coordinate((_bounded_value(p, at, k) - at.low[k]) / at.span[k])
     unit = _gamma_unit(chain)
     position[at.gamma] = p.gamma / unit
     at.prior_precision[at.gamma] = unit * unit / (chain.priors.s_gamma * chain.priors.s_gamma)
+    if at.l1 < at.effects:
+        position[at.l1] = p.l1
     for group in range(len(chain.delta2)):
         for k in range(chain.group_start[group], chain.group_start[group + 1]):
             position[at.effects + k] = p.effects[k]
@@ -100,16 +130,15 @@ def read_position(chain: Chain, at: Coordinates, position: Rows) -> None:
 def write_position(chain: Chain, at: Coordinates, position: Rows) -> None:
     """Set the parameters from a position."""
     p = chain.p
-    for k in range(len(at.share)):
-        at.share[k] = bounded.share(position[k])
-    p.alpha = at.share[at.alpha]
-    if at.beta != ABSENT:
-        p.beta = at.share[at.beta]
-    for j in range(len(p.zeta)):
-        p.zeta[j] = at.share[at.zeta + j]
-    if at.lambda_ != ABSENT:
-        p.lambda_ = chain.priors.lambda_low + _lambda_range(chain) * at.share[at.lambda_]
+    for k in range(at.n_bounded):
+        value = at.low[k] + at.span[k] * bounded.share(position[k])
+        if k < len(at.scalar):
+            p.scalars[at.scalar[k]] = value
+        else:
+            p.zeta[k - len(at.scalar)] = value
     p.gamma = position[at.gamma] * _gamma_unit(chain)
+    if at.l1 < at.effects:
+        p.l1 = position[at.l1]
     for k in range(len(p.effects)):
         p.effects[k] = position[at.effects + k]
 
@@ -117,51 +146,47 @@ def write_position(chain: Chain, at: Coordinates, position: Rows) -> None:
 @kernel
 def prior_energy(chain: Chain, at: Coordinates, position: Rows) -> Lanes:
     """Compute the negative log prior of the chains' position, with its Jacobian."""
-    p, priors = chain.p, chain.priors
-    total = splat(0.0)
-    for k in range(len(at.share)):
+    p, total = chain.p, splat(0.0)
+    cauchy = chain.priors.s_gamma * chain.priors.s_gamma + p.gamma * p.gamma
+    for k in range(at.n_bounded):
+        value = _bounded_value(p, at, k)
         total += bounded.energy(position[k], at.prior_a[k], at.prior_b[k])
-    cauchy = priors.s_gamma * priors.s_gamma + p.gamma * p.gamma
-    total += log(cauchy * (priors.s_lambda * priors.s_lambda + p.lambda_ * p.lambda_))
-    for k in range(at.effects, at.size):
+        total += 0.5 * at.normal_precision[k] * value * value
+        cauchy *= 1.0 + at.cauchy_precision[k] * value * value
+    for k in range(at.l1, at.size):
         total += 0.5 * at.prior_precision[k] * position[k] * position[k]
-    return total
+    return total + log(cauchy)
 
 
 @kernel
 def likelihood_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> None:
     """Differentiate the negative log-likelihood at the chains' position."""
-    gradient = chain.gradient
-    likelihood.backpropagate(chain.model, chain.p, chain.track, gradient)
-    slope[at.alpha] = gradient.alpha
-    if at.beta != ABSENT:
-        slope[at.beta] = gradient.beta
-    for j in range(len(gradient.zeta)):
-        slope[at.zeta + j] = gradient.zeta[j]
-    if at.lambda_ != ABSENT:
-        slope[at.lambda_] = gradient.lambda_ * _lambda_range(chain)
-    for k in range(len(at.share)):
-        slope[k] *= bounded.share_slope(position[k])
-    slope[at.gamma] = gradient.gamma * _gamma_unit(chain)
-    for k in range(len(gradient.effects)):
-        slope[at.effects + k] = gradient.effects[k]
+    gradient.backpropagate(chain.model, chain.p, chain.track, chain.gradient)
+    d = chain.gradient.p
+    for k in range(at.n_bounded):
+        slope[k] = _bounded_value(d, at, k) * at.span[k] * bounded.share_slope(position[k])
+    slope[at.gamma] = d.gamma * _gamma_unit(chain)
+    if at.l1 < at.effects:
+        slope[at.l1] = d.l1
+    for k in range(len(d.effects)):
+        slope[at.effects + k] = d.effects[k]
 
 
 @kernel
 def energy_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> None:
     """Differentiate the negative log posterior at the chains' position."""
-    p, priors = chain.p, chain.priors
+    p = chain.p
     likelihood_slope(chain, at, position, slope)
-    for k in range(len(at.share)):
+    for k in range(at.n_bounded):
+        value = _bounded_value(p, at, k)
+        d_value = _cauchy_slope(value, at.cauchy_precision[k]) + at.normal_precision[k] * value
+        slope[k] += d_value * at.span[k] * bounded.share_slope(position[k])
         slope[k] += bounded.energy_slope(position[k], at.prior_a[k], at.prior_b[k])
-    if at.lambda_ != ABSENT:
-        jacobian = _lambda_range(chain) * bounded.share_slope(position[at.lambda_])
-        slope[at.lambda_] += _cauchy_slope(p.lambda_, priors.s_lambda) * jacobian
-    slope[at.gamma] += _cauchy_slope(p.gamma, priors.s_gamma) * _gamma_unit(chain)
-    for k in range(len(p.effects)):
-        slope[at.effects + k] += at.prior_precision[at.effects + k] * p.effects[k]
+    slope[at.gamma] += _cauchy_slope(p.gamma, chain.priors.s_gamma**-2) * _gamma_unit(chain)
+    for k in range(at.l1, at.size):
+        slope[k] += at.prior_precision[k] * position[k]
 
 
 @inline
-def _cauchy_slope(value: Lanes, scale: float) -> Lanes:
-    return 2.0 * value / (scale * scale + value * value)
+def _cauchy_slope(value: Lanes, precision: float) -> Lanes:
+    return 2.0 * precision * value / (1.0 + precision * value * value)

@@ -1,7 +1,7 @@
-"""Steps for the errors' distribution: ν, ω, τ, φ and χ²."""
+"""Steps for the errors' distribution: ν, ω, κ, τ, φ and χ²."""
 
-from sktime_lsgt._model.equations import variance_shape
-from sktime_lsgt._model.priors import GRID_SIZE, UNIT_STEP
+from sktime_lsgt._model import equations as eq
+from sktime_lsgt._model.priors import GRID_SIZE, KAPPA_GRID_SIZE, KAPPA_STEP, UNIT_STEP
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import empty_product, exp, log, log_of, multiply
@@ -11,6 +11,15 @@ from sktime_lsgt._sampler.chain import Chain
 
 # Terms multiplied before a product is renormalised: few enough that they cannot overflow.
 _BLOCK = 4
+# The intercept and the slope that turn `power` into a factor of the variance.
+Line = tuple[Lanes, Lanes]
+
+
+@inline
+def _pseudo_square(chain: Chain) -> Lanes:
+    """Divide the pseudo-residual's square by the shape at the mean level."""
+    power = exp(2.0 * chain.p.tau * chain.priors.log_mean_level)
+    return chain.priors.pseudo_square / eq.variance_shape(chain.p.phi, power)
 
 
 @kernel
@@ -25,11 +34,11 @@ def draw_nu(chain: Chain) -> None:
     base = p.chi2
     for k in range(size):
         base = where(p.nu > 0.999 * grid.nu[k], p.chi2 / grid.matched_chi2[k], base)
+    evening = eq.evening(p)
     for i in range(1, n):
-        variance = base * track.shape[i] * track.stretch[i]
-        chain.square[i] = track.residual[i] * track.residual[i] / variance
-    pseudo_shape = variance_shape(p.phi, exp(2.0 * p.tau * priors.log_mean_level))
-    pseudo_square = priors.pseudo_square / (base * pseudo_shape)
+        error = eq.evened(track.residual[i], evening)
+        chain.square[i] = error * error / (base * track.shape[i] * track.stretch[i])
+    pseudo_square = _pseudo_square(chain) / base
 
     for k in range(size):
         nu, ratio = grid.nu[k], grid.matched_chi2[k]
@@ -52,12 +61,30 @@ def draw_nu(chain: Chain) -> None:
 @kernel
 def draw_omega(chain: Chain) -> None:
     """Draw each ω² from IG((ν + 1)/2, (ν + e²/σ²)/2), and keep 1 / (ω² stretch)."""
-    p, track = chain.p, chain.track
+    p, track, evening = chain.p, chain.track, eq.evening(chain.p)
     variates.fill_gamma(chain.stream, 0.5 * (p.nu + 1.0), chain.precision)
     for i in range(1, len(track.residual)):
-        variance = p.chi2 * track.shape[i]
-        spread = p.nu * variance * track.stretch[i] + track.residual[i] * track.residual[i]
-        chain.precision[i] *= 2.0 * variance / spread
+        variance, error = p.chi2 * track.shape[i], eq.evened(track.residual[i], evening)
+        chain.precision[i] *= 2.0 * variance / (p.nu * variance * track.stretch[i] + error * error)
+
+
+@kernel
+def draw_kappa(chain: Chain) -> None:
+    """Draw κ from its grid with χ² integrated out, given ω. `draw_scale` must follow."""
+    p, track, evening, n = chain.p, chain.track, eq.evening(chain.p), len(chain.power)
+    chain.square[0], chain.power[0], old = _pseudo_square(chain), splat(1.0), p.kappa
+    for i in range(1, n):
+        error, chain.power[i] = eq.evened(track.residual[i], evening), track.unrest[i]
+        chain.precision[i] *= eq.swell(old, track.unrest[i])
+        chain.square[i] = error * error * chain.precision[i] / track.shape[i]
+    for k in range(KAPPA_GRID_SIZE):
+        kappa = splat(k * KAPPA_STEP)
+        chain.log_weights[k] = _log_evidence(chain, (1.0 - kappa, kappa))
+    p.kappa = KAPPA_STEP * variates.categorical(chain.stream, chain.log_weights, KAPPA_GRID_SIZE)
+    for i in range(1, n):
+        swell = eq.swell(p.kappa, track.unrest[i])
+        chain.precision[i] /= swell
+        track.stretch[i] *= swell / eq.swell(old, track.unrest[i])
 
 
 @kernel
@@ -69,18 +96,20 @@ def draw_scale(chain: Chain, tau_turn: bool) -> None:
     """
     p, track, n = chain.p, chain.track, len(chain.track.residual)
     chain.square[0] = chain.priors.pseudo_square
+    evening = eq.evening(p)
     for i in range(1, n):
-        chain.square[i] = track.residual[i] * track.residual[i] * chain.precision[i]
+        error = eq.evened(track.residual[i], evening)
+        chain.square[i] = error * error * chain.precision[i]
     if chain.priors.heteroscedastic and tau_turn:
         _draw_tau(chain)
     _raise_levels(chain, 2.0 * p.tau, chain.power)
     if chain.priors.heteroscedastic and not tau_turn:
         _draw_phi(chain)
-    total, _ = _sum_up(chain, p.phi)
+    total, _ = _sum_up(chain, eq.shape_weights(p.phi))
     count = n - 1 + chain.priors.pseudo_count
     p.chi2 = 0.5 * total / variates.gamma(chain.stream, splat(0.5 * count))
     for i in range(1, n):
-        track.shape[i] = variance_shape(p.phi, chain.power[i])
+        track.shape[i] = eq.variance_shape(p.phi, chain.power[i])
         chain.precision[i] /= p.chi2 * track.shape[i]
 
 
@@ -98,7 +127,7 @@ def _draw_tau(chain: Chain) -> None:
     for i in range(len(chain.power)):
         chain.power[i] = 1.0
     for k in range(GRID_SIZE):
-        chain.log_weights[k] = _log_evidence(chain, chain.p.phi)
+        chain.log_weights[k] = _log_evidence(chain, eq.shape_weights(chain.p.phi))
         for i in range(len(chain.power)):
             chain.power[i] *= chain.power_ratio[i]
     chain.p.tau = UNIT_STEP * variates.categorical(chain.stream, chain.log_weights, GRID_SIZE)
@@ -107,34 +136,34 @@ def _draw_tau(chain: Chain) -> None:
 @inline
 def _draw_phi(chain: Chain) -> None:
     for k in range(GRID_SIZE):
-        chain.log_weights[k] = _log_evidence(chain, splat(k * UNIT_STEP))
+        chain.log_weights[k] = _log_evidence(chain, eq.shape_weights(splat(k * UNIT_STEP)))
     chain.p.phi = UNIT_STEP * variates.categorical(chain.stream, chain.log_weights, GRID_SIZE)
 
 
 @inline
-def _log_evidence(chain: Chain, phi: Lanes) -> Lanes:
+def _log_evidence(chain: Chain, line: Line) -> Lanes:
     """Integrate χ² out of the normal likelihood, up to a constant."""
-    total, sum_log_shapes = _sum_up(chain, phi)
+    total, sum_log_shapes = _sum_up(chain, line)
     count = len(chain.power) - 1 + chain.priors.pseudo_count
     return -0.5 * (sum_log_shapes + count * log(total))
 
 
 @kernel
-def _sum_up(chain: Chain, phi: Lanes) -> tuple[Lanes, Lanes]:
+def _sum_up(chain: Chain, line: Line) -> tuple[Lanes, Lanes]:
     """Sum square / shape and log shape, over the pseudo-residual and the errors."""
     n = len(chain.power)
     blocks_start = 1 + (n - 1) % _BLOCK
     total, shapes = splat(0.0), empty_product()
     for i in range(blocks_start):
-        square, shape = _term(chain, phi, i)
+        square, shape = _term(chain, line, i)
         total += square / shape
         if i > 0 or chain.priors.pseudo_count:
             shapes = multiply(shapes, shape)
     for i in range(blocks_start, n, _BLOCK):
         # Over a common denominator a block takes one division, and yields its product too.
         numerator, denominator = _add_fractions(
-            _add_fractions(_term(chain, phi, i), _term(chain, phi, i + 1)),
-            _add_fractions(_term(chain, phi, i + 2), _term(chain, phi, i + 3)),
+            _add_fractions(_term(chain, line, i), _term(chain, line, i + 1)),
+            _add_fractions(_term(chain, line, i + 2), _term(chain, line, i + 3)),
         )
         total += numerator / denominator
         shapes = multiply(shapes, denominator)
@@ -142,8 +171,8 @@ def _sum_up(chain: Chain, phi: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def _term(chain: Chain, phi: Lanes, i: int) -> tuple[Lanes, Lanes]:
-    return chain.square[i], variance_shape(phi, chain.power[i])
+def _term(chain: Chain, line: Line, i: int) -> tuple[Lanes, Lanes]:
+    return chain.square[i], line[0] + line[1] * chain.power[i]
 
 
 @inline

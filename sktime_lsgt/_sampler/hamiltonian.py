@@ -18,7 +18,7 @@ from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.coordinates import Coordinates
 from sktime_lsgt._sampler.metric import Metric
 
-_N_LEAPS = 4
+_N_LEAPS = 5
 _MAX_BOUNCES = 10
 _LARGE_GAIN = 10.0
 
@@ -90,7 +90,7 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
 @kernel
 def _drift(step: Hamiltonian, time: Lanes) -> None:
     """Move with the momentum for a time, and bounce off the walls of the bounded coordinates."""
-    position, momentum, n_bounded = step.position, step.momentum, len(step.at.share)
+    position, momentum, n_bounded = step.position, step.momentum, step.at.n_bounded
     velocity = normal = step.scratch
     for _ in range(_MAX_BOUNCES):
         metric.to_velocity(step.metric, momentum, velocity)

@@ -12,7 +12,8 @@ from sktime_lsgt._numerics.lanes import splat, sqrt
 from sktime_lsgt._numerics.records import Floats, Record, Rows, rows
 
 # Coordinates past these are treated as uncorrelated, which keeps a sweep linear in their number.
-_MAX_DENSE = 40
+# It must cover the most effects that a jump moves, and the 14 scalars that can precede them.
+_MAX_DENSE = 46
 
 
 class Metric(Record):

@@ -46,7 +46,7 @@ def sample_posterior(
 ) -> tuple[Draws, float]:
     """Sample the posterior given the observed steps. Returns the chains' `disagreement` too."""
     model = lay_out(structure, steps, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
-    effects, log_adjusted = rough_effects(steps, model.log_value, x, structure.seasons)
+    effects, log_adjusted = rough_effects(steps, np.log(values), x, structure.seasons)
     groups = []
     for _ in range(0, budget.n_chains, WIDTH):
         p = starting_parameters(structure, priors, steps, effects, log_adjusted, rng)

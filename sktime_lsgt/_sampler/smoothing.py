@@ -1,22 +1,26 @@
-"""Long moves of a non-seasonal model's α, β and b₁, with γ and λ integrated out, given ω.
+"""Long moves of α, β and b₁, with γ, λ and the AR weight integrated out, given ω.
 
-A fast local trend with a small λ often fits as well as a slow one with a large λ, and under a
-strong trend γ must follow α along a narrow curve. Gradients are slow to lead along either.
+A quick level often fits as well as a slow one with a large AR weight or λ, and under a strong
+trend γ must follow α along a narrow curve. Gradients are slow to lead along such ridges.
 """
 
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import likelihood
+from sktime_lsgt._model.priors import AR_RANGE
+from sktime_lsgt._model.states import next_local_trend
 from sktime_lsgt._numerics import variates
-from sktime_lsgt._numerics.compile import kernel
+from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import empty_product, exp, log_of, maximum, multiply
 from sktime_lsgt._numerics.lanes import Lanes, splat, where
-from sktime_lsgt._sampler import bounded, conjugate
+from sktime_lsgt._sampler import bounded, conjugate, skew
 from sktime_lsgt._sampler.chain import Chain
-from sktime_lsgt._sampler.conjugate import Sums
 
-# Proposals for β leave the levels alone, so they cost a tenth of those for α.
-_BETA_PROPOSALS, _ALPHA_PROPOSALS = 4, 3
-_ALPHA_STEP = 0.1
+# Proposals for β leave the levels alone, so they cost a fraction of those for α.
+_BETA_PROPOSALS, _ALPHA_PROPOSALS = 4, 2
+_ALPHA_STEP = 0.2
+
+# One value for each of γ, λ and the AR weight.
+Triple = tuple[Lanes, Lanes, Lanes]
 
 
 @kernel
@@ -25,69 +29,102 @@ def redraw_smoothing(chain: Chain) -> None:
     p, track, priors, stream = chain.p, chain.track, chain.priors, chain.stream
     for i in range(1, len(track.residual)):
         chain.square[i] = chain.precision[i] * track.shape[i] * track.stretch[i]  # 1 / (χ² ω²)
-    gamma_precision = conjugate.draw_prior_precision(chain, p.gamma, priors.s_gamma)
-    lambda_precision = conjugate.draw_prior_precision(chain, p.lambda_, priors.s_lambda)
-    level_weight, gamma_sums = _weigh_levels(chain, gamma_precision)
-    log_weight = level_weight + _weigh_local_trend(chain, lambda_precision, gamma_sums)[0]
+    precisions = (
+        conjugate.draw_prior_precision(chain, p.gamma, priors.s_gamma),
+        conjugate.draw_prior_precision(chain, p.lambda_, priors.s_lambda),
+        splat(priors.s_ar**-2),
+    )
+    level_weight = _weigh_levels(chain)
+    log_weight = level_weight + _weigh_terms(chain, precisions)[0]
+    log_weight += _weigh_skew(chain, (p.gamma, p.lambda_, p.ar))
 
-    for turn in range(_BETA_PROPOSALS + _ALPHA_PROPOSALS):
+    # A seasonal model's β is held by its prior, and it has no b₁.
+    for turn in range(0 if chain.model.n_periods else -_BETA_PROPOSALS, _ALPHA_PROPOSALS):
         alpha, beta, b1 = p.alpha, p.beta, p.b1
-        if turn < _BETA_PROPOSALS:
+        if turn < 0:
             p.beta = bounded.share(variates.uniform(stream))
             if turn % 2:  # From its prior, which then cancels.
                 p.b1 = priors.s_b1 * variates.student_t(stream, splat(1.0))
         else:
-            if turn == _BETA_PROPOSALS:
-                u = variates.uniform(stream)
-            else:
-                u = bounded.reflect(
-                    bounded.coordinate(alpha) + _ALPHA_STEP * (4.0 * variates.uniform(stream) - 2.0)
-                )
+            u = variates.uniform(stream)
+            if turn:  # A short step, after the first proposal from anywhere.
+                u = bounded.reflect(bounded.coordinate(alpha) + _ALPHA_STEP * (2.0 * u - 1.0))
             p.alpha = bounded.share(u)
             likelihood.forward(chain.model, p, track)
-            level_weight, gamma_sums = _weigh_levels(chain, gamma_precision)
-        trend_weight, sums, overlap = _weigh_local_trend(chain, lambda_precision, gamma_sums)
-        lambda_ = conjugate.draw(chain, sums)
-        gamma = conjugate.draw(chain, (gamma_sums[0], gamma_sums[1] - overlap * lambda_))
+            level_weight = _weigh_levels(chain)
+        term_weight, (gamma, lambda_, ar) = _weigh_terms(chain, precisions)
+        new_weight = level_weight + term_weight + _weigh_skew(chain, (gamma, lambda_, ar))
 
-        accepted = variates.uniform(stream) < exp(level_weight + trend_weight - log_weight)
-        accepted &= (lambda_ > priors.lambda_low) & (lambda_ < priors.lambda_high)
+        accepted = variates.uniform(stream) < exp(new_weight - log_weight)
+        accepted &= (lambda_ > priors.least_lambda) & (lambda_ < 1.0)
+        accepted &= (ar > AR_RANGE[0]) & (ar < AR_RANGE[1])
         p.alpha, p.beta = where(accepted, p.alpha, alpha), where(accepted, p.beta, beta)
         p.b1, p.gamma = where(accepted, p.b1, b1), where(accepted, gamma, p.gamma)
-        p.lambda_ = where(accepted, lambda_, p.lambda_)
-        log_weight = where(accepted, level_weight + trend_weight, log_weight)
+        p.lambda_, p.ar = where(accepted, lambda_, p.lambda_), where(accepted, ar, p.ar)
+        log_weight = where(accepted, new_weight, log_weight)
 
 
 @kernel
-def _weigh_levels(chain: Chain, prior_precision: Lanes) -> tuple[Lanes, Sums]:
-    """Give α's log posterior without a local trend and with γ integrated out, and γ's sums."""
+def _weigh_levels(chain: Chain) -> Lanes:
+    """Give α's log posterior if the three terms were zero, and leave the residuals so."""
     track, priors = chain.track, chain.priors
     squares, variances = splat(0.0), empty_product()
     for i in range(1, len(track.residual)):
         variance = track.shape[i] * track.stretch[i]
         chain.precision[i] = chain.square[i] / variance
-        track.residual[i] = track.adjusted[i] - track.level[i - 1]
-        squares += chain.precision[i] * track.residual[i] * track.residual[i]
         variances = multiply(variances, variance)
-    sums = conjugate.regress(chain, track.global_weight, splat(0.0), prior_precision)
+    skew.find_means(chain)
+    for i in range(1, len(track.residual)):
+        track.residual[i] = likelihood.residual_without_terms(chain.p, track, i)
+        target = track.residual[i] - chain.mean[i]
+        squares += chain.precision[i] * target * target
     energy = bounded.energy(bounded.coordinate(chain.p.alpha), priors.alpha_a, priors.alpha_b)
-    return conjugate.log_evidence(sums) - 0.5 * (squares + log_of(variances)) - energy, sums
+    return -0.5 * (squares + log_of(variances) + 2.0 * track.sum_log_factors) - energy
+
+
+@inline
+def _columns(chain: Chain, i: int) -> Triple:
+    """Give what the three weights multiply at step i."""
+    track, gap = chain.track, chain.model.gap[i]
+    error = eq.fade(gap) * track.error[i - 1] if chain.model.autoregressive else splat(0.0)
+    return track.global_weight[i], eq.reach(chain.p, gap) * track.local[i - 1], error
 
 
 @kernel
-def _weigh_local_trend(
-    chain: Chain, prior_precision: Lanes, gamma_sums: Sums
-) -> tuple[Lanes, Sums, Lanes]:
-    """Give what the local trend adds to that, λ's sums, and the overlap of the two trends."""
-    p, track, priors, gap = chain.p, chain.track, chain.priors, chain.model.gap
-    sums, overlap, local = (splat(0.0), splat(0.0)), splat(0.0), p.b1
+def _weigh_terms(chain: Chain, prior_precisions: Triple) -> tuple[Lanes, Triple]:
+    """Give what the three terms add to that when integrated out, and a draw of their weights."""
+    p, track, priors = chain.p, chain.track, chain.priors
+    xx = yy = zz = xy = xz = yz = xt = yt = zt = splat(0.0)
+    track.local[0] = p.b1
     for i in range(1, len(track.residual)):
-        x = eq.reach(p, gap[i]) * local
-        sums = conjugate.add(sums, chain.precision[i], x, track.residual[i])
-        overlap += chain.precision[i] * x * track.global_weight[i]
-        local = eq.next_local_trend(p.beta, local, track.level[i] - track.level[i - 1], gap[i])
-    ratio = overlap / gamma_sums[0]
-    precision = maximum(sums[0] - ratio * overlap, 1e-14 * sums[0]) + prior_precision
-    sums = precision, sums[1] - ratio * gamma_sums[1]
+        (x, y, z), target = _columns(chain, i), track.residual[i] - chain.mean[i]
+        wx, wy, wz = chain.precision[i] * x, chain.precision[i] * y, chain.precision[i] * z
+        xx, xy, xz, xt = xx + wx * x, xy + wx * y, xz + wx * z, xt + wx * target
+        yy, yz, yt = yy + wy * y, yz + wy * z, yt + wy * target
+        zz, zt = zz + wz * z, zt + wz * target
+        track.local[i] = next_local_trend(p, track.local[i - 1], track.error[i], chain.model.gap[i])
+
+    # Cholesky's elimination, with a floor under pivots that rounding could take to zero.
+    xx += prior_precisions[0]
+    yy = maximum(yy - xy * xy / xx, 1e-14 * yy) + prior_precisions[1]
+    yz, yt = yz - xy * xz / xx, yt - xy * xt / xx
+    zz = maximum(zz - xz * xz / xx - yz * yz / yy, 1e-14 * zz) + prior_precisions[2]
+    zt -= xz * xt / xx + yz * yt / yy
+    ar = conjugate.draw(chain, (zz, zt)) if chain.model.autoregressive else splat(0.0)
+    lambda_ = conjugate.draw(chain, (yy, yt - yz * ar))
+    gamma = conjugate.draw(chain, (xx, xt - xy * lambda_ - xz * ar))
+    evidence = conjugate.log_evidence((xx, xt)) + conjugate.log_evidence((yy, yt))
     energy = bounded.energy(bounded.coordinate(p.beta), priors.beta_a, priors.beta_b)
-    return conjugate.log_evidence(sums) - energy, sums, overlap
+    return evidence + conjugate.log_evidence((zz, zt)) - energy, (gamma, lambda_, ar)
+
+
+@kernel
+def _weigh_skew(chain: Chain, weights: Triple) -> Lanes:
+    """Give what the errors' skew adds to those two, at some weights."""
+    total, evening = splat(0.0), eq.evening(chain.p)
+    if chain.model.has_gauge:
+        for i in range(1, len(chain.mean)):
+            x, y, z = _columns(chain, i)
+            residual = chain.track.residual[i] - weights[0] * x - weights[1] * y - weights[2] * z
+            total += skew.log_ratio(chain, i, residual, evening)
+    return total

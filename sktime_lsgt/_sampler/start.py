@@ -2,8 +2,17 @@
 
 import numpy as np
 
-from sktime_lsgt._model.priors import GRID_SIZE, RHO_LOW, RHO_STEP, UNIT_STEP, Priors, grids
-from sktime_lsgt._model.structure import Parameters, Structure, new_parameters
+from sktime_lsgt._model.parameters import Parameters, new_parameters
+from sktime_lsgt._model.priors import (
+    GRID_SIZE,
+    LEAST_BOUND,
+    RHO_LOW,
+    RHO_STEP,
+    UNIT_STEP,
+    Priors,
+    grids,
+)
+from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 
@@ -25,7 +34,12 @@ def starting_parameters(
     p.alpha[:] = rng.uniform(0.2, 0.9, WIDTH)
     p.zeta[:] = rng.uniform(0.02, 0.2, p.zeta.shape)
     if structure.has_local_trend:
-        p.beta[:] = rng.uniform(0.2, 0.9, WIDTH)
+        p.beta[:] = rng.uniform(0.2, 0.9, WIDTH) / (4 if structure.seasons else 1)
+    if structure.holds_back:
+        p.bound[:] = LEAST_BOUND + (priors.largest_bound - LEAST_BOUND) * rng.uniform(
+            0.1, 0.7, WIDTH
+        )
+        p.step_share[:] = rng.uniform(0.2, 0.8, WIDTH)
     p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)
     p.gamma[:] = drift * priors.mean_level**-p.rho
     p.nu[:] = rng.choice(grids().nu[3:], WIDTH)

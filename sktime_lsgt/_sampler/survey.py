@@ -99,6 +99,6 @@ def _probe(chain: Chain, probes: _Probes) -> None:
         likelihood.filter_states(chain.model, p, track)
         for i in range(n):
             change = track.log_level[i + 1] - track.log_level[i]
-            probes.errors[k * n + i] = track.surprise[i + 1] + change
+            probes.errors[k * n + i] = track.surprise[(i + 1) * len(p.zeta)] + change
         if k:
             p.effects[k - 1] -= _NUDGE

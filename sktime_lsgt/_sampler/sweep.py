@@ -1,9 +1,18 @@
 """The Gibbs sampler's sweep."""
 
 from sktime_lsgt._model import likelihood
-from sktime_lsgt._model.structure import Trace, store
+from sktime_lsgt._model.parameters import Trace, store
 from sktime_lsgt._numerics.compile import entry_point
-from sktime_lsgt._sampler import errors, hamiltonian, jumps, shrinkage, smoothing, trend, tuning
+from sktime_lsgt._sampler import (
+    errors,
+    hamiltonian,
+    jumps,
+    shrinkage,
+    skew,
+    smoothing,
+    trend,
+    tuning,
+)
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
@@ -36,12 +45,17 @@ def run_sweeps(
 
         # Given ω.
         errors.draw_omega(chain)
+        if model.has_gauge:
+            errors.draw_kappa(chain)
         errors.draw_scale(chain, sweep % 2 == 0)
+        skew.find_means(chain)
         trend.draw_global_trend(chain)
-        if model.has_local_trend or model.autoregressive:
-            trend.draw_lambda(chain)
+        if model.autoregressive:
+            trend.draw_ar(chain)
         if model.has_local_trend:
-            trend.draw_b1(chain)
+            trend.draw_lambda(chain)
+            if not model.n_periods:
+                trend.draw_b1(chain)
             smoothing.redraw_smoothing(chain)
             likelihood.forward(model, chain.p, chain.track)
 

@@ -1,21 +1,14 @@
-"""Steps for the trends, given the errors' precisions: ρ, γ, λ and b₁."""
+"""Steps for the trends, given the errors' precisions: ρ, γ, λ, b₁ and the AR weight."""
 
 from sktime_lsgt._model import equations as eq
-from sktime_lsgt._model.priors import GRID_SIZE, RHO_LOW, RHO_STEP
+from sktime_lsgt._model.priors import AR_RANGE, GRID_SIZE, RHO_LOW, RHO_STEP
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
 from sktime_lsgt._numerics.elementary import exp
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
 from sktime_lsgt._numerics.records import Rows
-from sktime_lsgt._sampler import conjugate
+from sktime_lsgt._sampler import conjugate, skew
 from sktime_lsgt._sampler.chain import Chain
-
-
-@kernel
-def _settle(chain: Chain, x: Rows, change: Lanes) -> None:
-    """Take a change in x's coefficient out of the residuals."""
-    for i in range(1, len(x)):
-        chain.track.residual[i] -= change * x[i]
 
 
 @kernel
@@ -23,8 +16,8 @@ def draw_global_trend(chain: Chain) -> None:
     """Draw ρ from its grid with γ integrated out, and then γ."""
     p, track, n = chain.p, chain.track, len(chain.power)
     prior_precision = conjugate.draw_prior_precision(chain, p.gamma, chain.priors.s_gamma)
-    _settle(chain, track.global_weight, -p.gamma)
     for i in range(1, n):
+        chain.proposed[i] = track.residual[i] + p.gamma * track.global_weight[i]
         # Along the grid l^ρ is a geometric progression.
         chain.power_ratio[i] = exp(RHO_STEP * track.log_level[i - 1])
         chain.power[i] = eq.reach(p, chain.model.gap[i]) / sqrt(track.level[i - 1])
@@ -32,38 +25,48 @@ def draw_global_trend(chain: Chain) -> None:
         first = second = third = prior_precision, splat(0.0)
         for i in range(1, n):
             weight, x, ratio = chain.precision[i], chain.power[i], chain.power_ratio[i]
-            first = conjugate.add(first, weight, x, track.residual[i])
-            second = conjugate.add(second, weight, x * ratio, track.residual[i])
-            third = conjugate.add(third, weight, x * ratio * ratio, track.residual[i])
+            target = chain.proposed[i] - chain.mean[i]
+            first = conjugate.add(first, weight, x, target)
+            second = conjugate.add(second, weight, x * ratio, target)
+            third = conjugate.add(third, weight, x * ratio * ratio, target)
             chain.power[i] = x * ratio * ratio * ratio
         chain.log_weights[k] = conjugate.log_evidence(first)
         chain.log_weights[k + 1] = conjugate.log_evidence(second)
         chain.log_weights[k + 2] = conjugate.log_evidence(third)
     for k in range(GRID_SIZE):
         chain.log_weights[k] += chain.grids.log_rho_prior[k]
-    p.rho = RHO_LOW + RHO_STEP * variates.categorical(chain.stream, chain.log_weights, GRID_SIZE)
+    rho = RHO_LOW + RHO_STEP * variates.categorical(chain.stream, chain.log_weights, GRID_SIZE)
 
+    x = chain.power
     for i in range(1, n):
-        track.global_weight[i] = eq.global_weight(p, track.log_level[i - 1], chain.model.gap[i])
-    p.gamma = conjugate.draw(
-        chain, conjugate.regress(chain, track.global_weight, splat(0.0), prior_precision)
-    )
-    _settle(chain, track.global_weight, p.gamma)
+        x[i] = eq.reach(p, chain.model.gap[i]) * exp(rho * track.log_level[i - 1])
+    sums = conjugate.regress(chain, x, chain.proposed, splat(0.0), prior_precision)
+    gamma = conjugate.draw(chain, sums)
+    for i in range(1, n):
+        chain.proposed[i] -= gamma * x[i]
+    accepted = skew.accepts(chain) > 0.0
+    p.rho, p.gamma = where(accepted, rho, p.rho), where(accepted, gamma, p.gamma)
+    for i in range(1, n):
+        track.global_weight[i] = where(accepted, x[i], track.global_weight[i])
 
 
 @kernel
 def draw_lambda(chain: Chain) -> None:
     """Draw λ from its truncated normal conditional."""
-    p, model, priors, x = chain.p, chain.model, chain.priors, chain.power
+    p, x = chain.p, chain.power
     for i in range(1, len(x)):
-        x[i] = eq.local_reach(model, p, model.gap[i]) * chain.track.local[i - 1]
-    prior_precision = conjugate.draw_prior_precision(chain, p.lambda_, priors.s_lambda)
-    precision, pull = conjugate.regress(chain, x, p.lambda_, prior_precision)
-    new = variates.truncated_normal(
-        chain.stream, pull / precision, 1.0 / sqrt(precision), priors.lambda_low, priors.lambda_high
-    )
-    _settle(chain, x, new - p.lambda_)
-    p.lambda_ = new
+        x[i] = eq.reach(p, chain.model.gap[i]) * chain.track.local[i - 1]
+    prior_precision = conjugate.draw_prior_precision(chain, p.lambda_, chain.priors.s_lambda)
+    p.lambda_ = _draw_within(chain, x, p.lambda_, prior_precision, (chain.priors.least_lambda, 1.0))
+
+
+@kernel
+def draw_ar(chain: Chain) -> None:
+    """Draw the weight of the last error from its truncated normal conditional."""
+    p, x = chain.p, chain.power
+    for i in range(1, len(x)):
+        x[i] = eq.fade(chain.model.gap[i]) * chain.track.error[i - 1]
+    p.ar = _draw_within(chain, x, p.ar, splat(chain.priors.s_ar**-2), AR_RANGE)
 
 
 @kernel
@@ -74,4 +77,23 @@ def draw_b1(chain: Chain) -> None:
         x[i] = p.lambda_ * eq.reach(p, chain.model.gap[i]) * decay
         decay = where(decay > 1e-30, decay * (1.0 - p.beta), 0.0)  # Denormal numbers are slow.
     prior_precision = conjugate.draw_prior_precision(chain, p.b1, chain.priors.s_b1)
-    p.b1 = conjugate.draw(chain, conjugate.regress(chain, x, p.b1, prior_precision))
+    sums = conjugate.regress(chain, x, chain.track.residual, p.b1, prior_precision)
+    p.b1 = _settle(chain, x, p.b1, conjugate.draw(chain, sums))
+
+
+@kernel
+def _draw_within(
+    chain: Chain, x: Rows, current: Lanes, prior_precision: Lanes, bounds: tuple[float, float]
+) -> Lanes:
+    precision, pull = conjugate.regress(chain, x, chain.track.residual, current, prior_precision)
+    mean, deviation = pull / precision, 1.0 / sqrt(precision)
+    new = variates.truncated_normal(chain.stream, mean, deviation, bounds[0], bounds[1])
+    return _settle(chain, x, current, new)
+
+
+@kernel
+def _settle(chain: Chain, x: Rows, current: Lanes, new: Lanes) -> Lanes:
+    """Accept or reject a new coefficient of x, and leave the residuals to match."""
+    for i in range(1, len(x)):
+        chain.proposed[i] = chain.track.residual[i] - (new - current) * x[i]
+    return where(skew.accepts(chain) > 0.0, new, current)

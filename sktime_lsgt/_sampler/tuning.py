@@ -1,6 +1,7 @@
 """What burn-in learns: the step size and the information in the mass matrix."""
 
-from sktime_lsgt._model import likelihood
+from sktime_lsgt._model import equations as eq
+from sktime_lsgt._model import gradient
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import clip, exp, log
@@ -47,10 +48,11 @@ def _simulate_score(chain: Chain, step: Hamiltonian, score: Rows) -> None:
     for i in range(1, len(track.residual)):
         chain.square[i] = track.residual[i]
         scale = sqrt(p.chi2 * track.shape[i] * track.stretch[i])
-        track.residual[i] = scale * variates.student_t(chain.stream, p.nu)
+        chain.power[i] = scale * variates.student_t(chain.stream, p.nu)
+        track.residual[i] = eq.skewed(p, chain.power[i])
     coordinates.likelihood_slope(chain, step.at, step.position, score)
     for i in range(1, len(track.residual)):
-        track.residual[i] = -track.residual[i]
+        track.residual[i] = eq.skewed(p, -chain.power[i])
     coordinates.likelihood_slope(chain, step.at, step.position, mirrored)
     for i in range(1, len(track.residual)):
         track.residual[i] = chain.square[i]
@@ -92,10 +94,10 @@ def tune_step_size(step: Hamiltonian, sweep: int, n_burnin: int) -> None:
 @kernel
 def _learn_centre(chain: Chain, jump: Jump, weight: float) -> None:
     """Average the effects and the likelihood's gradient, which place the surrogate."""
-    likelihood.backpropagate(chain.model, chain.p, chain.track, chain.gradient)
+    gradient.backpropagate(chain.model, chain.p, chain.track, chain.gradient)
     for k in range(len(jump.centre)):
         jump.centre[k] += weight * (_mean(chain.p.effects[k]) - jump.centre[k])
-        jump.slope[k] += weight * (_mean(chain.gradient.effects[k]) - jump.slope[k])
+        jump.slope[k] += weight * (_mean(chain.gradient.p.effects[k]) - jump.slope[k])
 
 
 @kernel

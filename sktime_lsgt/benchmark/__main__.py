@@ -9,10 +9,12 @@ from sktime_lsgt.benchmark._accuracy import METHODS, ablation, m3, tourism
 from sktime_lsgt.benchmark._extensions import periods, regressors
 from sktime_lsgt.benchmark._options import Options
 from sktime_lsgt.benchmark._scale import scale
+from sktime_lsgt.benchmark._shocks import shocks
 from sktime_lsgt.benchmark._speed import speed
 
 _SUITES = {
-    suite.__name__: suite for suite in (m3, tourism, ablation, regressors, periods, speed, scale)
+    suite.__name__: suite
+    for suite in (m3, tourism, shocks, ablation, regressors, periods, speed, scale)
 }
 
 
@@ -24,7 +26,13 @@ def _main(arguments: list[str] | None = None) -> None:
     )
     add = parser.add_argument
     add("suite", nargs="?", default="m3", choices=_SUITES, help="what to run (default: m3)")
-    add("--methods", nargs="+", default=[*METHODS], choices=METHODS, help="for m3 and tourism")
+    add(
+        "--methods",
+        nargs="+",
+        default=[*METHODS],
+        choices=METHODS,
+        help="for m3, tourism and shocks",
+    )
     add("--quick", action="store_true", help="run a small subset")
     add("--validation", action="store_true", help="hold out the end of the training data")
     add("--jobs", type=int, default=1, help="number of processes, or -1 for all cores (default: 1)")

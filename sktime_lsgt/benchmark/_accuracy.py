@@ -67,13 +67,18 @@ def ablation(options: Options) -> pd.DataFrame:
     return results
 
 
-def _competition(dataset: str, options: Options, published: pd.DataFrame | None) -> pd.DataFrame:
-    methods = {
+def chosen_methods(options: Options) -> dict[str, Any]:
+    """Build the methods that the command line names."""
+    return {
         name: LSGTForecaster(random_state=options.seed, **method)
         if isinstance(method := METHODS[name], dict)
         else method
         for name in options.methods
     }
+
+
+def _competition(dataset: str, options: Options, published: pd.DataFrame | None) -> pd.DataFrame:
+    methods = chosen_methods(options)
     results = options.run(methods, load_cases(dataset, options.per_category, options.validation))
     show_results(f"{dataset}, {'validation' if options.validation else 'test'}", results, published)
     if len(methods) > 1:

@@ -77,14 +77,3 @@ def load_cases(
             train, test = y.iloc[: -series.h], y.iloc[-series.h :]
             cases.append(Case(series.sn, category, train, test, series.period))
     return cases
-
-
-def rolling_cases(
-    name: str, y: pd.Series, X: pd.DataFrame | None, period: int, horizon: int, n_origins: int
-) -> list[Case]:
-    """Cut the end of a series into consecutive test windows."""
-    ends = len(y) - horizon * np.arange(n_origins, 0, -1)
-    return [
-        Case(f"{name}@{end}", name, y.iloc[:end], y.iloc[end : end + horizon], period, X)
-        for end in ends
-    ]

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt import LSGTForecaster
-from sktime_lsgt.benchmark._cases import Case, require, rolling_cases
+from sktime_lsgt.benchmark._backtest import rolling_cases
+from sktime_lsgt.benchmark._cases import Case, require
 from sktime_lsgt.benchmark._methods import Peer
 from sktime_lsgt.benchmark._options import Options
 from sktime_lsgt.benchmark._report import show, show_results
@@ -22,7 +23,7 @@ def regressors(options: Options) -> pd.DataFrame:
     for series in data.PromoData, data.Seatbelts:
         y = pd.Series(series.x if options.validation else series.y, dtype=float)
         X = pd.DataFrame(series.xreg)
-        cases = rolling_cases(series.sn, y, X, series.period, series.h, n_origins)
+        cases = rolling_cases(y, series.h, n_origins, X, series.period, category=series.sn)
         parts += _with_and_without(cases, options)
         parts.append(options.run({"AutoARIMA with X": Peer("AutoARIMA")}, cases))
     cases = []
@@ -42,7 +43,7 @@ def periods(options: Options) -> pd.DataFrame:
     y = pd.Series(taylor.y, dtype=float)
     y = y[: -48 * n_origins] if options.validation else y
     peers = {"seasonal naive": Peer("SeasonalNaive"), "MSTL": Peer("MSTL", [48, 336])}
-    cases = rolling_cases("taylor", y, None, 336, 48, n_origins)
+    cases = rolling_cases(y, 48, n_origins, period=336, category="taylor")
     parts = [options.run(_together_and_alone((48, 336), options) | peers, cases)]
     for name, sp, length, horizon in ("hourly", (24, 168), 1008, 48), ("daily", (7, 365), 1461, 56):
         series = [_seasonal_walk(rng, length + horizon, sp, 0.002) for _ in range(n_series)]

@@ -19,10 +19,18 @@ class Forecast(NamedTuple):
 
 
 class Peer(NamedTuple):
-    """A statsforecast model, called directly so that no wrapper adds to its time."""
+    """A statsforecast model, called directly so that no wrapper adds to its time.
+
+    Attributes
+    ----------
+    model : str
+        A class of `statsforecast.models`, such as "AutoETS" or "AutoTheta". It sees gaps filled in.
+    season_length : optional
+        By default, the case's period.
+    """
 
     model: str
-    season_length: Any = None  # By default, the case's period.
+    season_length: Any = None
 
 
 def forecast(method: Any, case: Case) -> Forecast:
@@ -33,7 +41,7 @@ def forecast(method: Any, case: Case) -> Forecast:
 def _regressors(case: Case) -> tuple[Any, Any]:
     if case.X is None:
         return None, None
-    return case.X.loc[case.train.index], case.X.loc[case.test.index]
+    return case.X.reindex(case.train.index), case.X.reindex(case.test.index)
 
 
 def _by_sktime(template: Any, case: Case) -> Forecast:
@@ -50,7 +58,8 @@ def _by_sktime(template: Any, case: Case) -> Forecast:
 
 def _by_peer(peer: Peer, case: Case) -> Forecast:
     kind = getattr(require("statsforecast.models"), peer.model)
-    model, y = kind(season_length=peer.season_length or case.period), case.train.to_numpy()
+    model = kind(season_length=peer.season_length or case.period)
+    y = case.train.interpolate(limit_direction="both").to_numpy()
     past, future = (None if x is None else x.to_numpy() for x in _regressors(case))
     start = time.process_time()
     result = model.forecast(y, len(case.test), X=past, X_future=future, level=[90, 98])

@@ -11,14 +11,17 @@ COLUMNS = ["sMAPE", "MASE", "seconds", "below99", "below95", "below5", "below1",
 
 def score(case: Case, point: Floats, quantiles: Floats | None) -> dict[str, float]:
     """Score a point forecast, and any quantiles (horizon × `LEVELS`)."""
-    train, actual = case.train.to_numpy(), case.test.to_numpy()
-    scale = np.nanmean(np.abs(train[case.period :] - train[: -case.period]))
+    train, known = case.train.to_numpy(), case.test.notna().to_numpy()
+    actual, point = case.test.to_numpy()[known], point[known]
+    # A series that never changes has no scale, and so no MASE or MSIS.
+    scale = np.nanmean(np.abs(train[case.period :] - train[: -case.period])) or np.nan
     error, size = np.abs(actual - point), np.abs(actual) + np.abs(point)
     scores = {
         "sMAPE": 200 * np.mean(error / np.where(size > 0, size, 1)),  # Zero for zero is exact.
         "MASE": error.mean() / scale,
     }
     if quantiles is not None:
+        quantiles = quantiles[known]
         for level, quantile in zip(LEVELS, quantiles.T, strict=True):
             scores[f"below{round(100 * level)}"] = 100 * np.mean(actual < quantile)
         scores["MSIS90"] = _interval_score(actual, quantiles[:, 1], quantiles[:, 2], 0.1) / scale

@@ -1,0 +1,57 @@
+"""Where a series really starts: after the zeros before a launch, and after a wild first value.
+
+The model can hold back any later value, but the first sets its level.
+"""
+
+import numpy as np
+
+from sktime_lsgt._numerics.records import Floats
+
+_INTERMITTENT = 0.2  # From this share of zeros on, a run of them is no sign of anything.
+_UNLIKELY = 0.05
+_FEWEST_AFTER_LAUNCH = 3
+_MOST_WILD = 3
+# A first value is wild if its change lies this many median deviations from the next changes.
+_WILD = 8.0
+_FEWEST_CHANGES, _COMPARED_CHANGES = 6, 24
+
+
+def find_start(y: Floats, periods: tuple[int, ...], robust: bool) -> int:
+    """Find the first step that the model should see, or 0 for all. y has NaN for its gaps."""
+    steps = np.flatnonzero(~np.isnan(y))
+    n_zeros = int(np.argmax(y[steps] != 0))
+    launched = y[steps[n_zeros:]]
+    if len(launched) < _FEWEST_AFTER_LAUNCH or np.mean(launched == 0) >= _INTERMITTENT:
+        return 0
+    zero_chance = (np.count_nonzero(launched == 0) + 1) / (len(launched) + 2)
+    first = n_zeros if zero_chance**n_zeros < _UNLIKELY else 0
+    for _ in range(_MOST_WILD if robust else 0):
+        if not _starts_wild(y[steps[first] :], min(periods, default=1)):
+            break
+        first += 1
+    return int(steps[first]) if first else 0
+
+
+def _starts_wild(y: Floats, period: int) -> bool:
+    """Compare the first value with two later ones, so that neither of those takes the blame."""
+    y = y[: 2 * period + 2 * max(period, _COMPARED_CHANGES)]
+    y = y / np.nanmax(np.abs(y), initial=1e-300)
+    seasonal = np.log(y) if np.nanmin(y) > 0 else y
+    across = [_stands_out(seasonal, lag) for lag in (period, 2 * period) if period > 1]
+    verdicts = [each for each in across if each is not None]
+    if len(verdicts) < 2:
+        verdicts += [bool(_stands_out(y, lag)) for lag in (1, 2)]
+    return all(verdicts)
+
+
+def _stands_out(y: Floats, lag: int) -> bool | None:
+    """Tell whether the first change at a lag is unlike the next ones, if there are enough."""
+    changes = y[lag:] - y[:-lag]
+    others = changes[1:][~np.isnan(changes[1:])][:_COMPARED_CHANGES]
+    if len(others) < _FEWEST_CHANGES or np.isnan(changes[0]):
+        return None
+    centre = np.median(others)
+    sizes = np.abs(others - centre)
+    # Exact or rounded data repeats its changes, which says nothing of their spread.
+    spread = np.median(sizes[sizes > 1e-9]) if (sizes > 1e-9).any() else abs(centre) + 1e-9
+    return bool(abs(changes[0] - centre) > _WILD * spread)

@@ -1,0 +1,153 @@
+"""The model's states, and how an observation moves them. Fitting and forecasting share this.
+
+The updates are written for the adjusted value y / s, as the `equations` are. They depend on no
+parameter of the trends or of the errors' distribution, which is what the Gibbs steps rest on.
+"""
+
+from sktime_lsgt._model import equations as eq
+from sktime_lsgt._model.parameters import Parameters
+from sktime_lsgt._model.structure import Model
+from sktime_lsgt._numerics.compile import inline, kernel
+from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
+from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, where
+from sktime_lsgt._numerics.records import OwnLanes, Record, Rows, rows
+
+# What is held back or confirmed leaves a value or a level at least this share of what it was.
+_LEAST_SHARE = 1e-3
+# Above one, so that a step is confirmed in full whichever of its first two values is the further.
+CONFIRMING = 1.5
+
+
+class States(Record):
+    """All that is known after some observation."""
+
+    level: Lanes
+    local: Lanes  # The local trend b.
+    error: Lanes  # The last value's distance from the level, less what was held back or stepped.
+    # The gauge: the recent centre and size of those errors, and their usual size.
+    centre: Lanes
+    size: Lanes
+    usual_size: Lanes
+    excess: Lanes  # The part of the last value that was not believed at once.
+    scalars: OwnLanes
+    # For each slot of each period, its log factor and the excess of its last value.
+    seasons: Rows
+    slot_excess: Rows
+
+
+def new_states(n_slots: int) -> States:
+    """Allocate states."""
+    tables = {"seasons": rows(n_slots), "slot_excess": rows(n_slots)}
+    return States(**dict.fromkeys(States.__annotations__, 0.0) | tables)
+
+
+@kernel
+def start(model: Model, p: Parameters, states: States, first: int) -> None:
+    """Set the states from the parameters and the first observation."""
+    for slot in range(len(states.seasons)):
+        states.seasons[slot] = states.slot_excess[slot] = 0.0
+    for k in range(len(p.effects)):
+        effect = p.effects[k]
+        for entry in range(model.basis_start[k], model.basis_start[k + 1]):
+            states.seasons[model.basis_slot[entry]] += model.basis_weight[entry] * effect
+    log_change = first_spread(model, p) * p.l1 - eq.log_factor(model, p, states.seasons, first)
+    states.level, states.local = model.value[first] * exp(log_change), p.b1
+    states.error = states.centre = states.excess = splat(0.0)
+    states.size = states.usual_size = splat(model.first_size)
+
+
+@inline
+def first_spread(model: Model, p: Parameters) -> Lanes:
+    """Give how far the first log level may stray from its value: not at all if α is one."""
+    return model.first_spread * (1.0 - p.alpha)
+
+
+@inline
+def level_gain(p: Parameters, gap: float) -> Lanes:
+    """Give α, or after a gap the larger weight that keeps a straight line's lag unchanged."""
+    return p.alpha if gap == 0 else p.alpha * (1.0 + gap) / eq.reach(p, gap)
+
+
+@inline
+def per_reach(p: Parameters, x: Lanes, gap: float) -> Lanes:
+    """Undo the growth of a distance from the level over a gap."""
+    return x if gap == 0 else x / eq.reach(p, gap)
+
+
+@inline
+def believed_share(deviation: Lanes, limit: Lanes) -> Lanes:
+    """Believe all of a deviation up to the limit, and ever less of one beyond it."""
+    ratio = limit / maximum(absolute(deviation), limit)
+    return (ratio * ratio) * (ratio * ratio)
+
+
+@inline
+def confirmed_part(excess: Lanes, last_excess: Lanes) -> Lanes:
+    """Believe an excess up to a multiple of the one before, if that lay on the same side."""
+    most = CONFIRMING * last_excess
+    return clip(excess, minimum(most, 0.0), maximum(most, 0.0))
+
+
+@inline
+def confirmed_gain(p: Parameters, gain: Lanes) -> Lanes:
+    """Give the level's weight on a confirmed excess: a step, and the usual gain on the rest."""
+    return p.step_share + gain * (1.0 - p.step_share)
+
+
+@inline
+def expected_value(p: Parameters, level: Lanes, centre: Lanes, gap: float) -> Lanes:
+    """Give the value that the gauge measures deviations from."""
+    return level + eq.reach(p, gap) * centre
+
+
+@inline
+def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes) -> Lanes:
+    """Move all but the seasons past step i. Returns the value that is left for the seasons.
+
+    That value holds a confirmed excess only as far as the level has moved with it.
+    """
+    gap, level, gain = model.gap[i], states.level, level_gain(p, model.gap[i])
+    believed, error, carried = adjusted, adjusted - level, splat(0.0)
+    if model.has_gauge:
+        expected = expected_value(p, level, states.centre, gap)
+        deviation, limit = adjusted - expected, eq.reach(p, gap) * p.bound * states.size
+        size, excess = absolute(deviation), splat(0.0)
+        if model.holds_back and not everywhere(size <= limit):
+            ordinary = deviation * believed_share(deviation, limit)
+            believed = maximum(expected + ordinary, _LEAST_SHARE * level)
+            believed = where(size > limit, believed, adjusted)
+            excess = where(size > limit, deviation - ordinary, 0.0)
+            confirmed = confirmed_part(excess, states.excess)
+            largest_fall = (1.0 - _LEAST_SHARE) * minimum(believed, level)
+            carried = maximum(confirmed_gain(p, gain) * confirmed, -largest_fall)
+            error = believed - level + (1.0 - p.step_share) * confirmed
+            size = absolute(ordinary + confirmed)
+        size = per_reach(p, size, gap) + model.least_size
+        states.centre += model.recent_rate[i] * (per_reach(p, error, gap) - states.centre)
+        states.size += model.recent_rate[i] * (size - states.size)
+        states.usual_size += model.usual_rate[i] * (size - states.usual_size)
+        states.excess = excess
+    states.level, states.error = gain * believed + (1.0 - gain) * level + carried, error
+    states.local = next_local_trend(p, states.local, error, gap)
+    return believed + carried
+
+
+@inline
+def next_local_trend(p: Parameters, local: Lanes, error: Lanes, gap: float) -> Lanes:
+    """Update b towards the level's smooth move per step."""
+    return p.beta * eq.fade(gap) * level_gain(p, gap) * error + (1.0 - p.beta) * local
+
+
+@inline
+def advance_season(
+    states: States, slot: int, zeta: Lanes, value: Lanes, excess: Lanes, log_level: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Move a log factor by ζ times its surprise. Returns that, and the excess that recurred.
+
+    A season believes an excess as far as the slot's last one confirms it.
+    """
+    recurring = confirmed_part(excess, states.slot_excess[slot])
+    surprise = log(maximum(value + recurring, _LEAST_SHARE * value)) - log_level
+    states.seasons[slot] += zeta * surprise
+    states.slot_excess[slot] = excess
+    return surprise, recurring

@@ -1,0 +1,207 @@
+"""Spikes, bursts, outages, steps, launches and returns."""
+
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+from sktime_lsgt.plotting import plot_forecast
+from tests.series import bands, fit, monthly, wave
+
+YEAR = np.arange(1, 13)
+WEEK = np.array([1.0, 1.1, 1.1, 1.1, 1.2, 0.8, 0.7])
+seeds = pytest.mark.parametrize("seed", range(3))
+
+
+def noisy(values, seed=0, noise=0.04):
+    return values * (1 + noise * np.random.default_rng(seed).normal(size=len(values)))
+
+
+def daily(values):
+    return pd.Series(values, pd.date_range("2024-01-01", periods=len(values)))
+
+
+def months(length=48, seed=0):
+    return noisy(100 + 30 * wave(length), seed)
+
+
+def width(forecaster, fh=YEAR):
+    return np.ptp(bands(forecaster, fh), axis=0).mean()
+
+
+@seeds
+@pytest.mark.parametrize("index", [daily, pd.Series])
+@pytest.mark.parametrize(
+    ("length", "starts", "size", "horizon"),
+    [(120, [15, 40, 70, 95], 200, 90), (180, range(15, 170, 27), -60, 180)],
+    ids=["bursts", "dips"],
+)
+def test_shocks_that_fade_are_no_trend(length, starts, size, horizon, index, seed):
+    y = np.full(length, 100.0)
+    for start in starts:
+        y[start:] += size * 0.7 ** np.arange(length - start)
+    assert fit(index(noisy(y, seed))).predict([horizon]).iloc[0] == pytest.approx(100, rel=0.15)
+
+
+@seeds
+def test_page_views_with_many_spikes_do_not_decline(seed):
+    rng, t = np.random.default_rng(seed), np.arange(730)
+    spikes = np.convolve(rng.exponential(3, 730) * (rng.uniform(size=730) < 0.04), 0.5 ** t[:9])
+    y = noisy(3000 * np.resize(WEEK, 730) * (1 + spikes[:730] * (t < 710)), seed, 0.1)
+    assert fit(daily(y)).predict(range(174, 181)).mean() == pytest.approx(3000, rel=0.25)
+
+
+@seeds
+def test_hires_with_rainy_days_do_not_soar(seed):
+    rng = np.random.default_rng(seed)
+    rain = np.where(rng.uniform(size=1000) < 0.12, rng.uniform(0.2, 0.8, 1000), 1)
+    y = noisy(14_000 * np.resize(WEEK, 1000) * np.minimum(rain, np.roll(rain, 1) + 0.2), seed)
+    assert fit(daily(y)).predict(range(359, 366)).mean() == pytest.approx(14_000, rel=0.15)
+
+
+@seeds
+def test_a_holiday_at_the_end_leaves_usual_weeks(seed):
+    y = noisy(100 * np.resize(WEEK, 140), seed)
+    y[-1] /= 2
+    forecaster = fit(daily(y))
+    np.testing.assert_allclose(forecaster.predict(range(1, 29)), 100 * np.tile(WEEK, 4), rtol=0.05)
+    assert forecaster.outliers_.index[-1] == daily(y).index[-1]
+
+
+@seeds
+def test_a_last_jump_is_held_back_unless_it_is_known_to_be_real(seed):
+    calm = noisy(np.full(15, 40.0), seed)
+    y = np.append(calm, 400)
+    lower, median, upper = bands(fit(y), [1])
+    assert median == pytest.approx(40, rel=0.1) and lower < 40 < upper
+    assert upper - median > 2 * (median - lower)
+    trusting = fit(y, robust=False)
+    assert trusting.predict([1]).iloc[0] > 80 and trusting.outliers_.empty
+
+
+@seeds
+def test_one_bad_june_is_not_a_season(seed):
+    y = months(seed=seed)
+    y[41] *= 0.03
+    forecaster = fit(monthly(y))
+    np.testing.assert_allclose(forecaster.predict(YEAR), 100 + 30 * wave(12), rtol=0.08)
+    assert [str(month) for month in forecaster.outliers_.index] == ["2003-06"]
+    observed, expected = forecaster.outliers_.loc["2003-06"]
+    assert observed == y[41] and expected == forecaster.predict([-6]).iloc[0]
+
+
+def test_a_change_that_recurs_is_a_season():
+    y = noisy(100 * np.resize(WEEK, 210))
+    y[104::7] *= 0.3
+    expected = 100 * WEEK * ([1] * 6 + [0.3])
+    np.testing.assert_allclose(fit(daily(y)).predict(range(1, 8)), expected, rtol=0.12)
+
+
+@seeds
+@pytest.mark.parametrize("factor", [0.1, 5])
+@pytest.mark.parametrize("sp", [1, 12])
+def test_a_wild_first_value_is_left_out(factor, sp, seed):
+    y = monthly(months(seed=seed) if sp > 1 else noisy(np.full(48, 100.0), seed))
+    spoilt = fit(y * np.append(factor, np.ones(47)), sp=sp)
+    assert width(spoilt) == pytest.approx(width(fit(y[1:], sp=sp)), rel=0.1)
+    assert list(spoilt.outliers_.index[:1]) == [y.index[0]]
+
+
+def test_a_wild_second_cycle_or_steep_growth_does_not_blame_the_first_value():
+    y = months()
+    y[12] *= 0.1
+    assert [str(month) for month in fit(monthly(y)).outliers_.index] == ["2001-01"]
+    assert fit([1, 6, 13, 19, 28, 34, 45, 52, 63, 70, 82, 90]).outliers_.empty
+
+
+@pytest.mark.parametrize("n_zeros", [1, 12, 60])
+def test_zeros_before_a_launch_are_left_out(n_zeros):
+    launched, plain = fit(monthly(np.append(np.zeros(n_zeros), months()))), fit(monthly(months()))
+    np.testing.assert_allclose(bands(launched, YEAR), bands(plain, YEAR), rtol=0.02)
+    assert launched.shift_ == 0 and launched.outliers_.empty
+    assert np.isfinite(bands(launched, np.arange(-47 - n_zeros, 1))).all()
+
+
+def test_an_intermittent_series_keeps_its_zeros():
+    y = np.append(np.zeros(12), np.random.default_rng(0).poisson(0.7, 36))
+    forecaster = fit(monthly(y))
+    assert forecaster.shift_ > fit(monthly(y[12:])).shift_ and forecaster.outliers_.empty
+
+
+def test_an_update_before_the_launch_samples_again():
+    y = monthly(np.append(np.zeros(12), months()))
+    assert fit(y).update(y[:10], update_params=False).predict([1]).iloc[0] == pytest.approx(
+        0, abs=1e-6
+    )
+
+
+@seeds
+@pytest.mark.parametrize("position", [20, 33, 35])
+def test_one_return_does_not_make_sales_negative(position, seed):
+    y = noisy(16 * 0.5 ** (np.arange(-35, 1) / 12), seed)
+    y[position] = -1
+    forecaster = fit(monthly(y))
+    assert -1 in forecaster.outliers_["observed"].tolist()
+    lower, median, _ = bands(forecaster, [12])
+    assert median == pytest.approx(8, abs=3) and lower >= 0
+
+
+def test_a_return_among_slow_sales():
+    y = np.random.default_rng(0).poisson(0.8, 60)
+    y[30] = -1
+    assert fit(y).predict_samples(YEAR).min(axis=None) == 0
+
+
+@pytest.mark.parametrize(
+    "y",
+    [
+        noisy(np.arange(59.0, -2, -2)),
+        np.random.default_rng(0).normal(1.5, 1, 60),
+        9.9 + 10 * wave(60),
+    ],
+    ids=["a line", "noise", "a season"],
+)
+def test_a_series_that_crosses_zero_may_go_below_it(y):
+    assert y.min() < 0 and bands(fit(monthly(y)), YEAR).min() < 0
+
+
+@seeds
+@pytest.mark.parametrize("factor", [0.5, 1.5, 10])
+@pytest.mark.parametrize("sp", [1, 7])
+def test_a_step_is_followed_within_four_points(factor, sp, seed):
+    y = noisy(np.full(60, 100.0), seed)
+    y[-4:] *= factor
+    np.testing.assert_allclose(fit(y, sp=sp).predict([1, 7]), 100 * factor, rtol=0.15)
+
+
+def test_an_update_holds_an_outlier_back_as_a_fit_does():
+    y = monthly(months(60))
+    y.iloc[-1] *= 3
+    updated, refitted = fit(y[:-1]).update(y[-1:], update_params=False), fit(y)
+    np.testing.assert_allclose(updated.predict(YEAR), refitted.predict(YEAR), rtol=0.02)
+    assert updated.outliers_.index.equals(y.index[-1:])
+    pd.testing.assert_frame_equal(updated.outliers_, refitted.outliers_, rtol=0.02)
+
+
+def test_the_fan_chart_marks_outliers():
+    y = months()
+    y[30] *= 3
+    marks = plot_forecast(fit(y, sp=12), YEAR).collections[-1]
+    assert marks.get_label() == "outlier" and marks.get_offsets().tolist() == [[30, y[30]]]
+    plt.close("all")
+
+
+def test_the_paper_holds_nothing_back():
+    y = np.append(noisy(np.full(15, 40.0)), 400)
+    forecaster = fit(y, preset="paper")
+    assert forecaster.outliers_.empty and list(forecaster.outliers_) == ["observed", "expected"]
+    assert forecaster.predict([1]).equals(fit(y, preset="paper", robust=False).predict([1]))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_warning_where_the_forecast_is_not_in_doubt(airline, seed):
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        assert fit(airline[:-12], random_state=seed).is_fitted
+        assert fit(10 + 2 * np.arange(60.0), random_state=seed).is_fitted
