@@ -1,6 +1,6 @@
 """The sktime forecaster."""
 
-import copy
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,17 +10,18 @@ from sktime.forecasting.base import ForecastingHorizon
 from sktime.utils.validation.forecasting import check_alpha
 from sktime.utils.warnings import warn
 
-from sktime_lsgt import _diagnostics, _storage
-from sktime_lsgt._adapter import Adapter
-from sktime_lsgt._distribution import to_empirical
-from sktime_lsgt._fitted import FittedSeries, fit_series
-from sktime_lsgt._inputs.history import History, start_history
-from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._panel import Cell
-from sktime_lsgt._settings import draw_seed, read_settings
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._panel.fitting import Faults, fit_panel, update_panel
+from sktime_lsgt._panel.panel import Panel
+from sktime_lsgt._series import diagnostics, tables
+from sktime_lsgt._series.settings import draw_seed, read_settings
+from sktime_lsgt._sktime import layouts
+from sktime_lsgt._sktime.base import PanelForecaster
+
+_FRAMES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
 
 
-class LSGTForecaster(Adapter):
+class LSGTForecaster(PanelForecaster):
     """Bayesian exponential smoothing with local and global trends.
 
     The LSGT model [1]_ has a global trend between damped and exponential, a local trend,
@@ -76,7 +77,7 @@ class LSGTForecaster(Adapter):
     shift_, scale_ : float
         The map from y to working values.
     forecasters_ : pandas.DataFrame
-        Only after a fit to several series: their forecasters, which hold the attributes above.
+        Only after a fit to several series: a forecaster for each, with the attributes above.
 
     Notes
     -----
@@ -102,10 +103,11 @@ class LSGTForecaster(Adapter):
     _tags: ClassVar[dict[str, Any]] = {
         "authors": "sktime_lsgt developers",
         "maintainers": "sktime_lsgt developers",
-        "y_inner_mtype": "pd.Series",
-        "X_inner_mtype": "pd.DataFrame",
+        "y_inner_mtype": [*_FRAMES, "pd.Series"],
+        "X_inner_mtype": _FRAMES,
         "requires-fh-in-fit": False,
         "X-y-must-have-same-index": False,
+        "capability:multivariate": True,
         "capability:exogenous": True,
         "capability:categorical_in_X": False,
         "capability:insample": True,
@@ -151,148 +153,97 @@ class LSGTForecaster(Adapter):
     def __post_init__(self) -> None:
         read_settings(self)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return _storage.for_pickling(self.__dict__)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(_storage.upgrade(state))
-
     # Fitting
 
-    def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> None:
-        self._y_name = y.name
-        history = start_history(y, X, read_settings(self).allow_nonpositive)
-        self._sample(history, draw_seed(self.random_state))
+    def _fit(self, y: Any, X: pd.DataFrame | None, fh: Any) -> None:
+        settings, seed = read_settings(self), draw_seed(self.random_state)
+        self._review(*fit_panel(layouts.as_frame(y), X, settings, seed, self._runner()))
 
-    def _update(self, y: pd.Series, X: Any = None, update_params: bool = True) -> None:
-        fitted = self._fitted()
-        if self._y_metadata["mtype"] == "np.ndarray":  # sktime numbers every array from zero.
-            y = y.set_axis(fitted.history.label_update(y))
-            X = X.set_axis(y.index) if X is not None and len(X) == len(y) else X
-        history = fitted.history.merge(y, X, read_settings(self).allow_nonpositive)
-        if update_params or not fitted.can_follow(history):
-            self._sample(history, fitted.seed)
-        else:
-            self._keep(fitted._replace(history=history))
+    def _update(self, y: Any, X: Any = None, update_params: bool = True) -> None:
+        y, settings = layouts.as_frame(y), read_settings(self)
+        self._review(*update_panel(self._panel(), y, X, settings, update_params, self._runner()))
 
-    def _sample(self, history: History, seed: int) -> None:
-        fitted = fit_series(history, read_settings(self), seed)
-        self._keep(fitted)
-        self.sp_ = fitted.periods if len(fitted.periods) > 1 else max(fitted.periods, default=1)
-        self.shift_, self.scale_ = fitted.scaling.shift, fitted.scaling.scale
-        self._fault = _diagnostics.convergence_fault(fitted)
-        self._review(self._forecasters())
-
-    def _keep(self, fitted: FittedSeries) -> None:
-        self._stored = _storage.to_stored(fitted)
-        # Unlike sktime's own, this cutoff has a frequency even if the index had none.
-        self._cutoff = fitted.history.timeline.labels(np.array([fitted.history.cutoff]))
-
-    def _set_cutoff(self, cutoff: Any) -> None:
-        super()._set_cutoff(cutoff)
-        if hasattr(self, "_stored"):
-            fitted = self._fitted()
-            step = int(fitted.history.timeline.locate(self._cutoff, "cutoff")[0])
-            self._keep(fitted._replace(history=fitted.history._replace(cutoff=step)))
-
-    def _fitted(self) -> FittedSeries:
-        if not hasattr(self, "_stored"):
-            self.check_is_fitted()
-            raise AttributeError("Each series of a panel has its own: look in forecasters_.")
-        return _storage.from_stored(self._stored)
-
-    def _review(self, forecasters: dict[Cell, Any]) -> None:
-        settings = read_settings(self)
-        if settings.rounded_period:
-            used = next(iter(forecasters.values())).sp_
-            warn(f"sp={self.sp} is rounded to {used}: periods are whole steps.", obj=self)
-        if faults := {cell: each._fault for cell, each in forecasters.items() if each._fault}:
-            cell, fault = next(iter(faults.items()))
-            if self._is_vectorized:
-                fault = f"in {len(faults)} of {len(forecasters)} series; in {cell}, {fault}"
+    def _review(self, panel: Panel, faults: Faults) -> None:
+        """Keep a panel, and warn once of whatever is amiss with the series just sampled."""
+        self._keep(panel)
+        if faults and read_settings(self).rounded_period:
+            warn(f"sp={self.sp} is rounded to {panel.first.sp}: periods are whole steps.", obj=self)
+        if faulty := [cell for cell, fault in faults.items() if fault]:
+            fault = faults[faulty[0]]
+            if not panel.is_lone:
+                fault = f"in {len(faulty)} of {len(faults)} series; in {faulty[0]}, {fault}"
             warn(
                 f"The chains disagree ({fault}). Raise n_burnin and n_samples, say to "
                 f"{max(500, 4 * self.n_burnin)} and {max(1000, 4 * self.n_samples)}. If they still "
                 "disagree, check sp and look for a break in the data.",
-                _diagnostics.ConvergenceWarning,
+                diagnostics.ConvergenceWarning,
                 obj=self,
             )
 
     @property
+    def sp_(self) -> int | tuple[int, ...]:
+        """The seasonal periods, or 1."""
+        return self._lone_series().sp
+
+    @property
+    def shift_(self) -> float:
+        """The shift in the working values, ``(y + shift_) * scale_``."""
+        return self._lone_series().scaling.shift
+
+    @property
+    def scale_(self) -> float:
+        """The scale in the working values, ``(y + shift_) * scale_``."""
+        return self._lone_series().scaling.scale
+
+    @property
     def posterior_(self) -> dict[str, Floats]:
         """The draws of the model's parameters, shaped (chain, draw, ...)."""
-        return self._fitted().posterior()
+        return self._lone_series().posterior()
 
     @property
     def coef_(self) -> pd.Series:
         """The posterior mean coefficient of each column of X."""
-        fitted = self._fitted()
+        fitted = self._lone_series()
         return pd.Series(fitted.coefficients().mean(axis=(0, 1)), index=fitted.history.columns)
 
     @property
     def outliers_(self) -> pd.DataFrame:
         """The values that were mostly held back, and their one-step forecasts."""
-        fitted = self._fitted()
-        steps = fitted.held_steps()
-        expected: Any = (
-            fitted.quantiles(steps, None, self.n_paths, [0.5])[:, 0] if len(steps) else []
-        )
-        observed = fitted.history.to_series().iloc[steps]
-        return observed.to_frame("observed").assign(expected=expected)
+        return tables.outliers(self.n_paths, self._lone_series())
 
     # Predicting
 
-    def _check_X(self, X: Any = None) -> Any:
-        if isinstance(X, np.ndarray) and X.ndim < 3 and not self._is_vectorized:
-            X = self._fitted().history.label_future(X)
-        return super()._check_X(X)
-
-    def _horizon(self, fh: ForecastingHorizon) -> tuple[FittedSeries, Ints, pd.Index]:
-        """Give the fitted series, and the steps and labels of a horizon."""
-        fitted = self._fitted()
-        steps = fitted.history.horizon(fh.to_pandas(), fh.is_relative)
-        return fitted, steps, fitted.history.timeline.labels(steps)
-
-    def _quantile_frame(self, fh: Any, X: Any, levels: Any, columns: pd.Index) -> pd.DataFrame:
-        fitted, steps, labels = self._horizon(fh)
-        return pd.DataFrame(fitted.quantiles(steps, X, self.n_paths, levels), labels, columns)
+    def _tabulate(
+        self, table: Any, fh: ForecastingHorizon, X: Any, *arguments: Any
+    ) -> tuple[Panel, pd.DataFrame]:
+        """Join one of the `tables.Request` tables over the series."""
+        panel, request = self._panel(), tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths)
+        frames = self._runner()("predict", partial(table, request, *arguments), panel.pair(X))
+        return panel, panel.join(frames)
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> Any:
-        fitted, steps, labels = self._horizon(fh)
-        median = fitted.quantiles(steps, X, self.n_paths, [0.5])[:, 0]
-        return pd.Series(median, labels, name=self._y_name)
+        panel, medians = self._tabulate(tables.Request.quantiles, fh, X, [0.5])
+        return layouts.as_point(panel, medians, panel.columns)
 
     def _predict_quantiles(self, fh: Any, X: Any, alpha: list[float]) -> pd.DataFrame:
-        columns = self._get_columns("predict_quantiles", alpha=alpha)
-        return self._quantile_frame(fh, X, alpha, columns)
+        return layouts.by_variable(*self._tabulate(tables.Request.quantiles, fh, X, alpha), alpha)
 
     def _predict_interval(self, fh: Any, X: Any, coverage: list[float]) -> pd.DataFrame:
         levels = [0.5 + side * each / 2 for each in coverage for side in (-1, 1)]
-        columns = self._get_columns("predict_interval", coverage=coverage)
-        return self._quantile_frame(fh, X, levels, columns)
+        panel, bounds = self._tabulate(tables.Request.quantiles, fh, X, levels)
+        return layouts.by_variable(panel, bounds, coverage, ["lower", "upper"])
 
     def _predict_var(self, fh: Any, X: Any = None, cov: bool = False) -> pd.DataFrame:
-        paths = self._predict_samples(fh, X)
         if cov:
-            return paths.T.cov(ddof=0)
-        return pd.DataFrame(paths.to_numpy().var(axis=1), paths.index, self._get_columns())
+            return self._tabulate(tables.Request.covariance, fh, X)[1]
+        panel, variances = self._tabulate(tables.Request.variance, fh, X)
+        return variances.set_axis(panel.variables, axis=1)
 
-    def _predict_samples(self, fh: Any, X: Any) -> pd.DataFrame:
-        fitted, steps, labels = self._horizon(fh)
-        paths = fitted.paths(steps, X, self.n_paths)
-        return pd.DataFrame(paths, labels, pd.RangeIndex(self.n_paths, name="path"), copy=False)
+    def _predict_proba(self, fh: Any, X: Any, marginal: bool = True) -> Any:
+        from sktime_lsgt._sktime.distribution import to_distribution
 
-    def _predict_components(self, fh: Any, X: Any) -> pd.DataFrame:
-        fitted, steps, labels = self._horizon(fh)
-        return pd.DataFrame(fitted.components(steps, X, self.n_paths), labels)
-
-    def _dispatch(self, method: str, fh: Any, X: Any) -> pd.DataFrame:
-        """Check the arguments of a predict method of ours, and call it for each series."""
-        self.check_is_fitted()
-        X, fh = self._check_X(X=X), self._check_fh(fh)
-        if self._is_vectorized:
-            return self._vectorize(method, fh=fh, X=X)
-        return getattr(self, f"_{method}")(fh, X[0])
+        panel, paths = self._tabulate(tables.Request.paths, fh, X)
+        return to_distribution(paths, panel.variables, marginal)
 
     def predict_samples(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
         """Return the sample paths that all forecasts are read from.
@@ -313,7 +264,7 @@ class LSGTForecaster(Adapter):
             Time × path. A panel adds its levels to the rows, and several variables add a level
             to the columns.
         """
-        return self._dispatch("predict_samples", fh, X)
+        return self._tabulate(tables.Request.paths, *self._read_request(fh, X))[1]
 
     def predict_components(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
         """Split the point forecast into its parts.
@@ -336,27 +287,9 @@ class LSGTForecaster(Adapter):
             Time × component, with levels added as for `predict_samples`. `seasonal` and
             `regression` are factors, and the others are in the units of y.
         """
-        parts = self._dispatch("predict_components", fh, X)
+        _, parts = self._tabulate(tables.Request.components, *self._read_request(fh, X))
         # In a panel, a series too short for a season has other terms than the rest.
         return parts.fillna(0.0)
-
-    def predict_proba(self, fh: Any = None, X: Any = None, marginal: bool = True) -> Any:
-        """Return the empirical distribution of the sample paths.
-
-        Parameters
-        ----------
-        fh : int, list, pandas.Index or ForecastingHorizon, optional
-            The horizon, as for `predict`.
-        X : time series in an sktime format, optional
-            The regressors over the horizon.
-        marginal : bool, default=True
-            Whether the distribution samples each time on its own, rather than whole paths.
-
-        Returns
-        -------
-        skpro.distributions.Empirical
-        """
-        return to_empirical(self.predict_samples(fh, X), pd.Index(self._get_columns()), marginal)
 
     def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
         """Subtract the point forecasts from y. In sample they are one step ahead.
@@ -372,22 +305,15 @@ class LSGTForecaster(Adapter):
         -------
         time series in the format of y
         """
-        self.check_is_fitted()
-        scratch = copy.copy(self)  # sktime's checks remember the horizon and the format of y.
+        y, X, layout = self._read_data(y, X)
+        panel = self._panel()
         if y is None:
-            X, x_schema = scratch._check_X(X=X)
+            columns, tasks = panel.columns, panel.pair(X, None)
         else:
-            X, y, x_schema, _ = scratch._check_X_y(X=X, y=y)
-        if self._is_vectorized:
-            residuals = scratch._vectorize("predict_residuals", y=(y, None), X=(X, x_schema))
-        else:
-            if y is None:
-                y = self._fitted().history.to_series().dropna().rename(self._y_name)
-            history = self._fitted().history
-            fh = ForecastingHorizon(history.horizon(y.index, is_relative=False) - history.cutoff)
-            residuals = y - self._predict(fh, X).to_numpy()
-        mtype, store = scratch._y_metadata["mtype"], scratch._converter_store_y
-        return convert_to(residuals, mtype, store=store, store_behaviour="freeze")
+            y = layouts.as_frame(y)
+            columns, tasks = y.columns, panel.match(y, X)
+        frames = self._runner()("residuals", partial(tables.residuals, self.n_paths), tasks)
+        return convert_to(layouts.as_point(panel, panel.join(frames), columns), layout)
 
     # Inspecting
 
@@ -405,11 +331,9 @@ class LSGTForecaster(Adapter):
             A row for each scalar of `posterior_`, with the columns `mean`, `sd`, `lower`, `upper`,
             `ess_bulk` and `r_hat`, and with levels added as for `predict_samples`.
         """
-        self.check_is_fitted()
-        (coverage,) = check_alpha(coverage, name="coverage")
-        if self._is_vectorized:
-            return self._vectorize("summary", coverage=coverage)
-        return _diagnostics.summarise(self._fitted(), coverage)
+        panel, (coverage,) = self._panel(), check_alpha(coverage, name="coverage")
+        tasks = {cell: (fitted, coverage) for cell, fitted in panel.series.items()}
+        return panel.join(self._runner()("summary", diagnostics.summarise, tasks))
 
     def to_xarray(self) -> Any:
         """Export the posterior for ArviZ, of release 0.23 or 1.x.
@@ -420,12 +344,9 @@ class LSGTForecaster(Adapter):
             `posterior_`, with the dimensions `chain` and `draw` first. Several series add the
             dimension `series`, last.
         """
-        self.check_is_fitted()
-        if not self._is_vectorized:
-            return _diagnostics.to_dataset(self._fitted())
-        return _diagnostics.stack_datasets(
-            {cell.label: each.to_xarray() for cell, each in self._forecasters().items()}
-        )
+        panel = self._panel()
+        datasets = {cell.label: diagnostics.to_dataset(each) for cell, each in panel.series.items()}
+        return datasets[""] if panel.is_lone else diagnostics.stack_datasets(datasets)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

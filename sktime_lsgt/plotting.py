@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._diagnostics import scalar_draws
 from sktime_lsgt._forecaster import LSGTForecaster
 from sktime_lsgt._model.priors import GRID_SIZE
+from sktime_lsgt._series.diagnostics import scalar_draws
 
 try:
     import matplotlib.pyplot as plt
@@ -123,7 +123,7 @@ def plot_trace(
     numpy.ndarray of matplotlib.axes.Axes
     """
     _data(forecaster)
-    scalars = scalar_draws(forecaster._fitted())
+    scalars = scalar_draws(forecaster._lone_series())
     if names is None:
         names = [name for name in scalars if not name.startswith("initial_seasonal")]
     names = [names] if isinstance(names, str) else names
@@ -152,10 +152,10 @@ def _bin_edges(draws: np.ndarray) -> np.ndarray:
 
 
 def _data(forecaster: LSGTForecaster) -> pd.Series:
-    forecaster.check_is_fitted()
-    if forecaster._is_vectorized:
+    panel = forecaster._panel()
+    if not panel.is_lone:
         raise ValueError("forecaster was fitted to several series: pass one of its forecasters_.")
-    return forecaster._fitted().history.to_series().rename(forecaster._get_varnames()[0])
+    return panel.first.history.to_series().rename(panel.variables[0])
 
 
 def _times(index: pd.Index) -> pd.Index:

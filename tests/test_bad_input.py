@@ -26,7 +26,7 @@ BAD_SETTINGS = {
 
 @pytest.fixture
 def no_sampling(monkeypatch):
-    monkeypatch.delattr("sktime_lsgt._fitted.sample_posterior")
+    monkeypatch.delattr("sktime_lsgt._series.fit.sample_posterior")
 
 
 @pytest.mark.parametrize(
@@ -62,6 +62,33 @@ def test_settings(name, value):
 def test_data(y, message, no_sampling):
     with pytest.raises((ValueError, TypeError), match=message):
         LSGTForecaster().fit(y)
+
+
+DAYS = pd.date_range("2024-01-01", periods=3)
+LONG = pd.DataFrame({"id": [*"aaabbb"], "date": [*DAYS] * 2, "value": 1.0})
+
+
+@pytest.mark.parametrize(
+    ("y", "cure"),
+    [
+        (pd.Series(1.0, DAYS.astype(str)), "y.index = pd.to_datetime(y.index)"),
+        (pd.Series(1.0, DAYS.date), "y.index = pd.to_datetime(y.index)"),
+        (
+            LONG.astype({"date": str}).set_index(["id", "date"]),
+            "pd.to_datetime(y.index.levels[-1])",
+        ),
+        (LONG[["date", "value"]][:3], "y.set_index('date')"),
+        (LONG, "y.set_index(['id', 'date'])"),
+        (LONG.assign(id=[1, 1, 1, 2, 2, 2]), "y.set_index(['id', 'date'])"),
+        (LONG.astype({"date": str}), "pd.to_datetime(y['date'])"),
+        (LONG.set_index(["id", "date"], drop=False)[["date", "value"]], "y.drop(columns='date')"),
+    ],
+)
+def test_dates_in_the_wrong_form_get_a_short_cure(y, cure):
+    with pytest.raises(TypeError) as caught:
+        LSGTForecaster().fit(y)
+    message = str(caught.value)
+    assert cure in message and len(message) < 250 and "to_numeric" not in message
 
 
 def test_too_many_draws(no_sampling):

@@ -42,6 +42,29 @@ def test_any_number_of_paths_and_chains(n_paths, n_chains):
     assert forecaster.predict([1]).iloc[0] == pytest.approx(100, abs=6)
 
 
+@pytest.mark.parametrize("n_paths", [20, 1000, 5000])
+def test_quantiles_agree_where_a_level_falls_on_a_rank(airline, n_paths):
+    forecaster, levels = fit(airline, n_paths=n_paths), [0.05, 0.95, 0.15, 0.85, 0.0, 1.0]
+    ranks = np.maximum(np.rint(np.multiply(levels, n_paths)).astype(int) - 1, 0)
+    expected = np.sort(forecaster.predict_samples(FH), axis=1)[:, ranks]
+    np.testing.assert_array_equal(forecaster.predict_proba(FH).quantile(levels), expected)
+    inner = expected[:, :4]
+    np.testing.assert_array_equal(forecaster.predict_quantiles(FH, alpha=levels[:4]), inner)
+    np.testing.assert_array_equal(forecaster.predict_interval(FH, coverage=[0.9, 0.7]), inner)
+
+
+def test_the_density_is_that_of_the_paths():
+    forecaster = fit(100 + np.random.default_rng(0).normal(size=300))
+    distribution, paths = forecaster.predict_proba([1, 2]), forecaster.predict_samples([1, 2])
+    one, grid = distribution.iat[0, 0], np.linspace(90, 110, 201)
+    assert sum(one.pdf(x) for x in grid) * 0.1 == pytest.approx(1, abs=0.01)
+    for x in 100, 101.5:
+        share = (abs(paths - x) < 0.25).mean(axis=1)
+        np.testing.assert_allclose(distribution.pdf(x).iloc[:, 0], share / 0.5, rtol=0.1)
+    assert one.cdf(one.ppf(0.25)) == pytest.approx(0.25, abs=0.01)
+    assert -100 < distribution.iloc[[1]].log_pdf(1000).iloc[0, 0] < -15
+
+
 def test_paths_are_joint():
     paths = fit(1000 + np.random.default_rng(0).normal(size=200).cumsum()).predict_samples(
         [1, 2, 3]

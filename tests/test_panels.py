@@ -61,6 +61,69 @@ def test_a_series_does_not_depend_on_its_company():
     pd.testing.assert_frame_equal(apart, together.loc[["s2", "s0"]])
 
 
+def test_a_column_does_not_depend_on_the_other_columns():
+    a, b = monthly(seasonal()), monthly(seasonal(seed=1))
+    alone = fit(a).predict(FH)
+    for columns in {"a": a}, {"a": a, "b": b}, {"b": b, "a": a}, {"a": a, "twin": a}:
+        np.testing.assert_array_equal(fit(pd.DataFrame(columns)).predict(FH)["a"], alone)
+    wide = LAYOUTS["panel with columns"]
+    assert fit(wide).predict(FH)[["sales"]].equals(fit(wide[["sales"]]).predict(FH))
+    paths = fit(pd.DataFrame({"a": a, "b": b, "twin": 2 * a})).predict_samples([1])
+    correlations = np.corrcoef(paths.to_numpy().reshape(3, -1).argsort().argsort())
+    assert abs(correlations - np.eye(3)).max() < 0.1
+
+
+@pytest.mark.parametrize("y", [LAYOUTS["columns"], LAYOUTS["panel with columns"]])
+@pytest.mark.parametrize("update_params", [False, True])
+def test_an_update_may_reorder_the_columns_or_hold_some(y, update_params):
+    past = y.index.get_level_values(-1) < "2003-01"
+    straight = fit(y[past]).update(y[~past], update_params=update_params)
+    swapped = fit(y[past]).update(y[~past].iloc[:, ::-1], update_params=update_params)
+    for method in "predict", "predict_interval", "predict_var":
+        assert getattr(swapped, method)(FH).equals(getattr(straight, method)(FH))
+    assert (
+        swapped.predict_proba(FH).quantile([0.5]).equals(straight.predict_quantiles(FH, alpha=0.5))
+    )
+
+    first, second = y.columns
+    for new in [y[~past][[second]], *([y[~past][second]] if y.index.nlevels == 1 else [])]:
+        forecast = fit(y[past]).update(new, update_params=update_params).predict([1, 3])
+        assert forecast[second].equals(straight.predict([1, 3])[second])
+        assert forecast[first].equals(fit(y[past]).predict([5, 7])[first])
+
+
+@pytest.mark.parametrize(
+    "freq", [pd.offsets.CustomBusinessDay(weekmask="1111110"), "2B", "SMS", "WOM-2TUE"], ids=str
+)
+def test_a_panel_keeps_the_frequency_of_its_index(freq):
+    times = pd.date_range("2024-01-01", periods=46, freq=freq)
+    y = pd.DataFrame({"y": seasonal(80)}, pd.MultiIndex.from_product([["a", "b"], times[:40]]))
+    short = y.drop([("b", time) for time in times[:39]] + [("a", times[5])])
+    for each in y, short, short.loc[["b"]]:
+        forecaster = fit(each, n_samples=5)
+        assert list(forecaster.predict(range(1, 7)).loc["b"].index) == list(times[40:])
+        assert forecaster.cutoff[0] == times[39] and forecaster.cutoff.freq == times.freq
+
+
+def test_fitted_params_of_a_panel():
+    forecaster = fit(panel(2))
+    found = forecaster.get_fitted_params()
+    assert found["forecasters"] is forecaster.forecasters_
+    assert found["forecasters.loc['s1','forecasters']__sp"] == 12
+    part = found["forecasters.loc['s1','forecasters']"]
+    assert part.clone().fit(panel(2).loc["s1"]).predict(FH).equals(part.predict(FH))
+
+
+def test_fit_predict_starts_afresh():
+    forecaster = fit(monthly(seasonal()))
+    quarters = pd.Series(seasonal(20, 4), pd.period_range("2000", periods=20, freq="Q"))
+    assert forecaster.fit_predict(quarters, fh=FH).equals(fit(quarters).predict(FH))
+    assert forecaster.fit_predict(panel(), fh=FH).equals(fit(panel()).predict(FH))
+    assert not hasattr(forecaster, "posterior_") and not hasattr(forecaster, "sp_")
+    forecaster.fit_predict(quarters, fh=FH)
+    assert forecaster.sp_ == 4 and not hasattr(forecaster, "forecasters_")
+
+
 def forecast_on(backend, **params):
     config = {"backend:parallel": backend, "backend:parallel:params": params}
     forecaster = LSGTForecaster(random_state=0).set_config(**config).fit(panel(4, 30))

@@ -57,6 +57,46 @@ def test_a_read_only_install_without_a_home(tmp_path):
     assert "1961-12" in out and "Set NUMBA_CACHE_DIR" in err
 
 
+KERNEL = """
+from sktime_lsgt._numerics.compile import entry_point
+
+@entry_point
+def double(x):
+    return 2 * x
+"""
+# Root may write anywhere, so these refuse where numba would be refused.
+READ_ONLY = (
+    "import tempfile\ndef refuse(*_, **__): raise PermissionError\ntempfile.TemporaryFile = refuse"
+)
+DISK_FULL = "import os\ndef refuse(*_): raise OSError(28, 'No space left')\nos.replace = refuse"
+
+
+def compiles(folder, prelude=""):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    out, err = finish(
+        python("-c", f"import tiny\n{prelude}\nprint(tiny.double(2))", cwd=folder, env=env)
+    )
+    assert out == "4\n"
+    return "compiling" in err
+
+
+def test_the_cache_survives_a_full_disk_a_read_only_folder_and_damage(tmp_path):
+    (tmp_path / "tiny.py").write_text(KERNEL)
+    assert compiles(tmp_path, DISK_FULL)
+    assert compiles(tmp_path)
+    assert not compiles(tmp_path, READ_ONLY)
+    for pattern in "*.nbi", "*.nbc":
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(b"")
+        assert compiles(tmp_path)
+    assert not compiles(tmp_path)
+
+
+def test_a_disabled_compiler_is_named():
+    process = python("-m", "sktime_lsgt", env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert "RuntimeError: sktime_lsgt cannot run with NUMBA_DISABLE_JIT" in process.communicate()[1]
+
+
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGINT for child processes.")
 def test_ctrl_c_stops_a_fit_that_would_take_an_hour():
     code = """

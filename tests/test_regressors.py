@@ -61,6 +61,17 @@ def test_constant_collinear_reordered_and_extra_columns():
     assert forecaster.predict(FH, X.iloc[:, ::-1].assign(new=2.0)).equals(forecast)
 
 
+def test_extra_and_constant_columns_are_ignored():
+    y, X = promoted()
+    forecaster = fit(y[:100], X.assign(one=1.0))
+    expected = forecaster.predict(FH, X.assign(one=1.0))
+    for given in X, X.assign(one=np.nan), X.assign(note="text", when=pd.Timestamp("2020")):
+        assert forecaster.predict(FH, given).equals(expected)
+    assert forecaster.update(y[100:120], X.assign(note="text")).coef_["one"] == 0
+    assert fit(y, X.assign(one=1)[["one"]]).predict(FH).notna().all()
+    assert fit(y).predict(FH, X.assign(note="text")).equals(fit(y).predict(FH))
+
+
 def test_skipped_steps_need_no_rows_and_the_past_needs_no_x():
     y, X = promoted()
     forecaster = fit(y[:120], X[:120])

@@ -1,10 +1,15 @@
 """The forecaster among sktime's checks and tools."""
 
+import ast
+import inspect
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 from sktime.benchmarking.forecasting import ForecastingBenchmark
 from sktime.datasets import load_airline
+from sktime.forecasting.base import BaseForecaster
 from sktime.forecasting.compose import ForecastingPipeline, TransformedTargetForecaster
 from sktime.forecasting.model_evaluation import evaluate
 from sktime.forecasting.model_selection import ForecastingGridSearchCV
@@ -13,6 +18,7 @@ from sktime.performance_metrics.forecasting import MeanAbsoluteError
 from sktime.performance_metrics.forecasting.probabilistic import (
     CRPS,
     EmpiricalCoverage,
+    LogLoss,
     PinballLoss,
 )
 from sktime.split import ExpandingWindowSplitter
@@ -22,6 +28,7 @@ from sktime.transformations.fourier import FourierFeatures
 from sktime.utils.estimator_checks import check_estimator
 
 from sktime_lsgt import LSGTForecaster
+from sktime_lsgt._sktime.base import PRIVATE_NAMES
 from tests.series import bands, wave
 
 CV = ExpandingWindowSplitter(fh=np.arange(1, 13), initial_window=108, step_length=12)
@@ -31,6 +38,49 @@ def test_check_estimator_passes_whole():
     results = check_estimator(LSGTForecaster, verbose=False)
     assert len(results) > 700
     assert {name: result for name, result in results.items() if result != "PASSED"} == {}
+
+
+HOOKS = {"_fit", "_update", "_tags", "_predict"} | {
+    f"_predict_{kind}" for kind in ("quantiles", "interval", "var", "proba")
+}
+
+
+def private_names(source):
+    nodes = list(ast.walk(ast.parse(source)))
+    names = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    names |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    return {name for name in names if name.startswith("_") and not name.startswith("__")}
+
+
+def sktimes_names():
+    return set().union(
+        *(private_names(inspect.getsource(each)) for each in BaseForecaster.__mro__[:-1])
+    )
+
+
+@pytest.mark.parametrize("name", PRIVATE_NAMES)
+def test_sktime_still_has_the_private_name(name):
+    assert name in sktimes_names(), f"sktime has dropped {name}: mend _sktime/base.py."
+
+
+def test_no_other_private_name_of_sktime_is_used():
+    root, theirs = Path(inspect.getfile(LSGTForecaster)).parent, sktimes_names() - HOOKS
+    used = {
+        path.relative_to(root).as_posix(): private_names(path.read_text("utf8")) & theirs
+        for path in root.rglob("*.py")
+    }
+    assert {path: names for path, names in used.items() if names} == {
+        "_sktime/base.py": set(PRIVATE_NAMES)
+    }
+
+
+def test_a_pipelines_distribution_is_the_transformed_paths(airline):
+    pipeline = (LogTransformer() * LSGTForecaster(random_state=0)).fit(airline[:-12], fh=[1, 12])
+    distribution, levels = pipeline.predict_proba(), [1e-4, 0.05, 0.5, 0.95]
+    np.testing.assert_allclose(
+        distribution.quantile(levels), pipeline.predict_quantiles(alpha=levels)
+    )
+    assert np.isfinite(LogLoss()(airline.iloc[[-12, -1]], distribution))
 
 
 def test_transformed_target(airline):
@@ -47,13 +97,14 @@ def test_grid_search_finds_the_period(airline):
 
 @pytest.mark.parametrize("strategy", ["refit", "update", "no-update_params"])
 def test_evaluate_with_probabilistic_metrics(airline, strategy):
-    scoring = [PinballLoss(), EmpiricalCoverage(), CRPS()]
+    scoring = [PinballLoss(), EmpiricalCoverage(), CRPS(), LogLoss()]
     forecaster = LSGTForecaster(random_state=0, n_paths=512)
     results = evaluate(
         forecaster, CV, airline, strategy=strategy, scoring=scoring, error_score="raise"
     )
     scores = results.filter(like="test_").mean()
     assert 0 < scores["test_PinballLoss"] < 5
+    assert 3 < scores["test_LogLoss"] < 6
     assert 0 < scores["test_CRPS"] < 20
     assert scores["test_EmpiricalCoverage"] > 0.6
 

@@ -1,3 +1,4 @@
+import copy
 import io
 import json
 import pickle
@@ -6,10 +7,14 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import pytz
 
-from sktime_lsgt import _storage
-from tests.series import fit, monthly, seasonal
+from sktime_lsgt import LSGTForecaster
+from sktime_lsgt._panel import storage
+from tests.series import fit, monthly, panel, seasonal
+from tests.stored import layouts
 from tests.stored.make import describe
 
 STORED = Path(__file__).parent / "stored"
@@ -29,7 +34,22 @@ for model in pickle.loads(pathlib.Path("model.pickle").read_bytes()), load("save
     assert output.splitlines() == 2 * [str(forecaster.predict([0, 1, 9]).tolist())]
 
 
-def test_the_forecaster_is_the_only_class_of_ours_in_a_pickle(fitted):
+def zoned(zone):
+    return pd.Series(seasonal(30), pd.date_range("2024-03-10", periods=30, tz=zone))
+
+
+@pytest.mark.parametrize(
+    "y",
+    [
+        monthly(seasonal()),
+        panel(),
+        zoned(pytz.timezone("Europe/Berlin")),
+        zoned(pytz.FixedOffset(90)),
+        pd.concat({"a": zoned(pytz.timezone("Asia/Tokyo"))}).to_frame(),
+    ],
+    ids=["series", "panel", "zone", "fixed offset", "zoned panel"],
+)
+def test_a_pickle_holds_no_class_that_may_move_or_be_missing(y):
     seen = set()
 
     class Spy(pickle.Unpickler):
@@ -37,13 +57,29 @@ def test_the_forecaster_is_the_only_class_of_ours_in_a_pickle(fitted):
             seen.add((module.split(".")[0], name))
             return super().find_class(module, name)
 
-    Spy(io.BytesIO(pickle.dumps(fitted))).load()
-    assert {name for package, name in seen if package in ("sktime_lsgt", "numba")} == {
-        "LSGTForecaster"
-    }
+    X, fh = pd.DataFrame({"x": np.arange(len(y)) % 3}, y.index), y.index.get_level_values(-1)[-2:]
+    forecaster = LSGTForecaster(n_samples=5).set_config(remember_data=True, warnings="off")
+    forecaster.fit(y, X, fh)
+    loaded = Spy(io.BytesIO(pickle.dumps(forecaster))).load()
+    risky = "sktime_lsgt", "numba", "sktime", "skbase", "pytz"
+    assert {name for package, name in seen if package in risky} == {"LSGTForecaster"}
+    np.testing.assert_array_equal(loaded.predict(), forecaster.predict())
+    assert loaded.update(y[-2:], X).cutoff[0] == forecaster.cutoff[0]
 
 
-@pytest.mark.parametrize("version", range(1, _storage.FORMAT + 1))
+def test_every_layout_of_format_1_opens_whole():
+    models = pickle.loads((STORED / "format-1-layouts.pickle").read_bytes())
+    expected = json.loads((STORED / "format-1-layouts.json").read_text())
+    assert models.pop("unfitted").fit(seasonal()).sp_ == 4
+    assert models.keys() == expected.keys()
+    for name, model in models.items():
+        found = layouts.describe(copy.deepcopy(model))
+        np.testing.assert_allclose(found.pop("quantiles"), expected[name].pop("quantiles"), 1e-7)
+        assert found == expected[name]
+        assert np.isfinite(model.update(layouts.DATA[name]).predict()).all(axis=None)
+
+
+@pytest.mark.parametrize("version", range(1, storage.FORMAT + 1))
 def test_models_of_every_format_open_whole(version):
     models = pickle.loads((STORED / f"format-{version}.pickle").read_bytes())
     expected = json.loads((STORED / f"format-{version}.json").read_text())
@@ -58,7 +94,7 @@ def test_models_of_every_format_open_whole(version):
 
 def test_a_later_format_is_refused(fitted):
     fitted._stored["format"] += 1
-    with pytest.raises(ValueError, match=rf"saved in format {_storage.FORMAT + 1}.*Upgrade"):
+    with pytest.raises(ValueError, match=rf"saved in format {storage.FORMAT + 1}.*Upgrade"):
         pickle.loads(pickle.dumps(fitted))
 
 

@@ -64,6 +64,37 @@ def test_other_indexes(index, sp):
     check_index(index, sp)
 
 
+@pytest.mark.parametrize(
+    ("start", "freq", "sp"),
+    [
+        ("2000-01-30", pd.DateOffset(months=1), 12),
+        ("2000-01-01", pd.offsets.FY5253Quarter(weekday=5, variation="last"), 4),
+        ("2000-01-01", pd.offsets.FY5253(weekday=5), 1),
+        ("2000-01-01", pd.offsets.LastWeekOfMonth(weekday=4), 12),
+    ],
+    ids=str,
+)
+def test_rare_calendars(start, freq, sp):
+    index = pd.date_range(start, periods=43, freq=freq)
+    check_index(index, sp)
+    forecaster = fit(pd.Series(seasonal(43), index), **TINY)
+    assert forecaster.cutoff[0] == index[-1]
+    assert list(forecaster.predict_residuals().index) == list(index)
+
+
+@pytest.mark.parametrize("freq", ["W", "MS"])
+@pytest.mark.parametrize("zones", [("UTC", "Europe/Berlin"), ("America/New_York", "UTC")], ids=str)
+def test_the_cutoff_is_the_last_stamp_after_a_change_of_zone(freq, zones):
+    index = pd.date_range("2021-01-01", periods=31, freq=freq, tz=zones[0]).tz_convert(zones[1])
+    y = pd.Series(seasonal(30), index[:-1])
+    if index.freq is None and (freq, zones[0]) != ("W", "UTC"):  # pandas 3 drops the frequency.
+        with pytest.raises(ValueError, match="irregular"):
+            fit(y, **TINY)
+    else:
+        forecaster = fit(y, **TINY)
+        assert forecaster.cutoff[0] == index[-2] and forecaster.predict([1]).index[0] == index[-1]
+
+
 def test_an_index_of_durations():
     hours = pd.timedelta_range(0, periods=42, freq="h")
     forecaster = fit(pd.Series(seasonal(40), hours[:40]), **TINY)

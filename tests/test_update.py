@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from sktime.split import ExpandingWindowSplitter
 
+from sktime_lsgt import LSGTForecaster
 from tests.series import bands, fit, monthly, panel, seasonal
 
 FH = np.arange(1, 13)
@@ -13,7 +14,7 @@ FH = np.arange(1, 13)
 def test_without_a_refit_the_draws_stay_and_the_states_move(airline, monkeypatch):
     forecaster = fit(airline[:-24])
     before = forecaster.posterior_
-    monkeypatch.delattr("sktime_lsgt._fitted.sample_posterior")
+    monkeypatch.delattr("sktime_lsgt._series.fit.sample_posterior")
     after = forecaster.update(airline[-24:-12], update_params=False).posterior_
     np.testing.assert_array_equal(after["alpha"], before["alpha"])
     assert after["level"].mean() > 1.08 * before["level"].mean()
@@ -62,6 +63,47 @@ def test_an_update_by_array(airline, fitted, start):
     values = airline.to_numpy()
     updated = fitted.clone().set_params(sp=12).fit(values[:100]).update(values[start:])
     np.testing.assert_array_equal(updated.predict(FH).ravel(), fitted.predict(FH))
+
+
+SHAPES = {
+    "1-D": lambda a: a,
+    "two columns": lambda a: np.column_stack([a, 2 * a + 5]),
+    "3-D": lambda a: np.stack([a, 2 * a + 5])[:, None],
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_arrays_of_every_layout_continue_with_their_regressors(shape):
+    x = np.random.default_rng(0).integers(2, size=66).astype(float)
+    a, form = seasonal(66) * 1.5**x, SHAPES[shape]
+
+    def regressors(part):
+        return np.stack([x[part]] * 2)[:, None] if shape == "3-D" else x[part, None]
+
+    def start():
+        return LSGTForecaster(sp=12, random_state=0).fit(form(a[:48]), regressors(slice(48)))
+
+    whole = LSGTForecaster(sp=12, random_state=0).fit(form(a[:60]), regressors(slice(60)))
+    expected = whole.predict([1, 6], regressors(slice(60, None)))
+    np.testing.assert_allclose(expected, form(a[[60, 65]]).reshape(expected.shape), rtol=0.05)
+    for first in 48, 0:
+        updated = start().update(form(a[first:60]), regressors(slice(first, 60)))
+        np.testing.assert_array_equal(
+            updated.predict([1, 6], regressors(slice(60, None))), expected
+        )
+        assert updated.cutoff[0] == 59
+    at_once = start().update_predict_single(form(a[48:60]), [1, 6], regressors(slice(48, None)))
+    np.testing.assert_array_equal(at_once, expected)
+    np.testing.assert_array_equal(
+        whole.fit_predict(form(a[:60]), regressors(slice(None)), [1, 6]), expected
+    )
+    with pytest.raises(ValueError, match="X is missing"):
+        start().update_predict_single(form(a[48:60]), [1], regressors(slice(48, 60)))
+
+
+def test_an_array_of_other_series_is_refused():
+    with pytest.raises(ValueError, match="y is an array of 1 × 1 series, and the fit had 3 × 1"):
+        fit(panel()).update(np.ones(3))
 
 
 def test_update_predict(airline):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._inputs.timeline import Timeline, find_timeline
-from sktime_lsgt._inputs.values import read_x, read_y, select_columns
+from sktime_lsgt._inputs.values import read_x, read_y, some
 from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, MAX_STEPS, check_horizon, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
@@ -31,13 +31,22 @@ class History(NamedTuple):
             raise ValueError("y has no observed value up to its cutoff: all of it is missing.")
         return steps
 
+    def label_cutoff(self) -> pd.Index:
+        """Label the cutoff, with the series' frequency."""
+        return self.timeline.labels(np.array([self.cutoff]))
+
     def to_series(self) -> pd.Series:
         """Label the values up to the cutoff."""
         steps = np.arange(self.cutoff + 1)
         return pd.Series(self.y[steps], self.timeline.labels(steps))
 
-    def merge(self, y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool) -> "History":
-        """Add new or revised data. A missing value does not erase a known one."""
+    def merge(
+        self, y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool, constants: Floats
+    ) -> "History":
+        """Add new or revised data. A missing value does not erase a known one.
+
+        X need not give the columns that have a finite value in `constants`.
+        """
         steps, values = self.timeline.locate(y.index, "y"), read_y(y, allow_nonpositive)
         n_before, n_after = max(0, -steps[0]), max(0, steps[-1] + 1 - len(self.y))
         length = n_before + len(self.y) + n_after
@@ -50,7 +59,7 @@ class History(NamedTuple):
         merged = History(
             timeline, merged_y, _pad(self.x, n_before, length), self.columns, int(steps[-1])
         )
-        merged._fill_x(merged.x, X, steps[observed], y.index[observed] if self.columns else None)
+        merged._fill_x(merged.x, X, steps[observed], constants)
         return merged
 
     def horizon(self, asked: pd.Index, is_relative: bool) -> Ints:
@@ -62,7 +71,7 @@ class History(NamedTuple):
             steps = self.cutoff + np.asarray(asked, dtype=np.int64)
         else:
             if is_relative:
-                cutoff = self.timeline.labels(np.array([self.cutoff]))[0]
+                cutoff = self.label_cutoff()[0]
                 asked = pd.Index([cutoff + duration for duration in asked])
             steps = self.timeline.locate(asked, "fh")
         if steps[0] < 0:
@@ -71,44 +80,49 @@ class History(NamedTuple):
             )
         return steps
 
-    def label_update(self, y: pd.Series) -> pd.Index:
-        """Place values that came as an array: after the cutoff, unless they retell the history."""
+    def is_retold_by(self, values: Floats) -> bool:
+        """Tell whether values that came as an array begin with the whole history."""
         known = self.y[: self.cutoff + 1]
-        retold = np.array_equal(y.to_numpy()[: len(known)], known, equal_nan=True)
-        return self.timeline.labels(np.arange(len(y)) + (0 if retold else len(known)))
+        return np.array_equal(values[: len(known)], known, equal_nan=True)
 
-    def label_future(self, x: np.ndarray) -> pd.DataFrame:
-        """Read an array as the regressors of the steps that follow the cutoff."""
-        if not len(x):
-            raise ValueError("X is empty.")
-        frame = pd.DataFrame(x, self.timeline.labels(self.cutoff + 1 + np.arange(len(x))))
-        return (
-            frame.set_axis(self.columns, axis=1) if frame.shape[1] == len(self.columns) else frame
-        )
+    def label_next(self, count: int, from_start: bool = False) -> pd.Index:
+        """Label the steps that follow the cutoff, or else the first steps."""
+        return self.timeline.labels(np.arange(count) + (0 if from_start else self.cutoff + 1))
 
-    def regressors(self, steps: Ints, X: pd.DataFrame | None) -> Floats:
+    def regressors(self, steps: Ints, X: pd.DataFrame | None, constants: Floats) -> Floats:
         """Give x up to the last of `steps`. X must supply those of them that lie ahead."""
         x = _pad(self.x, 0, max(len(self.x), steps[-1] + 1))
-        if self.columns:
-            ahead = steps > self.cutoff
-            self._fill_x(x, X, steps[ahead], self.timeline.labels(steps)[ahead])
-            past = min(self.cutoff + 1, len(self.x))
-            x[:past] = self.x[:past]  # Only an update revises the past.
+        self._fill_x(x, X, steps[steps > self.cutoff], constants)
+        past = min(self.cutoff + 1, len(self.x))
+        x[:past] = self.x[:past]  # Only an update revises the past.
         return x
 
-    def _fill_x(self, x: Floats, X: pd.DataFrame | None, needed: Ints, labels: pd.Index) -> None:
+    def _fill_x(self, x: Floats, X: pd.DataFrame | None, needed: Ints, constants: Floats) -> None:
         """Write X's finite rows into x, and insist on the needed steps that x does not know."""
         if not self.columns:
             return
         if X is not None:
             steps, on_grid = self.timeline.match(X.index, "X")
-            given = select_columns(X, self.columns)
             within = on_grid & (steps >= 0) & (steps < len(x))
-            finite = np.isfinite(given).all(axis=1)
-            x[steps[within & finite]] = given[within & finite]
-            x[np.intersect1d(steps[within & ~finite], needed)] = np.nan
-        unknown = np.isnan(x[needed]).any(axis=1)
-        x[needed[unknown]] = read_x(X, self.columns, labels[unknown])
+            steps, given = steps[within], read_x(X, self.columns, constants)[within]
+            bad = ~np.isfinite(given)
+            if (faulty := bad.any(axis=1) & np.isin(steps, needed)).any():
+                columns = np.array(self.columns, object)[bad[faulty].any(axis=0)]
+                times = self.timeline.labels(steps[faulty])
+                raise ValueError(
+                    f"X has NaN or infinity in the columns {some(columns)}, at {some(times)}. "
+                    "Fill them in."
+                )
+            x[steps[~bad.any(axis=1)]] = given[~bad.any(axis=1)]
+        unknown = needed[np.isnan(x[needed]).any(axis=1)]
+        x[unknown] = constants
+        if not np.isnan(x[unknown]).any():
+            return
+        if X is None:
+            raise ValueError(
+                f"X is missing, but the model was fitted with the columns {self.columns}."
+            )
+        raise ValueError(f"X has no row for {some(self.timeline.labels(unknown))}.")
 
 
 def start_history(y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool) -> History:
@@ -116,7 +130,7 @@ def start_history(y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool)
     columns = [] if X is None else X.columns.tolist()
     check_limit("The number of columns of X", len(columns), MAX_REGRESSORS, "Select fewer.")
     empty = History(find_timeline(y.index), np.empty(0), np.empty((0, len(columns))), columns, -1)
-    return empty.merge(y, X, allow_nonpositive)
+    return empty.merge(y, X, allow_nonpositive, np.full(len(columns), np.nan))
 
 
 def _pad(values: Floats, n_before: int, length: int) -> Floats:

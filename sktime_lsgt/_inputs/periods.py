@@ -11,6 +11,9 @@ _MINUTE, _HOUR, _DAY, _WEEK = (pd.Timedelta(minutes=n) for n in (1, 60, 1440, 10
 _MONTHS_PER_UNIT = {
     (offsets.YearBegin, offsets.YearEnd, offsets.BYearBegin, offsets.BYearEnd): 12,
     (offsets.QuarterBegin, offsets.QuarterEnd, offsets.BQuarterBegin, offsets.BQuarterEnd): 3,
+    (offsets.FY5253,): 12,
+    (offsets.FY5253Quarter,): 3,
+    (offsets.LastWeekOfMonth,): 1,
     (offsets.MonthBegin, offsets.MonthEnd, offsets.BMonthBegin, offsets.BMonthEnd): 1,
     (offsets.CustomBusinessMonthBegin, offsets.CustomBusinessMonthEnd, offsets.WeekOfMonth): 1,
     (offsets.SemiMonthBegin, offsets.SemiMonthEnd): 0.5,

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from sktime_lsgt._numerics.records import Floats
@@ -48,9 +49,13 @@ class Scaling(NamedTuple):
         with np.errstate(over="ignore"):
             return float(np.ldexp(self.gain, -self.exponent))
 
+    def sees(self, y: Floats) -> NDArray[np.bool_]:
+        """Tell which values the model takes in: all but stray negatives."""
+        return (y >= 0) | (not self.nonnegative)
+
     def to_working(self, y: Floats) -> Floats:
         """Map y to z. A stray negative counts as missing."""
-        y = np.where(y < 0, np.nan, y) if self.nonnegative else y
+        y = np.where(self.sees(y), y, np.nan)
         return np.maximum(self._apply(y), self.mean / _DYNAMIC_RANGE)
 
     def to_user(self, z: Floats) -> Floats:
@@ -124,6 +129,11 @@ class Standardiser(NamedTuple):
 
     centre: Floats
     weight: Floats
+
+    @property
+    def constants(self) -> Floats:
+        """The value of each constant column, and NaN for the others."""
+        return np.where(self.weight == 0, self.centre, np.nan)
 
     def apply(self, x: Floats) -> Floats:
         """Standardise. An unknown value is taken to be the training mean."""

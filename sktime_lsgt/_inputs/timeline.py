@@ -1,5 +1,6 @@
 """Numbers the points of a time index as regular steps, and labels steps again."""
 
+import zoneinfo
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -16,10 +17,14 @@ _MIN_ADJACENT_SHARE = 0.3
 
 
 class Timeline(NamedTuple):
-    """Step 0 is at `origin`, an index of one label. An integer index has no `freq`."""
+    """Step 0 is at `origin`, an index of one label. An integer index has no `freq`.
+
+    Calendar steps follow the wall clock of the zone named `clock`, or else of the origin's own.
+    """
 
     origin: pd.Index
     freq: Any
+    clock: str | None = None
 
     def locate(self, index: pd.Index, name: str) -> Ints:
         """Find the step of each label of argument `name`."""
@@ -69,8 +74,14 @@ class Timeline(NamedTuple):
         if (length := self.fixed_step()) is not None:
             make = pd.date_range if isinstance(start, pd.Timestamp) else pd.timedelta_range
             return make(start + first * length, periods=count, freq=self.freq, unit=start.unit)
-        wall = start.tz_localize(None) + first * self.freq
-        span = self._localise(pd.date_range(wall, periods=count, freq=self.freq, unit=start.unit))
+        wall, skipped = self._wall(self.origin)[0], 0
+        if type(self.freq) is pd.DateOffset:  # A month from the 30th depends on the months between.
+            skipped = first
+        elif first:
+            wall += first * self.freq
+        # One more than is needed, since some offsets cannot make a range of one.
+        walls = pd.date_range(wall, periods=skipped + count + 1, freq=self.freq, unit=start.unit)
+        span = self._localise(walls[skipped:-1])
         try:
             return pd.DatetimeIndex(span, freq=self.freq)
         except Exception:  # pandas cannot step over a skipped hour; its error type varies.
@@ -78,18 +89,30 @@ class Timeline(NamedTuple):
 
     def _localise(self, wall: pd.DatetimeIndex) -> pd.DatetimeIndex:
         first_of_two = np.ones(len(wall), dtype=bool)
-        zone = self.origin.tz
-        return wall.tz_localize(zone, first_of_two, "shift_forward") if zone else wall
+        if not self.origin.tz:
+            return wall
+        return wall.tz_localize(self._zone, first_of_two, "shift_forward").tz_convert(
+            self.origin.tz
+        )
+
+    def _wall(self, index: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        return index.tz_convert(self._zone).tz_localize(None) if self.origin.tz else index
+
+    @property
+    def _zone(self) -> Any:
+        return zoneinfo.ZoneInfo(self.clock) if self.clock else self.origin.tz
 
     def _match_calendar(self, index: pd.DatetimeIndex, name: str) -> tuple[Ints, Any]:
         if self.origin.tz:
             index = index.tz_convert(self.origin.tz)
-        if index.freq == self.freq and index[0] == self.origin[0]:
+        elif index.freq == self.freq and index[0] == self.origin[0]:
             return np.arange(len(index)), np.ones(len(index), dtype=bool)
-        start, wall = self.origin[0].tz_localize(None), index.tz_localize(None)
+        start, wall = self._wall(self.origin)[0], self._wall(index)
         days = [abs(end.toordinal() - start.toordinal()) for end in (wall.min(), wall.max())]
         _check_span(name, max(days) / ((start + 5 * self.freq - start) / pd.Timedelta(days=5)))
-        before = pd.date_range(start, wall.min(), freq=-self.freq, unit=start.unit)[:0:-1]
+        before = wall[:0]
+        if wall.min() < start:
+            before = pd.date_range(start, wall.min(), freq=-self.freq, unit=start.unit)[:0:-1]
         after = pd.date_range(start, max(start, wall.max()), freq=self.freq, unit=start.unit)
         positions = self._localise(before.append(after)).get_indexer(index)
         return positions - len(before), positions >= 0
@@ -98,11 +121,12 @@ class Timeline(NamedTuple):
 def find_timeline(index: pd.Index) -> Timeline:
     """Find the regular steps that the rising index of y lies on."""
     origin, given = index[:1].copy(deep=True), getattr(index, "freq", None)
-    if isinstance(given, offsets.Day) and getattr(index, "tz", None) and len(index) > 1:
-        # After tz_convert, pandas 2 still calls steps of 24 hours days.
+    stale = None
+    if given is not None and getattr(index, "tz", None):
+        # After tz_convert, pandas 2 keeps a frequency that held on the old zone's clock.
         index = pd.DatetimeIndex(index, freq=None)
         if not Timeline(origin, given).match(index, "y")[1].all():
-            given = None
+            given, stale = None, given
     if given is not None or not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         return Timeline(origin, given)
     if len(index) == 1:
@@ -111,25 +135,33 @@ def find_timeline(index: pd.Index) -> Timeline:
         timeline = Timeline(origin, freq)
         if _suits(timeline, index):
             return timeline
+    if stale is not None and (moved := _find_clock(index, stale)):
+        return moved
     raise ValueError(
         "y has irregular time stamps: no frequency explains them. Resample it, as in "
         "y.resample('D').mean(), or mark its gaps, as in y.asfreq('D')."
     )
 
 
-def check_stamps(index: pd.Index, name: str) -> None:
-    """Refuse an index that does not give each row a later time than the last."""
-    if len(index) == 0:
-        raise ValueError(f"{name} is empty.")
-    if index.hasnans:
-        raise ValueError(f"{name} has a missing time stamp. Drop that row.")
-    if not index.is_unique:
-        raise ValueError(
-            f"{name} has duplicate time stamps, such as {index[index.duplicated()][0]}. "
-            "Combine or drop the repeats."
-        )
-    if not index.is_monotonic_increasing:
-        raise ValueError(f"{name} is not in order of time. Call sort_index() on it.")
+def with_frequency(frame: pd.DataFrame, freq: Any) -> pd.DataFrame:
+    """Give a frame a frequency if its stamps suit it, with NaN in any dropped rows."""
+    index = frame.index
+    if freq is None or not (index.is_unique and index.is_monotonic_increasing):
+        return frame
+    timeline = Timeline(index[:1], freq)
+    steps, on_grid = timeline.match(index, "y")
+    if not on_grid.all() or (len(index) > 2 and not _suits(timeline, index)):
+        return frame
+    return frame.reindex(timeline.labels(np.arange(steps[-1] + 1)))
+
+
+def _find_clock(index: pd.DatetimeIndex, freq: Any) -> Timeline | None:
+    """Find a zone whose wall clock gives the stamps a frequency, as the one they came from does."""
+    for zone in "UTC", *sorted(zoneinfo.available_timezones()):
+        wall = index.tz_convert(zoneinfo.ZoneInfo(zone)).tz_localize(None)
+        if wall.equals(pd.date_range(wall[0], periods=len(wall), freq=freq, unit=wall.unit)):
+            return Timeline(index[:1].copy(deep=True), freq, zone)
+    return None
 
 
 def _suits(timeline: Timeline, index: pd.Index) -> bool:

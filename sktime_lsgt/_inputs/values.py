@@ -1,36 +1,12 @@
 """Reads the numbers in y and X."""
 
+import hashlib
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sktime_lsgt._numerics.records import Floats
-
-
-def check_numeric(data: Any, name: str) -> None:
-    """Refuse text, categories, dates and complex numbers."""
-    if isinstance(data, pd.Series | np.ndarray):
-        faults = {"it": data.dtype} if data.dtype.kind not in "biuf" else {}
-    elif isinstance(data, pd.DataFrame):
-        faults = {
-            repr(column): dtype
-            for column, dtype in data.dtypes.items()
-            # sktime's nested format keeps a series in each cell.
-            if dtype.kind not in "biuf" and not (len(data) and _is_nested(data[column]))
-        }
-    else:
-        return
-    if faults:
-        found = ", ".join(f"{column} is {dtype}" for column, dtype in faults.items())
-        raise TypeError(
-            f"{name} must be numeric, but {found}. Forecasters do not support categorical or text "
-            "data: encode it, or convert it with pd.to_numeric."
-        )
-
-
-def _is_nested(column: pd.Series) -> bool:
-    return isinstance(column.iloc[0], pd.Series)
 
 
 def to_floats(data: pd.Series | pd.DataFrame) -> Floats:
@@ -53,33 +29,28 @@ def read_y(y: pd.Series, allow_nonpositive: bool) -> Floats:
     return values
 
 
-def read_x(X: pd.DataFrame | None, columns: list[Any], needed: pd.Index) -> Floats:
-    """Read the given columns of X at the needed times, where they must be finite."""
-    if not columns or not len(needed):
-        return np.empty((len(needed), len(columns)))
-    if X is None:
-        raise ValueError(f"X is missing, but the model was fitted with the columns {columns}.")
-    rows = X.index.get_indexer(needed)
-    if (rows < 0).any():
-        raise ValueError(f"X has no row for {_some(needed[rows < 0])}.")
-    x = select_columns(X, columns)[rows]
-    if (bad := ~np.isfinite(x)).any():
-        raise ValueError(
-            f"X has NaN or infinity in the columns {_some(np.array(columns, object)[bad.any(0)])}, "
-            f"at {_some(needed[bad.any(1)])}. Fill them in."
-        )
-    return x
+def fingerprint(y: Floats) -> int:
+    """Hash the shape of a series to 64 bits, whatever its units and gaps."""
+    y = y[np.isfinite(y)]
+    if len(y):
+        y = y / (np.abs(y).max() or 1.0)
+        # An irrational number of bins keeps round values off their edges.
+        y = np.rint((y - y.min()) / (np.ptp(y) or 1.0) * 100 * np.pi)
+    return int.from_bytes(hashlib.sha256(y.astype("<i2").tobytes()).digest()[:8])
 
 
-def select_columns(X: pd.DataFrame, columns: list[Any]) -> Floats:
-    """Read columns by name."""
+def read_x(X: pd.DataFrame, columns: list[Any], constants: Floats) -> Floats:
+    """Read columns by name. Those with a finite constant take it where they give no value."""
     if not X.columns.is_unique:
-        raise ValueError(f"X repeats the columns {_some(X.columns[X.columns.duplicated()])}.")
-    if missing := [column for column in columns if column not in X.columns]:
-        raise ValueError(f"X lacks the columns {_some(missing)}, which the model was fitted with.")
-    return to_floats(X[columns])
+        raise ValueError(f"X repeats the columns {some(X.columns[X.columns.duplicated()])}.")
+    given, optional = X.columns.get_indexer(columns) >= 0, np.isfinite(constants)
+    if missing := [columns[k] for k in np.flatnonzero(~given & ~optional)]:
+        raise ValueError(f"X lacks the columns {some(missing)}, which the model was fitted with.")
+    x = to_floats(X.reindex(columns=columns))
+    return np.where(optional & ~np.isfinite(x), constants, x)
 
 
-def _some(labels: Any) -> str:
+def some(labels: Any) -> str:
+    """List the first few labels."""
     shown = ", ".join(str(label) for label in labels[:5])
     return shown + (f" and {len(labels) - 5} more" if len(labels) > 5 else "")

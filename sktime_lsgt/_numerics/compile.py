@@ -11,6 +11,8 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from sktime_lsgt._numerics.cache import TolerantCache
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -39,10 +41,14 @@ def entry_point(function: Callable[P, R]) -> Callable[P, R]:
         # numba names a cache file after the function, and misses changes to callees in
         # other files. A digest of all compiled sources in the name covers them.
         function.__qualname__ = f"{function.__name__}_{_source_digest()}"
-        try:
-            return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-        except RuntimeError:  # No writable folder for the cache.
-            return numba.njit(nogil=True, **_OPTIONS)(function)
+        if numba.config.DISABLE_JIT:
+            raise RuntimeError(
+                "sktime_lsgt cannot run with NUMBA_DISABLE_JIT set: its kernels use vector types "
+                "that exist only in compiled code. Unset it."
+            )
+        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+        compiled._cache = TolerantCache(function)
+        return compiled
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:

@@ -30,6 +30,11 @@ _CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series
 _FEW_DRAWS = 64  # Enough for a median of what the data all but fixes.
 
 
+def quantile_ranks(levels: Floats, n_paths: int) -> Ints:
+    """Find the sorted path that is each quantile. A level's last bits must not change it."""
+    return np.clip(np.ceil(levels * n_paths - 1e-6).astype(np.int64) - 1, 0, n_paths - 1)
+
+
 class Predictor(NamedTuple):
     """A posterior with the data that it predicts from.
 
@@ -59,8 +64,8 @@ class Predictor(NamedTuple):
     def quantiles(
         self, steps: Ints, n_paths: int, levels: list[float], quantity: int = VALUE
     ) -> Floats:
-        """Invert the paths' distribution function, as skpro does. Returns steps × levels."""
-        ranks = np.clip(np.ceil(np.multiply(levels, n_paths)).astype(int) - 1, 0, n_paths - 1)
+        """Invert the paths' distribution function. Returns steps × levels."""
+        ranks = quantile_ranks(np.array(levels), n_paths)
         blocks = []
         for block in np.array_split(steps, 1 + len(steps) * n_paths // _CELLS_AT_ONCE):
             paths = self.paths(block, n_paths, quantity)

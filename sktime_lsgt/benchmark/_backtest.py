@@ -5,10 +5,11 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._inputs.checks import check_numeric, check_stamps
 from sktime_lsgt._inputs.history import start_history
 from sktime_lsgt._inputs.periods import natural_periods
-from sktime_lsgt._inputs.timeline import check_stamps
-from sktime_lsgt._inputs.values import check_numeric
+from sktime_lsgt._panel.cells import Cell, split_with_frequency
+from sktime_lsgt._panel.panel import split_regressors
 from sktime_lsgt.benchmark._cases import Case
 
 
@@ -53,17 +54,12 @@ def rolling_cases(
             raise ValueError(f"{name} must be a positive integer, not {count!r}.")
     check_numeric(y, "y")
     frame = y.to_frame(y.name or "y") if isinstance(y, pd.Series) else y
-    ids = list(range(frame.index.nlevels - 1))
-    groups = (
-        frame.groupby([frame.index.get_level_values(k) for k in ids], sort=False, observed=True)
-        if ids
-        else [((), frame)]
-    )
-    cases = []
-    for key, rows in groups:
-        x = X.xs(key, level=ids) if X is not None and X.index.nlevels > 1 else X
-        for column, values in rows.droplevel(ids).items():
-            name = "/".join(map(str, (*key, column)))
+    check_stamps(frame.index, "y")
+    cases, x_parts = [], split_regressors(X)
+    for row, rows in split_with_frequency(frame).items():
+        x = x_parts.get(row, x_parts.get(None))
+        for column, values in rows.items():
+            name = Cell(row, column).label
             check_stamps(values.index, name)
             history = start_history(values, None, allow_nonpositive=True)
             series = history.to_series().rename(values.name)  # Dropped rows come back as NaN.

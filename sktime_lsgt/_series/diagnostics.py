@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._fitted import FittedSeries
 from sktime_lsgt._limits import MAX_PERIOD, MAX_PERIODS
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._sampler.agreement import MIN_DRAWS, disagreement
+from sktime_lsgt._series.fitted import FittedSeries
 
 PLAIN_DISAGREEMENT = 1.1
 # Below this value of the sampler's own screen, R-hat is not worth its cost.
@@ -57,14 +57,14 @@ def summarise(fitted: FittedSeries, coverage: float) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.Index(scalars, name="parameter"))
 
 
-def convergence_fault(fitted: FittedSeries) -> str | None:
+def convergence_fault(fitted: FittedSeries) -> str:
     """Name the worst parameter, if the chains disagree and their forecasts do too."""
     if fitted.disagreement < _SUSPICIOUS or not _forecasts_differ(fitted):
-        return None
+        return ""
     scalars = scalar_draws(fitted, most_factors=_MOST_CHECKED_FACTORS)
     r_hat = np.nan_to_num(_diagnose("rhat", np.stack([*scalars.values()])), posinf=np.inf)
     if r_hat.max() <= PLAIN_DISAGREEMENT:
-        return None
+        return ""
     return f"r_hat is {r_hat.max():.2f} for {list(scalars)[r_hat.argmax()]}"
 
 

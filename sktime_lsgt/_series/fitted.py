@@ -1,4 +1,4 @@
-"""One fitted series: from its history to draws, and from draws to paths in the user's units."""
+"""One fitted series: from its draws to forecasts in the user's units."""
 
 from typing import Any, NamedTuple
 
@@ -6,23 +6,17 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.periods import natural_periods
-from sktime_lsgt._inputs.scaling import Scaling, Standardiser, choose_scaling, choose_standardiser
-from sktime_lsgt._inputs.start import find_start
+from sktime_lsgt._inputs.scaling import Scaling, Standardiser
 from sktime_lsgt._limits import MAX_CELLS, check_limit
-from sktime_lsgt._model.draws import Draws, compact
-from sktime_lsgt._model.parameters import SCALARS
-from sktime_lsgt._model.presets import choose_priors, choose_structure
+from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import walk
 from sktime_lsgt._predictive.paths import Predictor
-from sktime_lsgt._sampler.run import sample_posterior
-from sktime_lsgt._settings import Settings
 
 # Streams of one seed.
-_SAMPLING, _SIMULATION = range(2)
+SAMPLING, _SIMULATION = range(2)
 _AS_DRAWN = ("ar", "kappa", "skew", "bound", "step_share")
 
 
@@ -39,7 +33,13 @@ class FittedSeries(NamedTuple):
     draws: Draws
     false_trend: float
     disagreement: float
+    root_seed: int  # What a refit starts from.
     seed: int
+
+    @property
+    def sp(self) -> int | tuple[int, ...]:
+        """The periods as the user gives them."""
+        return self.periods if len(self.periods) > 1 else max(self.periods, default=1)
 
     def can_follow(self, history: History) -> bool:
         """Tell whether these draws can serve an updated history."""
@@ -87,22 +87,20 @@ class FittedSeries(NamedTuple):
     def used_steps(self) -> Ints:
         """List the steps whose values the model sees."""
         observed = self.history.observed_steps()
-        return _used(observed[observed >= self.start], self.history, self.scaling)
+        return observed[(observed >= self.start) & self.scaling.sees(self.history.y[observed])]
 
     def held_steps(self) -> Ints:
         """List the steps whose values were left out or mostly held back."""
-        used = self.used_steps()
-        steps = np.setdiff1d(self.history.observed_steps(), used)
+        steps = np.setdiff1d(self.history.observed_steps(), self.used_steps())
         steps = steps[self.history.y[steps] != 0]  # Those precede a launch.
         if not self.structure.holds_back:
             return steps
-        shares = self._predictor(used[-1:], None, 1).held_shares()
+        shares = self.own_predictor().held_shares()
         return np.union1d(steps, np.flatnonzero(shares > 0.5))
 
     def forecasts_by_chain(self, n_steps: int, n_each: int) -> Floats:
         """Draw chains × paths × steps of working values, with X as in the last steps."""
-        observed = self.used_steps()
-        predictor = self._predictor(observed[-1:], None, 1)
+        observed, predictor = self.used_steps(), self.own_predictor()
         known, n_columns = predictor.x[: observed[-1] + 1], self.structure.n_regressors
         x = np.vstack([known, np.resize(predictor.x[observed[-n_steps:]], (n_steps, n_columns))])
         return predictor._replace(x=x).by_chain(len(known) + np.arange(n_steps), n_each)
@@ -129,14 +127,17 @@ class FittedSeries(NamedTuple):
             named["initial_seasonal"] = np.exp(structure.initial_log_factors(draws["effects"]))
         if structure.n_regressors:
             named["coefficients"] = self.coefficients()
-        last = self.used_steps()[-1:]
-        levels = self._predictor(last, None, 1).last_levels()
+        levels = self.own_predictor().last_levels()
         named["level"] = self.scaling._replace(nonnegative=False).to_user(levels)
         return named
 
     def coefficients(self) -> Floats:
         """Give the draws of the change in log factor for one unit of each column of X."""
         return self.draws["effects"][..., : self.structure.n_regressors] * self.standardiser.weight
+
+    def own_predictor(self) -> Predictor:
+        """Give a predictor that reaches no further than the data."""
+        return self._predictor(self.used_steps()[-1:], None, 1)
 
     def _predictor(self, steps: Ints, X: pd.DataFrame | None, n_paths: int) -> Predictor:
         history, observed = self.history, self.used_steps()
@@ -149,60 +150,11 @@ class FittedSeries(NamedTuple):
             draws=self.draws,
             first_step=int(first),
             values=values,
-            x=self.standardiser.apply(history.regressors(steps, X)),
+            x=self.standardiser.apply(history.regressors(steps, X, self.standardiser.constants)),
             seed=[self.seed, _SIMULATION],
             mean_level=self.scaling.mean,
             false_trend=self.false_trend,
         )
-
-
-def fit_series(history: History, settings: Settings, seed: int) -> FittedSeries:
-    """Sample the posterior given the history up to its cutoff."""
-    steps = history.observed_steps()
-    periods = settings.periods
-    if periods is None:
-        periods = natural_periods(history.timeline.freq, len(steps))
-    start = (
-        0 if settings.paper else find_start(history.y[: steps[-1] + 1], periods, settings.robust)
-    )
-    steps = steps[steps >= start]
-    scaling = choose_scaling(history.y[steps], settings.paper)
-    steps = _used(steps, history, scaling)
-    standardiser = choose_standardiser(history.x[steps])
-    values, x = scaling.to_working(history.y[steps]), standardiser.apply(history.x[steps])
-
-    structure = choose_structure(
-        steps, values, periods, len(history.columns), settings.paper, settings.robust
-    )
-    priors = choose_priors(steps, values, structure, settings.paper)._replace(
-        horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
-    )
-    budget = settings.budget
-    n_parameters = len(SCALARS) + structure.n_regressors + structure.n_slots
-    cells = max(budget.n_chains, WIDTH) * budget.n_samples * n_parameters
-    check_limit("n_chains × n_samples × parameters", cells, MAX_CELLS, "Lower n_samples.")
-    rng = np.random.default_rng([seed, _SAMPLING])
-    draws, disagreement = sample_posterior(structure, priors, steps, values, x, budget, rng)
-    fitted = FittedSeries(
-        history=history,
-        start=start,
-        periods=periods,
-        scaling=scaling,
-        standardiser=standardiser,
-        structure=structure,
-        heteroscedastic=settings.heteroscedastic,
-        draws=compact(draws),
-        false_trend=0.0,
-        disagreement=disagreement,
-        seed=seed,
-    )
-    if structure.gauge is None:
-        return fitted
-    return fitted._replace(false_trend=fitted._predictor(steps[-1:], None, 1).find_false_trend())
-
-
-def _used(steps: Ints, history: History, scaling: Scaling) -> Ints:
-    return steps[history.y[steps] >= 0] if scaling.nonnegative else steps
 
 
 def _check_cells(n_steps: int, n_paths: int) -> None:

@@ -1,0 +1,57 @@
+"""A disk cache for compiled code that is never the cause of a failure.
+
+numba's own ignores a folder that it cannot write to, however warm, and lets a damaged file or a
+full disk raise.
+"""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+from numba.core import caching
+
+
+class TolerantCache(caching.NullCache):
+    """Reads numba's folders in its order, up to the first writable one, and writes to that."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.readable: list[Any] = []
+        self.writable: Any = None
+        for locator in caching.CompileResultCacheImpl._locator_classes:
+            with contextlib.suppress(RuntimeError):  # This kind of folder does not apply.
+                self.readable.append(_cache_at(_without_probe(locator), function))
+                self.writable = _cache_at(locator, function)
+                break
+
+    @property
+    def cache_path(self) -> str | None:
+        """The folder that is written to, if any."""
+        return self.writable and self.writable.cache_path
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Load compiled code, or give None."""
+        for cache in self.readable:
+            with contextlib.suppress(Exception):  # Unpickling a damaged file can raise anything.
+                if (found := cache.load_overload(signature, context)) is not None:
+                    return found
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Save compiled code if that is possible."""
+        if self.writable is None:
+            return
+        try:
+            self.writable.save_overload(signature, compiled)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.writable.flush()  # Replaces a damaged index.
+                self.writable.save_overload(signature, compiled)
+
+
+def _without_probe(locator: type) -> type:
+    return type(locator.__name__, (locator,), {"ensure_cache_path": lambda _: None})
+
+
+def _cache_at(locator: type, function: Callable[..., Any]) -> Any:
+    finder = type("Finder", (caching.CompileResultCacheImpl,), {"_locator_classes": [locator]})
+    return type("Cache", (caching.FunctionCache,), {"_impl_class": finder})(function)

@@ -1,0 +1,74 @@
+"""Splits a frame into its series, and gives each a label and a seed."""
+
+import hashlib
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._inputs.timeline import find_timeline, with_frequency
+
+# Fewer stamps than this cannot show their frequency.
+_MIN_STAMPS = 3
+
+
+class Cell(NamedTuple):
+    """One series of a panel. `row` is None if y has no levels but time, `column` if it has one."""
+
+    row: Hashable
+    column: Hashable
+
+    @property
+    def label(self) -> str:
+        """The series' labels, joined by slashes."""
+        parts = (*self.row, self.column) if isinstance(self.row, tuple) else self
+        return "/".join(str(part) for part in parts if part is not None)
+
+    def __str__(self) -> str:
+        labels = {"series": self.row, "column": self.column}
+        return ", ".join(f"{kind} {_plain(x)!r}" for kind, x in labels.items() if x is not None)
+
+
+def derive_seed(seed: int, cell: Cell) -> int:
+    """Mix labels into a seed, so that neither order nor company affects it."""
+    if cell == Cell(None, None):
+        return seed
+    return int.from_bytes(hashlib.sha256(f"{seed} {cell}".encode()).digest()[:8])
+
+
+def split_rows(frame: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
+    """Give the part of a frame under each label, indexed by time alone."""
+    if frame.index.nlevels == 1:
+        return {None: frame}
+    flat = frame.set_axis(frame.index.get_level_values(-1))
+    codes, labels = frame.index.droplevel(-1).factorize(use_na_sentinel=False)
+    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    return {label: flat.take(rows) for label, rows in zip(labels, groups, strict=True)}
+
+
+def split_with_frequency(frame: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
+    """Split a frame, and give back to its parts the frequency that only its index has kept.
+
+    If it has none, the shortest series borrow that of the longest.
+    """
+    parts = split_rows(frame)
+    if None in parts or not isinstance(
+        frame.index.levels[-1], pd.DatetimeIndex | pd.TimedeltaIndex
+    ):
+        return parts
+    freq, borrowers = frame.index.levels[-1].freq, list(parts)
+    if freq is None:
+        borrowers = [row for row, part in parts.items() if len(part) < _MIN_STAMPS]
+        try:
+            freq = find_timeline(max(parts.values(), key=len).index).freq if borrowers else None
+        except ValueError:  # That series' own fit will say why.
+            return parts
+    return parts | {row: with_frequency(parts[row], freq) for row in borrowers}
+
+
+def _plain(label: Any) -> Any:
+    """Strip NumPy's types from a label, since their repr differs from Python's."""
+    if isinstance(label, tuple):
+        return tuple(_plain(each) for each in label)
+    return label.item() if isinstance(label, np.generic) else label

@@ -1,0 +1,93 @@
+"""The fitted series of a frame, and the joining of their results."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from sktime_lsgt._panel.cells import Cell, split_rows
+from sktime_lsgt._series.fitted import FittedSeries
+
+
+class Panel(NamedTuple):
+    """A fitted series for each row and column of y. The columns of a row share their cutoff."""
+
+    rows: pd.Index | None  # The levels of y's index but time, if it has any.
+    columns: pd.Index  # An unnamed Series has the column None.
+    series: dict[Cell, FittedSeries]  # In the order of `list_cells`.
+
+    @property
+    def is_lone(self) -> bool:
+        """Whether this is one series."""
+        return self.rows is None and len(self.columns) == 1
+
+    @property
+    def first(self) -> FittedSeries:
+        """The first series, which has the columns of X that all have."""
+        return next(iter(self.series.values()))
+
+    @property
+    def variables(self) -> pd.Index:
+        """The columns as sktime names them."""
+        return pd.Index([0]) if self.columns[0] is None else self.columns
+
+    def cutoff(self) -> pd.Index:
+        """Give the latest cutoff of any series, with its frequency."""
+        return max(
+            (each.history.label_cutoff() for each in self.series.values()), key=lambda x: x[0]
+        )
+
+    def match(self, y: pd.DataFrame, X: pd.DataFrame | None) -> dict[Cell, tuple[Any, ...]]:
+        """Give each series in y its fit, its values and its regressors."""
+        n_levels = 1 if self.rows is None else self.rows.nlevels + 1
+        one_column = len(self.columns) == 1
+        unnamed = not one_column and y.shape[1] == 1 and y.columns[0] is None
+        if y.index.nlevels != n_levels or (self.is_lone and y.shape[1] > 1) or unnamed:
+            fitted_to = "one series" if self.is_lone else "several series"
+            raise ValueError(f"y must have the layout of the fit, which was to {fitted_to}.")
+        x_parts, tasks = split_regressors(X), {}
+        for row, part in split_rows(y).items():
+            for column, values in part.items():
+                cell = Cell(row, None if one_column and y.shape[1] == 1 else column)
+                if cell not in self.series:
+                    raise ValueError(f"y holds {cell}, which the fit did not have.")
+                tasks[cell] = self.series[cell], values, x_parts.get(row, x_parts.get(None))
+        return tasks
+
+    def pair(self, X: pd.DataFrame | None, *between: Any) -> dict[Cell, tuple[Any, ...]]:
+        """Give each series its fit, any other arguments, and its regressors."""
+        x_parts = split_regressors(X)
+        return {
+            cell: (fitted, *between, x_parts.get(cell.row, x_parts.get(None)))
+            for cell, fitted in self.series.items()
+        }
+
+    def join(self, frames: dict[Cell, pd.DataFrame]) -> pd.DataFrame:
+        """Stack frames by row, with those of several columns side by side."""
+        by_row: dict[Hashable, dict[Hashable, pd.DataFrame]] = {}
+        for cell, frame in frames.items():
+            by_row.setdefault(cell.row, {})[cell.column] = frame
+        blocks = [
+            parts[None]
+            if None in parts
+            else pd.concat(parts.values(), axis=1, keys=list(parts), sort=False)
+            for parts in by_row.values()
+        ]
+        if self.rows is None:
+            return blocks[0]
+        stacked = pd.concat(blocks, keys=list(by_row))
+        return stacked.rename_axis([*self.rows.names, blocks[0].index.name])
+
+
+def list_cells(rows: pd.Index | None, columns: pd.Index) -> list[Cell]:
+    """List the series of a panel, row by row."""
+    return [
+        Cell(row, column)
+        for row in ([None] if rows is None else rows)
+        for column in (columns if len(columns) > 1 else [None])
+    ]
+
+
+def split_regressors(X: pd.DataFrame | None) -> dict[Hashable, pd.DataFrame]:
+    """Split X by row. An X that is indexed by time alone serves all, under the label None."""
+    return {} if X is None else split_rows(X)

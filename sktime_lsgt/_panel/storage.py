@@ -1,0 +1,74 @@
+"""The stored form of a panel: dicts, lists, arrays and pandas labels, with a version.
+
+No class of this package is in it, so classes can move or change. A change to the form itself
+needs a new `FORMAT`, a step in `upgrade`, and a fixture under tests/stored.
+"""
+
+from typing import Any
+
+import pandas as pd
+
+from sktime_lsgt._panel.panel import Panel, list_cells
+from sktime_lsgt._series import storage as series
+from sktime_lsgt._series.storage import Stored
+
+FORMAT = 2
+
+
+def to_stored(panel: Panel) -> Stored:
+    """Flatten a panel to plain data."""
+    flat = [series.to_stored(each) for each in panel.series.values()]
+    return {"format": FORMAT, "rows": panel.rows, "columns": panel.columns, "series": flat}
+
+
+def from_stored(stored: Stored) -> Panel:
+    """Rebuild a panel from plain data of the current format."""
+    rows, columns = stored["rows"], stored["columns"]
+    fitted = map(series.from_stored, stored["series"])
+    return Panel(rows, columns, dict(zip(list_cells(rows, columns), fitted, strict=True)))
+
+
+def split_stored(stored: Stored) -> list[Stored]:
+    """Give each series as a panel of its own."""
+    columns = [stored["columns"][k : k + 1] for k in range(len(stored["columns"]))]
+    return [
+        stored | {"rows": None, "columns": columns[k % len(columns)], "series": [each]}
+        for k, each in enumerate(stored["series"])
+    ]
+
+
+def upgrade(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Bring an unpickled forecaster's attributes to the current format."""
+    if (version := attributes.get("_stored", {}).get("format", FORMAT)) > FORMAT:
+        raise ValueError(
+            f"This model was saved in format {version}, and this release reads formats up to "
+            f"{FORMAT}. Upgrade sktime_lsgt."
+        )
+    attributes = {"robust": True} | attributes
+    if "forecasters_" in attributes:  # Format 1 kept a forecaster for each series, upgraded by now.
+        return _without_format_1(attributes, _join_format_1(attributes["forecasters_"]))
+    if version == 1:
+        seen = attributes["_y_metadata"]
+        name = attributes["_y_name"] if seen["mtype"] == "pd.Series" else seen["feature_names"][0]
+        columns = pd.Index([name], tupleize_cols=False)
+        flat = [series.from_format_1(attributes["_stored"])]
+        stored = {"format": 2, "rows": None, "columns": columns, "series": flat}
+        return _without_format_1(attributes, stored)
+    return attributes
+
+
+def _join_format_1(table: pd.DataFrame) -> Stored:
+    parts = [each._stored for each in table.to_numpy().ravel()]
+    return {
+        "format": 2,
+        "rows": None if list(table.index) == ["forecasters"] else table.index,
+        "columns": table.columns if table.shape[1] > 1 else parts[0]["columns"],
+        "series": [part["series"][0] for part in parts],
+    }
+
+
+def _without_format_1(attributes: dict[str, Any], stored: Stored) -> dict[str, Any]:
+    gone = "forecasters_", "sp_", "shift_", "scale_", "_y_name", "_fault"
+    return {name: each for name, each in attributes.items() if name not in gone} | {
+        "_stored": stored
+    }

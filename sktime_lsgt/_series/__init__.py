@@ -1,0 +1,1 @@
+"""One series: its settings, fit, forecasts, diagnostics and stored form."""

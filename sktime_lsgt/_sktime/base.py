@@ -1,0 +1,224 @@
+"""sktime's life cycle around a `Panel`. This file alone uses sktime's private names.
+
+The panel is the one source of truth. sktime keeps only the last horizon, the layout in which to
+return forecasts, and the data itself if `remember_data` is on.
+"""
+
+import contextlib
+import copy
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
+from sktime.utils.parallel import parallelize
+
+from sktime_lsgt._limits import check_horizon
+from sktime_lsgt._panel import storage
+from sktime_lsgt._panel.jobs import Runner
+from sktime_lsgt._panel.panel import Panel
+from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._sktime import layouts, pickling
+
+# tests/test_sktime.py checks that sktime still has each of these, and that no other is used.
+PRIVATE_NAMES = ("_check_X_y", "_check_fh", "_set_cutoff_from_y", "_y_metadata", "_is_vectorized")
+
+
+class PanelForecaster(BaseForecaster):
+    """A base for a forecaster whose hooks get whole panels, and `_keep` what they fit."""
+
+    # The fitted state
+
+    def _keep(self, panel: Panel) -> None:
+        self._stored = storage.to_stored(panel)
+
+    def _panel(self) -> Panel:
+        self.check_is_fitted()
+        return storage.from_stored(self._stored)
+
+    def _lone_series(self) -> FittedSeries:
+        if hasattr(self, "forecasters_"):
+            raise AttributeError("Each series of a panel has its own: look in forecasters_.")
+        return self._panel().first
+
+    def _list_forecasters(self) -> None:
+        """Make sktime's table of a forecaster for each series. They share the stored arrays."""
+        rows, columns = self._stored["rows"], self._stored["columns"]
+        if rows is None and len(columns) == 1:
+            return
+        template = copy.copy(self)
+        template.__dict__ = {
+            k: x for k, x in vars(template).items() if not isinstance(x, pd.DataFrame)
+        }
+        template._y_metadata = self._y_metadata | {"mtype": "pd.DataFrame"}
+        table = np.empty(len(self._stored["series"]), dtype=object)
+        for k, stored in enumerate(storage.split_stored(self._stored)):
+            table[k] = each = copy.copy(template)
+            each._stored, each.random_state = stored, stored["series"][0]["root_seed"]
+        labels = [
+            ["forecasters"] if rows is None else rows,
+            columns if len(columns) > 1 else ["forecasters"],
+        ]
+        self.forecasters_ = pd.DataFrame(table.reshape(-1, len(columns)), *labels)
+
+    def _runner(self) -> Runner:
+        config = self.get_config()
+        backend, params = config["backend:parallel"], config["backend:parallel:params"]
+        return Runner(partial(_map, backend, params), self.verbose)
+
+    @property
+    def cutoff(self) -> pd.Index | None:
+        """The time that forecasts start from, as an index of one label. A panel's is its latest."""
+        return self._panel().cutoff() if self.is_fitted else None
+
+    def _set_cutoff_from_y(self, y: Any) -> None:
+        """Leave the cutoff to the panel. sktime's own has no frequency, or fails on a rare one."""
+
+    def get_fitted_params(self, deep: bool = True) -> dict[str, Any]:
+        """Get the fitted attributes, without their last underscore.
+
+        Parameters
+        ----------
+        deep : bool, default=True
+            As in sktime.
+
+        Returns
+        -------
+        dict
+            For several series: their table, each forecaster in it, and that one's attributes.
+        """
+        if not hasattr(self, "forecasters_"):
+            return super().get_fitted_params(deep)
+        table = self.forecasters_
+        found = {"forecasters": table}
+        cells = itertools.product(table.index, table.columns)
+        for labels, each in zip(cells, table.to_numpy().ravel(), strict=True):
+            shown = ",".join(f"'{x}'" if isinstance(x, str) else str(x) for x in labels)
+            key = f"forecasters.loc[{shown}]"
+            found[key] = each
+            found |= {f"{key}__{name}": x for name, x in each.get_fitted_params(deep).items()}
+        return found
+
+    # Copying
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))  # Not by way of pickling, which rewrites time zones.
+        # sktime changes some of its dicts in place.
+        twin.__dict__ = {k: dict(x) if type(x) is dict else x for k, x in self.__dict__.items()}
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pickling.to_plain({k: x for k, x in self.__dict__.items() if k != "forecasters_"})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(storage.upgrade(pickling.from_plain(state)))
+        if self.is_fitted:
+            self._is_vectorized = False  # Format 1 let sktime split panels.
+            self._list_forecasters()
+
+    # Calls that change the fit
+
+    def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
+        super().fit(y, X, fh)
+        self._list_forecasters()
+        return self
+
+    fit.__doc__ = BaseForecaster.fit.__doc__
+
+    def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
+        """Add new or revised data. If that fails, the forecaster stays as it was.
+
+        Parameters
+        ----------
+        y : time series in an sktime format
+            The cutoff moves to its end. It may hold any of the fitted series and columns.
+        X : time series in an sktime format, optional
+            The regressors at the new times, if the model has any.
+        update_params : bool, default=True
+            True samples the posterior again. False keeps the draws and moves their states through
+            the data, unless the data holds a first zero or negative value or starts earlier.
+
+        Returns
+        -------
+        self
+        """
+        with self._all_or_nothing():
+            if isinstance(y, pd.Series) and hasattr(self, "forecasters_"):
+                y = y.to_frame(y.name)  # Or sktime would return every forecast as a Series.
+            super().update(y, X, update_params)
+            self._list_forecasters()
+        return self
+
+    def update_predict_single(
+        self, y: Any = None, fh: Any = None, X: Any = None, update_params: bool = True
+    ) -> Any:
+        """Call `update` and then `predict`. If either fails, the forecaster stays as it was.
+
+        An array X holds the steps of y, and then those that follow.
+        """
+        with self._all_or_nothing():
+            return self.update(y, X, update_params).predict(fh, layouts.beyond(y, X))
+
+    def fit_predict(self, y: Any, X: Any = None, fh: Any = None, X_pred: Any = None) -> Any:
+        """Call `fit` and then `predict`.
+
+        Without `X_pred`, X serves both. An array holds the steps of y, and then those that follow.
+        """
+        return self.fit(y, X, fh).predict(X=layouts.beyond(y, X) if X_pred is None else X_pred)
+
+    @contextlib.contextmanager
+    def _all_or_nothing(self) -> Iterator[None]:
+        before = copy.copy(self)
+        try:
+            yield
+        except BaseException:
+            self.__dict__ = before.__dict__
+            raise
+
+    # Arguments in, and results out
+
+    def _check_X_y(
+        self, X: Any = None, y: Any = None, continues: bool = True, **kwargs: Any
+    ) -> Any:
+        """Put our checks before sktime's, whose messages bury the cause, and label arrays."""
+        if X is None and y is None:
+            return super()._check_X_y(**kwargs)
+        panel = self._panel() if self.is_fitted else None
+        X = X if panel is None else layouts.used_regressors(panel, X)
+        layouts.check_input(y, "y")
+        layouts.check_input(X, "X")
+        x_frame, y_frame, *rest = super()._check_X_y(X=X, y=y, **kwargs)
+        if isinstance(y, np.ndarray) and panel is not None:
+            y_frame = layouts.label_update(panel, y_frame, continues)
+        if isinstance(X, np.ndarray):
+            x_frame = layouts.label_regressors(panel, x_frame, y_frame)
+        return x_frame, y_frame, *rest
+
+    def _check_fh(self, fh: Any, pred_int: bool = False) -> ForecastingHorizon:
+        if isinstance(fh, Integral | range):  # sktime would expand it first.
+            check_horizon(len(fh) if isinstance(fh, range) else int(fh))
+        return super()._check_fh(fh, pred_int)
+
+    def _read_request(self, fh: Any, X: Any) -> tuple[ForecastingHorizon, pd.DataFrame | None]:
+        """Check the arguments of a predict method that sktime does not have."""
+        self.check_is_fitted()
+        return self._check_fh(fh), self._check_X_y(X=X)[0]
+
+    def _read_data(self, y: Any, X: Any) -> tuple[Any, pd.DataFrame | None, str]:
+        """Check data without taking it in. Also gives the layout in which to answer."""
+        self.check_is_fitted()
+        scratch = copy.copy(self)
+        X, y, *_ = scratch._check_X_y(X=X, y=y, continues=False)
+        return y, X, scratch._y_metadata["mtype"]
+
+
+def _map(backend: Any, params: Any, function: Any, batches: list[Any], job: Any) -> Any:
+    return parallelize(_call, batches, {"function": function, "job": job}, backend, params)
+
+
+def _call(batch: Any, meta: dict[str, Any]) -> Any:
+    return meta["function"](batch, meta["job"])

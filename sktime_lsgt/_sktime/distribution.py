@@ -1,0 +1,90 @@
+"""Sample paths as an skpro distribution. skpro is slow to import, so import this when needed."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+from skpro.distributions import Empirical
+
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._predictive.paths import quantile_ranks
+
+# A heavy-tailed kernel keeps the density of a value beyond every path finite, and fair.
+_KERNEL_FREEDOM = 4
+
+
+class PathDistribution(Empirical):
+    """The empirical distribution of some paths, with a kernel estimate of their density."""
+
+    _tags: ClassVar[dict[str, Any]] = {
+        "capabilities:approx": ["pdf", "log_pdf", "pdfnorm"],
+        "distr:measuretype": "continuous",
+    }
+
+    def _paths(self) -> Floats:
+        """Give paths × rows × columns, or just the paths of a scalar."""
+        return self.spl.to_numpy().reshape(-1, *self.shape)
+
+    def _ppf(self, p: Floats) -> Floats:
+        paths = np.sort(self._paths(), axis=0)
+        ranks = quantile_ranks(np.broadcast_to(p, self.shape), len(paths))
+        return np.take_along_axis(paths, ranks[None], axis=0)[0]
+
+    def _cdf(self, x: Floats) -> Floats:
+        # Smooth too, since a pipeline finds its density by differentiating this. Paths that
+        # coincide, as at zero, stay a step.
+        paths, widths = self._kernels()
+        same = paths[1:] == paths[:-1]
+        tied = np.insert(same, 0, False, axis=0) | np.insert(same, len(same), False, axis=0)
+        smooth = special.stdtr(_KERNEL_FREEDOM, (np.asarray(x, dtype=float) - paths) / widths)
+        return np.where(tied, paths <= x, smooth).mean(axis=0)
+
+    def _kernels(self) -> tuple[Floats, Floats]:
+        """Give the sorted paths, and the width of each one's kernel."""
+        paths = np.sort(self._paths(), axis=0)
+        n, position = len(paths), np.arange(len(paths))
+        # Silverman's rule, narrowed for this kernel, and widened where the paths thin out.
+        spread = np.subtract(*np.quantile(paths, [0.75, 0.25], axis=0)) / 1.34
+        spread = np.where(spread > 0, spread, paths.std(axis=0))
+        least = 0.6 * spread * n**-0.2 + 1e-12 * np.abs(paths).max(axis=0) + 1e-100
+        reach = int(n**0.25)
+        gaps = paths[np.minimum(position + reach, n - 1)] - paths[np.maximum(position - reach, 0)]
+        return paths, np.maximum(gaps / 2, least)
+
+    def _log_pdf(self, x: Floats) -> Floats:
+        paths, widths = self._kernels()
+        kernels = stats.t.logpdf(np.asarray(x, dtype=float), _KERNEL_FREEDOM, paths, widths)
+        return special.logsumexp(kernels, axis=0) - np.log(len(paths))
+
+    def _pdf(self, x: Floats) -> Floats:
+        return np.exp(self._log_pdf(x))
+
+    def _iloc(self, rowidx: Any = None, colidx: Any = None) -> Any:
+        if np.isscalar(rowidx) and np.isscalar(colidx):
+            return self._iat(rowidx, colidx)
+        rows, columns = (slice(None) if x is None else np.atleast_1d(x) for x in (rowidx, colidx))
+        paths = self._paths()[:, rows][:, :, columns]
+        return _from_array(paths, self.index[rows], self.columns[columns], self.time_indep)
+
+
+def to_distribution(paths: pd.DataFrame, variables: pd.Index, marginal: bool) -> PathDistribution:
+    """Turn a frame of rows × (variable, path) into a distribution."""
+    values = paths.to_numpy().reshape(len(paths), len(variables), -1)
+    return _from_array(values.transpose(2, 0, 1), paths.index, variables, marginal)
+
+
+def _from_array(
+    paths: Floats, index: pd.Index, columns: pd.Index, marginal: bool
+) -> PathDistribution:
+    """Put paths × rows × columns in skpro's layout, (path, row) × column."""
+    n_paths, rows = len(paths), index if index.nlevels > 1 else pd.MultiIndex.from_arrays([index])
+    stacked = pd.MultiIndex(
+        levels=[pd.RangeIndex(n_paths), *rows.levels],
+        codes=[np.arange(n_paths).repeat(len(rows)), *(np.tile(c, n_paths) for c in rows.codes)],
+        names=["path", *rows.names],
+    )
+    samples = pd.DataFrame(paths.reshape(len(stacked), -1), stacked, columns)
+    return PathDistribution(
+        samples, time_indep=marginal, skip_init_sorted=True, index=index, columns=columns
+    )

@@ -1,0 +1,120 @@
+"""Labels for the arrays that sktime numbers from zero, and for the results that it expects."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._inputs.checks import check_numeric, check_stamps
+from sktime_lsgt._inputs.timeline import find_timeline
+from sktime_lsgt._panel.cells import split_rows
+from sktime_lsgt._panel.panel import Panel
+
+
+def check_input(data: Any, name: str) -> None:
+    """Refuse values that are not numbers, and stamps that are not times in order."""
+    check_numeric(data, name)
+    if isinstance(data, pd.Series | pd.DataFrame):
+        check_stamps(data.index, name)
+    elif isinstance(data, np.ndarray) and not data.size:
+        raise ValueError(f"{name} is empty.")
+
+
+def used_regressors(panel: Panel, X: Any) -> Any:
+    """Drop the columns of X that the fit did not have, whatever they hold."""
+    columns = panel.first.history.columns
+    if not columns:
+        return None
+    if isinstance(X, pd.DataFrame) and not (used := X.columns.isin(columns)).all():
+        # With no column left, the error would be that X is empty.
+        return X.loc[:, used] if used.any() else pd.DataFrame({X.columns[0]: 0.0}, X.index)
+    return X
+
+
+def as_frame(y: pd.Series | pd.DataFrame) -> pd.DataFrame:
+    """Put a Series in a frame, under its own name even if that is None."""
+    if isinstance(y, pd.DataFrame):
+        return y
+    return y.to_frame().set_axis(pd.Index([y.name], tupleize_cols=False), axis=1)
+
+
+def beyond(y: Any, X: Any) -> Any:
+    """Give the part of an array X that follows y. Any other X has labels, and stays whole."""
+    if not isinstance(X, np.ndarray) or y is None:
+        return X
+    if X.ndim == 3:
+        n_steps = y.shape[2] if isinstance(y, np.ndarray) else len(y) // len(X)
+        future = X[..., n_steps:]
+    else:
+        future = X[len(y) :]
+    return future if future.size else None
+
+
+def label_update(panel: Panel, y: pd.DataFrame, continues: bool) -> pd.DataFrame:
+    """Give an array's series the labels of the fit, and the steps after their cutoffs.
+
+    An array starts at the first step instead if it retells the history, or not `continues`.
+    """
+    parts, n_columns = list(split_rows(y).values()), len(panel.columns)
+    histories = [each.history for each in panel.series.values()]
+    if y.shape[1] != n_columns or len(parts) * n_columns != len(histories):
+        raise ValueError(
+            f"y is an array of {len(parts)} × {y.shape[1]} series, and the fit had "
+            f"{len(histories) // n_columns} × {n_columns}. Pass them all, or a frame with labels."
+        )
+    rows = [histories[k : k + n_columns] for k in range(0, len(histories), n_columns)]
+    retold = not continues or all(
+        history.is_retold_by(values)
+        for part, row in zip(parts, rows, strict=True)
+        for history, values in zip(row, part.to_numpy(float).T, strict=True)
+    )
+    times = [row[0].label_next(len(parts[0]), from_start=retold) for row in rows]
+    return _stack(panel.rows, parts, times).set_axis(panel.columns, axis=1)
+
+
+def label_regressors(panel: Panel | None, X: pd.DataFrame, y: Any) -> pd.DataFrame:
+    """Give an array's rows the steps from the start of y, or without y those after the cutoff."""
+    parts = list(split_rows(X).values())
+    if y is not None:
+        rows = None if y.index.nlevels == 1 else y.index.droplevel(-1).unique()
+        times = [_extend(each.index, len(parts[0])) for each in split_rows(y).values()]
+    elif panel is not None:
+        rows, firsts = panel.rows, list(panel.series.values())[:: len(panel.columns)]
+        times = [each.history.label_next(len(parts[0])) for each in firsts]
+    if X.index.nlevels == 1:
+        parts *= len(times)
+    if len(parts) != len(times):
+        raise ValueError(f"X is an array of {len(parts)} series, and y has {len(times)}.")
+    X = _stack(rows, parts, times)
+    columns = X.columns if panel is None else panel.first.history.columns
+    return X.set_axis(columns, axis=1) if X.shape[1] == len(columns) else X
+
+
+def _extend(times: pd.Index, length: int) -> pd.Index:
+    if length <= len(times):
+        return times[:length]
+    timeline = find_timeline(times)
+    last = timeline.locate(times[-1:], "y")[0]
+    return times.append(timeline.labels(last + 1 + np.arange(length - len(times))))
+
+
+def _stack(rows: pd.Index | None, parts: list[pd.DataFrame], times: list[pd.Index]) -> pd.DataFrame:
+    parts = [part.set_axis(each) for part, each in zip(parts, times, strict=True)]
+    return parts[0] if rows is None else pd.concat(parts, keys=list(rows))
+
+
+def as_point(panel: Panel, frame: pd.DataFrame, columns: pd.Index) -> pd.Series | pd.DataFrame:
+    """Label one value for each series, for sktime to put in the user's layout."""
+    return frame.iloc[:, 0].rename(columns[0]) if panel.is_lone else frame.set_axis(columns, axis=1)
+
+
+def by_variable(panel: Panel, frame: pd.DataFrame, *levels: Any) -> pd.DataFrame:
+    """Label a frame's columns by variable, and within each by the given levels."""
+    return frame.set_axis(_product(tuple(panel.variables), *map(tuple, levels)).copy(), axis=1)
+
+
+@functools.lru_cache(maxsize=64)
+def _product(*levels: tuple[Any, ...]) -> pd.MultiIndex:
+    """Build the columns of a forecast, which takes pandas as long as the paths take."""
+    return pd.MultiIndex.from_product(levels)
