@@ -31,8 +31,9 @@ class LSGTForecaster(PanelForecaster):
 
     Parameters
     ----------
-    sp : "auto", int, tuple of int or None, default="auto"
-        The seasonal periods. "auto" reads them from the index; 1 or None is non-seasonal.
+    sp : "auto", number, tuple of numbers or None, default="auto"
+        The seasonal periods. "auto" reads them from the index; 1 or None is non-seasonal. With
+        dates, a year follows the calendar and a day the local clock.
     heteroscedastic : bool, default=True
         Whether the errors' scale may depend on the level.
     seasonal_prior : {"horseshoe", "cauchy"}, default="horseshoe"
@@ -59,10 +60,13 @@ class LSGTForecaster(PanelForecaster):
     robust : bool, default=True
         Whether the states hold an outlier back until the next value confirms it. False lets every
         value move them in full, as ``preset="paper"`` always does.
+    holidays : str, holidays.HolidayBase or mapping, optional
+        A country code such as "US" or "DE-BY", a calendar of the `holidays` package, or a mapping
+        from dates to names. Each name gets an effect, drawn towards one that all share.
 
     Attributes
     ----------
-    sp_ : int or tuple of int
+    sp_ : number or tuple of numbers
         The seasonal periods, or 1.
     posterior_ : dict of str to ndarray
         Draws, shaped (chain, draw, ...), of the parameters that the model has. "level" and "b1"
@@ -72,6 +76,8 @@ class LSGTForecaster(PanelForecaster):
     coef_ : pandas.Series
         The posterior mean coefficient of each column of X. ``exp(coef_) - 1`` is the relative
         effect of one unit.
+    holidays_ : pandas.DataFrame
+        The factor of each holiday on its `day`, and on the days `before` and `after`.
     outliers_ : pandas.DataFrame
         The times whose values were mostly held back, with the columns `observed` and `expected`.
     shift_, scale_ : float
@@ -109,7 +115,7 @@ class LSGTForecaster(PanelForecaster):
         "X-y-must-have-same-index": False,
         "capability:multivariate": True,
         "capability:exogenous": True,
-        "capability:categorical_in_X": False,
+        "capability:categorical_in_X": True,
         "capability:insample": True,
         "capability:pred_int": True,
         "capability:pred_int:insample": True,
@@ -134,6 +140,7 @@ class LSGTForecaster(PanelForecaster):
         random_state: int | np.random.Generator | np.random.RandomState | None = None,
         verbose: bool = False,
         robust: bool = True,
+        holidays: Any = None,
     ) -> None:
         self.sp = sp
         self.heteroscedastic = heteroscedastic
@@ -148,6 +155,7 @@ class LSGTForecaster(PanelForecaster):
         self.random_state = random_state
         self.verbose = verbose
         self.robust = robust
+        self.holidays = holidays
         super().__init__()
 
     def __post_init__(self) -> None:
@@ -166,8 +174,6 @@ class LSGTForecaster(PanelForecaster):
     def _review(self, panel: Panel, faults: Faults) -> None:
         """Keep a panel, and warn once of whatever is amiss with the series just sampled."""
         self._keep(panel)
-        if faults and read_settings(self).rounded_period:
-            warn(f"sp={self.sp} is rounded to {panel.first.sp}: periods are whole steps.", obj=self)
         if faulty := [cell for cell, fault in faults.items() if fault]:
             fault = faults[faulty[0]]
             if not panel.is_lone:
@@ -181,7 +187,7 @@ class LSGTForecaster(PanelForecaster):
             )
 
     @property
-    def sp_(self) -> int | tuple[int, ...]:
+    def sp_(self) -> float | tuple[float, ...]:
         """The seasonal periods, or 1."""
         return self._lone_series().sp
 
@@ -204,7 +210,12 @@ class LSGTForecaster(PanelForecaster):
     def coef_(self) -> pd.Series:
         """The posterior mean coefficient of each column of X."""
         fitted = self._lone_series()
-        return pd.Series(fitted.coefficients().mean(axis=(0, 1)), index=fitted.history.columns)
+        return pd.Series(fitted.coefficients().mean(axis=(0, 1)), index=fitted.regressor_labels())
+
+    @property
+    def holidays_(self) -> pd.DataFrame:
+        """The factor of each holiday on its day, and on the days before and after."""
+        return tables.holiday_factors(self._lone_series())
 
     @property
     def outliers_(self) -> pd.DataFrame:
@@ -218,8 +229,13 @@ class LSGTForecaster(PanelForecaster):
     ) -> tuple[Panel, pd.DataFrame]:
         """Join one of the `tables.Request` tables over the series."""
         panel, request = self._panel(), tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths)
-        frames = self._runner()("predict", partial(table, request, *arguments), panel.pair(X))
-        return panel, panel.join(frames)
+        answers = self._runner()(
+            "predict", partial(request.answer, table, *arguments), panel.pair(X)
+        )
+        if cautions := [(cell, each) for cell, (_, found) in answers.items() for each in found]:
+            cell, caution = cautions[0]
+            warn(caution if panel.is_lone else f"In {cell}: {caution}", obj=self)
+        return panel, panel.join({cell: frame for cell, (frame, _) in answers.items()})
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> Any:
         panel, medians = self._tabulate(tables.Request.quantiles, fh, X, [0.5])
@@ -270,9 +286,10 @@ class LSGTForecaster(PanelForecaster):
         """Split the point forecast into its parts.
 
         The parts that the model has rebuild the forecast exactly, as ``(level + global_trend +
-        local_trend + autoregression + shift_) * seasonal * regression - shift_``. Each is its
-        median over the paths, except that `level` also takes up the small amount by which medians
-        fail to add up. The seasonal factors are scaled to a geometric mean of one over a cycle.
+        local_trend + autoregression + shift_) * seasonal * regression * holiday - shift_``. Each is
+        its median over the paths, except that `level` also takes up the small amount by which
+        medians fail to add up. The seasonal factors are scaled to a geometric mean of one over a
+        cycle.
 
         Parameters
         ----------
@@ -284,8 +301,8 @@ class LSGTForecaster(PanelForecaster):
         Returns
         -------
         pandas.DataFrame
-            Time × component, with levels added as for `predict_samples`. `seasonal` and
-            `regression` are factors, and the others are in the units of y.
+            Time × component, with levels added as for `predict_samples`. `seasonal`,
+            `regression` and `holiday` are factors, and the others are in the units of y.
         """
         _, parts = self._tabulate(tables.Request.components, *self._read_request(fh, X))
         # In a panel, a series too short for a season has other terms than the rest.

@@ -19,7 +19,7 @@ except ImportError as error:
 
 __all__ = ["plot_components", "plot_forecast", "plot_trace"]
 
-_FACTORS = ("seasonal", "regression")
+_FACTORS = ("seasonal", "regression", "holiday")
 # Parameters that can span several orders of magnitude.
 _LOG_SCALED = ("chi2", "nu")
 
@@ -114,7 +114,7 @@ def plot_trace(
     forecaster : LSGTForecaster
         Fitted to one series. For a panel, pass one of its `forecasters_`.
     names : sequence of str, optional
-        Rows of `summary`. By default, all but the initial seasonal factors.
+        Rows of `summary`. By default, all but the seasonal and holiday factors.
     axes : array of matplotlib.axes.Axes, optional
         A row of two for each parameter. By default, in a new figure.
 
@@ -125,7 +125,7 @@ def plot_trace(
     _data(forecaster)
     scalars = scalar_draws(forecaster._lone_series())
     if names is None:
-        names = [name for name in scalars if not name.startswith("initial_seasonal")]
+        names = [name for name in scalars if not name.startswith(("initial_seasonal", "holiday"))]
     names = [names] if isinstance(names, str) else names
     if unknown := [name for name in names if name not in scalars]:
         raise ValueError(f"names holds {unknown}, but the parameters are {list(scalars)}.")

@@ -21,13 +21,14 @@ STRUCTURES = {
     "format 1's two periods": Structure(TWO_PERIODS, 2, True, True, False, None),
     "robust non-seasonal": Structure((), 0, True, True, True, GAUGE),
     "robust seasonal": Structure((QUARTERS,), 0, True, True, True, GAUGE),
-    "two periods and regressors": Structure(TWO_PERIODS, 2, True, True, True, GAUGE),
+    "two periods and regressors": Structure(TWO_PERIODS, 2, True, True, True, GAUGE, n_holidays=1),
     "not robust": Structure((QUARTERS,), 0, True, True, True, replace(GAUGE, holds_back=False)),
 }
 PRIORS = Priors(
     alpha=(1.0, 0.5),
     beta=(1.0, 0.5),
     zeta=(1.0, 4.0),
+    long_zeta=(1.0, 4.0),
     s_gamma=0.05,
     s_lambda=0.5,
     least_lambda=-100.0,
@@ -79,7 +80,12 @@ def random_data(structure, rng, gaps, length=40):
     if structure.gauge:  # A spike, a step, and a peak that comes back to its slot.
         values *= np.where(steps == steps[4], 2.2, 1) * np.where(steps > steps[9], 0.55, 1)
         values[np.isin(steps, steps[-1] - [12, 8, 4, 3, 0])] *= 1.9
-    return steps, values, rng.normal(size=(length + 20, structure.n_regressors))
+    x = rng.normal(size=(length + 20, structure.n_regressors))
+    return steps, values, x * (x > -0.5)
+
+
+def positions(structure, steps):
+    return np.tile(steps[:, None], len(structure.seasons))
 
 
 def to_records(structure, p, steps, values, x):
@@ -87,4 +93,4 @@ def to_records(structure, p, steps, values, x):
     for name, value in p.items():
         getattr(record, name)[:] = value
     gaps = np.diff(steps, prepend=steps[0] - 1) - 1
-    return lay_out(structure, steps, values, gaps, x[steps]), record
+    return lay_out(structure, positions(structure, steps), values, gaps, x[steps]), record

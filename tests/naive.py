@@ -72,7 +72,7 @@ class Filter:
         deviation = x - expected
         limit = reach * p["bound"] * self.size if self.structure.holds_back else np.inf
         with np.errstate(divide="ignore", invalid="ignore"):
-            excess = deviation * np.maximum(1 - (limit / deviation) ** 4, 0)
+            excess = deviation * np.maximum(1 - (limit / deviation) ** 2, 0)
             confirmed = confirm(excess, self.excess)
             self.held = excess - confirmed
             self.held_share = np.nan_to_num(self.held / deviation)
@@ -86,7 +86,7 @@ class Filter:
         self.local = p["beta"] * alpha * self.error / (1 + gap) + (1 - p["beta"]) * self.local
         self.excess, self.last_step, self.count = excess, t, self.count + 1
         if gauge := self.structure.gauge:
-            size = abs(deviation - self.held) / reach + gauge.least_size
+            size = abs(deviation - excess) / reach + gauge.least_size
             recent, usual = (max(rate, 1 / (self.count + 4)) for rate in (0.15, 0.02))
             self.centre = recent * self.error / reach + (1 - recent) * self.centre
             self.size = recent * size + (1 - recent) * self.size

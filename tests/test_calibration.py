@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import grids
 from sktime_lsgt._sampler.run import Budget, sample_posterior
 from tests import naive
-from tests.models import PRIORS, STRUCTURES
+from tests.models import PRIORS, STRUCTURES, positions
 
 STEPS = np.array([0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 14, 15, 16, 17, 18])
 # Among the 300 statistics, a right sampler exceeds this for about one seed in fifty.
@@ -57,7 +58,9 @@ def draw_from_prior(structure, priors, n, rng):
 
     seasonal = horseshoe if priors.horseshoe else cauchy
     effects = [priors.s_seasonal * seasonal(basis.size) for basis in structure.seasons]
-    p["effects"] = np.vstack([priors.s_regression * horseshoe(structure.n_regressors), *effects])
+    p["effects"] = np.vstack(
+        [*(priors.s_regression * horseshoe(k) for k in structure.group_sizes[:2]), *effects]
+    )
     return p
 
 
@@ -85,9 +88,8 @@ def z_scores(structure, priors, n_data_sets, seed=0):
 
     ranks = []
     for i in usable:
-        draws, _ = sample_posterior(
-            structure, priors, STEPS, data[:, i], x[STEPS], Budget(8, 40, 80), rng
-        )
+        observed = Observations(STEPS, positions(structure, STEPS), data[:, i], x[STEPS])
+        draws, _ = sample_posterior(structure, priors, observed, Budget(8, 40, 80), rng)
         pool = {
             name: np.concatenate(
                 [truth[name][..., i, None], *(chain[::4].T for chain in each)], axis=-1

@@ -22,7 +22,7 @@ from sktime_lsgt._sampler import coordinates, metric
 from sktime_lsgt._sampler.chain import new_chain
 from sktime_lsgt._sampler.hamiltonian import new_hamiltonian
 from tests import naive
-from tests.models import PRIORS, STRUCTURES, random_data, random_parameters, to_records
+from tests.models import PRIORS, STRUCTURES, positions, random_data, random_parameters, to_records
 
 
 @pytest.fixture(params=[(s, g) for s in STRUCTURES for g in ("complete", "gaps")], ids=str)
@@ -90,7 +90,9 @@ def predictor(case, p, seed=0):
     dense = np.full(steps[-1] + 1, np.nan)
     dense[steps] = values
     draws = {name: value.T[:, None] for name, value in p.items()}
-    return Predictor(structure, draws, int(steps[0]), dense, x, [seed])
+    return Predictor(
+        structure, draws, int(steps[0]), dense, x, positions(structure, np.arange(len(x))), [seed]
+    )
 
 
 def filtered(case, p):

@@ -72,6 +72,30 @@ def test_extra_and_constant_columns_are_ignored():
     assert fit(y).predict(FH, X.assign(note="text")).equals(fit(y).predict(FH))
 
 
+@pytest.mark.parametrize("dtype", [object, "category", "string"])
+def test_categories_are_encoded(dtype):
+    weather = monthly(np.random.default_rng(0).choice(["sun", "rain", "snow"], 132))
+    y = monthly(seasonal(132)) * weather.map({"sun": 1.2, "rain": 1.0, "snow": 0.5})
+    X = weather.astype(dtype).to_frame("weather")
+    forecaster = fit(y[:120], X[:120])
+    np.testing.assert_allclose(forecaster.predict(FH, X[120:]), y[120:], rtol=0.04)
+    effects = forecaster.coef_ - forecaster.coef_["weather=rain"]
+    np.testing.assert_allclose(np.exp(effects[["weather=sun", "weather=snow"]]), [1.2, 0.5], 0.02)
+
+    fog = X[120:].assign(weather="fog").astype(dtype)
+    with pytest.warns(UserWarning, match="'weather' has a category that the fit did not see"):
+        assert (forecaster.predict_components(FH, fog)["regression"] == 1).all()
+    forecaster.update(y[120:126], fog, update_params=False)
+    assert "weather=fog" not in forecaster.coef_
+    assert "weather=fog" in forecaster.update(y[126:], X).coef_
+
+
+def test_a_numeric_column_cannot_turn_to_text():
+    y, X = promoted()
+    with pytest.raises(TypeError, match="'price' was numeric in the fit"):
+        fit(y[:120], X[:120]).predict(FH, X.assign(price="high"))
+
+
 def test_skipped_steps_need_no_rows_and_the_past_needs_no_x():
     y, X = promoted()
     forecaster = fit(y[:120], X[:120])
@@ -108,10 +132,10 @@ def test_x_may_be_missing_where_y_is():
             "price, at 20..-03",
         ),
         (lambda X: X.assign(price=np.inf), ValueError, "infinity in the columns price"),
-        (lambda X: X.assign(price="high"), TypeError, "X must be numeric, but 'price'"),
+        (lambda X: X.assign(price=1j), TypeError, "X must be numeric, but 'price'"),
         (lambda X: X[X.index.month != 3], ValueError, "X has no row for 20..-03"),
     ],
-    ids=["NaN", "infinity", "text", "row"],
+    ids=["NaN", "infinity", "complex", "row"],
 )
 def test_bad_x(spoil, error, message):
     y, X = promoted()

@@ -86,6 +86,7 @@ def test_models_of_every_format_open_whole(version):
     assert models.keys() == expected.keys()
     for name, model in models.items():
         assert model.robust is True and model.clone().robust is True
+        assert (model.holidays is None) == ("events" not in name)
         found = describe(name, model)
         assert found["index"] == expected[name].pop("index")
         for key, values in expected[name].items():

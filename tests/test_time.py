@@ -55,7 +55,7 @@ def test_periods(freq, sp):
         (pd.date_range("2000-01-01", periods=43, freq="SMS"), 24),
         (pd.date_range("2024-10-26", periods=43, freq="h", tz="Europe/London", unit="s"), 24),
         (pd.bdate_range("2000-01-03", periods=43, freq="C", weekmask="Mon Tue Sat"), 3),
-        (pd.bdate_range("2000-01-03", periods=43, freq="C", holidays=["2000-01-05"]), 1),
+        (pd.bdate_range("2000-01-03", periods=43, freq="C", holidays=["2000-01-05"]), 5),
         (pd.date_range("2024-03-01", periods=43, tz="UTC").tz_convert("Europe/Berlin"), 7),
     ],
     ids=["integer", "mid-month", "half-month", "autumn", "mask", "holiday", "UTC days"],
@@ -119,7 +119,8 @@ def test_dropped_rows_are_missing_values(freq, sp):
 
 def test_slots_that_are_never_seen():
     y = pd.Series(seasonal(70, 7), pd.date_range("2021-03-01", periods=70))
-    forecast = fit(y.where(y.index.dayofweek < 5)).predict(range(1, 8))
+    with pytest.warns(UserWarning, match="no value at the same point of its season as 2021-05-15"):
+        forecast = fit(y.where(y.index.dayofweek < 5)).predict(range(1, 8))
     np.testing.assert_allclose(forecast[:5], y[:5], atol=4)
     assert forecast[5:].between(70, 130).all()
 
@@ -132,12 +133,6 @@ def test_horizons_of_durations_and_of_another_name_for_the_frequency():
         forecaster.predict(pd.date_range("2005", periods=2, freq="3MS")), expected
     )
     np.testing.assert_array_equal(forecaster.predict(pd.to_timedelta([92, 182], "D")), expected)
-
-
-def test_a_fractional_period_is_rounded():
-    with pytest.warns(UserWarning, match="sp=52.18 is rounded to 52") as caught:
-        assert fit(seasonal(), sp=52.18, **TINY).sp_ == 52
-    assert len(caught) == 1
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ _DATE_TEXT = re.compile(
 )
 
 
-def check_numeric(data: Any, name: str) -> None:
-    """Refuse text, categories, dates and complex numbers."""
+def check_numeric(data: Any, name: str, allow_categories: bool = False) -> None:
+    """Refuse dates and complex numbers, and text and categories unless a frame may hold them."""
     if isinstance(data, pd.Series | np.ndarray):
         faults = {"it": data.dtype} if data.dtype.kind not in "biuf" else {}
     elif isinstance(data, pd.DataFrame):
@@ -24,6 +24,8 @@ def check_numeric(data: Any, name: str) -> None:
         ]
         # sktime's nested format keeps a series in each cell.
         flat = {label: x for label, x in columns if not isinstance(_first(x), pd.Series)}
+        if allow_categories:
+            flat = {label: x for label, x in flat.items() if not is_categorical(x)}
         _refuse_date_column(data, flat, name)
         faults = {repr(label): x.dtype for label, x in flat.items()}
     else:
@@ -32,8 +34,16 @@ def check_numeric(data: Any, name: str) -> None:
         found = ", ".join(f"{column} is {dtype}" for column, dtype in faults.items())
         raise TypeError(
             f"{name} must be numeric, but {found}. Forecasters do not support categorical or text "
-            "data: encode it, or convert it with pd.to_numeric."
+            "data here: encode it, or convert it with pd.to_numeric."
         )
+
+
+def is_categorical(values: pd.Series) -> bool:
+    """Tell whether a column holds categories, or text that is not dates."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return True
+    first = _first(values) if values.dtype.kind in "OUS" else None
+    return isinstance(first, str | bool) and not _is_date(first)
 
 
 def check_stamps(index: pd.Index, name: str) -> None:
@@ -44,9 +54,10 @@ def check_stamps(index: pd.Index, name: str) -> None:
     if times.dtype.kind not in "iumM" and not isinstance(times, pd.PeriodIndex):
         cure = f"{name}.index = pd.to_datetime({name}.index)"
         if index.nlevels > 1:
-            cure = f"{name}.index = {name}.index.set_levels(pd.to_datetime({name}.index.levels[-1]), level=-1)"
+            levels = f"pd.to_datetime({name}.index.levels[-1])"
+            cure = f"{name}.index = {name}.index.set_levels({levels}, level=-1)"
         raise TypeError(
-            f"{name} is indexed by {type(_first(times)).__name__} values, such as {_first(times)!r}, "
+            f"{name} is indexed by values such as {_first(times)!r}, "
             f"and not by times or integers. If they are dates, convert them: {cure}."
         )
     if index.nlevels > 1:

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._inputs.checks import is_categorical
+from sktime_lsgt._inputs.regressors import Categories, list_categories, read_x
 from sktime_lsgt._inputs.timeline import Timeline, find_timeline
-from sktime_lsgt._inputs.values import read_x, read_y, some
+from sktime_lsgt._inputs.values import read_y, some
 from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, MAX_STEPS, check_horizon, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
@@ -22,6 +24,7 @@ class History(NamedTuple):
     y: Floats
     x: Floats
     columns: list[Any]
+    categories: Categories  # x holds a category as its place in these lists.
     cutoff: int
 
     def observed_steps(self) -> Ints:
@@ -56,9 +59,9 @@ class History(NamedTuple):
 
         merged_y = _pad(self.y, n_before, length)
         merged_y[steps[observed]] = values[observed]
-        merged = History(
-            timeline, merged_y, _pad(self.x, n_before, length), self.columns, int(steps[-1])
-        )
+        categories = list_categories(X, self.columns, self.categories)
+        x = _pad(self.x, n_before, length)
+        merged = History(timeline, merged_y, x, self.columns, categories, int(steps[-1]))
         merged._fill_x(merged.x, X, steps[observed], constants)
         return merged
 
@@ -92,7 +95,8 @@ class History(NamedTuple):
     def regressors(self, steps: Ints, X: pd.DataFrame | None, constants: Floats) -> Floats:
         """Give x up to the last of `steps`. X must supply those of them that lie ahead."""
         x = _pad(self.x, 0, max(len(self.x), steps[-1] + 1))
-        self._fill_x(x, X, steps[steps > self.cutoff], constants)
+        wider = self._replace(categories=list_categories(X, self.columns, self.categories))
+        wider._fill_x(x, X, steps[steps > self.cutoff], constants)
         past = min(self.cutoff + 1, len(self.x))
         x[:past] = self.x[:past]  # Only an update revises the past.
         return x
@@ -104,7 +108,10 @@ class History(NamedTuple):
         if X is not None:
             steps, on_grid = self.timeline.match(X.index, "X")
             within = on_grid & (steps >= 0) & (steps < len(x))
-            steps, given = steps[within], read_x(X, self.columns, constants)[within]
+            steps, given = (
+                steps[within],
+                read_x(X, self.columns, self.categories, constants)[within],
+            )
             bad = ~np.isfinite(given)
             if (faulty := bad.any(axis=1) & np.isin(steps, needed)).any():
                 columns = np.array(self.columns, object)[bad[faulty].any(axis=0)]
@@ -129,7 +136,11 @@ def start_history(y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool)
     """Read a first series."""
     columns = [] if X is None else X.columns.tolist()
     check_limit("The number of columns of X", len(columns), MAX_REGRESSORS, "Select fewer.")
-    empty = History(find_timeline(y.index), np.empty(0), np.empty((0, len(columns))), columns, -1)
+    kinds: Categories = (
+        [] if X is None else [[] if is_categorical(x) else None for _, x in X.items()]
+    )
+    no_x = np.empty((0, len(columns)))
+    empty = History(find_timeline(y.index), np.empty(0), no_x, columns, kinds, -1)
     return empty.merge(y, X, allow_nonpositive, np.full(len(columns), np.nan))
 
 

@@ -7,7 +7,7 @@ from pandas.tseries import offsets
 
 from sktime_lsgt._limits import MAX_PERIOD
 
-_MINUTE, _HOUR, _DAY, _WEEK = (pd.Timedelta(minutes=n) for n in (1, 60, 1440, 10080))
+_MINUTE, _HOUR, DAY, _WEEK = (pd.Timedelta(minutes=n) for n in (1, 60, 1440, 10080))
 _MONTHS_PER_UNIT = {
     (offsets.YearBegin, offsets.YearEnd, offsets.BYearBegin, offsets.BYearEnd): 12,
     (offsets.QuarterBegin, offsets.QuarterEnd, offsets.BQuarterBegin, offsets.BQuarterEnd): 3,
@@ -19,6 +19,7 @@ _MONTHS_PER_UNIT = {
     (offsets.SemiMonthBegin, offsets.SemiMonthEnd): 0.5,
 }
 _MIN_WEEKS_FOR_TWO_PERIODS = 3
+_YEAR = pd.Timedelta(days=365.25)
 
 
 def natural_periods(freq: Any, n_steps: int) -> tuple[int, ...]:
@@ -27,20 +28,67 @@ def natural_periods(freq: Any, n_steps: int) -> tuple[int, ...]:
         return ()
     if months := _months(freq):
         return _whole(12 / months)
-    if isinstance(freq, offsets.CustomBusinessDay):
-        # Skipped holidays would put a season of weekdays out of phase.
-        return () if freq.holidays else _whole(freq.calendar.weekmask.sum() / freq.n)
     if isinstance(freq, offsets.BusinessDay):
-        return _whole(5 / freq.n)
-    step = _duration(freq)
-    if step is None:
+        return _whole(_open_weekdays(freq) / freq.n)
+    if per_day := opening_steps(freq):
+        day, week = _whole(per_day), _whole(per_day * _open_weekdays(freq))
+    elif (step := step_length(freq)) is None:
         return ()
-    if step >= _WEEK:
+    elif step >= _WEEK:
         return _whole(52 * _WEEK / step)
-    day, week = _whole(_DAY / step), _whole(_WEEK / step)
-    if day and week and step <= _HOUR and n_steps >= _MIN_WEEKS_FOR_TWO_PERIODS * week[0]:
+    else:
+        day, week = _whole(DAY / step), _whole(_WEEK / step)
+        if step > _HOUR or not (day or week):
+            return day or week or _whole(_HOUR / step) or _whole(_MINUTE / step)
+    if day and week and n_steps >= _MIN_WEEKS_FOR_TWO_PERIODS * week[0]:
         return day + week
-    return day or week or _whole(_HOUR / step) or _whole(_MINUTE / step)
+    return day or week
+
+
+def likely_year(freq: Any, n_steps: int) -> tuple[int, ...]:
+    """Give the year of daily or business-daily data that spans two, to keep if it shows."""
+    if isinstance(freq, offsets.BusinessDay) and freq.n == 1:
+        year = round(365.25 * _open_weekdays(freq) / 7)
+    else:
+        year = 365 if freq is not None and step_length(freq) == DAY else 0
+    return (year,) if year and n_steps >= 1.92 * year else ()  # Holidays shorten a business year.
+
+
+def steps_per_day(freq: Any) -> float:
+    """Count the steps of a fixed length in a day, or give zero."""
+    step = None if freq is None or _months(freq) else step_length(freq)
+    return DAY / step if step else 0.0
+
+
+def year_slots(freq: Any, period: float) -> int:
+    """Count the slots of a period that stands for the calendar's year, or give zero."""
+    if isinstance(freq, offsets.BusinessDay):
+        open_days = 365.25 * _open_weekdays(freq) / 7 / freq.n
+        return 365 if freq.n == 1 and 0.95 * open_days <= period <= open_days + 1 else 0
+    step = None if freq is None or _months(freq) else step_length(freq)
+    if step is None:
+        return 0
+    if step <= DAY:
+        return int(365 * DAY / step) if not DAY % step and abs(period * step - _YEAR) < DAY else 0
+    fills = not step % _WEEK and not 52 * _WEEK % step and abs(period * step - _YEAR) < 2 * DAY
+    return 52 * _WEEK // step if fills and period >= 13 else 0
+
+
+def opening_steps(freq: Any) -> int:
+    """Count the steps in a day of business days or hours, or give zero if they do not fill one."""
+    if isinstance(freq, offsets.BusinessHour):
+        minutes = [
+            60 * (b.hour - a.hour) + b.minute - a.minute
+            for a, b in zip(freq.start, freq.end, strict=True)
+        ]
+        steps, rest = divmod(sum(each % 1440 for each in minutes), 60 * freq.n)
+        return 0 if rest else steps
+    return int(isinstance(freq, offsets.BusinessDay) and freq.n == 1)
+
+
+def _open_weekdays(freq: Any) -> int:
+    calendar = getattr(freq, "calendar", None)
+    return 5 if calendar is None else int(calendar.weekmask.sum())
 
 
 def _whole(steps: float) -> tuple[int, ...]:
@@ -54,11 +102,12 @@ def _months(freq: Any) -> float:
     return freq.n * (freq.kwds.get("months", 0) + 12 * freq.kwds.get("years", 0))
 
 
-def _duration(freq: Any) -> pd.Timedelta | None:
+def step_length(freq: Any) -> pd.Timedelta | None:
+    """Give the length of a step on the wall clock, if all are alike."""
     if isinstance(freq, offsets.Week):
         return freq.n * _WEEK
     if isinstance(freq, offsets.Day):
-        return freq.n * _DAY
+        return freq.n * DAY
     if type(freq) is pd.DateOffset:
         monday = pd.Timestamp("2001-01-01")
         return monday + freq - monday

@@ -1,4 +1,4 @@
-"""Maps y to the positive working values that the model needs, and X to standard scores."""
+"""Maps y to the positive working values that the model needs."""
 
 from typing import NamedTuple
 
@@ -122,29 +122,3 @@ def _share_of_zeros(y: Floats, with_dips: bool) -> float:
     if with_dips:
         zeros |= y < _DIP * ndimage.median_filter(y, size=5, mode="nearest")
     return float(zeros.mean())
-
-
-class Standardiser(NamedTuple):
-    """The map (x - centre) × weight for each column. A constant column has no weight."""
-
-    centre: Floats
-    weight: Floats
-
-    @property
-    def constants(self) -> Floats:
-        """The value of each constant column, and NaN for the others."""
-        return np.where(self.weight == 0, self.centre, np.nan)
-
-    def apply(self, x: Floats) -> Floats:
-        """Standardise. An unknown value is taken to be the training mean."""
-        with np.errstate(over="ignore", invalid="ignore"):
-            return np.nan_to_num((x - self.centre) * self.weight, posinf=1e30, neginf=-1e30)
-
-
-def choose_standardiser(x: Floats) -> Standardiser:
-    """Choose the map that gives finite columns a mean of zero and a deviation of one."""
-    size = np.maximum(np.abs(x).max(axis=0), 1e-290)
-    deviation = (x / size).std(axis=0)
-    varies = deviation > 1e-14
-    weight = varies / np.where(varies, deviation * size, 1.0)
-    return Standardiser((x / size).mean(axis=0) * size, weight)

@@ -16,7 +16,7 @@ _WILD = 8.0
 _FEWEST_CHANGES, _COMPARED_CHANGES = 6, 24
 
 
-def find_start(y: Floats, periods: tuple[int, ...], robust: bool) -> int:
+def find_start(y: Floats, period: int, robust: bool) -> int:
     """Find the first step that the model should see, or 0 for all. y has NaN for its gaps."""
     steps = np.flatnonzero(~np.isnan(y))
     n_zeros = int(np.argmax(y[steps] != 0))
@@ -26,7 +26,7 @@ def find_start(y: Floats, periods: tuple[int, ...], robust: bool) -> int:
     zero_chance = (np.count_nonzero(launched == 0) + 1) / (len(launched) + 2)
     first = n_zeros if zero_chance**n_zeros < _UNLIKELY else 0
     for _ in range(_MOST_WILD if robust else 0):
-        if not _starts_wild(y[steps[first] :], min(periods, default=1)):
+        if not _starts_wild(y[steps[first] :], period):
             break
         first += 1
     return int(steps[first]) if first else 0

@@ -63,6 +63,40 @@ class Timeline(NamedTuple):
         span = self._span(int(steps[0]), int(steps[-1] - steps[0]) + 1).rename(self.origin.name)
         return span if len(span) == len(steps) else span[steps - steps[0]]
 
+    @property
+    def has_dates(self) -> bool:
+        """Whether the steps lie on a calendar."""
+        return isinstance(self.origin, pd.DatetimeIndex | pd.PeriodIndex)
+
+    def wall_times(self, steps: Ints) -> pd.DatetimeIndex:
+        """Give the local time at which each of some rising steps is stamped, or starts."""
+        labels = self.labels(steps)
+        return labels.to_timestamp() if isinstance(labels, pd.PeriodIndex) else self._wall(labels)
+
+    def day_spans(self, n_steps: int) -> tuple[Ints, Ints]:
+        """Give the first and the last day, since 1970, that each of the first steps covers.
+
+        As in pandas, a stamp at the end of a week, month or year closes its step. Others open it.
+        """
+        times = self.wall_times(np.arange(n_steps + 1))
+        days = times.to_numpy().astype("datetime64[D]").astype(np.int64)
+        lengths = np.diff(days)
+        if isinstance(self.freq, offsets.BusinessDay) or lengths.min() <= 1:
+            return days[:-1], days[:-1]
+        closes = isinstance(self.freq, offsets.Week) or type(self.freq).__name__.endswith("End")
+        if closes and not isinstance(self.origin, pd.PeriodIndex):
+            return np.append(days[0] - lengths[0], days[:-2]) + 1, days[:-1]
+        return days[:-1], days[1:] - 1
+
+    def neighbour_days(self, days: Ints, distance: int) -> Ints:
+        """Move days by a distance, and on to the nearest one that an index of open days has."""
+        if not isinstance(self.freq, offsets.BusinessDay | offsets.BusinessHour):
+            return days + distance
+        calendar = getattr(self.freq, "calendar", None) or np.busdaycalendar()
+        moved = (days + distance).astype("datetime64[D]")
+        roll: Any = "forward" if distance > 0 else "backward"
+        return np.busday_offset(moved, 0, roll, busdaycal=calendar).astype(np.int64)
+
     def fixed_step(self) -> pd.Timedelta | None:
         """Give a step's length, unless it follows the calendar and the wall clock."""
         if isinstance(self.freq, offsets.Day):

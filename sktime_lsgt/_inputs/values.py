@@ -39,17 +39,6 @@ def fingerprint(y: Floats) -> int:
     return int.from_bytes(hashlib.sha256(y.astype("<i2").tobytes()).digest()[:8])
 
 
-def read_x(X: pd.DataFrame, columns: list[Any], constants: Floats) -> Floats:
-    """Read columns by name. Those with a finite constant take it where they give no value."""
-    if not X.columns.is_unique:
-        raise ValueError(f"X repeats the columns {some(X.columns[X.columns.duplicated()])}.")
-    given, optional = X.columns.get_indexer(columns) >= 0, np.isfinite(constants)
-    if missing := [columns[k] for k in np.flatnonzero(~given & ~optional)]:
-        raise ValueError(f"X lacks the columns {some(missing)}, which the model was fitted with.")
-    x = to_floats(X.reindex(columns=columns))
-    return np.where(optional & ~np.isfinite(x), constants, x)
-
-
 def some(labels: Any) -> str:
     """List the first few labels."""
     shown = ", ".join(str(label) for label in labels[:5])

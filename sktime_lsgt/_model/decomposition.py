@@ -1,5 +1,7 @@
 """A rough decomposition of the data, which chooses the seasonal bases and starts the chains."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import ndimage
 
@@ -7,41 +9,84 @@ from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.records import Floats, Ints
 
 LONGEST_SHORT_PERIOD = 24
+# How far the power of an optional season's lowest harmonics must exceed that between its cycles.
+_RECURRING = 6.0
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
 _OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
 
 
-def choose_bases(
-    steps: Ints, log_values: Floats, periods: tuple[int, ...], smooth: bool
-) -> tuple[SeasonalBasis, ...]:
-    """Give a basis to each period, in rising order, whose season the data can show.
+class Observations(NamedTuple):
+    """The observed steps of a series, with a row for each."""
 
-    With `smooth`, every period but a short first one gets a smooth basis.
+    steps: Ints
+    positions: Ints  # For each season, the number of its slots since step 0.
+    values: Floats
+    x: Floats
+
+
+class Season(NamedTuple):
+    """A season that a series may have."""
+
+    n_slots: int
+    length: float  # In steps.
+    optional: bool  # Whether the data must show it.
+
+
+def choose_bases(
+    data: Observations, seasons: list[Season], n_holidays: int, smooth: bool
+) -> dict[int, SeasonalBasis]:
+    """Give a basis to each season that the data can show, by its place among the rising seasons.
+
+    With `smooth`, every season but a short first one gets a smooth basis.
     """
-    bases: list[SeasonalBasis] = []
-    for period in periods:
-        seen = np.unique(steps % period)
+    bases: dict[int, SeasonalBasis] = {}
+    for j, season in enumerate(seasons):
+        seen = np.unique(data.positions[:, j] % season.n_slots)
         # A season shows only when the data tell two slots apart and come back to one.
-        if not 1 < len(seen) < len(steps):
+        finer = season.n_slots > season.length + 1
+        returns = (
+            len(data.steps) > season.length
+            if finer
+            else len(seen) < len(np.unique(data.positions[:, j]))
+        )
+        if len(seen) < 2 or not returns:
             continue
-        if smooth and (bases or period > LONGEST_SHORT_PERIOD):
-            remainder = _remove_seasons(steps, log_values, tuple(bases))[1]
-            bases.append(_smooth_basis(steps, remainder, period, [each.period for each in bases]))
-        else:
-            bases.append(SeasonalBasis(period, tuple(seen.tolist())))
-    return tuple(bases)
+        if not finer and not (smooth and (bases or season.n_slots > LONGEST_SHORT_PERIOD)):
+            bases[j] = SeasonalBasis(season.n_slots, tuple(seen.tolist()))
+            continue
+        known = data._replace(positions=data.positions[:, list(bases)])
+        remainder = _least_squares_effects(
+            known, np.log(data.values), (*bases.values(),), n_holidays
+        )[1]
+        harmonics = np.arange(1, int(min(season.length, season.n_slots)) // 2 + 1)
+        for k in bases:  # Leave out the frequencies that a shorter period already has.
+            harmonics = harmonics[harmonics * seasons[k].length % season.length != 0]
+        if len(harmonics) and (
+            basis := _smooth_basis(data.positions[:, j], remainder, season, harmonics)
+        ):
+            bases[j] = basis
+    return bases
+
+
+def misfit_of_slots(positions: Ints, log_values: Floats, n_slots: int) -> float:
+    """Measure what a season with a free factor for each slot leaves unexplained."""
+    detrended = _detrend(positions, log_values, n_slots)
+    return float(
+        np.var(detrended - _slot_means(positions, detrended, n_slots)[positions % n_slots])
+    )
 
 
 def rough_effects(
-    steps: Ints, log_values: Floats, x: Floats, bases: tuple[SeasonalBasis, ...]
+    data: Observations, bases: tuple[SeasonalBasis, ...], n_holidays: int
 ) -> tuple[Floats, Floats]:
     """Estimate the effects, and the log values without them and without wild outliers."""
-    effects, remainder = _least_squares_effects(steps, log_values, x, bases)
+    log_values = np.log(data.values)
+    effects, remainder = _least_squares_effects(data, log_values, bases, n_holidays)
     if not (excess := _excess(remainder)).any():
         return effects, remainder
     for _ in range(_CLEANING_ROUNDS):
         log_values = log_values - excess
-        effects, remainder = _least_squares_effects(steps, log_values, x, bases)
+        effects, remainder = _least_squares_effects(data, log_values, bases, n_holidays)
         excess = _excess(remainder)
     return effects, remainder
 
@@ -58,24 +103,27 @@ def _excess(remainder: Floats) -> Floats:
 
 
 def _least_squares_effects(
-    steps: Ints, log_values: Floats, x: Floats, bases: tuple[SeasonalBasis, ...]
+    data: Observations, log_values: Floats, bases: tuple[SeasonalBasis, ...], n_holidays: int
 ) -> tuple[Floats, Floats]:
+    x = data.x
     coefficients: Floats = np.zeros(x.shape[1])
     if x.size:
-        # Differences drop the level, and the ridge copes with collinear columns.
+        # Differences drop the level, and the ridge copes with collinear columns. A long season
+        # would take a holiday with a fixed date for its own.
         changes = np.diff(x, axis=0)
-        target = np.diff(_remove_seasons(steps, log_values, bases)[1])
-        gram = changes.T @ changes + 0.05 * len(x) * np.eye(x.shape[1])
-        coefficients = np.linalg.solve(gram, changes.T @ target)
-    coordinates, remainder = _remove_seasons(steps, log_values - x @ coefficients, bases)
+        short = tuple(basis for basis in bases if not (n_holidays and basis.period >= 365))
+        target = np.diff(_remove_seasons(data.positions, log_values, short)[1])
+        ridge = np.append(np.full(x.shape[1] - n_holidays, 0.05 * len(x)), np.full(n_holidays, 0.1))
+        coefficients = np.linalg.solve(changes.T @ changes + np.diag(ridge), changes.T @ target)
+    coordinates, remainder = _remove_seasons(data.positions, log_values - x @ coefficients, bases)
     return np.concatenate([coefficients, *coordinates]), remainder
 
 
 def _remove_seasons(
-    steps: Ints, log_values: Floats, bases: tuple[SeasonalBasis, ...]
+    positions: Ints, log_values: Floats, bases: tuple[SeasonalBasis, ...]
 ) -> tuple[list[Floats], Floats]:
     coordinates = []
-    for basis in bases:
+    for steps, basis in zip(positions.T, bases, strict=False):
         detrended = _detrend(steps, log_values, basis.period)
         coordinates.append(basis.project(_slot_means(steps, detrended, basis.period)))
         log_values = log_values - basis.expand(coordinates[-1])[steps % basis.period]
@@ -85,10 +133,11 @@ def _remove_seasons(
 def _detrend(steps: Ints, log_values: Floats, period: int) -> Floats:
     """Subtract the mean over the nearest whole cycle."""
     first = np.clip(steps - period // 2, steps[0], steps[-1] + 1 - period)
-    start, stop = np.searchsorted(steps, (first, first + period))
+    # A clock that is put back makes positions fall for a moment.
+    start, stop = np.searchsorted(np.maximum.accumulate(steps), (first, first + period))
     centred = log_values - log_values[0]
     sums = np.append(0.0, np.cumsum(centred))
-    return centred - (sums[stop] - sums[start]) / (stop - start)
+    return centred - (sums[stop] - sums[start]) / np.maximum(stop - start, 1)
 
 
 def _slot_means(steps: Ints, values: Floats, period: int) -> Floats:
@@ -100,35 +149,54 @@ def _slot_means(steps: Ints, values: Floats, period: int) -> Floats:
 
 
 def _smooth_basis(
-    steps: Ints, log_values: Floats, period: int, shorter: list[int]
-) -> SeasonalBasis:
-    """Take the lowest harmonics, and the harmonics and spikes that stand out from the noise."""
+    steps: Ints, log_values: Floats, season: Season, harmonics: Ints
+) -> SeasonalBasis | None:
+    """Take the lowest harmonics, and the harmonics and spikes that stand out from the noise.
+
+    An optional season gets its lowest harmonics only if they stand out too, and may get nothing.
+    """
+    period = season.n_slots
     slots = steps % period
     detrended = _detrend(steps, log_values, period)
     profile = _slot_means(steps, detrended, period)
     noise = detrended - profile[slots]
     n_cycles, spare = len(steps) / period, len(steps) - len(np.unique(slots))
 
-    harmonics = np.arange(1, period // 2 + 1)
-    for other in shorter:  # Leave out the frequencies that a shorter period already has.
-        harmonics = harmonics[harmonics * other % period != 0]
-    if spare < period / 2:  # Too few repeats to measure the noise.
+    if spare < season.length / 2 or len(harmonics) <= _LOW_HARMONICS:  # No noise to measure.
         return SeasonalBasis(period, (), tuple(harmonics[:_LOW_HARMONICS].tolist()))
 
     bumps = profile - ndimage.median_filter(profile, size=7, mode="wrap")
     bump_error = np.sqrt(np.sum(np.diff(noise) ** 2) / (2 * spare * n_cycles))
-    tallest = np.argsort(-np.abs(bumps))[:_MAX_SPIKES]
     # Both thresholds lie a little above the largest that noise alone gives among so many.
-    spikes = tallest[np.abs(bumps[tallest]) > (1 + 1.2 * np.sqrt(2 * np.log(period))) * bump_error]
+    least_bump = (1 + 1.2 * np.sqrt(2 * np.log(period))) * bump_error
+    own_bumps = log_values - ndimage.median_filter(log_values, size=7, mode="mirror")
+    spikes = [
+        slot
+        for slot in np.argsort(-np.abs(bumps))[: 2 * _MAX_SPIKES].tolist()
+        if abs(bumps[slot]) > least_bump
+        and _lower_median(np.sign(bumps[slot]) * own_bumps[slots == slot]) > least_bump / 2
+    ][:_MAX_SPIKES]
     profile[spikes] -= bumps[spikes]
 
     by_cycle = np.zeros((steps[-1] // period + 1, period))
     by_cycle[steps // period, slots] = noise
     noise_power = (np.abs(np.fft.rfft(by_cycle)) ** 2).sum(axis=0) * period / (spare * n_cycles)
-    noise_power = ndimage.uniform_filter1d(noise_power, size=9)[harmonics]
     power = np.abs(np.fft.rfft(profile)[harmonics]) ** 2
-    power[power <= (1 + 1.2 * np.log(period / 2)) * noise_power] = 0.0
-    power[:_LOW_HARMONICS] = np.inf
+    recurs = power[:3].sum() > _RECURRING * noise_power[harmonics[:3]].sum()
+    noise_power = ndimage.uniform_filter1d(noise_power, size=9)[harmonics]
+    least_power = (1 + 1.2 * np.log(period / 2)) * noise_power
+    power[power <= least_power] = 0.0
+    if recurs or not season.optional:
+        power[:_LOW_HARMONICS] = np.inf
+    elif spikes or (power > 2 * least_power).any():
+        power[0] = np.inf  # A smooth basis has at least one harmonic.
+    else:
+        return None
     strongest = np.argsort(-power)[:_MAX_HARMONICS]
     chosen = harmonics[strongest[power[strongest] > 0]]
-    return SeasonalBasis(period, tuple(sorted(spikes.tolist())), tuple(sorted(chosen.tolist())))
+    return SeasonalBasis(period, tuple(sorted(spikes)), tuple(sorted(chosen.tolist())))
+
+
+def _lower_median(values: Floats) -> float:
+    """Give what most cycles reach, so that one cycle's shock is no spike."""
+    return float(np.sort(values)[(len(values) - 1) // 2]) if len(values) > 1 else 0.0

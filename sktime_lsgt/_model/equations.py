@@ -32,8 +32,8 @@ def log_seasonal(model: Model, seasons: Rows, i: int) -> Lanes:
 def log_regression(model: Model, p: Parameters, i: int) -> Lanes:
     """Compute x · b at step i."""
     total = splat(0.0)
-    for k in range(model.n_regressors):
-        total += model.x[i * model.n_regressors + k] * p.effects[k]
+    for entry in range(model.x_start[i], model.x_start[i + 1]):
+        total += model.x_value[entry] * p.effects[model.x_column[entry]]
     return total
 
 

@@ -111,17 +111,17 @@ def _through_advance(
             d_carried, smoothed = d_level + d_left, 1.0 - p.step_share
             d.p.step_share += confirmed * (d_carried * (1.0 - gain) - d_error)
             d_gain += d_left * smoothed * confirmed
-            d_confirmed = d_carried * st.confirmed_gain(p, gain) + d_error * smoothed + d_deviation
+            d_confirmed = d_carried * st.confirmed_gain(p, gain) + d_error * smoothed
             d_now, d.states.excess = _through_confirmation(track.excess[i], confirmed, d_confirmed)
             d_excess += d_now - d_adjusted - d_deviation
 
             share = st.believed_share(deviation, limit)
-            d_log_limit = where(size > limit, -4.0 * d_excess * share * deviation, 0.0)
-            d_deviation += where(size > limit, d_excess * (1.0 + 3.0 * share), 0.0)
+            d_log_limit = where(size > limit, -2.0 * d_excess * share * deviation, 0.0)
+            d_deviation += where(size > limit, d_excess * (1.0 + share), 0.0)
             d.p.bound += d_log_limit / p.bound
             d.states.size += d_log_limit / track.size[i - 1]
             d_log_reach += d_log_limit
-            size = absolute(deviation * share + confirmed)
+            size = size * share
         d_log_reach -= d_size * size + d_deviation * reach * centre
         d.states.centre -= d_deviation * reach
         d.states.level -= d_deviation
@@ -194,5 +194,5 @@ def _spread(model: Model, d: Gradient, i: int, d_log_factor: Lanes) -> None:
     """Pass the derivative by step i's log factor on to the seasons and the coefficients."""
     for j in range(model.n_periods):
         d.states.seasons[model.slot[i * model.n_periods + j]] += d_log_factor
-    for k in range(model.n_regressors):
-        d.p.effects[k] += model.x[i * model.n_regressors + k] * d_log_factor
+    for entry in range(model.x_start[i], model.x_start[i + 1]):
+        d.p.effects[model.x_column[entry]] += model.x_value[entry] * d_log_factor

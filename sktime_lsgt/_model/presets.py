@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sktime_lsgt._model.basis import SeasonalBasis
-from sktime_lsgt._model.decomposition import choose_bases
+from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Gauge, Structure
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -16,6 +16,7 @@ _LEAST_RESIDUAL, _LEAST_RESIDUAL_WHEN_SHORT = 1e-9, 0.1
 _MIN_OBSERVATIONS = 3
 # From this length a series without a season can tell an AR term from its local trend.
 _LONG_SERIES = 100
+_HOURLY, _SLOW_LEVEL = 24, 25.0
 _LEAST_SIZE = 0.05  # Of the gauge, as a share of the typical change.
 _WIDEST_FIRST_SPREAD = 0.3
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
@@ -25,34 +26,34 @@ _LARGEST_CHANGE = 20.0
 
 
 def choose_structure(
-    steps: Ints,
-    values: Floats,
-    periods: tuple[int, ...],
-    n_regressors: int,
+    data: Observations,
+    seasons: tuple[SeasonalBasis, ...],
+    n_holidays: int,
     paper: bool,
     robust: bool,
 ) -> Structure:
-    """Choose the terms for the observed steps and their values."""
-    seasons = choose_bases(steps, np.log(values), periods, smooth=not paper)
+    """Choose the terms that go with some seasons."""
+    values = data.values
     plain = paper or len(values) < _MIN_OBSERVATIONS
     return Structure(
         seasons=seasons,
-        n_regressors=n_regressors,
+        n_regressors=data.x.shape[1],
+        n_holidays=n_holidays,
         errors_scale_with_season=not paper,
         autoregressive=not paper and (bool(seasons) or len(values) >= _LONG_SERIES),
         has_local_trend=not (paper and seasons),
-        gauge=None if plain else _choose_gauge(steps, values, seasons, robust),
+        gauge=None if plain else _choose_gauge(data.positions, values, seasons, robust),
     )
 
 
 def _choose_gauge(
-    steps: Ints, values: Floats, seasons: tuple[SeasonalBasis, ...], robust: bool
+    positions: Ints, values: Floats, seasons: tuple[SeasonalBasis, ...], robust: bool
 ) -> Gauge:
-    change = _typical_change(steps, np.log(values), seasons, _median_size)
+    change = _typical_change(positions, np.log(values), seasons, _median_size)
     change = min(max(change, _LEAST_RESIDUAL), 1.0)
     # Between repeated values the size would fall to nothing, and make any change an outlier.
     least = _LEAST_SIZE + np.mean(np.diff(values) == 0)
-    first_cycle = values[: max([3, *(basis.period for basis in seasons)])]
+    first_cycle = values[: max([3, *(basis.period for basis in seasons[:1])])]
     return Gauge(
         first_size=change * float(np.median(first_cycle)),
         least_size=float(least * change * np.quantile(values, 0.1)),
@@ -61,9 +62,11 @@ def _choose_gauge(
     )
 
 
-def choose_priors(steps: Ints, values: Floats, structure: Structure, paper: bool) -> Priors:
+def choose_priors(
+    data: Observations, structure: Structure, paper: bool, steps_per_day: float
+) -> Priors:
     """Choose the hyperparameters for the observed steps and their values."""
-    mean = float(values.mean())
+    values, mean = data.values, float(data.values.mean())
     short = len(values) < _MIN_OBSERVATIONS
     if short:
         count, residual = 1, max(float(np.ptp(values)), _LEAST_RESIDUAL_WHEN_SHORT * mean)
@@ -75,15 +78,26 @@ def choose_priors(steps: Ints, values: Floats, structure: Structure, paper: bool
         n_repeats = np.count_nonzero(np.diff(values) == 0)
         count, residual = (
             1,
-            _typical_change(steps, values, structure.seasons, _mean_size)
+            _typical_change(data.positions, values, structure.seasons, _mean_size)
             * np.sqrt(1 / 16 + n_repeats / 4),
         )
     # A season and an AR term leave the level and the local trend less to explain.
     seasonal = bool(structure.seasons) and not paper
+    alpha, zeta = ((1.0, 1.5) if seasonal else (1.0, 0.5)), ((1.0, 0.5) if paper else (1.0, 8.0))
+    if structure.n_regressors and not structure.seasons and not paper:
+        alpha = 1.0, 4.0  # Sales that X moves are mostly noise about a steady level.
+    periods = [basis.period for basis in structure.seasons]
+    # Without dates, two periods of which the shorter is long can hardly be anything but hours.
+    per_day = steps_per_day or (periods[0] if len(periods) > 1 else 0)
+    if seasonal and per_day >= _HOURLY:
+        # Neighbouring hours are so alike that one-step errors favour a level that chases them. Its
+        # intervals would grow far too fast, so the AR term gets that job.
+        alpha, zeta = (1.0, _SLOW_LEVEL * per_day), (1.0, 60.0)
     return Priors(
-        alpha=(1.0, 1.5) if seasonal else (1.0, 0.5),
+        alpha=alpha,
         beta=(3.0, 15.0) if seasonal else (1.0, 0.5),
-        zeta=(1.0, 0.5) if paper else (1.0, 8.0),
+        zeta=zeta,
+        long_zeta=zeta,
         s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
         s_lambda=0.5 if seasonal else 1.0,
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
@@ -104,12 +118,15 @@ def choose_priors(steps: Ints, values: Floats, structure: Structure, paper: bool
 
 
 def _typical_change(
-    steps: Ints, values: Floats, seasons: tuple[SeasonalBasis, ...], size: Callable[[Floats], float]
+    positions: Ints,
+    values: Floats,
+    seasons: tuple[SeasonalBasis, ...],
+    size: Callable[[Floats], float],
 ) -> float:
     """Take the least size of the differences: between neighbours, or across a period."""
     changes = [size(np.diff(values))]
-    for basis in seasons:
-        partner = np.searchsorted(steps, steps - basis.period)
+    for steps, basis in zip(positions.T, seasons, strict=True):
+        partner = np.searchsorted(np.maximum.accumulate(steps), steps - basis.period)
         paired = steps[partner] == steps - basis.period
         if 2 * paired.sum() >= basis.period:  # A few pairs can agree by chance.
             across = size((values - values[partner])[paired])

@@ -78,7 +78,7 @@ def per_reach(p: Parameters, x: Lanes, gap: float) -> Lanes:
 def believed_share(deviation: Lanes, limit: Lanes) -> Lanes:
     """Believe all of a deviation up to the limit, and ever less of one beyond it."""
     ratio = limit / maximum(absolute(deviation), limit)
-    return (ratio * ratio) * (ratio * ratio)
+    return ratio * ratio
 
 
 @inline
@@ -121,7 +121,7 @@ def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes
             largest_fall = (1.0 - _LEAST_SHARE) * minimum(believed, level)
             carried = maximum(confirmed_gain(p, gain) * confirmed, -largest_fall)
             error = believed - level + (1.0 - p.step_share) * confirmed
-            size = absolute(ordinary + confirmed)
+            size = absolute(ordinary)
         size = per_reach(p, size, gap) + model.least_size
         states.centre += model.recent_rate[i] * (per_reach(p, error, gap) - states.centre)
         states.size += model.recent_rate[i] * (size - states.size)

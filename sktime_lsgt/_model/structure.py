@@ -35,6 +35,7 @@ class Structure:
     autoregressive: bool
     has_local_trend: bool
     gauge: Gauge | None
+    n_holidays: int = 0  # The last of the regressors.
 
     @property
     def holds_back(self) -> bool:
@@ -63,6 +64,12 @@ class Structure:
     def n_slots(self) -> int:
         """Count the seasonal factors of all periods."""
         return sum(basis.period for basis in self.seasons)
+
+    @property
+    def group_sizes(self) -> list[int]:
+        """Count the effects that share a scale: those of X, of the holidays, and of each season."""
+        seasons = (basis.size for basis in self.seasons)
+        return [self.n_regressors - self.n_holidays, self.n_holidays, *seasons]
 
     def initial_log_factors(self, effects: Floats) -> Floats:
         """Turn effects, on the last axis, into the log factors of each period in turn."""
@@ -95,26 +102,29 @@ class Model(Record):
     recent_rate: Floats
     usual_rate: Floats
     slot: Ints  # Steps × periods: where each step's factors lie in the table of seasons.
-    x: Floats  # Steps × regressors.
-    run_start: Ints  # Cuts the steps after the first into runs within one shortest cycle.
+    # The regressors that are not zero, step after step.
+    x_start: Ints
+    x_column: Ints
+    x_value: Floats
+    run_start: Ints  # Cuts the steps after the first into runs in which no slot comes back.
 
 
-def lay_out(structure: Structure, steps: Ints, values: Floats, gaps: Ints, x: Floats) -> Model:
-    """Describe the given steps of a series to the kernels."""
-    slot = np.empty((len(steps), len(structure.seasons)), dtype=np.int64)
+def lay_out(structure: Structure, positions: Ints, values: Floats, gaps: Ints, x: Floats) -> Model:
+    """Describe some steps to the kernels. `positions` counts each season's slots up to them."""
+    slot = np.empty_like(positions)
     lengths = [np.zeros(structure.n_regressors + 1, dtype=np.int64)]
     slots: list[Ints] = [np.empty(0, dtype=np.int64)]
     weights: list[Floats] = [np.empty(0)]
     first_slot = 0
     for j, basis in enumerate(structure.seasons):
-        slot[:, j] = first_slot + steps % basis.period
+        slot[:, j] = first_slot + positions[:, j] % basis.period
         column_slots, column_weights = basis.columns()
         lengths.append(np.full(basis.size, column_slots.shape[1]))
         slots.append(first_slot + column_slots.ravel())
         weights.append(column_weights.ravel())
         first_slot += basis.period
-    shortest = min((basis.period for basis in structure.seasons), default=steps[-1] + 1)
-    new_cycles = 2 + np.flatnonzero(np.diff(steps[1:] // shortest))
+    new_cycles = 2 + np.flatnonzero((np.diff(slot[1:], axis=0) <= 0).any(axis=1))
+    x_row, x_column = np.nonzero(x)
     gauge = structure.gauge or Gauge(1.0, 0.0, 0.0, holds_back=False)
     mean_rate = 1 / (np.cumsum(~np.isnan(values)) - 1 + _FIRST_WEIGHT)
     return Model(
@@ -133,6 +143,8 @@ def lay_out(structure: Structure, steps: Ints, values: Floats, gaps: Ints, x: Fl
         value=values,
         gap=gaps,
         slot=slot,
-        x=x,
-        run_start=np.concatenate([[1], new_cycles, [len(steps)]]),
+        x_start=np.searchsorted(x_row, np.arange(len(x) + 1)),
+        x_column=x_column,
+        x_value=x[x_row, x_column],
+        run_start=np.concatenate([[1], new_cycles, [len(values)]]),
     )

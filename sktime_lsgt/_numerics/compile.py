@@ -97,4 +97,4 @@ def _announce(cached: bool) -> None:
         if cached
         else "Set NUMBA_CACHE_DIR to a writable folder to keep the result."
     )
-    print(f"sktime_lsgt: compiling, which takes up to half a minute. {outlook}", file=sys.stderr)
+    print(f"sktime_lsgt: compiling, which takes up to a minute or two. {outlook}", file=sys.stderr)

@@ -44,7 +44,7 @@ def upgrade(attributes: dict[str, Any]) -> dict[str, Any]:
             f"This model was saved in format {version}, and this release reads formats up to "
             f"{FORMAT}. Upgrade sktime_lsgt."
         )
-    attributes = {"robust": True} | attributes
+    attributes = {"robust": True, "holidays": None} | attributes
     if "forecasters_" in attributes:  # Format 1 kept a forecaster for each series, upgraded by now.
         return _without_format_1(attributes, _join_format_1(attributes["forecasters_"]))
     if version == 1:

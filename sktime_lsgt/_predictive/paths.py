@@ -38,10 +38,10 @@ def quantile_ranks(levels: Floats, n_paths: int) -> Ints:
 class Predictor(NamedTuple):
     """A posterior with the data that it predicts from.
 
-    `values` runs from step 0 to the last observation, and `x` on to the last step that is asked
-    for. `first_step` is the first observation's, and steps before it are predicted as it is, but
-    for their own season. `false_trend` is the part of the global trend, at `mean_level`, that the
-    data does not bear out.
+    `values` runs from step 0 to the last observation, and `x` and `positions` on to the last step
+    that is asked for. `first_step` is the first observation's, and steps before it are predicted as
+    it is, but for their own season. `false_trend` is the part of the global trend, at `mean_level`,
+    that the data does not bear out.
     """
 
     structure: Structure
@@ -49,6 +49,7 @@ class Predictor(NamedTuple):
     first_step: int
     values: Floats
     x: Floats
+    positions: Ints
     seed: list[int]
     mean_level: float = 1.0
     false_trend: float = 0.0
@@ -129,7 +130,7 @@ class Predictor(NamedTuple):
         n_entries = trace.length
         rng = np.random.default_rng(self.seed)
         walk = Walk(
-            model=lay_out(self.structure, position, values, gaps, self.x[:length]),
+            model=lay_out(self.structure, self.positions[:length], values, gaps, self.x[:length]),
             first=self.first_step,
             n_known=n_known,
             periods=[basis.period for basis in self.structure.seasons],

@@ -44,7 +44,7 @@ class Chain(Record):
     gradient: Gradient
     # An effect's prior variance is its own ψ² times the δ² of its group.
     psi2: Rows
-    delta2: Rows  # For the regressors, then for each period.
+    delta2: Rows  # For X, for the holidays, and then for each period.
     group_start: Ints
     # Scratch, with a row for each observation.
     precision: Rows  # 1/ω², divided by each known part of the error's variance in turn.
@@ -62,7 +62,6 @@ def new_chain(
     """Set up chains at the given parameters."""
     n_observations = len(model.value)
     track = new_track(n_observations, structure.n_slots, len(structure.seasons))
-    group_sizes = [structure.n_regressors, *(basis.size for basis in structure.seasons)]
     chain = Chain(
         model=model,
         priors=Hyperparameters(
@@ -79,8 +78,8 @@ def new_chain(
         track=track,
         gradient=new_gradient(structure),
         psi2=rows(structure.n_effects),
-        delta2=rows(len(group_sizes)),
-        group_start=np.cumsum([0, *group_sizes]),
+        delta2=rows(len(structure.group_sizes)),
+        group_start=np.cumsum([0, *structure.group_sizes]),
         precision=rows(n_observations),
         mean=rows(n_observations),
         proposed=rows(n_observations),

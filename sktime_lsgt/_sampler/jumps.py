@@ -58,7 +58,7 @@ def new_jump(structure: Structure, priors: Priors) -> Jump:
         covariance=rows(n * n),
         old_effects=rows(n),
         old_psi2=rows(n),
-        old_delta2=rows(len(structure.seasons) + 1),
+        old_delta2=rows(len(structure.group_sizes)),
     )
 
 

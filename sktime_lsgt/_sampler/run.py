@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sktime_lsgt._model.decomposition import rough_effects
+from sktime_lsgt._model.decomposition import Observations, rough_effects
 from sktime_lsgt._model.draws import Draws, from_traces, new_trace
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure, lay_out
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
-from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.variates import new_stream
 from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._sampler.chain import new_chain
@@ -23,8 +22,8 @@ from sktime_lsgt._sampler.sweep import run_sweeps
 
 _ACCEPTED_DISAGREEMENT = 0.064
 _MAX_THINNING = 8
-# Observations × sweeps, about two seconds' work, past which a run is not extended.
-_MAX_WORK = 4_000_000
+# Observations × sweeps, a second or two of work, past which a run is not extended.
+_MAX_WORK = 1_200_000
 
 
 class Budget(NamedTuple):
@@ -38,15 +37,14 @@ class Budget(NamedTuple):
 def sample_posterior(
     structure: Structure,
     priors: Priors,
-    steps: Ints,
-    values: Floats,
-    x: Floats,
+    data: Observations,
     budget: Budget,
     rng: np.random.Generator,
 ) -> tuple[Draws, float]:
     """Sample the posterior given the observed steps. Returns the chains' `disagreement` too."""
-    model = lay_out(structure, steps, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
-    effects, log_adjusted = rough_effects(steps, np.log(values), x, structure.seasons)
+    steps, positions, values, x = data
+    model = lay_out(structure, positions, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
+    effects, log_adjusted = rough_effects(data, structure.seasons, structure.n_holidays)
     groups = []
     for _ in range(0, budget.n_chains, WIDTH):
         p = starting_parameters(structure, priors, steps, effects, log_adjusted, rng)
@@ -54,7 +52,7 @@ def sample_posterior(
         survey_starts(chain, priors, rng)
         step = new_hamiltonian(new_coordinates(structure, priors))
         groups.append((chain, step, new_jump(structure, priors)))
-    work = len(steps) + (model.x.size + len(model.basis_slot)) // 32 + structure.n_effects
+    work = len(steps) + (4 * len(model.x_value) + len(model.basis_slot)) // 32 + structure.n_effects
 
     def draw(n_burnin: int, n_draws: int) -> Draws:
         traces = [new_trace(structure, n_draws) for _ in groups]

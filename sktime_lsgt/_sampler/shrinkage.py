@@ -9,7 +9,7 @@ from sktime_lsgt._numerics.elementary import clip
 from sktime_lsgt._numerics.lanes import Lanes, splat
 from sktime_lsgt._sampler.chain import Chain
 
-REGRESSION_GROUP = 0
+_FIRST_SEASON = 2  # Among the groups of effects.
 # An effect that the data pin at exactly zero would drive its variance out of range.
 _MIN_VARIANCE, _MAX_VARIANCE = 1e-60, 1e60
 
@@ -19,7 +19,7 @@ def draw_effect_variances(chain: Chain) -> None:
     """Draw the ψ² and δ² of each group of effects."""
     for group in range(len(chain.delta2)):
         start, stop = chain.group_start[group], chain.group_start[group + 1]
-        if group != REGRESSION_GROUP and not chain.priors.horseshoe:
+        if group >= _FIRST_SEASON and not chain.priors.horseshoe:
             _draw_cauchy(chain, group, start, stop)
         elif start < stop:
             _draw_horseshoe(chain, group, start, stop)
@@ -28,7 +28,7 @@ def draw_effect_variances(chain: Chain) -> None:
 @inline
 def group_scale(chain: Chain, group: int) -> float:
     """Give the scale of the half-Cauchy prior on a group's δ."""
-    return chain.priors.s_regression if group == REGRESSION_GROUP else chain.priors.s_seasonal
+    return chain.priors.s_regression if group < _FIRST_SEASON else chain.priors.s_seasonal
 
 
 @inline

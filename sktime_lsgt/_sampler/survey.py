@@ -37,7 +37,7 @@ def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> Non
     p.alpha[:], p.effects[:] = alphas, centre[:, None]
     probes, fits = _Probes(errors=rows((len(centre) + 1) * n)), []
     for zeta in zetas:
-        p.zeta[:] = zeta
+        p.zeta[0] = zeta
         _probe(chain, probes)
         errors = probes.errors.reshape(-1, n, WIDTH).transpose(2, 0, 1).copy()
         fits.append(_linearise(errors, priors))
@@ -47,7 +47,7 @@ def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> Non
 
     cumulative = np.cumsum(np.exp(log_mass - log_mass.max()))
     chosen = np.searchsorted(cumulative, (rng.permutation(WIDTH) + 0.5) / WIDTH * cumulative[-1])
-    p.alpha[:], p.zeta[:] = alphas[chosen % WIDTH], zetas[chosen // WIDTH]
+    p.alpha[:], p.zeta[0] = alphas[chosen % WIDTH], zetas[chosen // WIDTH]
     p.effects[:] = effects[chosen].T
 
 

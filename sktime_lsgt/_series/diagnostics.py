@@ -19,7 +19,12 @@ _MATTERS = 0.05
 _NEGLIGIBLE = 0.015
 _CHECKED_STEPS, _CHECKED_PATHS = 12, 400
 _MOST_CHECKED_FACTORS = 53  # R-hat takes a millisecond for each.
-_ITEM_DIMENSIONS = {"zeta": "period", "initial_seasonal": "season", "coefficients": "regressor"}
+_ITEM_DIMENSIONS = {
+    "zeta": "period",
+    "initial_seasonal": "season",
+    "coefficients": "regressor",
+    "holiday_effects": "holiday",
+}
 
 
 class ConvergenceWarning(UserWarning):
@@ -110,14 +115,16 @@ def stack_datasets(datasets: dict[str, Any]) -> Any:
 
 
 def _item_labels(fitted: FittedSeries, name: str) -> list[Any]:
-    periods = [basis.period for basis in fitted.structure.seasons]
+    periods = [each.length for each in fitted.cycles]
     if name == "coefficients":
-        return [str(column) for column in fitted.history.columns]
+        return [str(column) for column in fitted.regressor_labels()]
+    if name == "holiday_effects" and fitted.holidays is not None:
+        return fitted.holidays.names
     if name == "zeta":
         return periods
     if len(periods) == 1:
-        return list(range(periods[0]))
-    return [f"{period}:{slot}" for period in periods for slot in range(period)]
+        return list(range(fitted.cycles[0].n_slots))
+    return [f"{each.length}:{slot}" for each in fitted.cycles for slot in range(each.n_slots)]
 
 
 def _diagnose(statistic: str, draws: Floats) -> Floats:

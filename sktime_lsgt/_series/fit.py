@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from sktime_lsgt._inputs.cycles import choose_cycle, list_positions
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.periods import natural_periods
-from sktime_lsgt._inputs.scaling import choose_scaling, choose_standardiser
+from sktime_lsgt._inputs.holidays import choose_holidays
+from sktime_lsgt._inputs.periods import likely_year, natural_periods, steps_per_day
+from sktime_lsgt._inputs.regressors import choose_standardiser
+from sktime_lsgt._inputs.scaling import choose_scaling
 from sktime_lsgt._inputs.start import find_start
 from sktime_lsgt._inputs.values import fingerprint
 from sktime_lsgt._limits import MAX_CELLS, check_limit
+from sktime_lsgt._model.decomposition import Observations, Season, choose_bases
 from sktime_lsgt._model.draws import compact
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.presets import choose_priors, choose_structure
@@ -19,23 +23,47 @@ from sktime_lsgt._series.settings import Settings
 
 def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSeries:
     """Sample the posterior given the history up to its cutoff."""
-    steps = history.observed_steps()
+    timeline, steps = history.timeline, history.observed_steps()
     periods = settings.periods
     if periods is None:
-        periods = natural_periods(history.timeline.freq, len(steps))
+        periods = natural_periods(timeline.freq, steps[-1] - steps[0] + 1)
     start = (
-        0 if settings.paper else find_start(history.y[: steps[-1] + 1], periods, settings.robust)
+        0
+        if settings.paper
+        else find_start(history.y[: steps[-1] + 1], round(min(periods, default=1)), settings.robust)
     )
     steps = steps[steps >= start]
     scaling = choose_scaling(history.y[steps], settings.paper)
     steps = steps[scaling.sees(history.y[steps])]
-    standardiser = choose_standardiser(history.x[steps])
-    values, x = scaling.to_working(history.y[steps]), standardiser.apply(history.x[steps])
+    values = scaling.to_working(history.y[steps])
+
+    standardiser = choose_standardiser(history.x[steps], history.categories)
+    x, holidays = standardiser.apply(history.x[steps]), None
+    if settings.calendar is not None:
+        holidays = choose_holidays(settings.calendar, timeline, steps)
+        x = np.hstack([x, holidays.design(timeline, steps[-1] + 1)[steps]])
+    n_holidays = x.shape[1] - len(standardiser.source)
+
+    year: tuple[int, ...] = ()
+    if settings.periods is None and timeline.has_dates and not settings.paper:
+        year = likely_year(timeline.freq, steps[-1] - steps[0] + 1)
+    cycles = [
+        choose_cycle(each, timeline, steps, np.log(values), not settings.paper)
+        for each in periods + year
+    ]
+    # A year that the user has not asked for must earn its place: the data has but few of them.
+    unasked = settings.periods is None
+    seasons = [
+        Season(each.n_slots, each.length, unasked and each.kind == "year") for each in cycles
+    ]
+    data = Observations(steps, list_positions(cycles, timeline, steps), values, x)
+    bases = choose_bases(data, seasons, n_holidays, smooth=not settings.paper)
+    data = data._replace(positions=data.positions[:, list(bases)])
 
     structure = choose_structure(
-        steps, values, periods, len(history.columns), settings.paper, settings.robust
+        data, (*bases.values(),), n_holidays, settings.paper, settings.robust
     )
-    priors = choose_priors(steps, values, structure, settings.paper)._replace(
+    priors = choose_priors(data, structure, settings.paper, steps_per_day(timeline.freq))._replace(
         horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
     )
     budget = settings.budget
@@ -45,11 +73,13 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
     # The values make the seed, so that the columns of a frame do not share their noise.
     seed = root_seed << 64 | fingerprint(history.y[steps])
     rng = np.random.default_rng([seed, SAMPLING])
-    draws, disagreement = sample_posterior(structure, priors, steps, values, x, budget, rng)
+    draws, disagreement = sample_posterior(structure, priors, data, budget, rng)
     fitted = FittedSeries(
         history=history,
         start=start,
-        periods=periods,
+        periods=periods + (year if len(periods) in bases else ()),
+        cycles=tuple(cycles[j] for j in bases),
+        holidays=holidays,
         scaling=scaling,
         standardiser=standardiser,
         structure=structure,

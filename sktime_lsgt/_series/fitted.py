@@ -5,8 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._inputs.cycles import Cycle, list_positions
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.scaling import Scaling, Standardiser
+from sktime_lsgt._inputs.holidays import Holidays
+from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._model.structure import Structure
@@ -25,7 +28,9 @@ class FittedSeries(NamedTuple):
 
     history: History
     start: int  # The model leaves out the steps before this one.
-    periods: tuple[int, ...]
+    periods: tuple[float, ...]
+    cycles: tuple[Cycle, ...]  # Of the periods that the model has a season for.
+    holidays: Holidays | None
     scaling: Scaling
     standardiser: Standardiser
     structure: Structure
@@ -37,7 +42,7 @@ class FittedSeries(NamedTuple):
     seed: int
 
     @property
-    def sp(self) -> int | tuple[int, ...]:
+    def sp(self) -> float | tuple[float, ...]:
         """The periods as the user gives them."""
         return self.periods if len(self.periods) > 1 else max(self.periods, default=1)
 
@@ -68,8 +73,10 @@ class FittedSeries(NamedTuple):
         """Split the point forecast into the medians of its parts, and a level that closes it."""
         predictor, scaling = self._predictor(steps, X, n_paths), self.scaling
 
-        def median(quantity: int) -> Floats:
-            return predictor.quantiles(steps, n_paths, [0.5], quantity)[:, 0]
+        def median(quantity: int, columns: Any = True) -> Floats:
+            return predictor._replace(x=predictor.x * columns).quantiles(
+                steps, n_paths, [0.5], quantity
+            )[:, 0]
 
         trends = {"global_trend": median(walk.GLOBAL_TREND)}
         if self.structure.has_local_trend:
@@ -77,8 +84,11 @@ class FittedSeries(NamedTuple):
         if self.structure.autoregressive:
             trends["autoregression"] = median(walk.AUTOREGRESSION)
         factors = {"seasonal": median(walk.SEASONAL)}
-        if self.structure.n_regressors:
-            factors["regression"] = median(walk.REGRESSION)
+        is_x = np.arange(self.structure.n_regressors) < len(self.standardiser.source)
+        if is_x.any():
+            factors["regression"] = median(walk.REGRESSION, is_x)
+        if self.holidays is not None:
+            factors["holiday"] = median(walk.REGRESSION, ~is_x)
         trends = {name: scaling.to_user_difference(each) for name, each in trends.items()}
         shifted = scaling.to_user(median(walk.VALUE)) + scaling.shift
         level = shifted / np.prod([*factors.values()], axis=0) - scaling.shift
@@ -100,10 +110,10 @@ class FittedSeries(NamedTuple):
 
     def forecasts_by_chain(self, n_steps: int, n_each: int) -> Floats:
         """Draw chains × paths × steps of working values, with X as in the last steps."""
-        observed, predictor = self.used_steps(), self.own_predictor()
-        known, n_columns = predictor.x[: observed[-1] + 1], self.structure.n_regressors
-        x = np.vstack([known, np.resize(predictor.x[observed[-n_steps:]], (n_steps, n_columns))])
-        return predictor._replace(x=x).by_chain(len(known) + np.arange(n_steps), n_each)
+        observed = self.used_steps()
+        ahead = observed[-1] + 1 + np.arange(n_steps)
+        x = self.history.x[np.append(np.arange(ahead[0]), np.resize(observed[-n_steps:], n_steps))]
+        return self._predictor_with(x).by_chain(ahead, n_each)
 
     def posterior(self) -> dict[str, Any]:
         """Name the draws of the parameters that the model has."""
@@ -125,32 +135,52 @@ class FittedSeries(NamedTuple):
         named |= {"chi2": draws["chi2"], "nu": draws["nu"]}
         if structure.seasons:
             named["initial_seasonal"] = np.exp(structure.initial_log_factors(draws["effects"]))
-        if structure.n_regressors:
+        if self.history.columns:
             named["coefficients"] = self.coefficients()
+        if self.holidays is not None and self.holidays.names:
+            named["holiday_effects"] = self.holiday_effects()[..., 0, :]
         levels = self.own_predictor().last_levels()
         named["level"] = self.scaling._replace(nonnegative=False).to_user(levels)
         return named
 
     def coefficients(self) -> Floats:
         """Give the draws of the change in log factor for one unit of each column of X."""
-        return self.draws["effects"][..., : self.structure.n_regressors] * self.standardiser.weight
+        return (
+            self.draws["effects"][..., : len(self.standardiser.source)] * self.standardiser.weight
+        )
+
+    def regressor_labels(self) -> list[Any]:
+        """Name the coefficients."""
+        return self.standardiser.labels(self.history.columns, self.history.categories)
+
+    def holiday_effects(self) -> Floats:
+        """Give the draws of the log factors on, before and after each holiday."""
+        assert self.holidays is not None
+        columns = slice(len(self.standardiser.source), self.structure.n_regressors)
+        return self.holidays.effects(self.draws["effects"][..., columns])
 
     def own_predictor(self) -> Predictor:
         """Give a predictor that reaches no further than the data."""
-        return self._predictor(self.used_steps()[-1:], None, 1)
+        return self._predictor_with(self.history.x)
 
     def _predictor(self, steps: Ints, X: pd.DataFrame | None, n_paths: int) -> Predictor:
+        _check_cells(int(steps[-1] - self.used_steps()[-1]), n_paths)
+        return self._predictor_with(self.history.regressors(steps, X, self.standardiser.constants))
+
+    def _predictor_with(self, x: Floats) -> Predictor:
         history, observed = self.history, self.used_steps()
-        first, last = observed[0], observed[-1]
+        first, last, x = observed[0], observed[-1], self.standardiser.apply(x)
+        if self.holidays is not None:
+            x = np.hstack([x, self.holidays.design(history.timeline, len(x))])
         values = self.scaling.to_working(history.y[: last + 1])
         values[:first] = np.nan
-        _check_cells(int(steps[-1] - last), n_paths)
         return Predictor(
             structure=self.structure,
             draws=self.draws,
             first_step=int(first),
             values=values,
-            x=self.standardiser.apply(history.regressors(steps, X, self.standardiser.constants)),
+            x=x,
+            positions=list_positions(self.cycles, history.timeline, np.arange(len(x))),
             seed=[self.seed, _SIMULATION],
             mean_level=self.scaling.mean,
             false_trend=self.false_trend,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sktime_lsgt import _limits
+from sktime_lsgt._inputs.holidays import Calendar
 from sktime_lsgt._sampler.run import Budget
 
 _BETA_PRIORS = ("alpha", "beta", "zeta")
@@ -18,8 +19,8 @@ _SHAPE_RANGE, _SCALE_RANGE = (0.01, 1e6), (1e-30, 1e30)
 class Settings(NamedTuple):
     """Valid settings."""
 
-    periods: tuple[int, ...] | None  # Rising, and above one. None reads them from the index.
-    rounded_period: bool
+    periods: tuple[float, ...] | None  # Rising, and above one. None reads them from the index.
+    calendar: Calendar | None
     heteroscedastic: bool
     horseshoe: bool
     paper: bool
@@ -34,10 +35,9 @@ def read_settings(given: Any) -> Settings:
     """Check the attributes of a forecaster. An error names the one at fault."""
     _check_random_state(given.random_state)
     _flag("verbose", given.verbose)
-    periods, rounded_period = _periods(given.sp)
     return Settings(
-        periods=periods,
-        rounded_period=rounded_period,
+        periods=_periods(given.sp),
+        calendar=None if given.holidays is None else Calendar(given.holidays),
         heteroscedastic=_flag("heteroscedastic", given.heteroscedastic),
         horseshoe=_is_first("seasonal_prior", given.seasonal_prior, "horseshoe", "cauchy"),
         paper=not _is_first("preset", given.preset, "default", "paper"),
@@ -93,20 +93,22 @@ def _count(name: str, value: Any, low: int, high: float) -> int:
     return int(_number(name, value, low, high))
 
 
-def _periods(sp: Any) -> tuple[tuple[int, ...] | None, bool]:
+def _periods(sp: Any) -> tuple[float, ...] | None:
     if isinstance(sp, str):
         if sp != "auto":
             raise ValueError(f"sp must be 'auto', None, a period or a tuple of them, not {sp!r}.")
-        return None, False
+        return None
     if sp is None:
-        return (), False
+        return ()
     listed = list(sp) if isinstance(sp, tuple | list) or np.ndim(sp) == 1 else [sp]
     if not 1 <= len(listed) <= _limits.MAX_PERIODS:
         raise ValueError(f"sp must hold 1 to {_limits.MAX_PERIODS} periods, not {len(listed)}.")
-    whole = [int(_number("sp", each, 1, _limits.MAX_PERIOD) + 0.5) for each in listed]
-    if len(set(whole)) < len(whole):
+    lengths = [float(_number("sp", each, 1, _limits.MAX_PERIOD)) for each in listed]
+    # Steps cannot show a cycle of fewer than two, so those are rounded.
+    periods = [each if each % 1 and each > 2 else int(each + 0.5) for each in lengths]
+    if len({int(each + 0.5) for each in periods}) < len(periods):
         raise ValueError(f"sp repeats a period: {sp!r}.")
-    return tuple(sorted(set(whole) - {1})), whole != listed
+    return tuple(sorted(set(periods) - {1}))
 
 
 def _priors(priors: Any) -> dict[str, Any]:
@@ -125,4 +127,4 @@ def _priors(priors: Any) -> dict[str, Any]:
             checked[key] = tuple(float(_number(name, each, *_SHAPE_RANGE)) for each in value)
         else:
             raise TypeError(f"{name} must be the pair (a, b) of a Beta prior, not {value!r}.")
-    return checked
+    return checked | ({"long_zeta": checked["zeta"]} if "zeta" in checked else {})

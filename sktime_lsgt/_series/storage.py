@@ -2,8 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+
+from sktime_lsgt._inputs.cycles import Cycle
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.scaling import Scaling, Standardiser
+from sktime_lsgt._inputs.holidays import Holidays
+from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.timeline import Timeline
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.structure import Gauge, Structure
@@ -19,6 +24,8 @@ def to_stored(fitted: FittedSeries) -> Stored:
     gauge = structure.gauge and dict(vars(structure.gauge))
     return fitted._asdict() | {
         "history": fitted.history._asdict() | {"timeline": fitted.history.timeline._asdict()},
+        "cycles": tuple(each._asdict() for each in fitted.cycles),
+        "holidays": fitted.holidays and fitted.holidays._asdict(),
         "scaling": fitted.scaling._asdict(),
         "standardiser": fitted.standardiser._asdict(),
         "structure": vars(structure) | {"seasons": seasons, "gauge": gauge},
@@ -32,6 +39,8 @@ def from_stored(stored: Stored) -> FittedSeries:
     gauge = structure["gauge"] and Gauge(**structure["gauge"])
     parts: Stored = stored | {
         "history": History(**history | {"timeline": Timeline(**history["timeline"])}),
+        "cycles": tuple(Cycle(**each) for each in stored["cycles"]),
+        "holidays": stored["holidays"] and Holidays(**stored["holidays"]),
         "scaling": Scaling(**stored["scaling"]),
         "standardiser": Standardiser(**stored["standardiser"]),
         "structure": Structure(**structure | {"seasons": seasons, "gauge": gauge}),
@@ -45,6 +54,18 @@ def from_format_1(stored: Stored) -> Stored:
     if structure["autoregressive"]:
         draws["ar"] = draws.pop("lambda_")
     structure = structure | {"has_local_trend": not structure["seasons"], "gauge": None}
-    added = {"start": 0, "false_trend": 0.0, "root_seed": stored["seed"]}
+    n_columns = structure["n_regressors"]
+    numeric = {"source": np.arange(n_columns), "code": np.full(n_columns, -1)}
+    added = {
+        "start": 0,
+        "false_trend": 0.0,
+        "root_seed": stored["seed"],
+        "cycles": tuple(
+            {"length": s["period"], "n_slots": s["period"]} for s in structure["seasons"]
+        ),
+        "holidays": None,
+        "history": stored["history"] | {"categories": [None] * n_columns},
+        "standardiser": stored["standardiser"] | numeric,
+    }
     kept = {name: each for name, each in stored.items() if name != "format"}
     return kept | added | {"structure": structure, "draws": draws}

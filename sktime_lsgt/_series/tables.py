@@ -1,16 +1,19 @@
 """A fitted series' forecasts as frames, indexed by time."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._numerics.records import Ints
+from sktime_lsgt._inputs.holidays import DAYS
+from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._series.cautions import cautions
 from sktime_lsgt._series.fitted import FittedSeries
 
 
 class Request(NamedTuple):
-    """A horizon, and the number of paths to read it from. Each method is a job for a panel."""
+    """A horizon, and the number of paths to read it from."""
 
     horizon: pd.Index
     is_relative: bool
@@ -47,6 +50,14 @@ class Request(NamedTuple):
         steps = fitted.history.horizon(self.horizon, self.is_relative)
         return steps, fitted.history.timeline.labels(steps)
 
+    def answer(
+        self, table: Callable[..., pd.DataFrame], *arguments: Any
+    ) -> tuple[pd.DataFrame, list[str]]:
+        """Give one of those tables, with any cautions. The arguments end with the fit and X."""
+        fitted, X = arguments[-2:]
+        steps = fitted.history.horizon(self.horizon, self.is_relative)
+        return table(self, *arguments), list(cautions(fitted, steps, X))
+
 
 def residuals(
     n_paths: int, fitted: FittedSeries, y: pd.Series | None, X: pd.DataFrame | None
@@ -57,8 +68,24 @@ def residuals(
     return (y - fitted.quantiles(steps, X, n_paths, [0.5])[:, 0]).to_frame()
 
 
+def holiday_factors(fitted: FittedSeries) -> pd.DataFrame:
+    """List the median factor on, before and after each holiday."""
+    names, factors = [], np.empty((len(DAYS), 0))
+    if fitted.holidays is not None:
+        names, factors = (
+            fitted.holidays.names,
+            np.exp(np.median(fitted.holiday_effects(), axis=(0, 1))),
+        )
+    return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), list(DAYS))
+
+
 def outliers(n_paths: int, fitted: FittedSeries) -> pd.DataFrame:
     """List the values that were mostly held back, with their one-step forecasts."""
     steps = fitted.held_steps()
-    expected = fitted.quantiles(steps, None, n_paths, [0.5])[:, 0] if len(steps) else np.empty(0)
-    return fitted.history.to_series().iloc[steps].to_frame("observed").assign(expected=expected)
+    bands: Floats = np.empty((0, 3))
+    if len(steps):
+        bands = fitted.quantiles(steps, None, n_paths, [0.01, 0.5, 0.99])
+    table = fitted.history.to_series().iloc[steps].to_frame("observed").assign(expected=bands[:, 1])
+    # A first value is judged before the fit, which may yet explain it by X or a holiday.
+    explained = (steps < fitted.start) & table["observed"].between(bands[:, 0], bands[:, 2])
+    return table[~explained]

@@ -14,7 +14,7 @@ from sktime_lsgt._panel.panel import Panel
 
 def check_input(data: Any, name: str) -> None:
     """Refuse values that are not numbers, and stamps that are not times in order."""
-    check_numeric(data, name)
+    check_numeric(data, name, allow_categories=name == "X")
     if isinstance(data, pd.Series | pd.DataFrame):
         check_stamps(data.index, name)
     elif isinstance(data, np.ndarray) and not data.size:

@@ -14,6 +14,7 @@ DATA = {
     "remembered days": DAYS,
     "remembered panel of days": pd.concat({"a": DAYS, "b": DAYS + 9}).to_frame("y"),
 }
+NEWER = "outliers", "holidays"
 
 
 def describe(model):
@@ -27,6 +28,6 @@ def describe(model):
             for x in quantiles.index.get_level_values(k)
         ],
         "columns": [str(each) for each in quantiles.columns.get_level_values(0)],
-        "fitted": sorted(key for key in model.get_fitted_params() if "outliers" not in key),
+        "fitted": sorted(key for key in model.get_fitted_params() if not key.endswith(NEWER)),
         "quantiles": quantiles.to_numpy().tolist(),
     }

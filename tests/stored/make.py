@@ -15,12 +15,17 @@ from sktime_lsgt._panel.storage import FORMAT
 from tests.series import fit, monthly, panel, seasonal
 
 DAYS = pd.date_range("2024-03-01", periods=124, tz="Europe/Berlin")
+WEEKS = pd.date_range("2021-01-03", periods=120, freq="W")
+EVENTS = dict.fromkeys(["2021-05-04", "2022-05-10", "2023-05-09"], "fair")
 X = pd.DataFrame(np.sin(np.arange(124)[:, None] * [1, 2.5]), DAYS)
 DATA = {
     "monthly": monthly(seasonal(40)),
     "non-seasonal with negatives": pd.Series(seasonal(20) - 100),
     "daily with gaps, two periods and X": pd.Series(seasonal(120, 7), DAYS[:120]).drop(DAYS[5:9]),
     "panel": panel(2, 30),
+    "weeks with a spike and events": pd.Series(seasonal(120, 52), WEEKS).mask(
+        WEEKS == WEEKS[-3], 500
+    ),
 }
 
 
@@ -41,7 +46,9 @@ def describe(name, model):
 if __name__ == "__main__":
     small = {"n_chains": 2, "n_samples": 3, "n_paths": 32}
     models = {
-        name: fit(y, X, sp=(7, 30), **small) if "X" in name else fit(y, **small)
+        name: fit(y, X, sp=(7, 30), **small)
+        if "X" in name
+        else fit(y, holidays=EVENTS if "events" in name else None, **small)
         for name, y in DATA.items()
     }
     stem = Path(__file__).parent / f"format-{FORMAT}"

@@ -1,0 +1,108 @@
+"""Which slot of a season each step falls in: by counting steps, or by the calendar or the clock."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._inputs.periods import DAY, opening_steps, step_length, year_slots
+from sktime_lsgt._inputs.timeline import Timeline
+from sktime_lsgt._model.decomposition import LONGEST_SHORT_PERIOD, misfit_of_slots
+from sktime_lsgt._numerics.records import Floats, Ints
+
+# A year is 52 weeks and a day. That day joins a week in August, far from the busy year's end.
+_SPARE_DAY = 226
+# Another alignment of the slots must fit this much better than the usual one.
+_CLEARLY_BETTER = 0.9
+
+
+class Cycle(NamedTuple):
+    """A period of `length` steps, laid on `n_slots` slots.
+
+    `kind` says what moves through the slots: "steps", the "clock", the "open days" of a calendar
+    with holidays, or the "year". `offset` shifts their edges, in days for a year and else in steps.
+    """
+
+    length: float
+    n_slots: int
+    kind: str = "steps"
+    offset: float = 0.0
+
+    def positions(self, timeline: Timeline, steps: Ints) -> Ints:
+        """Count the slots from step 0 to each step. The remainder by `n_slots` is its slot."""
+        if self.kind == "steps":
+            if self.length == self.n_slots:
+                return steps
+            counted = (np.append(0, steps) + self.offset) * (self.n_slots / self.length)
+            return np.floor(counted[1:] + 1e-9).astype(np.int64) - int(counted[0] + 1e-9)
+        times = timeline.wall_times(np.union1d(0, steps))
+        if self.kind == "clock":
+            counted = np.asarray((times - times[0]) // timeline.fixed_step())
+        elif self.kind == "year":
+            counted = self._year_positions(times + self.offset * DAY)
+        else:
+            closed = np.intersect1d(timeline.freq.holidays, _open_days(timeline, times))
+            skipped = np.searchsorted(closed, times.to_numpy().astype("datetime64[D]"))
+            counted = np.union1d(0, steps) + skipped * opening_steps(timeline.freq)
+        return counted[-len(steps) :] - counted[0]
+
+    def _year_positions(self, times: pd.DatetimeIndex) -> Ints:
+        day = np.asarray(times.dayofyear - 1 - (times.is_leap_year & (times.dayofyear >= 60)))
+        if self.n_slots < 365:
+            slot = (day - (day >= _SPARE_DAY)) // (364 // self.n_slots)
+        else:
+            slot = day * (self.n_slots // 365) + (times - times.normalize()) // (
+                365 * DAY / self.n_slots
+            )
+        return np.asarray(times.year, dtype=np.int64) * self.n_slots + np.asarray(slot)
+
+
+def list_positions(cycles: Sequence[Cycle], timeline: Timeline, steps: Ints) -> Ints:
+    """Give the positions of rising steps, as steps × cycles."""
+    columns = [each.positions(timeline, steps) for each in cycles]
+    return np.array(columns, dtype=np.int64).reshape(len(cycles), len(steps)).T.copy()
+
+
+def _open_days(timeline: Timeline, times: pd.DatetimeIndex) -> np.ndarray:
+    """List the days of the working week over some times, holidays or not."""
+    days = np.arange(times[0].date(), times[-1].date(), dtype="datetime64[D]")
+    return days[np.is_busday(days, timeline.freq.calendar.weekmask)]
+
+
+def choose_cycle(
+    length: float, timeline: Timeline, steps: Ints, log_values: Floats, by_date: bool
+) -> Cycle:
+    """Lay a period on slots. Without `by_date`, a year and a day are just numbers of steps."""
+    freq = timeline.freq if timeline.has_dates else None
+    if by_date and (n_slots := year_slots(freq, length)):
+        days = 364 // n_slots  # In a slot.
+        usual = days - 1 if days > 1 and isinstance(timeline.origin, pd.PeriodIndex) else 0
+        cycle, offsets = Cycle(length, n_slots, "year", usual), list(map(float, range(days)))
+    elif length % 1:
+        # A short period needs slots finer than its steps to keep its phase.
+        fineness = (
+            1 if length > LONGEST_SHORT_PERIOD else math.ceil(2 * LONGEST_SHORT_PERIOD / length)
+        )
+        cycle = Cycle(length, round(length * fineness), "steps", 0.5)
+        offsets = [k / 8 for k in range(8)] if fineness == 1 else []
+    else:
+        return Cycle(length, int(length), _whole_kind(length, timeline, by_date))
+
+    # Whether a stamp opens or closes its week, say, decides where a slot should begin.
+    def misfit(each: Cycle) -> float:
+        return misfit_of_slots(each.positions(timeline, steps), log_values, each.n_slots)
+
+    if len(offsets) < 2 or steps[-1] - steps[0] < 2 * length:
+        return cycle
+    best = min((cycle._replace(offset=each) for each in offsets), key=misfit)
+    return best if misfit(best) < _CLEARLY_BETTER * misfit(cycle) else cycle
+
+
+def _whole_kind(length: float, timeline: Timeline, by_date: bool) -> str:
+    freq = timeline.freq
+    if per_day := opening_steps(freq) if getattr(freq, "holidays", None) else 0:
+        return "steps" if length % (per_day * freq.calendar.weekmask.sum()) else "open days"
+    step = step_length(freq) if by_date and getattr(timeline.origin, "tz", None) else None
+    return "clock" if step is not None and step < DAY and not length * step % DAY else "steps"

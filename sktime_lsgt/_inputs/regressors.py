@@ -1,0 +1,110 @@
+"""Reads the columns of X, and maps them to the standard scores that the model sees."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._inputs.values import some, to_floats
+from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
+from sktime_lsgt._numerics.records import Floats, Ints
+
+# For each column of X, its categories in the order in which they were first seen, or else None.
+Categories = list[list[Any] | None]
+
+
+def list_categories(X: pd.DataFrame | None, columns: list[Any], known: Categories) -> Categories:
+    """Add to the known categories any new ones in X."""
+    if X is None or not X.columns.is_unique:
+        return known
+    return [
+        old
+        if old is None or column not in X
+        else list(dict.fromkeys([*old, *X[column].dropna().unique().tolist()]))
+        for column, old in zip(columns, known, strict=True)
+    ]
+
+
+def read_x(
+    X: pd.DataFrame, columns: list[Any], categories: Categories, constants: Floats
+) -> Floats:
+    """Read columns by name, with a category as its place in its list.
+
+    A column with a finite constant takes it wherever X gives no value.
+    """
+    if not X.columns.is_unique:
+        raise ValueError(f"X repeats the columns {some(X.columns[X.columns.duplicated()])}.")
+    given, optional = X.columns.get_indexer(columns) >= 0, np.isfinite(constants)
+    if missing := [columns[k] for k in np.flatnonzero(~given & ~optional)]:
+        raise ValueError(f"X lacks the columns {some(missing)}, which the model was fitted with.")
+    X = X.reindex(columns=columns)
+    for k, (column, dtype) in enumerate(X.dtypes.items()):
+        if (levels := categories[k]) is not None:
+            codes = pd.Index(levels, dtype=object).get_indexer(X[column].astype(object))
+            X.isetitem(k, np.where(codes < 0, np.nan, codes))
+        elif dtype.kind not in "biuf":
+            raise TypeError(f"X's column {column!r} was numeric in the fit, but is now {dtype}.")
+    x = to_floats(X)
+    return np.where(optional & ~np.isfinite(x), constants, x)
+
+
+class Standardiser(NamedTuple):
+    """The map (x - centre) × weight for each regressor. A constant one has no weight.
+
+    A regressor is the column `source` of X, or if its `code` is not negative, whether that column
+    holds this category.
+    """
+
+    centre: Floats
+    weight: Floats
+    source: Ints
+    code: Ints
+
+    @property
+    def constants(self) -> Floats:
+        """The value of each constant column of X, and NaN for the others."""
+        firsts = np.unique(self.source, return_index=True)[1]
+        value = np.where(self.code < 0, self.centre, self.code)
+        return np.where(self.weight == 0, value, np.nan)[firsts]
+
+    def labels(self, columns: list[Any], categories: Categories) -> list[Any]:
+        """Name each regressor."""
+        return [
+            columns[k] if (levels := categories[k]) is None else f"{columns[k]}={levels[code]}"
+            for k, code in zip(self.source, self.code, strict=True)
+        ]
+
+    def unseen(self, x: Floats) -> np.ndarray:
+        """Tell where each regressor's column holds a category that the fit did not have."""
+        unseen = np.zeros((len(x), len(self.source)), dtype=bool)
+        for k in np.unique(self.source[self.code >= 0]):
+            known = np.isin(x[:, k], self.code[self.source == k])
+            unseen[:, self.source == k] = (~known & ~np.isnan(x[:, k]))[:, None]
+        return unseen
+
+    def apply(self, x: Floats) -> Floats:
+        """Standardise. An unknown value or category is taken to be the training mean."""
+        values = np.where(self.unseen(x), np.nan, _expand(x, self.source, self.code))
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.nan_to_num((values - self.centre) * self.weight, posinf=1e30, neginf=-1e30)
+
+
+def choose_standardiser(x: Floats, categories: Categories) -> Standardiser:
+    """Choose the map that gives each regressor a mean of zero and a deviation of one."""
+    codes = [[-1] if each is None else np.unique(x[:, k]) for k, each in enumerate(categories)]
+    source = np.repeat(np.arange(len(codes)), [len(each) for each in codes])
+    code = np.concatenate([[], *codes]).astype(np.int64)
+    check_limit(
+        "The number of columns and categories of X", len(code), MAX_REGRESSORS, "Use fewer."
+    )
+    x = _expand(x, source, code)
+    size = np.maximum(np.abs(x).max(axis=0), 1e-290)
+    deviation = (x / size).std(axis=0)
+    varies = deviation > 1e-14
+    weight = varies / np.where(varies, deviation * size, 1.0)
+    return Standardiser((x / size).mean(axis=0) * size, weight, source, code)
+
+
+def _expand(x: Floats, source: Ints, code: Ints) -> Floats:
+    x = x[:, source]
+    return np.where((code < 0) | np.isnan(x), x, x == code)

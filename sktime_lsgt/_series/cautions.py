@@ -1,0 +1,37 @@
+"""Finds where a forecast rests on nothing that the fit has seen."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._numerics.records import Ints
+from sktime_lsgt._series.fitted import FittedSeries
+
+
+def cautions(fitted: FittedSeries, steps: Ints, X: pd.DataFrame | None) -> Iterator[str]:
+    """Word a warning for each such place among some steps."""
+    history, standardiser = fitted.history, fitted.standardiser
+    if (standardiser.code >= 0).any():
+        x = history.regressors(steps, X, standardiser.constants)[steps]
+        for k in np.unique(standardiser.source[standardiser.unseen(x).any(axis=0)]):
+            yield (
+                f"X's column {history.columns[k]!r} has a category that the fit did not see. "
+                "It has no effect."
+            )
+    if len(unseen := _in_unseen_slots(fitted, steps[steps > history.cutoff])):
+        yield (
+            "y has no value at the same point of its season as "
+            f"{history.timeline.labels(unseen)[0]}, so the forecast for such times is a guess."
+        )
+
+
+def _in_unseen_slots(fitted: FittedSeries, ahead: Ints) -> Ints:
+    used, unseen = fitted.used_steps(), np.zeros(len(ahead), dtype=bool)
+    has_gaps = len(used) <= used[-1] - used[0]
+    for cycle in fitted.cycles if has_gaps and len(ahead) else ():
+        # The slots of a year or of a fraction are not all meant to be seen: they are smooth.
+        if cycle.kind != "year" and not cycle.length % 1:
+            slots = cycle.positions(fitted.history.timeline, np.append(used, ahead)) % cycle.n_slots
+            unseen |= ~np.isin(slots[len(used) :], slots[: len(used)])
+    return ahead[unseen]
