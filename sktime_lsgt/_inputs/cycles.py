@@ -9,7 +9,7 @@ import pandas as pd
 
 from sktime_lsgt._inputs.periods import DAY, opening_steps, step_length, year_slots
 from sktime_lsgt._inputs.timeline import Timeline
-from sktime_lsgt._model.decomposition import LONGEST_SHORT_PERIOD, misfit_of_slots
+from sktime_lsgt._model.selection import LONGEST_SHORT_PERIOD, misfit_of_slots
 from sktime_lsgt._numerics.records import Floats, Ints
 
 # A year is 52 weeks and a day. That day joins a week in August, far from the busy year's end.

@@ -6,7 +6,6 @@ are shrunk towards zero, so a name that the data has barely shown gets the commo
 
 import copy
 import datetime
-import functools
 import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._inputs.timeline import Timeline
+from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
 DAYS = ("day", "before", "after")
@@ -28,12 +28,12 @@ class Calendar:
     """The `holidays` setting, as a source of dated names."""
 
     def __init__(self, given: Any) -> None:
+        self._given = given
         if not isinstance(given, str | Mapping | pd.Series):
             raise TypeError(
                 "holidays must be None, a country code, a calendar of the holidays package, or a "
                 f"mapping from dates to names, not {given!r}."
             )
-        self._given: Any = given
         self._is_own = not isinstance(given, str) and not hasattr(given, "get_list")
         self._listed: dict[tuple[int, int], list[tuple[datetime.date, str]]] = {}
         events = self._given.items() if self._is_own else ()
@@ -54,7 +54,6 @@ class Calendar:
         return self._listed[first_year, last_year]
 
 
-@functools.cache
 def _country(code: str) -> Any:
     try:
         import holidays
@@ -133,6 +132,9 @@ def choose_holidays(calendar: Calendar, timeline: Timeline, steps: Ints) -> Holi
     observed = np.array([base != full for base, (_, full) in zip(bases, events, strict=True)], int)
     every = Holidays(
         days, name, observed, names.tolist(), np.arange(_N_COMMON + len(DAYS) * len(names))
+    )
+    check_limit(
+        "The number of holidays' names", len(names), MAX_REGRESSORS, "Give alike ones one name."
     )
     seen = every.design(timeline, steps[-1] + 1)[steps]
     return every._replace(columns=np.flatnonzero(np.ptp(seen, axis=0)))

@@ -16,7 +16,7 @@ _LEAST_RESIDUAL, _LEAST_RESIDUAL_WHEN_SHORT = 1e-9, 0.1
 _MIN_OBSERVATIONS = 3
 # From this length a series without a season can tell an AR term from its local trend.
 _LONG_SERIES = 100
-_HOURLY, _SLOW_LEVEL = 24, 25.0
+_PAPER = 1.0, 0.5  # Its Beta prior of each smoothing weight.
 _LEAST_SIZE = 0.05  # Of the gauge, as a share of the typical change.
 _WIDEST_FIRST_SPREAD = 0.3
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
@@ -83,19 +83,10 @@ def choose_priors(
         )
     # A season and an AR term leave the level and the local trend less to explain.
     seasonal = bool(structure.seasons) and not paper
-    alpha, zeta = ((1.0, 1.5) if seasonal else (1.0, 0.5)), ((1.0, 0.5) if paper else (1.0, 8.0))
-    if structure.n_regressors and not structure.seasons and not paper:
-        alpha = 1.0, 4.0  # Sales that X moves are mostly noise about a steady level.
-    periods = [basis.period for basis in structure.seasons]
-    # Without dates, two periods of which the shorter is long can hardly be anything but hours.
-    per_day = steps_per_day or (periods[0] if len(periods) > 1 else 0)
-    if seasonal and per_day >= _HOURLY:
-        # Neighbouring hours are so alike that one-step errors favour a level that chases them. Its
-        # intervals would grow far too fast, so the AR term gets that job.
-        alpha, zeta = (1.0, _SLOW_LEVEL * per_day), (1.0, 60.0)
+    alpha, zeta = (_PAPER, _PAPER) if paper else _smoothing_priors(structure, steps_per_day)
     return Priors(
         alpha=alpha,
-        beta=(3.0, 15.0) if seasonal else (1.0, 0.5),
+        beta=(3.0, 15.0) if seasonal else _PAPER,
         zeta=zeta,
         long_zeta=zeta,
         s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
@@ -115,6 +106,24 @@ def choose_priors(
         pseudo_count=count,
         pseudo_square=max(residual, _LEAST_RESIDUAL * mean) ** 2,
     )
+
+
+def _smoothing_priors(
+    structure: Structure, steps_per_day: float
+) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Give the default shapes for α and ζ."""
+    periods = [basis.period for basis in structure.seasons]
+    # Without dates, two periods of which the shorter is long can hardly be anything but hours.
+    steps_per_day = steps_per_day or (periods[0] if len(periods) > 1 else 0)
+    if periods and steps_per_day >= 24:
+        # Neighbouring hours are so alike that one-step errors favour a level that chases them. Its
+        # intervals would grow far too fast, so the AR term gets that job.
+        return (1.0, 25.0 * steps_per_day), (1.0, 60.0)
+    if periods:
+        return (1.0, 1.5), (1.0, 8.0)
+    # Weekly or daily sales that X moves are mostly noise about a steady level.
+    is_steady = structure.n_regressors and steps_per_day >= 1 / 7
+    return ((1.0, 20.0) if is_steady else _PAPER), (1.0, 8.0)
 
 
 def _typical_change(

@@ -40,8 +40,8 @@ class Path(Record):
 class Walk(Record):
     """The inputs, state and output of a walk. `model` has a step for every point in time.
 
-    Paths come in twins, which share a draw and have opposite errors. That takes most of the Monte
-    Carlo noise out of the median.
+    Paths come in twins, which share a draw and, but for the skew, opposite errors. That takes
+    most of the Monte Carlo noise out of the median.
     """
 
     model: Model
@@ -143,9 +143,8 @@ def _simulate(walk: Walk, entry: int) -> None:
         for side in range(2):
             each, sign = (twin, -1.0) if side else (path, 1.0)
             skewed = _with_skew(p, sign * error, crossed)
-            lasting = held * maximum(
-                1.0 - (1.0 - chance if side else chance) / _LASTING_CHANCE, 0.0
-            )
+            rank = 1.0 - chance if side else chance
+            lasting = held * maximum(1.0 - rank / _LASTING_CHANCE, 0.0)
             value, mean, scale, weight = _predict(walk, each, i, lasting, skewed, 2 * entry + side)
             if walk.model.has_gauge:
                 # The skew's offset is rough, and over many steps its bias would pass for a trend.

@@ -2,19 +2,22 @@
 
 import numpy as np
 
-from sktime_lsgt._inputs.cycles import choose_cycle, list_positions
+from sktime_lsgt._inputs.cycles import Cycle, choose_cycle, list_positions
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.holidays import choose_holidays
 from sktime_lsgt._inputs.periods import likely_year, natural_periods, steps_per_day
 from sktime_lsgt._inputs.regressors import choose_standardiser
 from sktime_lsgt._inputs.scaling import choose_scaling
 from sktime_lsgt._inputs.start import find_start
+from sktime_lsgt._inputs.timeline import Timeline
 from sktime_lsgt._inputs.values import fingerprint
 from sktime_lsgt._limits import MAX_CELLS, check_limit
-from sktime_lsgt._model.decomposition import Observations, Season, choose_bases
+from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.draws import compact
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.presets import choose_priors, choose_structure
+from sktime_lsgt._model.selection import Season, choose_bases
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._sampler.run import sample_posterior
 from sktime_lsgt._series.fitted import SAMPLING, FittedSeries
@@ -27,11 +30,9 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
     periods = settings.periods
     if periods is None:
         periods = natural_periods(timeline.freq, steps[-1] - steps[0] + 1)
-    start = (
-        0
-        if settings.paper
-        else find_start(history.y[: steps[-1] + 1], round(min(periods, default=1)), settings.robust)
-    )
+    start, shortest = 0, round(min(periods, default=1))
+    if not settings.paper:
+        start = find_start(history.y[: steps[-1] + 1], shortest, settings.robust)
     steps = steps[steps >= start]
     scaling = choose_scaling(history.y[steps], settings.paper)
     steps = steps[scaling.sees(history.y[steps])]
@@ -44,25 +45,12 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
         x = np.hstack([x, holidays.design(timeline, steps[-1] + 1)[steps]])
     n_holidays = x.shape[1] - len(standardiser.source)
 
-    year: tuple[int, ...] = ()
-    if settings.periods is None and timeline.has_dates and not settings.paper:
-        year = likely_year(timeline.freq, steps[-1] - steps[0] + 1)
-    cycles = [
-        choose_cycle(each, timeline, steps, np.log(values), not settings.paper)
-        for each in periods + year
-    ]
-    # A year that the user has not asked for must earn its place: the data has but few of them.
-    unasked = settings.periods is None
-    seasons = [
-        Season(each.n_slots, each.length, unasked and each.kind == "year") for each in cycles
-    ]
-    data = Observations(steps, list_positions(cycles, timeline, steps), values, x)
-    bases = choose_bases(data, seasons, n_holidays, smooth=not settings.paper)
-    data = data._replace(positions=data.positions[:, list(bases)])
+    data = Observations(steps, np.empty((len(steps), 0), np.int64), values, x)
+    periods, seasons = _choose_seasons(periods, timeline, data, n_holidays, settings)
+    data = data._replace(positions=list_positions([*seasons], timeline, steps))
 
-    structure = choose_structure(
-        data, (*bases.values(),), n_holidays, settings.paper, settings.robust
-    )
+    bases = tuple(seasons.values())
+    structure = choose_structure(data, bases, n_holidays, settings.paper, settings.robust)
     priors = choose_priors(data, structure, settings.paper, steps_per_day(timeline.freq))._replace(
         horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
     )
@@ -77,8 +65,8 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
     fitted = FittedSeries(
         history=history,
         start=start,
-        periods=periods + (year if len(periods) in bases else ()),
-        cycles=tuple(cycles[j] for j in bases),
+        periods=periods,
+        cycles=tuple(seasons),
         holidays=holidays,
         scaling=scaling,
         standardiser=standardiser,
@@ -93,3 +81,26 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
     if structure.gauge is None:
         return fitted
     return fitted._replace(false_trend=fitted.own_predictor().find_false_trend())
+
+
+def _choose_seasons(
+    periods: tuple[float, ...],
+    timeline: Timeline,
+    data: Observations,
+    n_holidays: int,
+    settings: Settings,
+) -> tuple[tuple[float, ...], dict[Cycle, SeasonalBasis]]:
+    """Give the periods to report, which may gain a year, and the seasons that the data can show."""
+    steps, by_date, unasked = data.steps, not settings.paper, settings.periods is None
+    year: tuple[int, ...] = ()
+    if unasked and by_date and timeline.has_dates:
+        year = likely_year(timeline.freq, steps[-1] - steps[0] + 1)
+    log_values = np.log(data.values)
+    cycles = [choose_cycle(each, timeline, steps, log_values, by_date) for each in periods + year]
+    # A year that the user has not asked for must earn its place: the data has but few of them.
+    seasons = [
+        Season(each.n_slots, each.length, unasked and each.kind == "year") for each in cycles
+    ]
+    data = data._replace(positions=list_positions(cycles, timeline, steps))
+    bases = choose_bases(data, seasons, n_holidays, smooth=not settings.paper)
+    return periods + (year if len(periods) in bases else ()), {cycles[j]: bases[j] for j in bases}

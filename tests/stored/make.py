@@ -24,7 +24,7 @@ DATA = {
     "daily with gaps, two periods and X": pd.Series(seasonal(120, 7), DAYS[:120]).drop(DAYS[5:9]),
     "panel": panel(2, 30),
     "weeks with a spike and events": pd.Series(seasonal(120, 52), WEEKS).mask(
-        WEEKS == WEEKS[-3], 500
+        WEEKS[-3] == WEEKS, 500
     ),
 }
 
