@@ -87,7 +87,7 @@ def test_categories_are_encoded(dtype):
         assert (forecaster.predict_components(FH, fog)["regression"] == 1).all()
     forecaster.update(y[120:126], fog, update_params=False)
     assert "weather=fog" not in forecaster.coef_
-    assert "weather=fog" in forecaster.update(y[126:], X).coef_
+    assert "weather=fog" in forecaster.update(y[126:], X[126:]).coef_
 
 
 def test_a_numeric_column_cannot_turn_to_text():

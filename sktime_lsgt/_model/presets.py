@@ -81,7 +81,7 @@ def choose_priors(
             _typical_change(data.positions, values, structure.seasons, _mean_size)
             * np.sqrt(1 / 16 + n_repeats / 4),
         )
-    # A season and an AR term leave the level and the local trend less to explain.
+    # A season and an AR term leave the local trend less to explain.
     seasonal = bool(structure.seasons) and not paper
     alpha, zeta = (_PAPER, _PAPER) if paper else _smoothing_priors(structure, steps_per_day)
     return Priors(
@@ -119,11 +119,11 @@ def _smoothing_priors(
         # Neighbouring hours are so alike that one-step errors favour a level that chases them. Its
         # intervals would grow far too fast, so the AR term gets that job.
         return (1.0, 25.0 * steps_per_day), (1.0, 60.0)
-    if periods:
-        return (1.0, 1.5), (1.0, 8.0)
-    # Weekly or daily sales that X moves are mostly noise about a steady level.
-    is_steady = structure.n_regressors and steps_per_day >= 1 / 7
-    return ((1.0, 20.0) if is_steady else _PAPER), (1.0, 8.0)
+    if not periods and structure.n_regressors and steps_per_day >= 1 / 7:
+        # Weekly or daily sales that X moves are mostly noise about a steady level.
+        return (1.0, 20.0), (1.0, 8.0)
+    # An AR term leaves the level less to explain.
+    return ((1.0, 1.5) if structure.autoregressive else _PAPER), (1.0, 8.0)
 
 
 def _typical_change(
