@@ -170,10 +170,11 @@ def test_a_series_that_crosses_zero_may_go_below_it(y):
 @seeds
 @pytest.mark.parametrize("factor", [0.5, 1.5, 10])
 @pytest.mark.parametrize("sp", [1, 7])
-def test_a_step_is_followed_within_five_points(factor, sp, seed):
+def test_a_step_is_mostly_followed_within_four_points(factor, sp, seed):
     y = noisy(np.full(60, 100.0), seed)
-    y[-5:] *= factor
-    np.testing.assert_allclose(fit(y, sp=sp).predict([1, 7]), 100 * factor, rtol=0.15)
+    y[-4:] *= factor
+    followed = (fit(y, sp=sp).predict([1, 7]) - 100) / (100 * factor - 100)
+    np.testing.assert_allclose(followed, 1, atol=0.1 if factor == 10 else 0.2)
 
 
 def test_an_update_holds_an_outlier_back_as_a_fit_does():
