@@ -28,7 +28,6 @@ PRIORS = Priors(
     alpha=(1.0, 0.5),
     beta=(1.0, 0.5),
     zeta=(1.0, 4.0),
-    long_zeta=(1.0, 4.0),
     s_gamma=0.05,
     s_lambda=0.5,
     least_lambda=-100.0,

@@ -88,7 +88,6 @@ def choose_priors(
         alpha=alpha,
         beta=(3.0, 15.0) if seasonal else _PAPER,
         zeta=zeta,
-        long_zeta=zeta,
         s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
         s_lambda=0.5 if seasonal else 1.0,
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.

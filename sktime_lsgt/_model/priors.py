@@ -31,7 +31,6 @@ class Priors(NamedTuple):
     alpha: tuple[float, float]
     beta: tuple[float, float]
     zeta: tuple[float, float]
-    long_zeta: tuple[float, float]  # Of each period after the shortest.
     s_gamma: float
     s_lambda: float
     least_lambda: float

@@ -67,8 +67,8 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
         "step_share": _Range(shapes=STEP_SHAPES),
     }
     names = [name for name in structure.scalars if name in scalars]
-    zetas = [priors.long_zeta if j else priors.zeta for j in range(len(structure.seasons))]
-    ranges = [scalars[name] for name in names] + [_Range(shapes=each) for each in zetas]
+    ranges = [scalars[name] for name in names]
+    ranges += [_Range(shapes=priors.zeta)] * len(structure.seasons)
     bounds, shapes, cauchy_scale, normal_scale = (
         np.array(each) for each in zip(*ranges, strict=True)
     )

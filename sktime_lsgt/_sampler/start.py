@@ -33,7 +33,6 @@ def starting_parameters(
     p = new_parameters(structure)
     p.alpha[:] = rng.uniform(0.2, 0.9, WIDTH)
     p.zeta[:] = rng.uniform(0.02, 0.2, p.zeta.shape)
-    p.zeta[1:] *= priors.long_zeta[0] / sum(priors.long_zeta) * sum(priors.zeta) / priors.zeta[0]
     if structure.has_local_trend:
         p.beta[:] = rng.uniform(0.2, 0.9, WIDTH) / (4 if structure.seasons else 1)
     if structure.holds_back:

@@ -127,4 +127,4 @@ def _priors(priors: Any) -> dict[str, Any]:
             checked[key] = tuple(float(_number(name, each, *_SHAPE_RANGE)) for each in value)
         else:
             raise TypeError(f"{name} must be the pair (a, b) of a Beta prior, not {value!r}.")
-    return checked | ({"long_zeta": checked["zeta"]} if "zeta" in checked else {})
+    return checked
