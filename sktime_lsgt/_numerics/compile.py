@@ -9,9 +9,9 @@ from typing import Any, ParamSpec, TypeVar
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
 
 from sktime_lsgt._numerics.cache import TolerantCache
+from sktime_lsgt._numerics.pipeline import Pipeline, register_callee
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -25,12 +25,14 @@ _WORK_PER_CALL = 200_000
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Make a function callable from compiled code."""
-    return register_jitable(**_OPTIONS)(function)
+    register_callee(function, _OPTIONS)
+    return function
 
 
 def inline(function: Callable[P, R]) -> Callable[P, R]:
     """Make a small function callable from compiled code, at no cost for the call."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    register_callee(function, _OPTIONS | {"forceinline": True})
+    return function
 
 
 def entry_point(function: Callable[P, R]) -> Callable[P, R]:
@@ -46,7 +48,7 @@ def entry_point(function: Callable[P, R]) -> Callable[P, R]:
                 "sktime_lsgt cannot run with NUMBA_DISABLE_JIT set: its kernels use vector types "
                 "that exist only in compiled code. Unset it."
             )
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+        compiled = numba.njit(nogil=True, pipeline_class=Pipeline, **_OPTIONS)(function)
         compiled._cache = TolerantCache(function)
         return compiled
 
