@@ -14,7 +14,7 @@ from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.fitting import Faults, fit_panel, update_panel
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._series import diagnostics, tables
-from sktime_lsgt._series.settings import draw_seed, read_settings
+from sktime_lsgt._series.settings import draw_seed, read_settings, wants_mean
 from sktime_lsgt._sktime import layouts
 from sktime_lsgt._sktime.base import PanelForecaster
 
@@ -27,7 +27,7 @@ class LSGTForecaster(PanelForecaster):
     The LSGT model [1]_ has a global trend between damped and exponential, a local trend,
     multiplicative seasons, and Student-t errors whose scale may grow with the level. The default
     preset also holds outliers back from its states. Every kind of forecast is read off the same
-    simulated paths; the point forecast is their median.
+    simulated paths. Slow items have a likelihood of their own, for counts.
 
     Parameters
     ----------
@@ -41,8 +41,8 @@ class LSGTForecaster(PanelForecaster):
     preset : {"default", "paper"}, default="default"
         "paper" is the published model, without this package's changes to it.
     priors : dict, optional
-        Hyperparameters to override: the Beta shapes ``(a, b)`` of "alpha", "beta" and "zeta", and
-        the scales "s_gamma", "s_lambda", "s_b1", "s_seasonal" and "s_regression".
+        Hyperparameters to override: the Beta shapes ``(a, b)`` of "alpha", "beta", "zeta" and
+        "reversion", and the scales "s_gamma", "s_lambda", "s_b1", "s_seasonal" and "s_regression".
     nonpositive : {"shift", "raise"}, default="shift"
         Whether data with zeros or negatives is shifted up inside the model, or refused.
     n_samples : int, default=200
@@ -63,11 +63,21 @@ class LSGTForecaster(PanelForecaster):
     holidays : str, holidays.HolidayBase or mapping, optional
         A country code such as "US" or "DE-BY", a calendar of the `holidays` package, or a mapping
         from dates to names. Each name gets an effect, drawn towards one that all share.
+    likelihood : {"student-t", "counts", "auto"}, default="student-t"
+        "counts" is a negative binomial with a level and no trend, whose paths are whole numbers.
+        "auto" takes it for each series of small whole numbers.
+    point : {"median", "mean"}, default="median"
+        What `predict` and the components report. Means add up over time and over series. So that
+        heavy tails do not sway it, the mean draws the outermost 0.5 % of paths on each side in.
+    bounds : tuple (low, high), optional
+        Limits that no value crosses; either may be None. Forecasts bend towards them.
 
     Attributes
     ----------
     sp_ : number or tuple of numbers
         The seasonal periods, or 1.
+    likelihood_ : str
+        "student-t" or "counts".
     posterior_ : dict of str to ndarray
         Draws, shaped (chain, draw, ...), of the parameters that the model has. "level" and "b1"
         are in the units of y; "gamma" and "chi2" apply to the working values
@@ -141,6 +151,9 @@ class LSGTForecaster(PanelForecaster):
         verbose: bool = False,
         robust: bool = True,
         holidays: Any = None,
+        likelihood: str = "student-t",
+        point: str = "median",
+        bounds: tuple[float | None, float | None] | None = None,
     ) -> None:
         self.sp = sp
         self.heteroscedastic = heteroscedastic
@@ -156,6 +169,9 @@ class LSGTForecaster(PanelForecaster):
         self.verbose = verbose
         self.robust = robust
         self.holidays = holidays
+        self.likelihood = likelihood
+        self.point = point
+        self.bounds = bounds
         super().__init__()
 
     def __post_init__(self) -> None:
@@ -190,6 +206,11 @@ class LSGTForecaster(PanelForecaster):
     def sp_(self) -> float | tuple[float, ...]:
         """The seasonal periods, or 1."""
         return self._lone_series().sp
+
+    @property
+    def likelihood_(self) -> str:
+        """The likelihood that was fitted: "student-t" or "counts"."""
+        return self._lone_series().likelihood
 
     @property
     def shift_(self) -> float:
@@ -228,7 +249,8 @@ class LSGTForecaster(PanelForecaster):
         self, table: Any, fh: ForecastingHorizon, X: Any, *arguments: Any
     ) -> tuple[Panel, pd.DataFrame]:
         """Join one of the `tables.Request` tables over the series."""
-        panel, request = self._panel(), tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths)
+        panel, mean = self._panel(), wants_mean(self.point)
+        request = tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths, mean)
         answers = self._runner()(
             "predict", partial(request.answer, table, *arguments), panel.pair(X)
         )
@@ -238,8 +260,8 @@ class LSGTForecaster(PanelForecaster):
         return panel, panel.join({cell: frame for cell, (frame, _) in answers.items()})
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> Any:
-        panel, medians = self._tabulate(tables.Request.quantiles, fh, X, [0.5])
-        return layouts.as_point(panel, medians, panel.columns)
+        panel, points = self._tabulate(tables.Request.point, fh, X)
+        return layouts.as_point(panel, points, panel.columns)
 
     def _predict_quantiles(self, fh: Any, X: Any, alpha: list[float]) -> pd.DataFrame:
         return layouts.by_variable(*self._tabulate(tables.Request.quantiles, fh, X, alpha), alpha)
@@ -287,9 +309,9 @@ class LSGTForecaster(PanelForecaster):
 
         The parts that the model has rebuild the forecast exactly, as ``(level + global_trend +
         local_trend + autoregression + shift_) * seasonal * regression * holiday - shift_``. Each is
-        its median over the paths, except that `level` also takes up the small amount by which
-        medians fail to add up. The seasonal factors are scaled to a geometric mean of one over a
-        cycle.
+        its median or mean over the paths, as `point` says, except that `level` also takes up the
+        amount by which those fail to add up. The seasonal factors are scaled to a geometric mean
+        of one over a cycle, or for counts to a plain mean of one.
 
         Parameters
         ----------
@@ -305,7 +327,7 @@ class LSGTForecaster(PanelForecaster):
             `regression` and `holiday` are factors, and the others are in the units of y.
         """
         _, parts = self._tabulate(tables.Request.components, *self._read_request(fh, X))
-        # In a panel, a series too short for a season has other terms than the rest.
+        # In a panel, a series of counts, or one too short for a season, lacks some terms.
         return parts.fillna(0.0)
 
     def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
@@ -329,7 +351,8 @@ class LSGTForecaster(PanelForecaster):
         else:
             y = layouts.as_frame(y)
             columns, tasks = y.columns, panel.match(y, X)
-        frames = self._runner()("residuals", partial(tables.residuals, self.n_paths), tasks)
+        job = partial(tables.residuals, self.n_paths, wants_mean(self.point))
+        frames = self._runner()("residuals", job, tasks)
         return convert_to(layouts.as_point(panel, panel.join(frames), columns), layout)
 
     # Inspecting

@@ -21,7 +21,7 @@ __all__ = ["plot_components", "plot_forecast", "plot_trace"]
 
 _FACTORS = ("seasonal", "regression", "holiday")
 # Parameters that can span several orders of magnitude.
-_LOG_SCALED = ("chi2", "nu")
+_LOG_SCALED = ("chi2", "nu", "dispersion")
 
 
 def plot_forecast(

@@ -13,6 +13,7 @@ from sktime_lsgt._numerics.lanes import WIDTH
 QUARTERS = SeasonalBasis(4, (0, 1, 2, 3))
 GAUGE = Gauge(first_size=0.15, least_size=0.02, first_spread=0.03, holds_back=True)
 TWO_PERIODS = SeasonalBasis(3, (0, 1, 2)), SeasonalBasis(8, (5,), (1, 4))
+EVEN_PERIODS = replace(TWO_PERIODS[0], even=True), TWO_PERIODS[1]
 # Seasons, regressors, errors scale with the season, AR term, local trend, gauge.
 STRUCTURES = {
     "non-seasonal": Structure((), 0, True, False, True, None),
@@ -24,7 +25,15 @@ STRUCTURES = {
     "two periods and regressors": Structure(TWO_PERIODS, 2, True, True, True, GAUGE, n_holidays=1),
     "not robust": Structure((QUARTERS,), 0, True, True, True, replace(GAUGE, holds_back=False)),
 }
+COUNTS = {
+    "counts": Structure((), 0, True, False, False, None, counts=True),
+    "seasonal counts": Structure(EVEN_PERIODS, 2, True, False, False, None, counts=True),
+}
 PRIORS = Priors(
+    reversion=(1.0, 3.0),
+    dispersion_power=(2.0, 2.0),
+    log_anchor=(0.7, 0.8),
+    log_dispersion=(0.3, 1.0),
     alpha=(1.0, 0.5),
     beta=(1.0, 0.5),
     zeta=(1.0, 4.0),
@@ -68,8 +77,11 @@ def random_parameters(structure, rng):
         name: rng.uniform(*bounds, WIDTH) * (name in structure.scalars)
         for name, bounds in ranges.items()
     }
-    p["zeta"] = rng.uniform(0.05, 0.6, (len(structure.seasons), WIDTH))
+    p["zeta"] = rng.uniform(0.05, 0.6, (structure.n_zetas, WIDTH))
     p["effects"] = rng.normal(0, 0.1, (structure.n_effects, WIDTH))
+    if structure.counts:
+        p["reversion"], p["dispersion_power"] = rng.uniform(size=(2, WIDTH))
+        p["log_anchor"], p["log_dispersion"] = rng.normal(1, 1.5, (2, WIDTH))
     return p
 
 
@@ -79,6 +91,8 @@ def random_data(structure, rng, gaps, length=40):
     if structure.gauge:  # A spike, a step, and a peak that comes back to its slot.
         values *= np.where(steps == steps[4], 2.2, 1) * np.where(steps > steps[9], 0.55, 1)
         values[np.isin(steps, steps[-1] - [12, 8, 4, 3, 0])] *= 1.9
+    if structure.counts:  # On both sides of the switch to Stirling's series.
+        values = rng.choice([0, 0, 0, 1, 2, 5, 6, 7, 12, 300], len(steps)).astype(float)
     x = rng.normal(size=(length + 20, structure.n_regressors))
     return steps, values, x * (x > -0.5)
 

@@ -11,7 +11,7 @@ def initial_log_factors(structure, effects):
     tables, k = [], structure.n_regressors
     for basis in structure.seasons:
         m, table = basis.period, np.zeros((basis.period, effects.shape[1]))
-        if basis.harmonics:
+        if basis.harmonics or basis.even:
             angle = 2 * np.pi * np.arange(m) / m
             columns = [np.cos(h * angle) / h for h in basis.harmonics]
             columns += [np.sin(h * angle) / h for h in basis.harmonics if 2 * h != m]
@@ -109,10 +109,51 @@ def one_step(structure, p, steps, values, x):
 
 
 def log_likelihood(structure, p, steps, values, x):
+    if structure.counts:
+        return count_log_likelihood(structure, p, steps, values, x)
     mode, scale, *_ = one_step(structure, p, steps, values, x)
     error = (np.reshape(values[1:], (len(mode), -1)) - mode) / scale
     even = error / (1 + p["skew"] * np.sign(error))
     return (stats.t.logpdf(even, p["nu"]) - np.log(scale)).sum(axis=0)
+
+
+class CountFilter(Filter):
+    """The same for counts. The first count only informs the priors."""
+
+    def __init__(self, structure, p, x, first_step):
+        self.structure, self.p, self.x = structure, p, x
+        tables = initial_log_factors(structure, p["effects"])
+        self.seasons = [table - np.log(np.exp(table).mean(axis=0)) for table in tables]
+        self.level, self.last_step = np.exp(p["l1"]), first_step
+
+    def forecast(self, t):
+        """The distribution of y[t]."""
+        p, mean = self.p, self.level * self.factor(t)
+        b = np.exp(p["log_dispersion"]) * (mean / np.exp(p["log_anchor"])) ** p["dispersion_power"]
+        return stats.nbinom(mean / b, 1 / (1 + b))
+
+    def observe(self, t, y):
+        p, gap, s = self.p, t - self.last_step - 1, self.factor(t)
+        alpha = p["alpha"] * (1 + gap) / (1 + p["alpha"] * gap)
+        self.level = self.level + alpha * s / (1 - alpha + alpha * s) * (y / s - self.level)
+        self.level += p["alpha"] * p["reversion"] * (np.exp(p["log_anchor"]) - self.level)
+        self.last_step = t
+
+
+def count_log_likelihood(structure, p, steps, values, x):
+    state, total = CountFilter(structure, p, x, steps[0]), 0
+    for t, y in zip(steps[1:], values[1:], strict=True):
+        total = total + state.forecast(t).logpmf(y)
+        state.observe(t, y)
+    return total
+
+
+def simulate_counts(state, steps, rng):
+    paths = []
+    for t in steps:
+        paths.append(state.forecast(t).rvs(random_state=rng))
+        state.observe(t, paths[-1])
+    return np.array(paths, dtype=float)
 
 
 def draw_errors(p, n_steps, rng):

@@ -14,7 +14,7 @@ from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import grids
 from sktime_lsgt._sampler.run import Budget, sample_posterior
 from tests import naive
-from tests.models import PRIORS, STRUCTURES, positions
+from tests.models import COUNTS, PRIORS, STRUCTURES, positions
 
 STEPS = np.array([0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 14, 15, 16, 17, 18])
 # Among the 300 statistics, a right sampler exceeds this for about one seed in fifty.
@@ -28,7 +28,7 @@ def draw_from_prior(structure, priors, n, rng):
     rho, unit = np.linspace(-0.5, 1, 30), np.linspace(0, 1, 30)
     p = {
         "alpha": rng.beta(*priors.alpha, n),
-        "zeta": rng.beta(*priors.zeta, (len(structure.seasons), n)),
+        "zeta": rng.beta(*priors.zeta, (structure.n_zetas, n)),
         "gamma": priors.s_gamma * cauchy(),
         "rho": rng.choice(rho, n, p=1 / (1 + rho**2) / np.sum(1 / (1 + rho**2))),
         "tau": rng.choice(unit, n) * priors.heteroscedastic,
@@ -51,6 +51,9 @@ def draw_from_prior(structure, priors, n, rng):
         "bound": 3 + (priors.largest_bound - 3) * rng.beta(1, 1.5, n),
         "step_share": rng.beta(3, 1, n),
     }
+    if structure.counts:
+        p |= {k: rng.beta(*getattr(priors, k), n) for k in ("reversion", "dispersion_power")}
+        p |= {k: rng.normal(*getattr(priors, k), n) for k in ("log_anchor", "log_dispersion")}
     p |= {name: np.zeros(n) for name in SCALARS if name not in structure.scalars}
 
     def horseshoe(size):
@@ -79,11 +82,17 @@ def z_scores(structure, priors, n_data_sets, seed=0):
         rng.normal(size=(19, structure.n_regressors)),
         draw_from_prior(structure, priors, n, rng),
     )
-    with np.errstate(all="ignore"):
-        errors = naive.draw_errors(truth, len(STEPS) - 1, rng)
-        data = naive.simulate(naive.Filter(structure, truth, x, 0, 10.0), STEPS[1:], errors)
-    data = np.vstack([np.full(n, 10.0), data])
-    usable = np.flatnonzero(((data > 1) & (data < 100)).all(axis=0))[:n_data_sets]
+    if structure.counts:
+        truth["effects"] = truth["effects"].clip(-5, 5)  # The few beyond would overflow.
+        data = naive.simulate_counts(naive.CountFilter(structure, truth, x, 0), STEPS[1:], rng)
+        usable = (data < 1000).all(axis=0) & (abs(truth["effects"]) < 5).all(axis=0)
+    else:
+        with np.errstate(all="ignore"):
+            errors = naive.draw_errors(truth, len(STEPS) - 1, rng)
+            data = naive.simulate(naive.Filter(structure, truth, x, 0, 10.0), STEPS[1:], errors)
+        usable = ((data > 1) & (data < 100)).all(axis=0)
+    data = np.vstack([np.full(n, 1.0 if structure.counts else 10.0), data])
+    usable = np.flatnonzero(usable)[:n_data_sets]
     assert len(usable) == n_data_sets
 
     ranks = []
@@ -116,11 +125,13 @@ def z_scores(structure, priors, n_data_sets, seed=0):
         ("robust non-seasonal", {}),
         ("robust seasonal", {"least_lambda": -1.0, "beta": (3.0, 15.0)}),
         ("two periods and regressors", {}),
+        ("counts", {"alpha": (2.0, 5.0)}),
+        ("seasonal counts", {"alpha": (2.0, 5.0)}),
     ],
     ids=str,
 )
 def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
-    scores = z_scores(STRUCTURES[name], PRIORS._replace(**changes), 800)
+    scores = z_scores((STRUCTURES | COUNTS)[name], PRIORS.replace(**changes), 800)
     assert {name: z for name, z in scores.items() if abs(z) > Z_LIMIT} == {}
 
 

@@ -1,5 +1,7 @@
 """The compiled recursion, likelihood, gradient and simulation against their naive twins."""
 
+import copy
+
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -22,13 +24,30 @@ from sktime_lsgt._sampler import coordinates, metric
 from sktime_lsgt._sampler.chain import new_chain
 from sktime_lsgt._sampler.hamiltonian import new_hamiltonian
 from tests import naive
-from tests.models import PRIORS, STRUCTURES, positions, random_data, random_parameters, to_records
+from tests.models import (
+    COUNTS,
+    PRIORS,
+    STRUCTURES,
+    positions,
+    random_data,
+    random_parameters,
+    to_records,
+)
 
 
 @pytest.fixture(params=[(s, g) for s in STRUCTURES for g in ("complete", "gaps")], ids=str)
 def case(request):
-    structure, rng = STRUCTURES[request.param[0]], np.random.default_rng(1)
-    data = random_data(structure, rng, gaps=request.param[1] == "gaps")
+    return make_case(STRUCTURES[request.param[0]], request.param[1])
+
+
+@pytest.fixture(params=[(s, g) for s in COUNTS for g in ("complete", "gaps")], ids=str)
+def count_case(request):
+    return make_case(COUNTS[request.param[0]], request.param[1])
+
+
+def make_case(structure, gaps):
+    rng = np.random.default_rng(1)
+    data = random_data(structure, rng, gaps=gaps == "gaps")
     return structure, random_parameters(structure, rng), *data
 
 
@@ -39,7 +58,7 @@ def _evaluate(chain, step, from_position):
         coordinates.write_position(chain, step.at, step.position)
     coordinates.read_position(chain, step.at, step.position)
     likelihood.forward(chain.model, chain.p, chain.track)
-    step.origin[0] = likelihood.negative_log_likelihood(chain.p, chain.track)
+    step.origin[0] = likelihood.negative_log_likelihood(chain.model, chain.p, chain.track)
     step.origin[1] = coordinates.prior_energy(chain, step.at, step.position)
     coordinates.energy_slope(chain, step.at, step.position, step.scratch)
 
@@ -69,6 +88,38 @@ def test_the_data_reaches_every_branch_of_holding_back():
     assert (excess > 0).any() and (excess < 0).any() and track.recurring.any()
     again = excess[1:] * excess[:-1] > 0
     assert set(np.sign(abs(excess[1:]) - 1.5 * abs(excess[:-1]))[again]) == {-1, 1}
+
+
+@pytest.mark.parametrize("size", [1, 10**6])
+def test_the_likelihood_of_counts(count_case, size):
+    structure, p, steps, values, x = count_case
+    logs = {name: p[name] + np.log(size) for name in ("l1", "log_anchor", "log_dispersion")}
+    case = structure, p | logs, steps, values * size, x
+    y = case[3][1:]
+    constant = np.sum(np.where(y > 6, special.xlogy(y, y) - y + 6, 0) - special.gammaln(y + 1))
+    found = constant - evaluate(case)[1].origin[0]
+    np.testing.assert_allclose(found, naive.log_likelihood(*case), atol=1e-4)
+
+
+def test_the_gradient_of_counts(count_case):
+    test_gradient_against_finite_differences(count_case)
+
+
+def test_simulated_counts_and_their_means(count_case):
+    structure, p, steps, values, x = count_case
+    future, n, rng = steps[-1] + np.arange(1, 7), 4000, np.random.default_rng(0)
+    many = {name: np.repeat(each, n // WIDTH, axis=-1) for name, each in p.items()}
+    state = naive.CountFilter(structure, many, x, steps[0])
+    for t, y in zip(steps[1:], values[1:], strict=True):
+        state.observe(t, y)
+    expected = naive.simulate_counts(copy.deepcopy(state), future, rng)
+    paths = predictor(count_case, p).paths(future, n)
+    for found, wanted in (paths[0], expected[0]), (paths.sum(axis=0), expected.sum(axis=0)):
+        assert stats.ks_2samp(found, wanted).pvalue > 1e-3
+    for t, found in zip(future, predictor(count_case, p).paths(future, 16, walk.MEAN), strict=True):
+        mean = state.forecast(t).mean()
+        np.testing.assert_allclose(found[:WIDTH], mean[:: n // WIDTH], rtol=1e-7)
+        state.observe(t, mean)
 
 
 def test_gradient_against_finite_differences(case):
@@ -183,9 +234,10 @@ def test_the_false_trend(case, gamma):
     state, sums = naive.Filter(structure, p, x, steps[0], values[0]), np.zeros((2, WIDTH))
     for t, y in zip(steps[1:], values[1:], strict=True):
         global_trend, *short_term = state.terms(t)
+        undrifted = np.exp(p["rho"] * sum(table.mean(axis=0) for table in state.seasons))
         state.observe(t, y)
-        sums += global_trend, state.error - sum(short_term)
-        level_steps.append(state.step)
+        sums += undrifted * np.array([global_trend, state.error - sum(short_term)])
+        level_steps.append(undrifted * state.step)
     for lane, sizes in enumerate(np.transpose(level_steps)):
         *others, largest = sorted(sizes, key=abs)
         unexplained = (1 - p["ar"] - p["lambda_"] * p["alpha"])[lane]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from sktime_lsgt._model import counts
 from sktime_lsgt._model.priors import grids
 from sktime_lsgt._numerics import elementary, variates
 from sktime_lsgt._numerics.compile import entry_point
@@ -12,6 +13,7 @@ from sktime_lsgt._numerics.records import Record, Rows, rows
 from sktime_lsgt._numerics.variates import Stream, new_stream
 
 EXP, LOG, SIN, LOG_SUM, UNIFORM, NORMAL, T, GAMMA, FILL, TRUNCATED, CHOICE, BRANCH = range(12)
+COUNT = 12
 
 
 class Job(Record):
@@ -53,6 +55,8 @@ def _run(job):
             for k in range(4):
                 job.weights[k] = 1000.0 + k
             x = variates.categorical(stream, job.weights, 4)
+        elif job.kind == COUNT:
+            x = counts.draw(stream, splat(job.a), splat(job.b))
         elif job.kind == BRANCH:
             stream.a = stream.b = stream.c = stream.d = x
             variates.branch(stream, i)
@@ -141,3 +145,10 @@ def test_the_grid_of_nu_is_equally_spaced_in_kl_divergence():
     assert (nu[0], nu[-1], len(nu)) == (pytest.approx(1.6), pytest.approx(1000), 9)
     divergences = [divergence(a, b) for a, b in itertools.pairwise(nu)]
     np.testing.assert_allclose(divergences, divergences[0], rtol=1e-3)
+
+
+@pytest.mark.parametrize(("mean", "b"), [(0.05, 30), (3, 0.01), (38, 0.1), (60, 4), (1e7, 500)])
+def test_counts_are_negative_binomial(mean, b):
+    drawn, exact = run(COUNT, a=mean, b=b), stats.nbinom(mean / b, 1 / (1 + b))
+    ranks = exact.cdf(drawn) - np.random.default_rng(0).uniform(size=drawn.shape) * exact.pmf(drawn)
+    assert stats.kstest(ranks.ravel(), "uniform").pvalue > 1e-3

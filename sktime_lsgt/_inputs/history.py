@@ -8,7 +8,7 @@ import pandas as pd
 from sktime_lsgt._inputs.checks import is_categorical
 from sktime_lsgt._inputs.regressors import Categories, list_categories, read_x
 from sktime_lsgt._inputs.timeline import Timeline, find_timeline
-from sktime_lsgt._inputs.values import read_y, some
+from sktime_lsgt._inputs.values import Domain, read_y, some
 from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, MAX_STEPS, check_horizon, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
@@ -44,13 +44,13 @@ class History(NamedTuple):
         return pd.Series(self.y[steps], self.timeline.labels(steps))
 
     def merge(
-        self, y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool, constants: Floats
+        self, y: pd.Series, X: pd.DataFrame | None, domain: Domain, constants: Floats
     ) -> "History":
         """Add new or revised data. A missing value does not erase a known one.
 
         X need not give the columns that have a finite value in `constants`.
         """
-        steps, values = self.timeline.locate(y.index, "y"), read_y(y, allow_nonpositive)
+        steps, values = self.timeline.locate(y.index, "y"), read_y(y, domain)
         n_before, n_after = max(0, -steps[0]), max(0, steps[-1] + 1 - len(self.y))
         length = n_before + len(self.y) + n_after
         check_limit("The number of steps that y spans", length, MAX_STEPS, "Use a shorter series.")
@@ -132,7 +132,7 @@ class History(NamedTuple):
         raise ValueError(f"X has no row for {some(self.timeline.labels(unknown))}.")
 
 
-def start_history(y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool) -> History:
+def start_history(y: pd.Series, X: pd.DataFrame | None, domain: Domain) -> History:
     """Read a first series."""
     columns = [] if X is None else X.columns.tolist()
     check_limit("The number of columns of X", len(columns), MAX_REGRESSORS, "Select fewer.")
@@ -141,7 +141,7 @@ def start_history(y: pd.Series, X: pd.DataFrame | None, allow_nonpositive: bool)
     )
     no_x = np.empty((0, len(columns)))
     empty = History(find_timeline(y.index), np.empty(0), no_x, columns, kinds, -1)
-    return empty.merge(y, X, allow_nonpositive, np.full(len(columns), np.nan))
+    return empty.merge(y, X, domain, np.full(len(columns), np.nan))
 
 
 def _pad(values: Floats, n_before: int, length: int) -> Floats:

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from sktime_lsgt._inputs.bounds import Bend, choose_bends
+from sktime_lsgt._inputs.values import is_count
 from sktime_lsgt._numerics.records import Floats
 
 _WORKING_MEAN = 1000.0
@@ -15,6 +17,7 @@ _ZERO_SHIFT = 0.05
 # How far above zero the minimum is put, in ranges. Data with negatives is then so far up that the
 # model is almost additive, and data that barely moves is brought down to where it can be resolved.
 _NEGATIVE_HEADROOM, _MOST_HEADROOM = 20.0, 1000.0
+_COMMON_ZEROS, _RAGGED_CHANGES = 0.1, (0.4, 0.7)  # The changes are shares of the mean.
 # Below this share of the median, a value is a zero with a rounding error.
 _NEGLIGIBLE = 1e-9
 # Below this share of its neighbours, a value is as good as zero.
@@ -30,13 +33,16 @@ _LARGEST = float(np.finfo(np.float64).max)
 
 
 class Scaling(NamedTuple):
-    """The map z = (y / 2**exponent + offset) × gain. The power of two prevents overflow."""
+    """The map z = (bends(y / 2**exponent) + offset) × gain. The power of two prevents overflow."""
 
     exponent: int
     offset: float
     gain: float
     mean: float  # Of z, in the data that the map was chosen for.
     nonnegative: bool
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+    bends: tuple[Bend, ...] = ()
+    counts: bool = False  # They stay as they are.
 
     @property
     def shift(self) -> float:
@@ -56,12 +62,14 @@ class Scaling(NamedTuple):
     def to_working(self, y: Floats) -> Floats:
         """Map y to z. A stray negative counts as missing."""
         y = np.where(self.sees(y), y, np.nan)
-        return np.maximum(self._apply(y), self.mean / _DYNAMIC_RANGE)
+        return y if self.counts else np.maximum(self._apply(y), self.mean / _DYNAMIC_RANGE)
 
     def to_user(self, z: Floats) -> Floats:
-        """Map z to y, which is not negative if the data was not."""
-        y = self._unscale(z / self.gain - self.offset)
-        return np.maximum(y, 0.0, out=y) if self.nonnegative else y
+        """Map z to y, which is within the bounds, and not negative if the data was not."""
+        y, (low, high) = z / self.gain - self.offset, self.bounds
+        for bend in reversed(self.bends):
+            y = bend.undo(y)
+        return np.clip(self._unscale(y), max(low, 0.0) if self.nonnegative else low, high)
 
     def to_user_difference(self, z: Floats) -> Floats:
         """Map a change in z to a change in y."""
@@ -69,39 +77,60 @@ class Scaling(NamedTuple):
 
     def covers(self, y: Floats) -> bool:
         """Tell whether the map also serves some new data."""
+        if self.counts:
+            return bool((is_count(y) | np.isnan(y)).all())
         with np.errstate(over="ignore"):
             ratio = self._apply(y) / self.mean
         outside = (ratio < _NEGLIGIBLE) | (ratio > 1 / _NEGLIGIBLE) | (self.nonnegative & (y < 0))
         return not outside.any()
 
     def _apply(self, y: Floats) -> Floats:
-        return (np.ldexp(y, -self.exponent) + self.offset) * self.gain
+        y = np.ldexp(y, -self.exponent)
+        for bend in self.bends:
+            y = bend.apply(y)
+        return (y + self.offset) * self.gain
 
     def _unscale(self, y: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return np.clip(np.ldexp(y, self.exponent), -_LARGEST, _LARGEST)
 
 
-def choose_scaling(observed: Floats, paper: bool) -> Scaling:
+def count_scaling(observed: Floats, bounds: tuple[float, float]) -> Scaling:
+    """Leave counts as they are, within the whole numbers that the bounds allow."""
+    whole = float(np.ceil(bounds[0])), float(np.floor(bounds[1]))
+    return Scaling(0, 0.0, 1.0, float(observed.mean()) or 1.0, True, whole, counts=True)
+
+
+def choose_scaling(
+    observed: Floats, paper: bool, bounds: tuple[float, float], period: int
+) -> Scaling:
     """Choose the map for finite data. The paper's model keeps the data's units where it can."""
     exponent = int(np.frexp(np.abs(observed).max())[1])
     y = np.ldexp(observed, -exponent)
-    nonnegative = bool(observed.min() >= 0 or (not paper and _negatives_are_strays(y)))
+    may_stray = not paper and not -np.inf < bounds[0] < 0
+    nonnegative = bool(observed.min() >= 0 or (may_stray and _negatives_are_strays(y)))
     if nonnegative:
         y = y[observed >= 0]
+    with np.errstate(over="ignore"):
+        bends = choose_bends(y, *np.ldexp(bounds, -exponent))
+    unbent = y
+    for bend in bends:
+        y = bend.apply(y)
     low, span = y.min(), np.ptp(y)
     if span == 0:
         offset = 0.0 if low > 0 else 1.0 - low
-    elif low < 0:
+    elif unbent.min() < 0 or any(bend.width > 0 for bend in bends):
         offset = _NEGATIVE_HEADROOM * span - low
-    elif zeros := _share_of_zeros(y, with_dips=not paper):
+    elif zeros := _share_of_zeros(unbent, with_dips=not paper):
         offset = (_ZERO_SHIFT + (zeros / (1 - zeros)) ** 2) * y.mean()
+        if not paper:
+            offset += _NEGATIVE_HEADROOM * _raggedness(y, zeros, period) * y.mean()
     else:
         offset = min(0.0, _MOST_HEADROOM * span - low)
     mean = float(np.mean(y + offset))
     keep_units = paper and abs(exponent) <= _MAX_RAW_EXPONENT
     gain = 2.0**exponent if keep_units else _WORKING_MEAN / mean
-    return Scaling(exponent, float(offset), gain, mean * gain, nonnegative)
+    return Scaling(exponent, float(offset), gain, mean * gain, nonnegative, bounds, bends)
 
 
 def _negatives_are_strays(y: Floats) -> bool:
@@ -114,6 +143,16 @@ def _negatives_are_strays(y: Floats) -> bool:
     change = ndimage.median_filter(np.abs(np.diff(y, prepend=y[1])), size=15, mode="mirror")
     intermittent = np.count_nonzero(y == 0) >= _STRAY_ZEROS * count
     return bool(intermittent or (level > _STRAY_HEADROOM * change)[negative].all())
+
+
+def _raggedness(y: Floats, zeros: float, period: int) -> float:
+    """Tell, from 0 to 1, how far zeros are common and the changes are as large as the values.
+
+    Ratios of such values are wild, so they are better off in an almost additive model.
+    """
+    lags = {1, period} if len(y) > 2 * period else {1}
+    change = min(np.abs(y[lag:] - y[:-lag]).mean() for lag in lags) / y.mean()
+    return float(min(zeros / _COMMON_ZEROS, 1.0) * np.interp(change, _RAGGED_CHANGES, (0, 1)))
 
 
 def _share_of_zeros(y: Floats, with_dips: bool) -> float:

@@ -13,17 +13,22 @@ class SeasonalBasis:
 
     In the paper's basis each of `slots` but the last has a coordinate of its own, and the last
     closes the sum. A smooth basis has a cosine and a sine for each of `harmonics`, and a spike at
-    each of `slots`.
+    each of `slots`. An `even` one has only the spikes, so that any one slot can stray on its own.
     """
 
     period: int
     slots: tuple[int, ...]
     harmonics: tuple[int, ...] = ()
+    even: bool = False
+
+    @property
+    def _is_closed(self) -> bool:
+        return not (self.harmonics or self.even)
 
     @property
     def size(self) -> int:
         """Count the coordinates."""
-        if not self.harmonics:
+        if self._is_closed:
             return len(self.slots) - 1
         # At half the period the sine vanishes.
         return sum(1 if 2 * h == self.period else 2 for h in self.harmonics) + len(self.slots)
@@ -31,7 +36,7 @@ class SeasonalBasis:
     def columns(self) -> tuple[Ints, Floats]:
         """Give the slots that each coordinate moves and its weights there, a row for each."""
         slots = np.array(self.slots, dtype=np.int64)
-        if not self.harmonics:
+        if self._is_closed:
             pairs = np.column_stack([slots[:-1], np.full(self.size, slots[-1])])
             return pairs, np.tile([1.0, -1.0], (self.size, 1))
         every_slot = np.arange(self.period)
@@ -46,7 +51,7 @@ class SeasonalBasis:
     def expand(self, coordinates: Floats) -> Floats:
         """Turn coordinates, on the last axis, into log factors."""
         slots, weights = self.columns()
-        if self.harmonics:
+        if not self._is_closed:
             return coordinates @ weights
         log_factors = np.zeros((*coordinates.shape[:-1], self.period))
         log_factors[..., slots[:, 0]] = coordinates
@@ -58,4 +63,4 @@ class SeasonalBasis:
         if self.harmonics:
             return np.linalg.lstsq(self.columns()[1].T, log_factors)[0]
         used = log_factors[list(self.slots)]
-        return (used - used.mean())[:-1]
+        return used - np.median(used) if self.even else (used - used.mean())[:-1]

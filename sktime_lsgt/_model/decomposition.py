@@ -19,12 +19,17 @@ class Observations(NamedTuple):
     values: Floats
     x: Floats
 
+    @property
+    def log_values(self) -> Floats:
+        """The values' logarithms, with half a count added if there are zeros."""
+        return np.log(self.values + (0.0 if self.values.all() else 0.5))
+
 
 def rough_effects(
     data: Observations, bases: tuple[SeasonalBasis, ...], n_holidays: int
 ) -> tuple[Floats, Floats]:
     """Estimate the effects, and the log values without them and without wild outliers."""
-    log_values = np.log(data.values)
+    log_values = data.log_values
     effects, remainder = least_squares_effects(data, log_values, bases, n_holidays)
     if not (excess := _excess(remainder)).any():
         return effects, remainder

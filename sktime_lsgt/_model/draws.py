@@ -19,7 +19,7 @@ def new_trace(structure: Structure, length: int) -> Trace:
     return Trace(
         length=length,
         scalars=rows(length * len(SCALARS)),
-        zeta=rows(length * len(structure.seasons)),
+        zeta=rows(length * structure.n_zetas),
         effects=rows(length * structure.n_effects),
     )
 

@@ -12,7 +12,7 @@ from sktime_lsgt._model.parameters import Parameters, new_parameters
 from sktime_lsgt._model.states import States
 from sktime_lsgt._model.structure import Model, Structure
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import absolute
+from sktime_lsgt._numerics.elementary import absolute, exp
 from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, where
 from sktime_lsgt._numerics.records import Record, Rows
 
@@ -36,6 +36,50 @@ def backpropagate(model: Model, p: Parameters, track: Track, d: Gradient) -> Non
         _clear(values)
     for values in d.states.scalars, d.states.seasons, d.states.slot_excess:
         _clear(values)
+    if model.counts:
+        _through_counts(model, p, track, d)
+    else:
+        _through_errors(model, p, track, d)
+    for k in range(model.n_regressors, len(p.effects)):
+        d_effect = splat(0.0)
+        for entry in range(model.basis_start[k], model.basis_start[k + 1]):
+            d_effect += model.basis_weight[entry] * d.states.seasons[model.basis_slot[entry]]
+        d.p.effects[k] = d_effect
+
+
+@inline
+def _through_counts(model: Model, p: Parameters, track: Track, d: Gradient) -> None:
+    """Undo the whole pass over some counts."""
+    anchor, pull, d_level, d_pull = exp(p.log_anchor), p.alpha * p.reversion, splat(0.0), splat(0.0)
+    for i in range(len(model.value) - 1, 0, -1):
+        gap, y, factor, level = model.gap[i], model.value[i], track.factor[i], track.level[i - 1]
+        gain = st.level_gain(p, gap)
+        smoothed = st.smoothed_count(level, gain, y, factor)
+        d_pull += d_level * (anchor - smoothed)
+        d.p.log_anchor += d_level * pull * anchor
+        d_sum = d_level * (1.0 - pull) * (1.0 / st.exposure(gain, factor))
+        d_gain = d_sum * (y - level - smoothed * (factor - 1.0))
+        d.p.alpha += st.per_reach(p, st.per_reach(p, d_gain * (1.0 + gap), gap), gap)
+        d_log_b = -track.by_log_dispersion[i]
+        d.p.log_dispersion += d_log_b
+        d.p.dispersion_power += d_log_b * (track.log_mean[i] - p.log_anchor)
+        d_log_mean = d_log_b * p.dispersion_power - track.by_log_mean[i]
+        d_level = d_sum * (1.0 - gain) + d_log_mean / level
+        _spread(model, d, i, d_log_mean - d_sum * smoothed * gain * factor)
+    d.p.log_anchor -= d.p.log_dispersion * p.dispersion_power
+    d.p.alpha += d_pull * p.reversion
+    d.p.reversion, d.p.l1 = d_pull * p.alpha, d_level * track.level[0]
+    for j in range(model.n_periods):  # Undo the rescaling to a mean of one.
+        start, stop, total = model.first_slot[j], model.first_slot[j + 1], splat(0.0)
+        for slot in range(start, stop):
+            total += d.states.seasons[slot]
+        for slot in range(start, stop):
+            d.states.seasons[slot] -= total / (stop - start) * exp(track.states.seasons[slot])
+
+
+@inline
+def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> None:
+    """Undo the whole pass over values with Student-t errors."""
     d_log_level, evening = splat(0.0), eq.evening(p)
     for i in range(len(model.value) - 1, 0, -1):
         d_left = _through_seasons(model, p, track, d, i, d_log_level)
@@ -50,11 +94,6 @@ def backpropagate(model: Model, p: Parameters, track: Track, d: Gradient) -> Non
     d.p.l1 = st.first_spread(model, p) * d_log_level
     d.p.alpha -= model.first_spread * p.l1 * d_log_level
     _spread(model, d, 0, -d_log_level)
-    for k in range(model.n_regressors, len(p.effects)):
-        d_effect = splat(0.0)
-        for entry in range(model.basis_start[k], model.basis_start[k + 1]):
-            d_effect += model.basis_weight[entry] * d.states.seasons[model.basis_slot[entry]]
-        d.p.effects[k] = d_effect
 
 
 @inline

@@ -1,8 +1,9 @@
-"""The skewed Student-t likelihood of a series.
+"""The likelihood of a series: of skewed Student-t errors, or of counts.
 
 Each pass is a loop of its own: short loops let the processor overlap successive steps.
 """
 
+from sktime_lsgt._model import counts
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import states as st
 from sktime_lsgt._model.parameters import Parameters
@@ -39,6 +40,12 @@ class Track(Record):
     unrest: Rows
     stretch: Rows  # All of the squared scale but χ² and the shape.
     residual: Rows  # About the mode.
+    # For counts, in place of all but the level: the forecast, and its log probability's slopes.
+    factor: Rows
+    log_mean: Rows
+    dispersion: Rows
+    by_log_mean: Rows
+    by_log_dispersion: Rows
 
 
 def new_track(n_observations: int, n_slots: int, n_periods: int) -> Track:
@@ -52,8 +59,31 @@ def new_track(n_observations: int, n_slots: int, n_periods: int) -> Track:
 @kernel
 def forward(model: Model, p: Parameters, track: Track) -> None:
     """Bring the track up to date with the parameters."""
-    filter_states(model, p, track)
-    _forecast_errors(model, p, track)
+    if model.counts:
+        _follow_counts(model, p, track)
+    else:
+        filter_states(model, p, track)
+        _forecast_errors(model, p, track)
+
+
+@inline
+def _follow_counts(model: Model, p: Parameters, track: Track) -> None:
+    states = track.states
+    st.start(model, p, states, 0)
+    track.level[0] = states.level
+    for i in range(1, len(model.value)):
+        track.factor[i] = exp(eq.log_factor(model, p, states.seasons, i))
+    for i in range(1, len(model.value)):
+        st.advance_count(p, states, model.gap[i], model.value[i], track.factor[i])
+        track.level[i] = states.level
+    for i in range(1, len(model.value)):
+        track.log_mean[i] = log(counts.mean(track.level[i - 1], track.factor[i]))
+    for i in range(1, len(model.value)):
+        track.dispersion[i] = counts.dispersion(p, track.log_mean[i])
+    for i in range(1, len(model.value)):
+        mean = counts.mean(track.level[i - 1], track.factor[i])
+        slopes = counts.slopes(model.value[i], mean, track.dispersion[i])
+        track.by_log_mean[i], track.by_log_dispersion[i] = slopes
 
 
 @kernel
@@ -116,8 +146,14 @@ def residual_without_terms(p: Parameters, track: Track, i: int) -> Lanes:
 
 
 @kernel
-def negative_log_likelihood(p: Parameters, track: Track) -> Lanes:
-    """Sum the errors' Student-t terms, less a constant that depends on ν alone."""
+def negative_log_likelihood(model: Model, p: Parameters, track: Track) -> Lanes:
+    """Sum the observations' terms, less a constant that depends on ν or on the counts alone."""
+    if model.counts:
+        total = splat(0.0)
+        for i in range(1, len(model.value)):
+            mean = counts.mean(track.level[i - 1], track.factor[i])
+            total -= counts.log_probability(model.value[i], mean, track.dispersion[i])
+        return total
     variances, kernels, evening = empty_product(), empty_product(), eq.evening(p)
     for i in range(1, len(track.residual)):
         variance = p.nu * p.chi2 * track.shape[i] * track.stretch[i]

@@ -22,11 +22,15 @@ class Parameters(Record):
     ar: Lanes
     kappa: Lanes
     skew: Lanes
-    l1: Lanes  # The first log level, in spreads from the first value.
+    l1: Lanes  # The first log level: in spreads from the first value, or for counts as it is.
     bound: Lanes
     step_share: Lanes
+    reversion: Lanes
+    log_anchor: Lanes
+    log_dispersion: Lanes
+    dispersion_power: Lanes
     scalars: OwnLanes
-    zeta: Rows  # One for each period.
+    zeta: Rows  # One for each period, unless the seasons are fixed.
     effects: Rows  # Regression coefficients, then each period's coordinates in its basis.
 
 
@@ -36,7 +40,7 @@ SCALARS = tuple(name for name, kind in Parameters.__annotations__.items() if kin
 def new_parameters(structure: Structure) -> Parameters:
     """Allocate parameters, all zero."""
     return Parameters(
-        zeta=rows(len(structure.seasons)),
+        zeta=rows(structure.n_zetas),
         effects=rows(structure.n_effects),
         **dict.fromkeys(SCALARS, 0.0),
     )

@@ -1,6 +1,7 @@
 """The model and priors that each preset gives to a series in working units."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _WIDEST_FIRST_SPREAD = 0.3
 _GAMMA_SCALE_WHEN_SHORT = 1e-3
 # A difference counts for at most this many times the median of those that are not zero.
 _LARGEST_CHANGE = 20.0
+_WIDEST_LEVEL_SPREAD = 0.7  # Of a log level of counts, before the fit.
+_FIRST_COUNTS = 6  # That place the first level.
 
 
 def choose_structure(
@@ -31,17 +34,19 @@ def choose_structure(
     n_holidays: int,
     paper: bool,
     robust: bool,
+    counts: bool,
 ) -> Structure:
     """Choose the terms that go with some seasons."""
     values = data.values
-    plain = paper or len(values) < _MIN_OBSERVATIONS
+    plain = paper or counts or len(values) < _MIN_OBSERVATIONS
     return Structure(
-        seasons=seasons,
+        seasons=tuple(replace(each, even=counts) for each in seasons),
         n_regressors=data.x.shape[1],
         n_holidays=n_holidays,
         errors_scale_with_season=not paper,
-        autoregressive=not paper and (bool(seasons) or len(values) >= _LONG_SERIES),
-        has_local_trend=not (paper and seasons),
+        autoregressive=not (paper or counts) and (bool(seasons) or len(values) >= _LONG_SERIES),
+        has_local_trend=not (counts or (paper and seasons)),
+        counts=counts,
         gauge=None if plain else _choose_gauge(data.positions, values, seasons, robust),
     )
 
@@ -66,6 +71,8 @@ def choose_priors(
     data: Observations, structure: Structure, paper: bool, steps_per_day: float
 ) -> Priors:
     """Choose the hyperparameters for the observed steps and their values."""
+    if structure.counts:
+        return _count_priors(data, structure)
     values, mean = data.values, float(data.values.mean())
     short = len(values) < _MIN_OBSERVATIONS
     if short:
@@ -92,18 +99,33 @@ def choose_priors(
         s_lambda=0.5 if seasonal else 1.0,
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
         least_lambda=-1.0 if seasonal else -100.0,
-        s_ar=0.6,
         s_skew=0.2 if seasonal else 0.3,
         # The jumps of a short series without a season, such as a yearly one, are mostly real.
         largest_bound=6.0 if structure.autoregressive else 20.0,
         s_b1=values.max() / 100,
-        s_seasonal=1.0,
-        s_regression=0.1,
-        horseshoe=True,
-        heteroscedastic=True,
         mean_level=mean,
         pseudo_count=count,
         pseudo_square=max(residual, _LEAST_RESIDUAL * mean) ** 2,
+    )
+
+
+def _count_priors(data: Observations, structure: Structure) -> Priors:
+    """Centre the priors that have units on the data. Half a count keeps them off zero."""
+    counts = data.values
+    first = counts[: max([_FIRST_COUNTS, *(basis.period for basis in structure.seasons[:1])])]
+    mean = (counts.sum() + 0.5) / len(counts)
+    first_mean = (first.sum() + mean) / (len(first) + 1)
+    noise = _typical_change(data.positions, counts, structure.seasons, _root_mean_square) ** 2 / 2
+    spread = min(np.sqrt(counts.var() + mean) / mean, _WIDEST_LEVEL_SPREAD)
+    return Priors(
+        mean_level=mean,
+        alpha=(2.0, 8.0),
+        reversion=(1.0, 6.0),
+        l1=(np.log(first_mean), np.sqrt(spread**2 / 2 + 1 / (first.sum() + 1))),
+        log_anchor=(np.log(mean) - 0.8 * spread**2, spread),  # More items fade than grow.
+        dispersion_power=(2.0, 2.0),
+        log_dispersion=(np.log(max(noise / mean - 1, 0.5)), 1.5),
+        s_seasonal=0.01,
     )
 
 
@@ -140,6 +162,10 @@ def _typical_change(
             across = size((values - values[partner])[paired])
             changes.append(max(across, 1e-3 * changes[0]))
     return float(min(changes))
+
+
+def _root_mean_square(differences: Floats) -> float:
+    return float(np.sqrt(np.sum(differences**2) / (len(differences) + 1)))
 
 
 def _median_size(differences: Floats) -> float:

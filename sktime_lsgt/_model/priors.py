@@ -1,12 +1,11 @@
 """The priors' hyperparameters and the grids of the discrete parameters."""
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from sktime_lsgt._numerics.records import Floats, Record
+from sktime_lsgt._numerics.records import Floats, Pair, Record
 
 GRID_SIZE = 30
 RHO_LOW, RHO_HIGH = -0.5, 1.0
@@ -20,31 +19,38 @@ LEAST_BOUND = 3.0
 BOUND_SHAPES, STEP_SHAPES = (1.0, 1.5), (3.0, 1.0)
 
 
-class Priors(NamedTuple):
-    """Hyperparameters, in working units.
+class Priors(Record):
+    """Hyperparameters, in working units. docs/model.md names each one's distribution.
 
     The error scale's prior is 1/χ² times the normal likelihood of a residual at `mean_level` whose
     square is `pseudo_square`. If `pseudo_count` is 0 rather than 1, that residual adds no degree
     of freedom, and only holds χ² off zero.
     """
 
-    alpha: tuple[float, float]
-    beta: tuple[float, float]
-    zeta: tuple[float, float]
-    s_gamma: float
-    s_lambda: float
-    least_lambda: float
-    s_b1: float
-    s_ar: float
-    s_skew: float
-    largest_bound: float
-    s_seasonal: float
-    s_regression: float
-    horseshoe: bool
-    heteroscedastic: bool
     mean_level: float
-    pseudo_count: int
-    pseudo_square: float
+    # Beta shapes.
+    alpha: Pair
+    beta: Pair = (1.0, 1.0)
+    zeta: Pair = (1.0, 1.0)
+    reversion: Pair = (1.0, 1.0)
+    dispersion_power: Pair = (1.0, 1.0)
+    # The mean and deviation of a normal.
+    l1: Pair = (0.0, 1.0)
+    log_anchor: Pair = (0.0, 1.0)
+    log_dispersion: Pair = (0.0, 1.0)
+    s_gamma: float = 1.0
+    s_lambda: float = 1.0
+    least_lambda: float = -1.0
+    s_b1: float = 1.0
+    s_ar: float = 0.6
+    s_skew: float = 0.3
+    largest_bound: float = 6.0
+    s_seasonal: float = 1.0
+    s_regression: float = 0.1
+    horseshoe: bool = True
+    heteroscedastic: bool = True
+    pseudo_count: int = 1
+    pseudo_square: float = 1.0
 
 
 class Grids(Record):

@@ -45,11 +45,8 @@ def choose_bases(
         if not (is_finer or (smooth and (bases or season.n_slots > LONGEST_SHORT_PERIOD))):
             bases[j] = SeasonalBasis(season.n_slots, tuple(seen.tolist()))
             continue
-        known, log_values = (
-            data._replace(positions=data.positions[:, list(bases)]),
-            np.log(data.values),
-        )
-        _, remainder = least_squares_effects(known, log_values, (*bases.values(),), n_holidays)
+        known = data._replace(positions=data.positions[:, list(bases)])
+        _, remainder = least_squares_effects(known, data.log_values, (*bases.values(),), n_holidays)
         harmonics = np.arange(1, int(min(season.length, season.n_slots)) // 2 + 1)
         for k in bases:  # Leave out the frequencies that a shorter period already has.
             harmonics = harmonics[harmonics * seasons[k].length % season.length != 0]

@@ -50,10 +50,26 @@ def start(model: Model, p: Parameters, states: States, first: int) -> None:
         effect = p.effects[k]
         for entry in range(model.basis_start[k], model.basis_start[k + 1]):
             states.seasons[model.basis_slot[entry]] += model.basis_weight[entry] * effect
+    if model.counts:
+        _average_to_one(model, states.seasons)
+        states.level = exp(p.l1)
+        return
     log_change = first_spread(model, p) * p.l1 - eq.log_factor(model, p, states.seasons, first)
     states.level, states.local = model.value[first] * exp(log_change), p.b1
     states.error = states.centre = states.excess = splat(0.0)
     states.size = states.usual_size = splat(model.first_size)
+
+
+@inline
+def _average_to_one(model: Model, seasons: Rows) -> None:
+    """Rescale each season, so that the level is the mean count even if a day is always zero."""
+    for j in range(model.n_periods):
+        start, stop, total = model.first_slot[j], model.first_slot[j + 1], splat(0.0)
+        for slot in range(start, stop):
+            total += exp(seasons[slot])
+        log_mean = log(total / (stop - start))
+        for slot in range(start, stop):
+            seasons[slot] -= log_mean
 
 
 @inline
@@ -130,6 +146,27 @@ def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes
     states.level, states.error = gain * believed + (1.0 - gain) * level + carried, error
     states.local = next_local_trend(p, states.local, error, gap)
     return believed + carried
+
+
+@inline
+def exposure(gain: Lanes, factor: Lanes) -> Lanes:
+    """Sum the weights of the old level and of a count, which grows with its factor."""
+    return 1.0 - gain + gain * factor
+
+
+@inline
+def smoothed_count(level: Lanes, gain: Lanes, count: Lanes | float, factor: Lanes) -> Lanes:
+    """Move a level towards y / s. The zero of a day that is nearly always zero says nothing."""
+    return ((1.0 - gain) * level + gain * count) * (1.0 / exposure(gain, factor))
+
+
+@inline
+def advance_count(
+    p: Parameters, states: States, gap: float, count: Lanes | float, factor: Lanes
+) -> None:
+    """Move the level past a count, and then towards its anchor."""
+    level = smoothed_count(states.level, level_gain(p, gap), count, factor)
+    states.level = level + p.alpha * p.reversion * (exp(p.log_anchor) - level)
 
 
 @inline

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from sktime_lsgt._model.basis import SeasonalBasis
-from sktime_lsgt._numerics.records import Floats, Ints, Record
+from sktime_lsgt._numerics.records import Floats, Ints, Record, Switch
 
 # The rates at which the gauge's recent and usual measures settle. Until then they are plain means,
 # in which the first size counts as this many observations.
@@ -27,6 +28,7 @@ class Structure:
     """The terms of one model.
 
     A `gauge` brings the terms that rest on it: the errors' swell and skew, and a free first level.
+    A model of `counts` has a level that reverts in place of the trends, and fixed seasons.
     """
 
     seasons: tuple[SeasonalBasis, ...]
@@ -36,6 +38,7 @@ class Structure:
     has_local_trend: bool
     gauge: Gauge | None
     n_holidays: int = 0  # The last of the regressors.
+    counts: bool = False
 
     @property
     def holds_back(self) -> bool:
@@ -45,6 +48,8 @@ class Structure:
     @property
     def scalars(self) -> tuple[str, ...]:
         """Name the scalar parameters that the model has. The others are zero."""
+        if self.counts:
+            return "alpha", "reversion", "l1", "log_anchor", "log_dispersion", "dispersion_power"
         optional = {
             ("beta", "lambda_"): self.has_local_trend,
             ("b1",): not self.seasons,
@@ -54,6 +59,11 @@ class Structure:
         }
         present = (name for names, has in optional.items() if has for name in names)
         return ("alpha", "gamma", "rho", "tau", "phi", "chi2", "nu", *present)
+
+    @property
+    def n_zetas(self) -> int:
+        """Count the seasons that move."""
+        return 0 if self.counts else len(self.seasons)
 
     @property
     def n_effects(self) -> int:
@@ -75,13 +85,16 @@ class Structure:
         """Turn effects, on the last axis, into the log factors of each period in turn."""
         edges = np.cumsum([self.n_regressors, *(basis.size for basis in self.seasons)])
         blocks = np.split(effects.astype(np.float64), edges, axis=-1)[1:-1]
-        pairs = zip(self.seasons, blocks, strict=True)
-        return np.concatenate([basis.expand(block) for basis, block in pairs], axis=-1)
+        tables = [basis.expand(block) for basis, block in zip(self.seasons, blocks, strict=True)]
+        if self.counts:
+            tables = [x - special.logsumexp(x, -1, 1 / x.shape[-1], keepdims=True) for x in tables]
+        return np.concatenate(tables, axis=-1)
 
 
 class Model(Record):
     """A `Structure` laid out on some steps of a series."""
 
+    counts: Switch
     n_periods: int
     n_regressors: int
     has_local_trend: bool
@@ -92,6 +105,7 @@ class Model(Record):
     first_size: float
     least_size: float
     first_spread: float
+    first_slot: Ints  # Where each period starts in the table of seasons, and then its length.
     # The sparse matrix from the effects to the initial log factors, by column.
     basis_start: Ints
     basis_slot: Ints
@@ -115,19 +129,20 @@ def lay_out(structure: Structure, positions: Ints, values: Floats, gaps: Ints, x
     lengths = [np.zeros(structure.n_regressors + 1, dtype=np.int64)]
     slots: list[Ints] = [np.empty(0, dtype=np.int64)]
     weights: list[Floats] = [np.empty(0)]
-    first_slot = 0
+    first_slot = np.cumsum([0, *(basis.period for basis in structure.seasons)])
     for j, basis in enumerate(structure.seasons):
-        slot[:, j] = first_slot + positions[:, j] % basis.period
+        slot[:, j] = first_slot[j] + positions[:, j] % basis.period
         column_slots, column_weights = basis.columns()
         lengths.append(np.full(basis.size, column_slots.shape[1]))
-        slots.append(first_slot + column_slots.ravel())
+        slots.append(first_slot[j] + column_slots.ravel())
         weights.append(column_weights.ravel())
-        first_slot += basis.period
     new_cycles = 2 + np.flatnonzero((np.diff(slot[1:], axis=0) <= 0).any(axis=1))
     x_row, x_column = np.nonzero(x)
     gauge = structure.gauge or Gauge(1.0, 0.0, 0.0, holds_back=False)
     mean_rate = 1 / (np.cumsum(~np.isnan(values)) - 1 + _FIRST_WEIGHT)
     return Model(
+        counts=structure.counts,
+        first_slot=first_slot,
         has_gauge=structure.gauge is not None,
         **vars(gauge),
         recent_rate=np.maximum(mean_rate, _RECENT_RATE),

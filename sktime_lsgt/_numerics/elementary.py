@@ -46,6 +46,12 @@ def absolute(x: Lanes) -> Lanes:
 
 
 @inline
+def nearest(x: Lanes) -> Lanes:
+    """Round x, which lies between zero and 2**52, to a whole number."""
+    return (x + _INTEGER_SHIFT) - _INTEGER_SHIFT
+
+
+@inline
 def exp(x: Lanes) -> Lanes:
     """Compute e**x, with x held within ±700."""
     x = clip(x, -700.0, 700.0)

@@ -5,8 +5,9 @@ and to call, and its fields cannot be assigned. A `Record` is a C struct instead
 fields are NumPy arrays; in a kernel `record.alpha` is `Lanes`, and so is `record.level[t]`.
 """
 
+import functools
 import operator
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from llvmlite import ir
@@ -32,6 +33,9 @@ Rows = Annotated[NDArray[np.float64], "rows of lanes"]
 OwnLanes = Annotated[NDArray[np.float64], "the record's own lanes"]
 Floats = Annotated[NDArray[np.floating], "floats"]
 Ints = Annotated[NDArray[np.int64], "integers"]
+Pair = Annotated[tuple[float, float], "pair"]
+# A flag that is fixed when a kernel is compiled: each of its values gets code of its own.
+Switch = Annotated[bool, "switch"]
 
 _CACHE_LINE = 64
 _WORD = ir.IntType(64)
@@ -55,15 +59,17 @@ class _SpanType(types.Type):
 class _RecordType(types.Type):
     """The numba type of a record. `fields` maps each name to its type and first word."""
 
-    def __init__(self, name: str, fields: dict[str, tuple[types.Type, int]]) -> None:
-        self.fields = fields
-        super().__init__(name)
+    def __init__(self, name: str, fields: dict[str, Any], switches: dict[str, bool]) -> None:
+        self.fields, self.switches = fields, switches
+        super().__init__("_".join([name, *(key for key, on in switches.items() if on)]))
 
 
 _FIELD_TYPES = {
     bool: types.boolean,
     int: types.int64,
+    Switch: types.boolean,
     float: types.float64,
+    Pair: types.UniTuple(types.float64, 2),
     Lanes: LANES,
     Rows: _SpanType(LANES),
     OwnLanes: _SpanType(LANES),
@@ -73,31 +79,33 @@ _FIELD_TYPES = {
 
 
 class Record:
-    """Base of records, whose annotations declare their fields.
+    """Base of records, whose annotations declare their fields, with or without a default.
 
     Kernels may assign `Lanes` fields and the items of arrays; all else is constant for them.
     Python may change arrays in place, but cannot rebind a field.
     """
 
-    _numba_type_: ClassVar[_RecordType]
+    _numba_type_: _RecordType
+    _fields: ClassVar[dict[str, tuple[Any, int]]]  # The type, or None for a record, and first word.
     _n_words: ClassVar[int]
     _view: ClassVar[str | None] = None
 
     def __init_subclass__(cls) -> None:
-        fields, position = {}, 0
+        cls._fields, position = {}, 0
         for name, annotation in cls.__annotations__.items():
-            kind = _FIELD_TYPES.get(annotation) or annotation._numba_type_
-            fields[name] = kind, position
+            cls._fields[name] = _FIELD_TYPES.get(annotation), position
             if annotation == OwnLanes:
                 cls._view = name
-            position += WIDTH if kind == LANES else 2
-        cls._numba_type_, cls._n_words = _RecordType(cls.__name__, fields), position
+            position += WIDTH if annotation == Lanes else 2
+        cls._n_words = position
 
     def __init__(self, **values: Any) -> None:
         floats = rows(self._n_words // WIDTH + 1).ravel()
-        words = floats.view(np.int64)
-        for name, (kind, at) in self._numba_type_.fields.items():
-            value: Any = floats[:at].reshape(-1, WIDTH) if name == self._view else values[name]
+        words, variant = floats.view(np.int64), []
+        for name, (kind, at) in self._fields.items():
+            if name == self._view:
+                values[name] = floats[:at].reshape(-1, WIDTH)
+            value = values[name] if name in values else getattr(self, name)
             if kind is LANES:
                 floats[at : at + WIDTH] = value
                 value = floats[at : at + WIDTH]
@@ -105,15 +113,38 @@ class Record:
                 value = np.ascontiguousarray(value, "i8" if kind.item is types.int64 else "f8")
                 words[at] = value.ctypes.data
                 words[at + 1] = value.size // WIDTH if kind.item is LANES else value.size
-            elif isinstance(kind, _RecordType):
+            elif kind is None:
                 words[at] = value._address
+                variant.append((name, value._numba_type_))
+            elif isinstance(kind, types.UniTuple):
+                floats[at : at + 2] = value
             else:
                 (floats if kind is types.float64 else words)[at] = value
+                if kind is types.boolean and type(self).__annotations__[name] == Switch:
+                    variant.append((name, bool(value)))
             self.__dict__[name] = value  # Also keeps alive what the struct points to.
-        self.__dict__.update(_struct=words, _address=words.ctypes.data)
+        kind = _record_type(type(self), tuple(variant))  # type: ignore[arg-type]
+        self.__dict__.update(_struct=words, _address=words.ctypes.data, _numba_type_=kind)
+
+    def replace(self, **changes: Any) -> Self:
+        """Make a record that differs in some fields."""
+        return type(self)(**vars(self) | changes)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"Kernels would not see a rebound {name!r}: assign to {name}[:].")
+
+
+@functools.cache
+def _record_type(record: Any, variant: tuple[tuple[str, Any], ...]) -> _RecordType:
+    """Give a record's type, from its own switches and the types of the records within it."""
+    fields, switches = dict(record._fields), {}
+    for name, each in variant:
+        if isinstance(each, bool):
+            switches[name] = each
+        else:
+            fields[name] = each, fields[name][1]
+            switches |= each.switches
+    return _RecordType(record.__name__, fields, switches)
 
 
 @register_model(_SpanType)
@@ -150,7 +181,7 @@ def _word_pointer(builder: Any, struct: Any, at: int, kind: Any = _WORD) -> Any:
 
 
 def _load_constant(builder: Any, struct: Any, at: int, kind: Any = _WORD) -> Any:
-    value = builder.load(_word_pointer(builder, struct, at, kind))
+    value = builder.load(_word_pointer(builder, struct, at, kind), align=8)
     # Lets LLVM hoist the load out of loops that write to arrays.
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import ONE_BITS, exp, log, maximum, sin
+from sktime_lsgt._numerics.elementary import ONE_BITS, exp, log, maximum, nearest, sin
 from sktime_lsgt._numerics.lanes import (
     WIDTH,
     Lanes,
@@ -21,6 +21,7 @@ from sktime_lsgt._numerics.records import Record, Rows
 STATE_ROWS = 4
 # Each try succeeds more often than not, so only NaN parameters use them all up.
 _MAX_TRIES = 200
+_LARGEST_INVERTED_RATE = 40.0
 
 
 class Stream(Record):
@@ -149,6 +150,25 @@ def fill_gamma(stream: Stream, shape: Lanes, out: Rows) -> None:
                 spare = gamma(stream, shape)
             out[i] = where(value > 0.0, value, spare)
             spare = where(value > 0.0, spare, -1.0)
+
+
+@kernel
+def poisson(stream: Stream, rate: Lanes) -> Lanes:
+    """Draw from Poisson(rate): by inversion, or for a large rate from a Cornish–Fisher series."""
+    small = rate < _LARGEST_INVERTED_RATE
+    count, chance = splat(0.0), exp(-where(small, rate, 0.0))
+    left = uniform(stream) - chance
+    for k in range(1, _MAX_TRIES):
+        if everywhere(left <= 0.0):
+            break
+        count += where(left > 0.0, 1.0, 0.0)
+        chance *= where(left > 0.0, rate * (1.0 / k), 0.0)
+        left -= chance
+    if everywhere(small):
+        return count
+    z, root = normal(stream), sqrt(rate)
+    large = rate + root * z + (z * z - 1.0) / 6.0 - z * (z * z + 2.0) / (72.0 * root)
+    return where(small, count, nearest(maximum(large, 0.0)))
 
 
 @kernel

@@ -69,14 +69,14 @@ def _gather(panel: Panel, results: dict[Cell, Any]) -> tuple[Panel, Faults]:
 def _fit(
     settings: Settings, y: pd.Series, X: pd.DataFrame | None, seed: int
 ) -> tuple[FittedSeries, str]:
-    fitted = fit_series(start_history(y, X, settings.allow_nonpositive), settings, seed)
+    fitted = fit_series(start_history(y, X, settings.domain), settings, seed)
     return fitted, convergence_fault(fitted)
 
 
 def _update(
     settings: Settings, fitted: FittedSeries, y: pd.Series, X: pd.DataFrame | None, resample: bool
 ) -> tuple[FittedSeries, str | None]:
-    history = fitted.history.merge(y, X, settings.allow_nonpositive, fitted.standardiser.constants)
+    history = fitted.history.merge(y, X, settings.domain, fitted.standardiser.constants)
     if not resample and fitted.can_follow(history):
         return fitted._replace(history=history), None
     fitted = fit_series(history, settings, fitted.root_seed)

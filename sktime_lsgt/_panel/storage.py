@@ -12,7 +12,15 @@ from sktime_lsgt._panel.panel import Panel, list_cells
 from sktime_lsgt._series import storage as series
 from sktime_lsgt._series.storage import Stored
 
-FORMAT = 2
+FORMAT = 3
+# The parameters that some released forecasters lack, and their defaults.
+_LATER_PARAMETERS = {
+    "robust": True,
+    "holidays": None,
+    "likelihood": "student-t",
+    "point": "median",
+    "bounds": None,
+}
 
 
 def to_stored(panel: Panel) -> Stored:
@@ -22,7 +30,7 @@ def to_stored(panel: Panel) -> Stored:
 
 
 def from_stored(stored: Stored) -> Panel:
-    """Rebuild a panel from plain data of the current format."""
+    """Rebuild a panel from plain data. What format 2 lacks takes the defaults of its classes."""
     rows, columns = stored["rows"], stored["columns"]
     fitted = map(series.from_stored, stored["series"])
     return Panel(rows, columns, dict(zip(list_cells(rows, columns), fitted, strict=True)))
@@ -44,7 +52,7 @@ def upgrade(attributes: dict[str, Any]) -> dict[str, Any]:
             f"This model was saved in format {version}, and this release reads formats up to "
             f"{FORMAT}. Upgrade sktime_lsgt."
         )
-    attributes = {"robust": True, "holidays": None} | attributes
+    attributes = _LATER_PARAMETERS | attributes
     if "forecasters_" in attributes:  # Format 1 kept a forecaster for each series, upgraded by now.
         return _without_format_1(attributes, _join_format_1(attributes["forecasters_"]))
     if version == 1:

@@ -1,5 +1,6 @@
 """Sample paths and last levels, in working units."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,12 +28,26 @@ from sktime_lsgt._predictive.walk import (
 # Relative to the smallest and the largest observation.
 _FLOOR, _CEILING = 1e-6, 1e30
 _CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
+# Of the paths on each side. Under heavy tails, these few would decide a plain mean.
+_TAMED_SHARE = 0.005
 _FEW_DRAWS = 64  # Enough for a median of what the data all but fixes.
 
 
 def quantile_ranks(levels: Floats, n_paths: int) -> Ints:
     """Find the sorted path that is each quantile. A level's last bits must not change it."""
     return np.clip(np.ceil(levels * n_paths - 1e-6).astype(np.int64) - 1, 0, n_paths - 1)
+
+
+def quantiles(levels: list[float], paths: Floats) -> Floats:
+    """Invert the distribution function of steps × paths, which it sorts. Gives steps × levels."""
+    paths.sort(axis=1)  # Quicker than a partition at several ranks.
+    return paths[:, quantile_ranks(np.array(levels), paths.shape[1])]
+
+
+def steady_mean(paths: Floats) -> Floats:
+    """Average steps × paths, with the outermost paths drawn in to those that come next."""
+    low, high = quantiles([_TAMED_SHARE, 1 - _TAMED_SHARE + 1 / paths.shape[1]], paths).T
+    return (np.clip(paths, low[:, None], high[:, None]) / paths.shape[1]).sum(axis=1)
 
 
 class Predictor(NamedTuple):
@@ -62,17 +77,12 @@ class Predictor(NamedTuple):
             out = out.swapaxes(2, 3)
         return out.reshape(len(steps), -1)[:, :n_paths]
 
-    def quantiles(
-        self, steps: Ints, n_paths: int, levels: list[float], quantity: int = VALUE
+    def reduce(
+        self, summary: Callable[[Floats], Floats], steps: Ints, n_paths: int, quantity: int = VALUE
     ) -> Floats:
-        """Invert the paths' distribution function. Returns steps × levels."""
-        ranks = quantile_ranks(np.array(levels), n_paths)
-        blocks = []
-        for block in np.array_split(steps, 1 + len(steps) * n_paths // _CELLS_AT_ONCE):
-            paths = self.paths(block, n_paths, quantity)
-            paths.partition(ranks, axis=1)
-            blocks.append(paths[:, ranks])
-        return np.concatenate(blocks)
+        """Summarise each step's paths, a block of steps at a time."""
+        blocks = np.array_split(steps, 1 + len(steps) * n_paths // _CELLS_AT_ONCE)
+        return np.concatenate([summary(self.paths(each, n_paths, quantity)) for each in blocks])
 
     def by_chain(self, steps: Ints, n_each: int) -> Floats:
         """Draw chains × paths × steps, with no twins."""

@@ -1,5 +1,6 @@
 """The compiled walk of draws through a series and on into the future."""
 
+from sktime_lsgt._model import counts
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import states as st
 from sktime_lsgt._model.parameters import Parameters, Trace, load
@@ -12,10 +13,10 @@ from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
 from sktime_lsgt._numerics.records import Ints, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
-# What a walk can report for a step: its value, a part of its forecast, or else what is known once
-# it has been observed. The last two are sums over the series so far.
-VALUE, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(6)
-UPDATED_LEVEL, HELD_SHARE, TREND_FITTED, TREND_TAKEN = range(6, 10)
+# What a walk can report for a step: its value, a count's mean, a part of its forecast, or else what
+# is known once it has been observed. The last two are sums over the series so far.
+VALUE, MEAN, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(7)
+UPDATED_LEVEL, HELD_SHARE, TREND_FITTED, TREND_TAKEN = range(7, 11)
 UNWANTED = -1
 # A last value that was held back may yet prove real. In this share of paths, some of it lasts.
 _LASTING_CHANCE = 0.06
@@ -70,7 +71,12 @@ def walk_draws(walk: Walk, start: int, stop: int) -> None:
     for entry in range(start, stop):
         load(walk.p, walk.trace, entry)
         _follow_history(walk, entry)
-        _simulate(walk, entry)
+        _copy_path(walk.path, walk.twin)
+        variates.reseed(walk.stream, walk.seeds, entry)
+        if walk.model.counts:
+            _simulate_counts(walk, entry)
+        else:
+            _simulate(walk, entry)
 
 
 @inline
@@ -86,37 +92,50 @@ def _follow_history(walk: Walk, entry: int) -> None:
             # The step's own stream makes its errors the same whichever other steps are wanted.
             variates.reseed(walk.stream, walk.seeds, entry)
             variates.branch(walk.stream, i + 1)
-            error, crossed = _draw_error(walk)
-            _predict(walk, path, i, none, _with_skew(p, error, crossed), 2 * entry)
-            _predict(walk, path, i, none, _with_skew(p, -error, crossed), 2 * entry + 1)
+            if model.counts:
+                _predict_count(walk, path, i, 2 * entry)
+                _predict_count(walk, path, i, 2 * entry + 1)
+            else:
+                error, crossed = _draw_error(walk)
+                _predict(walk, path, i, none, _with_skew(p, error, crossed), 2 * entry)
+                _predict(walk, path, i, none, _with_skew(p, -error, crossed), 2 * entry + 1)
         if walk.quantity == HELD_SHARE:
             outcome = splat(0.0)
-        if i > walk.first and model.value[i] > 0:
-            outcome += _observe(walk, i)
+        if i > walk.first and model.value[i] >= 0:
+            log_factor = eq.log_factor(model, p, states.seasons, i)
+            if model.counts:
+                st.advance_count(p, states, model.gap[i], model.value[i], exp(log_factor))
+            elif walk.quantity < HELD_SHARE:
+                _advance(walk, path, i, model.value[i] * exp(-log_factor))
+            else:
+                outcome += _observe(walk, i, model.value[i] * exp(-log_factor))
         if wanted and walk.quantity >= UPDATED_LEVEL:
             _report(walk, i, 2 * entry, states.level if walk.quantity == UPDATED_LEVEL else outcome)
 
 
 @inline
-def _observe(walk: Walk, i: int) -> Lanes:
+def _observe(walk: Walk, i: int, adjusted: Lanes) -> Lanes:
     """Move the path past an observation, and return that step's part of the quantity."""
-    model, p, path, gap = walk.model, walk.p, walk.path, walk.model.gap[i]
+    p, path, gap = walk.p, walk.path, walk.model.gap[i]
     states, level, log_level = path.states, path.states.level, path.log_level
-    adjusted = model.value[i] * exp(-eq.log_factor(model, p, states.seasons, i))
     deviation = adjusted - st.expected_value(p, states.level, states.centre, gap)
     short_term = eq.local_trend(p, states.local, gap) + eq.autoregression(p, states.error, gap)
+    # In noisy data the level and the seasons can drift far apart, and the trend scales with it.
+    undrifted = exp(p.rho * path.drift)
     _advance(walk, path, i, adjusted)
     if walk.quantity == HELD_SHARE:
         return where(absolute(path.held) > 0.0, path.held / deviation, 0.0)
     if walk.quantity == TREND_FITTED:
-        return p.gamma * eq.global_weight(p, log_level, gap)
-    step, last_break = (states.level - level) / st.level_gain(p, gap) - states.error, _break(path)
+        return undrifted * p.gamma * eq.global_weight(p, log_level, gap)
+    step = undrifted * ((states.level - level) / st.level_gain(p, gap) - states.error)
+    last_break = _break(path)
     size, largest = absolute(step), absolute(path.largest_step)
     path.second_step = maximum(minimum(size, largest), path.second_step)
     path.largest_step = where(size > largest, step, path.largest_step)
     # Had the step come as errors, the short-term terms would have explained their share of it.
     unexplained = 1.0 - p.ar - p.lambda_ * p.alpha
-    return states.error - short_term + unexplained * (step - (_break(path) - last_break))
+    recurring_step = step - (_break(path) - last_break)
+    return undrifted * (states.error - short_term) + unexplained * recurring_step
 
 
 @inline
@@ -126,15 +145,51 @@ def _break(path: Path) -> Lanes:
 
 
 @inline
-def _simulate(walk: Walk, entry: int) -> None:
-    p, path, twin = walk.p, walk.path, walk.twin
+def _copy_path(path: Path, twin: Path) -> None:
     twin.log_level, twin.drift = path.log_level, path.drift
     for k in range(len(path.states.scalars)):
         twin.states.scalars[k] = path.states.scalars[k]
     for slot in range(len(path.states.seasons)):
         twin.states.seasons[slot] = path.states.seasons[slot]
         twin.states.slot_excess[slot] = path.states.slot_excess[slot]
-    variates.reseed(walk.stream, walk.seeds, entry)
+
+
+@inline
+def _simulate_counts(walk: Walk, entry: int) -> None:
+    for i in range(walk.n_known, len(walk.row)):
+        for side in range(2):
+            each = walk.twin if side else walk.path
+            count, factor = _predict_count(walk, each, i, 2 * entry + side)
+            st.advance_count(walk.p, each.states, 0.0, count, factor)
+
+
+@kernel
+def _predict_count(walk: Walk, path: Path, i: int, column: int) -> tuple[Lanes, Lanes]:
+    """Report what is wanted of step i, and return its count and its factor.
+
+    The level is linear in the counts. So unless counts are wanted, each one's mean stands in for
+    it, and the later means are exact.
+    """
+    factor = exp(eq.log_factor(walk.model, walk.p, path.states.seasons, i))
+    count = counts.mean(path.states.level, factor)
+    if walk.quantity == VALUE:
+        count = counts.draw(walk.stream, count, counts.dispersion(walk.p, log(count)))
+    if walk.row[i] != UNWANTED:
+        _report(walk, i, column, count if walk.quantity < SEASONAL else _factor(walk, path, i))
+    return count, factor
+
+
+@inline
+def _factor(walk: Walk, path: Path, i: int) -> Lanes:
+    """Give the seasonal or the regression factor, whichever is wanted."""
+    if walk.quantity == SEASONAL:
+        return exp(eq.log_seasonal(walk.model, path.states.seasons, i) - path.drift)
+    return exp(eq.log_regression(walk.model, walk.p, i))
+
+
+@inline
+def _simulate(walk: Walk, entry: int) -> None:
+    p, path, twin = walk.p, walk.path, walk.twin
     false_gamma, memory = walk.false_trend * exp(-p.rho * walk.log_mean_level), 1.0
     held, chance = path.held, variates.uniform(walk.stream) if walk.model.holds_back else splat(0.5)
     for i in range(walk.n_known, len(walk.row)):
@@ -209,10 +264,8 @@ def _predict(
     if walk.row[i] != UNWANTED:
         if walk.quantity == VALUE:
             value = adjusted * factor
-        elif walk.quantity == SEASONAL:
-            value = exp(eq.log_seasonal(model, states.seasons, i) - path.drift)
-        elif walk.quantity == REGRESSION:
-            value = exp(eq.log_regression(model, p, i))
+        elif walk.quantity >= SEASONAL:
+            value = _factor(walk, path, i)
         else:
             term = local_trend if walk.quantity == LOCAL_TREND else autoregression
             value = (global_trend if walk.quantity == GLOBAL_TREND else term) * exp(path.drift)

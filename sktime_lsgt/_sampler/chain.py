@@ -1,5 +1,7 @@
 """Everything that a sweep reads and writes, for one chain in each lane."""
 
+import math
+
 import numpy as np
 
 from sktime_lsgt._model.gradient import Gradient, new_gradient
@@ -11,32 +13,12 @@ from sktime_lsgt._numerics.records import Ints, Record, Rows, rows
 from sktime_lsgt._numerics.variates import Stream
 
 
-class Hyperparameters(Record):
-    """The `Priors` that the conjugate and grid steps read."""
-
-    alpha_a: float
-    alpha_b: float
-    beta_a: float
-    beta_b: float
-    s_gamma: float
-    s_lambda: float
-    least_lambda: float
-    s_b1: float
-    s_ar: float
-    s_seasonal: float
-    s_regression: float
-    horseshoe: bool
-    heteroscedastic: bool
-    log_mean_level: float
-    pseudo_count: int
-    pseudo_square: float
-
-
 class Chain(Record):
     """The state of the chains."""
 
     model: Model
-    priors: Hyperparameters
+    priors: Priors
+    log_mean_level: float
     grids: Grids
     stream: Stream
     p: Parameters
@@ -64,14 +46,8 @@ def new_chain(
     track = new_track(n_observations, structure.n_slots, len(structure.seasons))
     chain = Chain(
         model=model,
-        priors=Hyperparameters(
-            **priors._asdict(),
-            alpha_a=priors.alpha[0],
-            alpha_b=priors.alpha[1],
-            beta_a=priors.beta[0],
-            beta_b=priors.beta[1],
-            log_mean_level=np.log(priors.mean_level),
-        ),
+        priors=priors,
+        log_mean_level=math.log(priors.mean_level),
         grids=grids(),
         stream=stream,
         p=p,

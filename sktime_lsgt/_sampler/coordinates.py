@@ -1,7 +1,8 @@
 """The coordinates in which the Hamiltonian step moves, and the energy over them.
 
 A parameter with a range has the coordinate of `bounded`. γ's is the global trend at the mean
-level, which changes little with ρ. The first level and the effects are their own coordinates.
+level, which changes little with ρ. The other scalars and the effects have normal priors,
+and are their own coordinates.
 """
 
 from typing import NamedTuple
@@ -41,8 +42,9 @@ class Coordinates(Record):
 
     scalar: Ints  # For each of the first coordinates, its place among the `SCALARS`.
     n_bounded: int
-    gamma: int
-    l1: int  # Equal to `effects` if the first level is not free.
+    gamma: int  # Equal to `free` if there is no global trend.
+    free: int
+    free_scalar: Ints
     effects: int
     size: int
     # For each bounded coordinate, its `_Range`.
@@ -52,7 +54,8 @@ class Coordinates(Record):
     prior_b: Floats
     cauchy_precision: Floats
     normal_precision: Floats
-    prior_precision: Rows  # Of every coordinate: exact from `l1` on, and rough before.
+    prior_mean: Floats  # Of every coordinate from `free` on.
+    prior_precision: Rows  # Of every coordinate: exact from `free` on, and rough before.
 
 
 def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
@@ -65,20 +68,25 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
         "skew": _Range(SKEW_RANGE, normal_scale=priors.s_skew),
         "bound": _Range((LEAST_BOUND, priors.largest_bound), BOUND_SHAPES),
         "step_share": _Range(shapes=STEP_SHAPES),
+        "reversion": _Range(shapes=priors.reversion),
+        "dispersion_power": _Range(shapes=priors.dispersion_power),
     }
     names = [name for name in structure.scalars if name in scalars]
     ranges = [scalars[name] for name in names]
-    ranges += [_Range(shapes=priors.zeta)] * len(structure.seasons)
+    ranges += [_Range(shapes=priors.zeta)] * structure.n_zetas
     bounds, shapes, cauchy_scale, normal_scale = (
         np.array(each) for each in zip(*ranges, strict=True)
     )
     n, low, span = len(ranges), bounds[:, 0], bounds[:, 1] - bounds[:, 0]
-    effects = n + 1 + ("l1" in structure.scalars)
+    normal = [name for name in structure.scalars if name in ("l1", "log_anchor", "log_dispersion")]
+    free = n + ("gamma" in structure.scalars)
+    effects = free + len(normal)
     at = Coordinates(
         scalar=[SCALARS.index(name) for name in names],
         n_bounded=n,
         gamma=n,
-        l1=n + 1,
+        free=free,
+        free_scalar=[SCALARS.index(name) for name in normal],
         effects=effects,
         size=effects + structure.n_effects,
         low=low,
@@ -87,6 +95,7 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
         prior_b=shapes[:, 1],
         cauchy_precision=cauchy_scale**-2,
         normal_precision=normal_scale**-2,
+        prior_mean=np.zeros(effects + structure.n_effects),
         prior_precision=rows(effects + structure.n_effects),
     )
     # How far a parameter near zero moves for each unit of its coordinate.
@@ -94,13 +103,15 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
     pace = 4 * span * zero * (1 - zero**2)
     about_zero = pace**2 * (2 * at.cauchy_precision + at.normal_precision)
     at.prior_precision[:n] = (10 * shapes.sum(axis=1) + about_zero)[:, None]
-    at.prior_precision[at.l1 : effects] = 1.0
+    for k, name in enumerate(normal, free):
+        at.prior_mean[k], deviation = getattr(priors, name)
+        at.prior_precision[k] = deviation**-2
     return at
 
 
 @inline
 def _gamma_unit(chain: Chain) -> Lanes:
-    return exp(-chain.priors.log_mean_level * chain.p.rho)
+    return exp(-chain.log_mean_level * chain.p.rho)
 
 
 @inline
@@ -114,11 +125,12 @@ def read_position(chain: Chain, at: Coordinates, position: Rows) -> None:
     p = chain.p
     for k in range(at.n_bounded):
         position[k] = bounded.coordinate((_bounded_value(p, at, k) - at.low[k]) / at.span[k])
-    unit = _gamma_unit(chain)
-    position[at.gamma] = p.gamma / unit
-    at.prior_precision[at.gamma] = unit * unit / (chain.priors.s_gamma * chain.priors.s_gamma)
-    if at.l1 < at.effects:
-        position[at.l1] = p.l1
+    if not chain.model.counts:
+        unit = _gamma_unit(chain)
+        position[at.gamma] = p.gamma / unit
+        at.prior_precision[at.gamma] = unit * unit / (chain.priors.s_gamma * chain.priors.s_gamma)
+    for k in range(at.free, at.effects):
+        position[k] = p.scalars[at.free_scalar[k - at.free]]
     for group in range(len(chain.delta2)):
         for k in range(chain.group_start[group], chain.group_start[group + 1]):
             position[at.effects + k] = p.effects[k]
@@ -135,9 +147,10 @@ def write_position(chain: Chain, at: Coordinates, position: Rows) -> None:
             p.scalars[at.scalar[k]] = value
         else:
             p.zeta[k - len(at.scalar)] = value
-    p.gamma = position[at.gamma] * _gamma_unit(chain)
-    if at.l1 < at.effects:
-        p.l1 = position[at.l1]
+    if not chain.model.counts:
+        p.gamma = position[at.gamma] * _gamma_unit(chain)
+    for k in range(at.free, at.effects):
+        p.scalars[at.free_scalar[k - at.free]] = position[k]
     for k in range(len(p.effects)):
         p.effects[k] = position[at.effects + k]
 
@@ -152,8 +165,9 @@ def prior_energy(chain: Chain, at: Coordinates, position: Rows) -> Lanes:
         total += bounded.energy(position[k], at.prior_a[k], at.prior_b[k])
         total += 0.5 * at.normal_precision[k] * value * value
         cauchy *= 1.0 + at.cauchy_precision[k] * value * value
-    for k in range(at.l1, at.size):
-        total += 0.5 * at.prior_precision[k] * position[k] * position[k]
+    for k in range(at.free, at.size):
+        distance = position[k] - at.prior_mean[k]
+        total += 0.5 * at.prior_precision[k] * distance * distance
     return total + log(cauchy)
 
 
@@ -164,9 +178,10 @@ def likelihood_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows)
     d = chain.gradient.p
     for k in range(at.n_bounded):
         slope[k] = _bounded_value(d, at, k) * at.span[k] * bounded.share_slope(position[k])
-    slope[at.gamma] = d.gamma * _gamma_unit(chain)
-    if at.l1 < at.effects:
-        slope[at.l1] = d.l1
+    if not chain.model.counts:
+        slope[at.gamma] = d.gamma * _gamma_unit(chain)
+    for k in range(at.free, at.effects):
+        slope[k] = d.scalars[at.free_scalar[k - at.free]]
     for k in range(len(d.effects)):
         slope[at.effects + k] = d.effects[k]
 
@@ -181,9 +196,10 @@ def energy_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> 
         d_value = _cauchy_slope(value, at.cauchy_precision[k]) + at.normal_precision[k] * value
         slope[k] += d_value * at.span[k] * bounded.share_slope(position[k])
         slope[k] += bounded.energy_slope(position[k], at.prior_a[k], at.prior_b[k])
-    slope[at.gamma] += _cauchy_slope(p.gamma, chain.priors.s_gamma**-2) * _gamma_unit(chain)
-    for k in range(at.l1, at.size):
-        slope[k] += at.prior_precision[k] * position[k]
+    if not chain.model.counts:
+        slope[at.gamma] += _cauchy_slope(p.gamma, chain.priors.s_gamma**-2) * _gamma_unit(chain)
+    for k in range(at.free, at.size):
+        slope[k] += at.prior_precision[k] * (position[k] - at.prior_mean[k])
 
 
 @inline

@@ -18,7 +18,7 @@ Line = tuple[Lanes, Lanes]
 @inline
 def _pseudo_square(chain: Chain) -> Lanes:
     """Divide the pseudo-residual's square by the shape at the mean level."""
-    power = exp(2.0 * chain.p.tau * chain.priors.log_mean_level)
+    power = exp(2.0 * chain.p.tau * chain.log_mean_level)
     return chain.priors.pseudo_square / eq.variance_shape(chain.p.phi, power)
 
 
@@ -115,7 +115,7 @@ def draw_scale(chain: Chain, tau_turn: bool) -> None:
 
 @kernel
 def _raise_levels(chain: Chain, exponent: Lanes, out: Rows) -> None:
-    out[0] = exp(exponent * chain.priors.log_mean_level)
+    out[0] = exp(exponent * chain.log_mean_level)
     for i in range(1, len(out)):
         out[i] = exp(exponent * chain.track.log_level[i - 1])
 

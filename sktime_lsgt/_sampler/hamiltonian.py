@@ -65,7 +65,7 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
     # A varying size avoids periodic orbits, and lets a chain out of a narrow corner.
     size = step.step_size * (0.6 + 0.8 * variates.uniform(chain.stream))
 
-    old_misfit = likelihood.negative_log_likelihood(chain.p, chain.track)
+    old_misfit = likelihood.negative_log_likelihood(chain.model, chain.p, chain.track)
     before = old_misfit + _other_energy(chain, step)
     _kick(chain, step, 0.5 * size)
     for leap in range(1, _N_LEAPS + 1):
@@ -73,7 +73,7 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
         coordinates.write_position(chain, at, position)
         likelihood.forward(chain.model, chain.p, chain.track)
         _kick(chain, step, size if leap < _N_LEAPS else 0.5 * size)
-    misfit = likelihood.negative_log_likelihood(chain.p, chain.track)
+    misfit = likelihood.negative_log_likelihood(chain.model, chain.p, chain.track)
     gain = before - misfit - _other_energy(chain, step)
 
     step.acceptance = where(gain > 0.0, 1.0, exp(gain))  # NaN gives zero.

@@ -88,7 +88,9 @@ def draw_effects_and_variances(chain: Chain, jump: Jump, misfit: Lanes) -> None:
     metric.to_velocity(jump.metric, jump.mean, p.effects)
 
     likelihood.forward(chain.model, p, chain.track)
-    after = _log_surrogate(chain, jump) + likelihood.negative_log_likelihood(p, chain.track)
+    after = _log_surrogate(chain, jump) + likelihood.negative_log_likelihood(
+        chain.model, p, chain.track
+    )
     accepted = variates.uniform(chain.stream) < exp(before - after)
     for k in range(n):
         p.effects[k] = where(accepted, p.effects[k], jump.old_effects[k])

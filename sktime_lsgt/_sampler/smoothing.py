@@ -78,7 +78,7 @@ def _weigh_levels(chain: Chain) -> Lanes:
         track.residual[i] = likelihood.residual_without_terms(chain.p, track, i)
         target = track.residual[i] - chain.mean[i]
         squares += chain.precision[i] * target * target
-    energy = bounded.energy(bounded.coordinate(chain.p.alpha), priors.alpha_a, priors.alpha_b)
+    energy = bounded.energy(bounded.coordinate(chain.p.alpha), priors.alpha[0], priors.alpha[1])
     return -0.5 * (squares + log_of(variances) + 2.0 * track.sum_log_factors) - energy
 
 
@@ -114,7 +114,7 @@ def _weigh_terms(chain: Chain, prior_precisions: Triple) -> tuple[Lanes, Triple]
     lambda_ = conjugate.draw(chain, (yy, yt - yz * ar))
     gamma = conjugate.draw(chain, (xx, xt - xy * lambda_ - xz * ar))
     evidence = conjugate.log_evidence((xx, xt)) + conjugate.log_evidence((yy, yt))
-    energy = bounded.energy(bounded.coordinate(p.beta), priors.beta_a, priors.beta_b)
+    energy = bounded.energy(bounded.coordinate(p.beta), priors.beta[0], priors.beta[1])
     return evidence + conjugate.log_evidence((zz, zt)) - energy, (gamma, lambda_, ar)
 
 

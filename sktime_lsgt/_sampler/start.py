@@ -26,6 +26,8 @@ def starting_parameters(
     rng: np.random.Generator,
 ) -> Parameters:
     """Scatter the chains around a rough decomposition into `effects` and `log_adjusted`."""
+    if structure.counts:
+        return _starting_counts(structure, priors, effects, np.diff(log_adjusted), rng)
     changes = np.diff(np.exp(log_adjusted)) / np.diff(steps)
     drift = changes.sum() / max(len(changes), 1)
     variance = (np.sum((changes - drift) ** 2) + priors.pseudo_square) / max(len(changes), 1)
@@ -50,4 +52,20 @@ def starting_parameters(
     # The horseshoe is slow to release an effect that starts at zero.
     error = np.sqrt(variance / len(steps)) / priors.mean_level
     p.effects[:] = effects[:, None] + min(error, 0.1) * rng.standard_normal(p.effects.shape)
+    return p
+
+
+def _starting_counts(
+    structure: Structure, priors: Priors, effects: Floats, changes: Floats, rng: np.random.Generator
+) -> Parameters:
+    p = new_parameters(structure)
+    p.alpha[:], p.reversion[:], p.dispersion_power[:] = rng.uniform(0.02, 0.3, (3, WIDTH))
+    # Changes that go on rather than turn back call for a quick level, which is a long way to walk.
+    if changes[1:] @ changes[:-1] > 0:
+        p.alpha[:], p.reversion[:] = 1.0 - p.alpha / 4, p.reversion / 100
+    p.l1[:], p.log_anchor[:] = priors.l1[0], np.log(priors.mean_level)
+    p.log_dispersion[:] = priors.log_dispersion[0] + rng.uniform(-0.5, 0.5, WIDTH)
+    p.effects[:] = effects[:, None] + 0.02 * priors.log_anchor[1] * rng.standard_normal(
+        p.effects.shape
+    )
     return p

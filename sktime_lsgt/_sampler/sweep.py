@@ -2,7 +2,7 @@
 
 from sktime_lsgt._model import likelihood
 from sktime_lsgt._model.parameters import Trace, store
-from sktime_lsgt._numerics.compile import entry_point
+from sktime_lsgt._numerics.compile import entry_point, inline
 from sktime_lsgt._sampler import (
     errors,
     hamiltonian,
@@ -41,25 +41,32 @@ def run_sweeps(
             jumps.draw_effects_and_variances(chain, jump, misfit)
         shrinkage.draw_effect_variances(chain)
         likelihood.forward(model, chain.p, chain.track)
-        errors.draw_nu(chain)
-
-        # Given ω.
-        errors.draw_omega(chain)
-        if model.has_gauge:
-            errors.draw_kappa(chain)
-        errors.draw_scale(chain, sweep % 2 == 0)
-        skew.find_means(chain)
-        trend.draw_global_trend(chain)
-        if model.autoregressive:
-            trend.draw_ar(chain)
-        if model.has_local_trend:
-            trend.draw_lambda(chain)
-            if not model.n_periods:
-                trend.draw_b1(chain)
-            smoothing.redraw_smoothing(chain)
-            likelihood.forward(model, chain.p, chain.track)
+        if not model.counts:
+            _draw_errors_and_trends(chain, sweep)
 
         if sweep < n_burnin:
             tuning.tune_step_size(step, sweep, n_burnin)
         else:
             store(chain.p, trace, sweep - n_burnin)
+
+
+@inline
+def _draw_errors_and_trends(chain: Chain, sweep: int) -> None:
+    model = chain.model
+    errors.draw_nu(chain)
+
+    # Given ω.
+    errors.draw_omega(chain)
+    if model.has_gauge:
+        errors.draw_kappa(chain)
+    errors.draw_scale(chain, sweep % 2 == 0)
+    skew.find_means(chain)
+    trend.draw_global_trend(chain)
+    if model.autoregressive:
+        trend.draw_ar(chain)
+    if model.has_local_trend:
+        trend.draw_lambda(chain)
+        if not model.n_periods:
+            trend.draw_b1(chain)
+        smoothing.redraw_smoothing(chain)
+        likelihood.forward(model, chain.p, chain.track)

@@ -1,11 +1,11 @@
 """What burn-in learns: the step size and the information in the mass matrix."""
 
 from sktime_lsgt._model import equations as eq
-from sktime_lsgt._model import gradient
+from sktime_lsgt._model import gradient, likelihood
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import clip, exp, log
-from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, sqrt
+from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, sqrt, where
 from sktime_lsgt._numerics.records import Rows
 from sktime_lsgt._sampler import coordinates
 from sktime_lsgt._sampler.chain import Chain
@@ -60,11 +60,27 @@ def _simulate_score(chain: Chain, step: Hamiltonian, score: Rows) -> None:
         score[k] = 0.5 * (score[k] - mirrored[k])
 
 
+@inline
+def _resample_score(chain: Chain, step: Hamiltonian, score: Rows) -> None:
+    """Find the gradient with a random sign on each count's term, which makes them independent."""
+    track = chain.track
+    coordinates.read_position(chain, step.at, step.position)
+    for i in range(1, len(track.factor)):
+        sign = where(variates.uniform(chain.stream) < 0.5, -1.0, 1.0)
+        track.by_log_mean[i] *= sign
+        track.by_log_dispersion[i] *= sign
+    coordinates.likelihood_slope(chain, step.at, step.position, score)
+    likelihood.forward(chain.model, chain.p, track)
+
+
 @kernel
 def _learn_information(chain: Chain, step: Hamiltonian, weight: float, sweep: int) -> None:
     """Average the score's outer product: the Fisher information, with no need of convergence."""
     metric, slope = step.metric, step.scratch
-    _simulate_score(chain, step, slope)
+    if chain.model.counts:
+        _resample_score(chain, step, slope)
+    else:
+        _simulate_score(chain, step, slope)
     n = metric.n_dense
     # Until there are many more samples than coordinates, correlations are mostly noise.
     trust = 1.0 / (1.0 + (2.0 * n / (WIDTH * (sweep + 1.0))) ** 4)

@@ -7,10 +7,10 @@ from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.holidays import choose_holidays
 from sktime_lsgt._inputs.periods import likely_year, natural_periods, steps_per_day
 from sktime_lsgt._inputs.regressors import choose_standardiser
-from sktime_lsgt._inputs.scaling import choose_scaling
+from sktime_lsgt._inputs.scaling import choose_scaling, count_scaling
 from sktime_lsgt._inputs.start import find_start
 from sktime_lsgt._inputs.timeline import Timeline
-from sktime_lsgt._inputs.values import fingerprint
+from sktime_lsgt._inputs.values import fingerprint, is_count
 from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations
@@ -19,9 +19,14 @@ from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.presets import choose_priors, choose_structure
 from sktime_lsgt._model.selection import Season, choose_bases
 from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._sampler.run import sample_posterior
 from sktime_lsgt._series.fitted import SAMPLING, FittedSeries
 from sktime_lsgt._series.settings import Settings
+
+# Under "auto", whole numbers with a recent mean below the first are counts. Up to the second they
+# are too, unless they have moved by this many typical changes: counts have no trend.
+_SLOW, _STEADY, _CLEAR_MOVE = 10.0, 100.0, 3.0
 
 
 def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSeries:
@@ -30,11 +35,15 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
     periods = settings.periods
     if periods is None:
         periods = natural_periods(timeline.freq, steps[-1] - steps[0] + 1)
+    counts = _treats_as_counts(history.y[steps], settings.likelihood)
     start, shortest = 0, round(min(periods, default=1))
     if not settings.paper:
-        start = find_start(history.y[: steps[-1] + 1], shortest, settings.robust)
-    steps = steps[steps >= start]
-    scaling = choose_scaling(history.y[steps], settings.paper)
+        start = find_start(history.y[: steps[-1] + 1], shortest, settings.robust and not counts)
+    steps, bounds = steps[steps >= start], settings.domain.bounds
+    if counts:
+        scaling = count_scaling(history.y[steps], bounds)
+    else:
+        scaling = choose_scaling(history.y[steps], settings.paper, bounds, shortest)
     steps = steps[scaling.sees(history.y[steps])]
     values = scaling.to_working(history.y[steps])
 
@@ -50,8 +59,8 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
     data = data._replace(positions=list_positions([*seasons], timeline, steps))
 
     bases = tuple(seasons.values())
-    structure = choose_structure(data, bases, n_holidays, settings.paper, settings.robust)
-    priors = choose_priors(data, structure, settings.paper, steps_per_day(timeline.freq))._replace(
+    structure = choose_structure(data, bases, n_holidays, settings.paper, settings.robust, counts)
+    priors = choose_priors(data, structure, settings.paper, steps_per_day(timeline.freq)).replace(
         horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
     )
     budget = settings.budget
@@ -83,6 +92,16 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
     return fitted._replace(false_trend=fitted.own_predictor().find_false_trend())
 
 
+def _treats_as_counts(y: Floats, likelihood: str) -> bool:
+    if likelihood != "auto":
+        return likelihood == "counts"
+    if not is_count(y).all():
+        return False
+    third = max(len(y) // 3, 1)
+    early, late, change = y[:third].mean(), y[-third:].mean(), np.abs(np.diff(y)).sum() / len(y)
+    return bool(late < _SLOW or (late < _STEADY and abs(late - early) <= _CLEAR_MOVE * change))
+
+
 def _choose_seasons(
     periods: tuple[float, ...],
     timeline: Timeline,
@@ -95,7 +114,7 @@ def _choose_seasons(
     year: tuple[int, ...] = ()
     if unasked and by_date and timeline.has_dates:
         year = likely_year(timeline.freq, steps[-1] - steps[0] + 1)
-    log_values = np.log(data.values)
+    log_values = data.log_values
     cycles = [choose_cycle(each, timeline, steps, log_values, by_date) for each in periods + year]
     # A year that the user has not asked for must earn its place: the data has but few of them.
     seasons = [

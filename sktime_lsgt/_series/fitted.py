@@ -1,5 +1,6 @@
 """One fitted series: from its draws to forecasts in the user's units."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,11 +17,16 @@ from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import walk
-from sktime_lsgt._predictive.paths import Predictor
+from sktime_lsgt._predictive.paths import Predictor, quantiles, steady_mean
 
 # Streams of one seed.
 SAMPLING, _SIMULATION = range(2)
-_AS_DRAWN = ("ar", "kappa", "skew", "bound", "step_share")
+# The scalars of the posterior, in order.
+_REPORTED = (
+    *("alpha", "beta", "zeta", "gamma", "rho", "lambda", "b1", "ar", "kappa", "skew", "bound"),
+    *("step_share", "tau", "phi", "chi2", "nu", "reversion", "anchor", "dispersion"),
+    "dispersion_power",
+)
 
 
 class FittedSeries(NamedTuple):
@@ -46,6 +52,11 @@ class FittedSeries(NamedTuple):
         """The periods as the user gives them."""
         return self.periods if len(self.periods) > 1 else max(self.periods, default=1)
 
+    @property
+    def likelihood(self) -> str:
+        """The likelihood as the user names it."""
+        return "counts" if self.structure.counts else "student-t"
+
     def can_follow(self, history: History) -> bool:
         """Tell whether these draws can serve an updated history."""
         old, start = self.history, self.start
@@ -67,30 +78,43 @@ class FittedSeries(NamedTuple):
     ) -> Floats:
         """Give steps × levels of quantiles of the paths."""
         predictor = self._predictor(steps, X, n_paths)
-        return self.scaling.to_user(predictor.quantiles(steps, n_paths, levels))
+        return self.scaling.to_user(predictor.reduce(partial(quantiles, levels), steps, n_paths))
 
-    def components(self, steps: Ints, X: pd.DataFrame | None, n_paths: int) -> dict[str, Floats]:
-        """Split the point forecast into the medians of its parts, and a level that closes it."""
+    def point(self, steps: Ints, X: pd.DataFrame | None, n_paths: int, mean: bool) -> Floats:
+        """Give the paths' median, or their steady mean."""
+        if not mean:
+            return self.quantiles(steps, X, n_paths, [0.5])[:, 0]
+        predictor, to_user = self._predictor(steps, X, n_paths), self.scaling.to_user
+        if not self.structure.counts:
+            return predictor.reduce(lambda paths: steady_mean(to_user(paths)), steps, n_paths)
+        if self.scaling.bounds[0] > 0 or self.scaling.bounds[1] < np.inf:
+            return predictor.reduce(lambda paths: to_user(paths).mean(axis=1), steps, n_paths)
+        return predictor.reduce(steady_mean, steps, n_paths, walk.MEAN)
+
+    def components(
+        self, steps: Ints, X: pd.DataFrame | None, n_paths: int, mean: bool
+    ) -> dict[str, Floats]:
+        """Split the point forecast into the centres of its parts, and a level that closes it."""
         predictor, scaling = self._predictor(steps, X, n_paths), self.scaling
 
-        def median(quantity: int, columns: Any = True) -> Floats:
-            return predictor._replace(x=predictor.x * columns).quantiles(
-                steps, n_paths, [0.5], quantity
-            )[:, 0]
+        def centre(quantity: int, columns: Any = None) -> Floats:
+            masked = predictor if columns is None else predictor._replace(x=predictor.x * columns)
+            summary = steady_mean if mean else partial(quantiles, [0.5])
+            return masked.reduce(summary, steps, n_paths, quantity).ravel()
 
-        trends = {"global_trend": median(walk.GLOBAL_TREND)}
+        trends = {} if self.structure.counts else {"global_trend": centre(walk.GLOBAL_TREND)}
         if self.structure.has_local_trend:
-            trends["local_trend"] = median(walk.LOCAL_TREND)
+            trends["local_trend"] = centre(walk.LOCAL_TREND)
         if self.structure.autoregressive:
-            trends["autoregression"] = median(walk.AUTOREGRESSION)
-        factors = {"seasonal": median(walk.SEASONAL)}
+            trends["autoregression"] = centre(walk.AUTOREGRESSION)
+        factors = {"seasonal": centre(walk.SEASONAL)}
         is_x = np.arange(self.structure.n_regressors) < len(self.standardiser.source)
         if is_x.any():
-            factors["regression"] = median(walk.REGRESSION, is_x)
+            factors["regression"] = centre(walk.REGRESSION, is_x)
         if self.holidays is not None:
-            factors["holiday"] = median(walk.REGRESSION, ~is_x)
+            factors["holiday"] = centre(walk.REGRESSION, ~is_x)
         trends = {name: scaling.to_user_difference(each) for name, each in trends.items()}
-        shifted = scaling.to_user(median(walk.VALUE)) + scaling.shift
+        shifted = self.point(steps, X, n_paths, mean) + scaling.shift
         level = shifted / np.prod([*factors.values()], axis=0) - scaling.shift
         return {"level": level - sum(trends.values()), **trends, **factors}
 
@@ -117,22 +141,19 @@ class FittedSeries(NamedTuple):
 
     def posterior(self) -> dict[str, Any]:
         """Name the draws of the parameters that the model has."""
-        draws = {name: each.astype(np.float64) for name, each in self.draws.items()}
-        structure = self.structure
-        named: dict[str, Any] = {"alpha": draws["alpha"]}
+        draws: Draws = {name: each.astype(np.float64) for name, each in self.draws.items()}
+        structure, zeta = self.structure, draws.pop("zeta")
+        if structure.n_zetas:
+            draws["zeta"] = zeta if structure.n_zetas > 1 else zeta[..., 0]
         if structure.has_local_trend:
-            named["beta"] = draws["beta"]
-        if structure.seasons:
-            named["zeta"] = draws["zeta"] if len(structure.seasons) > 1 else draws["zeta"][..., 0]
-        named |= {"gamma": draws["gamma"], "rho": draws["rho"]}
-        if structure.has_local_trend:
-            named["lambda"] = draws["lambda_"]
+            draws["lambda"] = draws["lambda_"]
         if "b1" in draws:
-            named["b1"] = self.scaling.to_user_difference(draws["b1"])
-        named |= {name: draws[name] for name in _AS_DRAWN if name in draws}
-        if self.heteroscedastic:
-            named |= {"tau": draws["tau"], "phi": draws["phi"]}
-        named |= {"chi2": draws["chi2"], "nu": draws["nu"]}
+            draws["b1"] = self.scaling.to_user_difference(draws["b1"])
+        if structure.counts:
+            draws |= {name: np.exp(draws[f"log_{name}"]) for name in ("anchor", "dispersion")}
+        elif not self.heteroscedastic:
+            del draws["tau"], draws["phi"]
+        named: dict[str, Any] = {name: draws[name] for name in _REPORTED if name in draws}
         if structure.seasons:
             named["initial_seasonal"] = np.exp(structure.initial_log_factors(draws["effects"]))
         if self.history.columns:

@@ -9,9 +9,10 @@ import numpy as np
 
 from sktime_lsgt import _limits
 from sktime_lsgt._inputs.holidays import Calendar
+from sktime_lsgt._inputs.values import Domain
 from sktime_lsgt._sampler.run import Budget
 
-_BETA_PRIORS = ("alpha", "beta", "zeta")
+_BETA_PRIORS = ("alpha", "beta", "zeta", "reversion")
 _SCALE_PRIORS = ("s_gamma", "s_lambda", "s_b1", "s_seasonal", "s_regression")
 _SHAPE_RANGE, _SCALE_RANGE = (0.01, 1e6), (1e-30, 1e30)
 
@@ -26,7 +27,8 @@ class Settings(NamedTuple):
     paper: bool
     robust: bool
     priors: dict[str, Any]
-    allow_nonpositive: bool
+    likelihood: str
+    domain: Domain
     budget: Budget
     n_paths: int
 
@@ -35,15 +37,23 @@ def read_settings(given: Any) -> Settings:
     """Check the attributes of a forecaster. An error names the one at fault."""
     _check_random_state(given.random_state)
     _flag("verbose", given.verbose)
+    wants_mean(given.point)
+    likelihood = _choice("likelihood", given.likelihood, "student-t", "counts", "auto")
     return Settings(
         periods=_periods(given.sp),
         calendar=None if given.holidays is None else Calendar(given.holidays),
         heteroscedastic=_flag("heteroscedastic", given.heteroscedastic),
-        horseshoe=_is_first("seasonal_prior", given.seasonal_prior, "horseshoe", "cauchy"),
-        paper=not _is_first("preset", given.preset, "default", "paper"),
+        horseshoe=_choice("seasonal_prior", given.seasonal_prior, "horseshoe", "cauchy")
+        != "cauchy",
+        paper=_choice("preset", given.preset, "default", "paper") == "paper",
         robust=_flag("robust", given.robust),
         priors=_priors(given.priors),
-        allow_nonpositive=_is_first("nonpositive", given.nonpositive, "shift", "raise"),
+        likelihood=likelihood,
+        domain=Domain(
+            positive=_choice("nonpositive", given.nonpositive, "shift", "raise") == "raise",
+            counts=likelihood == "counts",
+            bounds=_bounds(given.bounds),
+        ),
         budget=Budget(
             n_chains=_count("n_chains", given.n_chains, 1, _limits.MAX_CHAINS),
             n_burnin=_count("n_burnin", given.n_burnin, 0, _limits.MAX_SWEEPS),
@@ -51,6 +61,11 @@ def read_settings(given: Any) -> Settings:
         ),
         n_paths=_count("n_paths", given.n_paths, 1, _limits.MAX_PATHS),
     )
+
+
+def wants_mean(point: Any) -> bool:
+    """Read the setting `point`."""
+    return _choice("point", point, "median", "mean") == "mean"
 
 
 def draw_seed(random_state: Any) -> int:
@@ -72,10 +87,24 @@ def _flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def _is_first(name: str, value: Any, first: str, second: str) -> bool:
-    if not isinstance(value, str) or value not in (first, second):
-        raise ValueError(f"{name} must be {first!r} or {second!r}, not {value!r}.")
-    return value == first
+def _choice(name: str, value: Any, *options: str) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be {' or '.join(map(repr, options))}, not {value!r}.")
+    return value
+
+
+def _bounds(bounds: Any) -> tuple[float, float]:
+    if bounds is None:
+        return -math.inf, math.inf
+    if not isinstance(bounds, tuple | list) or len(bounds) != 2:
+        raise TypeError(f"bounds must be None or a pair (low, high), not {bounds!r}.")
+    low, high = (
+        none if each is None else float(_number("bounds", each, -math.inf, math.inf))
+        for each, none in zip(bounds, (-math.inf, math.inf), strict=True)
+    )
+    if low >= high:
+        raise ValueError(f"bounds must have its low below its high, but is {bounds!r}.")
+    return low, high
 
 
 def _number(name: str, value: Any, low: float, high: float) -> float:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from sktime_lsgt._inputs.bounds import Bend
 from sktime_lsgt._inputs.cycles import Cycle
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.holidays import Holidays
@@ -26,7 +27,7 @@ def to_stored(fitted: FittedSeries) -> Stored:
         "history": fitted.history._asdict() | {"timeline": fitted.history.timeline._asdict()},
         "cycles": tuple(each._asdict() for each in fitted.cycles),
         "holidays": fitted.holidays and fitted.holidays._asdict(),
-        "scaling": fitted.scaling._asdict(),
+        "scaling": fitted.scaling._asdict() | {"bends": tuple(map(tuple, fitted.scaling.bends))},
         "standardiser": fitted.standardiser._asdict(),
         "structure": vars(structure) | {"seasons": seasons, "gauge": gauge},
     }
@@ -37,11 +38,12 @@ def from_stored(stored: Stored) -> FittedSeries:
     history, structure = stored["history"], stored["structure"]
     seasons = tuple(SeasonalBasis(**basis) for basis in structure["seasons"])
     gauge = structure["gauge"] and Gauge(**structure["gauge"])
+    bends = tuple(Bend(*each) for each in stored["scaling"].get("bends", ()))
     parts: Stored = stored | {
         "history": History(**history | {"timeline": Timeline(**history["timeline"])}),
         "cycles": tuple(Cycle(**each) for each in stored["cycles"]),
         "holidays": stored["holidays"] and Holidays(**stored["holidays"]),
-        "scaling": Scaling(**stored["scaling"]),
+        "scaling": Scaling(**stored["scaling"] | {"bends": bends}),
         "standardiser": Standardiser(**stored["standardiser"]),
         "structure": Structure(**structure | {"seasons": seasons, "gauge": gauge}),
     }

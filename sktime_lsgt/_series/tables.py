@@ -13,11 +13,17 @@ from sktime_lsgt._series.fitted import FittedSeries
 
 
 class Request(NamedTuple):
-    """A horizon, and the number of paths to read it from."""
+    """A horizon, the number of paths to read it from, and whether its point is their mean."""
 
     horizon: pd.Index
     is_relative: bool
     n_paths: int
+    mean: bool
+
+    def point(self, fitted: FittedSeries, X: pd.DataFrame | None) -> pd.DataFrame:
+        """Give the point forecast."""
+        steps, labels = self._locate(fitted)
+        return pd.DataFrame(fitted.point(steps, X, self.n_paths, self.mean), labels)
 
     def quantiles(
         self, levels: list[float], fitted: FittedSeries, X: pd.DataFrame | None
@@ -44,7 +50,7 @@ class Request(NamedTuple):
     def components(self, fitted: FittedSeries, X: pd.DataFrame | None) -> pd.DataFrame:
         """Give a column for each part of the point forecast."""
         steps, labels = self._locate(fitted)
-        return pd.DataFrame(fitted.components(steps, X, self.n_paths), labels)
+        return pd.DataFrame(fitted.components(steps, X, self.n_paths, self.mean), labels)
 
     def _locate(self, fitted: FittedSeries) -> tuple[Ints, pd.Index]:
         steps = fitted.history.horizon(self.horizon, self.is_relative)
@@ -60,12 +66,12 @@ class Request(NamedTuple):
 
 
 def residuals(
-    n_paths: int, fitted: FittedSeries, y: pd.Series | None, X: pd.DataFrame | None
+    n_paths: int, mean: bool, fitted: FittedSeries, y: pd.Series | None, X: pd.DataFrame | None
 ) -> pd.DataFrame:
     """Subtract the point forecasts from y, or else from the history."""
     y = fitted.history.to_series().dropna() if y is None else y
     steps = fitted.history.horizon(y.index, is_relative=False)
-    return (y - fitted.quantiles(steps, X, n_paths, [0.5])[:, 0]).to_frame()
+    return (y - fitted.point(steps, X, n_paths, mean)).to_frame()
 
 
 def holiday_factors(fitted: FittedSeries) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special, stats
 from skpro.distributions import Empirical
 
+from sktime_lsgt._inputs.values import is_count
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._predictive.paths import quantile_ranks
 
@@ -19,7 +20,7 @@ class PathDistribution(Empirical):
 
     _tags: ClassVar[dict[str, Any]] = {
         "capabilities:approx": ["pdf", "log_pdf", "pdfnorm"],
-        "distr:measuretype": "continuous",
+        "distr:measuretype": "mixed",
     }
 
     def _paths(self) -> Floats:
@@ -31,14 +32,21 @@ class PathDistribution(Empirical):
         ranks = quantile_ranks(np.broadcast_to(p, self.shape), len(paths))
         return np.take_along_axis(paths, ranks[None], axis=0)[0]
 
+    def _pmf(self, x: Floats) -> Floats:
+        return (self._paths() == np.asarray(x)).mean(axis=0)
+
+    def _log_pmf(self, x: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(self._pmf(x))
+
     def _cdf(self, x: Floats) -> Floats:
         # Smooth too, since a pipeline finds its density by differentiating this. Paths that
-        # coincide, as at zero, stay a step.
+        # coincide, as at zero, stay a step, and so do counts.
         paths, widths = self._kernels()
         same = paths[1:] == paths[:-1]
         tied = np.insert(same, 0, False, axis=0) | np.insert(same, len(same), False, axis=0)
         smooth = special.stdtr(_KERNEL_FREEDOM, (np.asarray(x, dtype=float) - paths) / widths)
-        return np.where(tied, paths <= x, smooth).mean(axis=0)
+        return np.where(tied | _are_counts(paths), paths <= x, smooth).mean(axis=0)
 
     def _kernels(self) -> tuple[Floats, Floats]:
         """Give the sorted paths, and the width of each one's kernel."""
@@ -54,8 +62,13 @@ class PathDistribution(Empirical):
 
     def _log_pdf(self, x: Floats) -> Floats:
         paths, widths = self._kernels()
+        # Small counts get their own chance, and the kernels only the weight of one more path.
+        few = _are_counts(paths) & (widths.min(axis=0) < 1)
+        widths = np.where(few, np.maximum(widths, 1.0), widths)
         kernels = stats.t.logpdf(np.asarray(x, dtype=float), _KERNEL_FREEDOM, paths, widths)
-        return special.logsumexp(kernels, axis=0) - np.log(len(paths))
+        smooth, n = special.logsumexp(kernels, axis=0) - np.log(len(paths)), len(paths)
+        counted = np.logaddexp(self._log_pmf(x) + np.log(n), smooth) - np.log(n + 1)
+        return np.where(few, counted, smooth)
 
     def _pdf(self, x: Floats) -> Floats:
         return np.exp(self._log_pdf(x))
@@ -66,6 +79,10 @@ class PathDistribution(Empirical):
         rows, columns = (slice(None) if x is None else np.atleast_1d(x) for x in (rowidx, colidx))
         paths = self._paths()[:, rows][:, :, columns]
         return _from_array(paths, self.index[rows], self.columns[columns], self.time_indep)
+
+
+def _are_counts(paths: Floats) -> Any:
+    return is_count(paths).all(axis=0)
 
 
 def to_distribution(paths: pd.DataFrame, variables: pd.Index, marginal: bool) -> PathDistribution:

@@ -8,6 +8,7 @@ import pandas as pd
 from sktime_lsgt._inputs.checks import check_numeric, check_stamps
 from sktime_lsgt._inputs.history import start_history
 from sktime_lsgt._inputs.periods import natural_periods
+from sktime_lsgt._inputs.values import Domain
 from sktime_lsgt._panel.cells import Cell, split_with_frequency
 from sktime_lsgt._panel.panel import split_regressors
 from sktime_lsgt.benchmark._cases import Case
@@ -61,7 +62,7 @@ def rolling_cases(
         for column, values in rows.items():
             name = Cell(row, column).label
             check_stamps(values.index, name)
-            history = start_history(values, None, allow_nonpositive=True)
+            history = start_history(values, None, Domain())
             series = history.to_series().rename(values.name)  # Dropped rows come back as NaN.
             lag = period or min(natural_periods(history.timeline.freq, 0), default=1)
             for end in len(series) - horizon - (step or horizon) * np.arange(n_origins)[::-1]:
