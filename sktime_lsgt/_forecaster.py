@@ -11,10 +11,12 @@ from sktime.utils.validation.forecasting import check_alpha
 from sktime.utils.warnings import warn
 
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._panel.fitting import Faults, fit_panel, update_panel
+from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, update_panel
 from sktime_lsgt._panel.panel import Panel
+from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
 from sktime_lsgt._series import diagnostics, tables
-from sktime_lsgt._series.settings import draw_seed, read_settings, wants_mean
+from sktime_lsgt._series.population import from_table, to_table
+from sktime_lsgt._series.settings import Settings, draw_seed, read_settings, wants_mean
 from sktime_lsgt._sktime import layouts
 from sktime_lsgt._sktime.base import PanelForecaster
 
@@ -40,9 +42,10 @@ class LSGTForecaster(PanelForecaster):
         The prior of the initial seasonal factors. The horseshoe shrinks a false season away.
     preset : {"default", "paper"}, default="default"
         "paper" is the published model, without this package's changes to it.
-    priors : dict, optional
+    priors : dict or pandas.DataFrame, optional
         Hyperparameters to override: the Beta shapes ``(a, b)`` of "alpha", "beta", "zeta" and
         "reversion", and the scales "s_gamma", "s_lambda", "s_b1", "s_seasonal" and "s_regression".
+        Or else a table of learnt priors, as in `priors_`.
     nonpositive : {"shift", "raise"}, default="shift"
         Whether data with zeros or negatives is shifted up inside the model, or refused.
     n_samples : int, default=200
@@ -71,6 +74,8 @@ class LSGTForecaster(PanelForecaster):
         heavy tails do not sway it, the mean draws the outermost 0.5 % of paths on each side in.
     bounds : tuple (low, high), optional
         Limits that no value crosses; either may be None. Forecasts bend towards them.
+    pool : bool, default=False
+        Whether a fit to several series first learns its priors from them, as `pretrain` does.
 
     Attributes
     ----------
@@ -92,6 +97,8 @@ class LSGTForecaster(PanelForecaster):
         The times whose values were mostly held back, with the columns `observed` and `expected`.
     shift_, scale_ : float
         The map from y to working values.
+    priors_ : pandas.DataFrame
+        Only after `pretrain`, or with `pool` or a table in `priors`: the learnt priors.
     forecasters_ : pandas.DataFrame
         Only after a fit to several series: a forecaster for each, with the attributes above.
 
@@ -131,6 +138,7 @@ class LSGTForecaster(PanelForecaster):
         "capability:pred_int:insample": True,
         "capability:missing_values": True,
         "capability:update": True,
+        "capability:pretrain": True,
         "capability:random_state": True,
         "property:randomness": "derandomized",
     }
@@ -141,7 +149,7 @@ class LSGTForecaster(PanelForecaster):
         heteroscedastic: bool = True,
         seasonal_prior: str = "horseshoe",
         preset: str = "default",
-        priors: dict[str, Any] | None = None,
+        priors: dict[str, Any] | pd.DataFrame | None = None,
         nonpositive: str = "shift",
         n_samples: int = 200,
         n_burnin: int = 40,
@@ -154,6 +162,7 @@ class LSGTForecaster(PanelForecaster):
         likelihood: str = "student-t",
         point: str = "median",
         bounds: tuple[float | None, float | None] | None = None,
+        pool: bool = False,
     ) -> None:
         self.sp = sp
         self.heteroscedastic = heteroscedastic
@@ -172,6 +181,7 @@ class LSGTForecaster(PanelForecaster):
         self.likelihood = likelihood
         self.point = point
         self.bounds = bounds
+        self.pool = pool
         super().__init__()
 
     def __post_init__(self) -> None:
@@ -179,9 +189,29 @@ class LSGTForecaster(PanelForecaster):
 
     # Fitting
 
+    def _pretrain(self, y: pd.DataFrame, X: Any = None, fh: Any = None) -> None:
+        _, tasks = list_tasks(y, X, draw_seed(self.random_state))
+        self.pretrained_priors_ = self._learn(tasks, self._settings_to_fit())
+
     def _fit(self, y: Any, X: pd.DataFrame | None, fh: Any) -> None:
-        settings, seed = read_settings(self), draw_seed(self.random_state)
-        self._review(*fit_panel(layouts.as_frame(y), X, settings, seed, self._runner()))
+        settings = self._settings_to_fit()
+        panel, tasks = list_tasks(layouts.as_frame(y), X, draw_seed(self.random_state))
+        if settings.pool and not panel.is_lone:
+            settings = settings._replace(population=from_table(self._learn(tasks, settings)))
+        self._review(*fit_panel(panel, tasks, settings, self._runner()))
+
+    def _settings_to_fit(self) -> Settings:
+        settings = read_settings(self)
+        if not hasattr(self, "pretrained_priors_"):
+            return settings
+        return settings._replace(population=from_table(self.pretrained_priors_))
+
+    def _learn(self, tasks: Tasks, settings: Settings) -> pd.DataFrame:
+        """Add what some series teach to what is known."""
+        known, found = settings.population, learn_population(tasks, settings, self._runner())
+        if found is None:
+            warn(describe_shortage(), obj=self)
+        return to_table(known.join(found) if known and found else known or found)
 
     def _update(self, y: Any, X: Any = None, update_params: bool = True) -> None:
         y, settings = layouts.as_frame(y), read_settings(self)
@@ -201,6 +231,15 @@ class LSGTForecaster(PanelForecaster):
                 diagnostics.ConvergenceWarning,
                 obj=self,
             )
+
+    @property
+    def priors_(self) -> pd.DataFrame:
+        """The learnt priors, as a table that `priors` takes."""
+        if not self.is_fitted:
+            return self.pretrained_priors_
+        if (population := self._panel().population) is None:
+            raise AttributeError("No priors were learnt: call pretrain, or set pool=True.")
+        return to_table(population)
 
     @property
     def sp_(self) -> float | tuple[float, ...]:

@@ -13,6 +13,7 @@ from sktime_lsgt._numerics.lanes import WIDTH
 QUARTERS = SeasonalBasis(4, (0, 1, 2, 3))
 GAUGE = Gauge(first_size=0.15, least_size=0.02, first_spread=0.03, holds_back=True)
 TWO_PERIODS = SeasonalBasis(3, (0, 1, 2)), SeasonalBasis(8, (5,), (1, 4))
+PROFILED = replace(QUARTERS, even=True, profile=(0.1, -0.2, 0.0, 0.1))
 EVEN_PERIODS = replace(TWO_PERIODS[0], even=True), TWO_PERIODS[1]
 # Seasons, regressors, errors scale with the season, AR term, local trend, gauge.
 STRUCTURES = {
@@ -23,6 +24,7 @@ STRUCTURES = {
     "robust non-seasonal": Structure((), 0, True, True, True, GAUGE),
     "robust seasonal": Structure((QUARTERS,), 0, True, True, True, GAUGE),
     "two periods and regressors": Structure(TWO_PERIODS, 2, True, True, True, GAUGE, n_holidays=1),
+    "learnt": Structure((PROFILED,), 2, True, True, True, GAUGE, 1, centres=(0.1, -0.05)),
     "not robust": Structure((QUARTERS,), 0, True, True, True, replace(GAUGE, holds_back=False)),
 }
 COUNTS = {
@@ -52,6 +54,19 @@ PRIORS = Priors(
     pseudo_count=1,
     pseudo_square=0.04,
 )
+LEARNT = {
+    "learnt_scales": np.array([0.03, 0.05, 0.08]),
+    "trend_level": 10.0,
+    "gamma_centre": 0.1,
+    "lambda_centre": 0.3,
+    "ar_centre": 0.4,
+    "skew_centre": -0.2,
+    "least_lambda": -1.0,
+    "pseudo_count": 4.5,
+    "pseudo_square": 0.2,
+    "log_nu_prior": np.arange(9) / 3,
+    "log_kappa_prior": -np.arange(10) / 3,
+}
 
 
 def random_parameters(structure, rng):

@@ -11,6 +11,7 @@ def initial_log_factors(structure, effects):
     tables, k = [], structure.n_regressors
     for basis in structure.seasons:
         m, table = basis.period, np.zeros((basis.period, effects.shape[1]))
+        table += np.reshape(basis.profile or 0, (-1, 1))
         if basis.harmonics or basis.even:
             angle = 2 * np.pi * np.arange(m) / m
             columns = [np.cos(h * angle) / h for h in basis.harmonics]
@@ -47,6 +48,7 @@ class Filter:
 
     def factor(self, t):
         regression = self.x[t] @ self.p["effects"][: self.structure.n_regressors]
+        regression = regression + np.sum(self.x[t] * (self.structure.centres or 0))
         return np.exp(regression + sum(table[t % len(table)] for table in self.seasons))
 
     def terms(self, t):

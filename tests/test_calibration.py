@@ -7,14 +7,14 @@ keeps that so, since the choice depends on the data alone.
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import grids
 from sktime_lsgt._sampler.run import Budget, sample_posterior
 from tests import naive
-from tests.models import COUNTS, PRIORS, STRUCTURES, positions
+from tests.models import COUNTS, LEARNT, PRIORS, STRUCTURES, positions
 
 STEPS = np.array([0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 14, 15, 16, 17, 18])
 # Among the 300 statistics, a right sampler exceeds this for about one seed in fifty.
@@ -25,28 +25,29 @@ def draw_from_prior(structure, priors, n, rng):
     def cauchy(*shape):
         return rng.standard_cauchy((*shape, n))
 
+    def normal_within(limit, mean, sd):
+        return stats.truncnorm((-limit - mean) / sd, (limit - mean) / sd, mean, sd).rvs(n, rng)
+
     rho, unit = np.linspace(-0.5, 1, 30), np.linspace(0, 1, 30)
     p = {
         "alpha": rng.beta(*priors.alpha, n),
         "zeta": rng.beta(*priors.zeta, (structure.n_zetas, n)),
-        "gamma": priors.s_gamma * cauchy(),
         "rho": rng.choice(rho, n, p=1 / (1 + rho**2) / np.sum(1 / (1 + rho**2))),
         "tau": rng.choice(unit, n) * priors.heteroscedastic,
         "phi": rng.choice(unit, n) if priors.heteroscedastic else np.ones(n),
-        "nu": rng.choice(grids().nu, n),
+        "nu": rng.choice(grids().nu, n, p=special.softmax(priors.log_nu_prior)),
     }
+    p["gamma"] = (priors.gamma_centre + priors.s_gamma * cauchy()) / priors.trend_level ** p["rho"]
     shape = p["phi"] ** 2 + (1 - p["phi"]) ** 2 * priors.mean_level ** (2 * p["tau"])
-    p["chi2"] = priors.pseudo_square / shape / rng.chisquare(1, n)
-    prior = stats.cauchy(0, priors.s_lambda)
+    p["chi2"] = priors.pseudo_square / shape / rng.chisquare(priors.pseudo_count, n)
+    prior = stats.cauchy(priors.lambda_centre, priors.s_lambda)
     p |= {
         "beta": rng.beta(*priors.beta, n),
         "b1": priors.s_b1 * cauchy(),
         "lambda_": prior.ppf(rng.uniform(*prior.cdf([priors.least_lambda, 1]), n)),
-        "ar": priors.s_ar
-        * stats.truncnorm.rvs(-1 / priors.s_ar, 1 / priors.s_ar, size=n, random_state=rng),
-        "skew": priors.s_skew
-        * stats.truncnorm.rvs(-0.9 / priors.s_skew, 0.9 / priors.s_skew, size=n, random_state=rng),
-        "kappa": rng.integers(10, size=n) / 10,
+        "ar": normal_within(1, priors.ar_centre, priors.s_ar),
+        "skew": normal_within(0.9, priors.skew_centre, priors.s_skew),
+        "kappa": rng.choice(10, n, p=special.softmax(priors.log_kappa_prior)) / 10,
         "l1": rng.normal(size=n),
         "bound": 3 + (priors.largest_bound - 3) * rng.beta(1, 1.5, n),
         "step_share": rng.beta(3, 1, n),
@@ -64,6 +65,14 @@ def draw_from_prior(structure, priors, n, rng):
     p["effects"] = np.vstack(
         [*(priors.s_regression * horseshoe(k) for k in structure.group_sizes[:2]), *effects]
     )
+    if len(priors.learnt_scales):
+        groups = zip(priors.learnt_scales, structure.group_sizes, strict=True)
+        p["effects"] = np.vstack(
+            [
+                scale * rng.standard_t(4, (k, n)) * np.sqrt(0.75 / rng.gamma(2, size=n))
+                for scale, k in groups
+            ]
+        )
     return p
 
 
@@ -125,10 +134,11 @@ def z_scores(structure, priors, n_data_sets, seed=0):
         ("robust non-seasonal", {}),
         ("robust seasonal", {"least_lambda": -1.0, "beta": (3.0, 15.0)}),
         ("two periods and regressors", {}),
+        ("learnt", LEARNT),
         ("counts", {"alpha": (2.0, 5.0)}),
         ("seasonal counts", {"alpha": (2.0, 5.0)}),
     ],
-    ids=str,
+    ids=lambda each: each if isinstance(each, str) else ",".join(list(each)[:2]),
 )
 def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
     scores = z_scores((STRUCTURES | COUNTS)[name], PRIORS.replace(**changes), 800)

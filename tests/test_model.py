@@ -26,6 +26,7 @@ from sktime_lsgt._sampler.hamiltonian import new_hamiltonian
 from tests import naive
 from tests.models import (
     COUNTS,
+    LEARNT,
     PRIORS,
     STRUCTURES,
     positions,
@@ -66,8 +67,9 @@ def _evaluate(chain, step, from_position):
 def evaluate(case):
     structure, stream = case[0], new_stream(np.random.default_rng(0))
     model, p = to_records(*case)
-    chain = new_chain(structure, model, PRIORS, p, stream)
-    step = new_hamiltonian(coordinates.new_coordinates(structure, PRIORS))
+    priors = PRIORS.replace(**LEARNT) if structure.centres else PRIORS
+    chain = new_chain(structure, model, priors, p, stream)
+    step = new_hamiltonian(coordinates.new_coordinates(structure, priors))
     _evaluate(chain, step, False)
     return chain, step
 

@@ -40,7 +40,7 @@ def test_check_estimator_passes_whole():
     assert {name: result for name, result in results.items() if result != "PASSED"} == {}
 
 
-HOOKS = {"_fit", "_update", "_tags", "_predict"} | {
+HOOKS = {"_fit", "_pretrain", "_update", "_tags", "_predict"} | {
     f"_predict_{kind}" for kind in ("quantiles", "interval", "var", "proba")
 }
 

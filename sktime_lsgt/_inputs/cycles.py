@@ -7,7 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.periods import DAY, opening_steps, step_length, year_slots
+from sktime_lsgt._inputs.periods import (
+    DAY,
+    opening_steps,
+    step_length,
+    steps_since_epoch,
+    year_slots,
+)
 from sktime_lsgt._inputs.timeline import Timeline
 from sktime_lsgt._model.selection import LONGEST_SHORT_PERIOD, misfit_of_slots
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -29,6 +35,22 @@ class Cycle(NamedTuple):
     n_slots: int
     kind: str = "steps"
     offset: float = 0.0
+
+    @property
+    def name(self) -> str:
+        """What the cycle is called among learnt priors."""
+        return f"{'year' if self.kind == 'year' else 'season'} {self.length:.15g}"
+
+    def first_slot(self, timeline: Timeline) -> int:
+        """Find the place of step 0 in the calendar's own cycle, which all series share."""
+        if timeline.has_dates:
+            times = timeline.wall_times(np.zeros(1, np.int64))
+            if self.kind == "year":
+                return int(self._year_positions(times + self.offset * DAY)[0]) % self.n_slots
+            first = steps_since_epoch(timeline.freq, times[0])
+        else:
+            first = timeline.origin[0] // (1 if timeline.freq is None else timeline.fixed_step())
+        return round(first % self.length * self.n_slots / self.length) % self.n_slots
 
     def positions(self, timeline: Timeline, steps: Ints) -> Ints:
         """Count the slots from step 0 to each step. The remainder by `n_slots` is its slot."""

@@ -7,7 +7,7 @@ are shrunk towards zero, so a name that the data has barely shown gets the commo
 import copy
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,7 +80,7 @@ def _read_event(date: Any, name: Any) -> tuple[datetime.date, str]:
 
 
 class Holidays(NamedTuple):
-    """The events of one series, and which of their columns its data has shown."""
+    """The events of one series, and which of their columns its model has."""
 
     days: Ints  # Since 1970.
     name: Ints  # Each day's place in `names`.
@@ -111,6 +111,16 @@ class Holidays(NamedTuple):
         mark(np.unique(self.days[self.observed > 0]), _OBSERVED)
         return x[:-1, self.columns].cumsum(axis=0)
 
+    def effect_names(self) -> list[str]:
+        """Name each column's effect among learnt priors."""
+        every = [
+            *DAYS,
+            "weekend",
+            "observed",
+            *(f"{x}: {name}" for x in DAYS for name in self.names),
+        ]
+        return [f"holiday[{every[k]}]" for k in self.columns]
+
     def effects(self, coefficients: Floats) -> Floats:
         """Turn coefficients, on the last axis, into log factors by `DAYS` and name."""
         every = np.zeros((*coefficients.shape[:-1], _N_COMMON + len(DAYS) * len(self.names)))
@@ -119,8 +129,10 @@ class Holidays(NamedTuple):
         return own + every[..., : len(DAYS), None]
 
 
-def choose_holidays(calendar: Calendar, timeline: Timeline, steps: Ints) -> Holidays:
-    """List the events of a series, and keep the columns that vary over its observed steps."""
+def choose_holidays(
+    calendar: Calendar, timeline: Timeline, steps: Ints, known: Collection[str]
+) -> Holidays:
+    """List the events of a series, and keep the columns that its steps show or that are known."""
     if not timeline.has_dates:
         raise ValueError("holidays needs dates, but y is indexed by integers or durations.")
     years = timeline.wall_times(np.union1d(0, steps[-1])).year
@@ -137,4 +149,5 @@ def choose_holidays(calendar: Calendar, timeline: Timeline, steps: Ints) -> Holi
         "The number of holidays' names", len(names), MAX_REGRESSORS, "Give alike ones one name."
     )
     seen = every.design(timeline, steps[-1] + 1)[steps]
-    return every._replace(columns=np.flatnonzero(np.ptp(seen, axis=0)))
+    is_known = np.array([name in known for name in every.effect_names()])
+    return every._replace(columns=np.flatnonzero(is_known | (np.ptp(seen, axis=0) > 0)))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pandas.tseries import offsets
 
@@ -19,6 +20,7 @@ _MONTHS_PER_UNIT = {
     (offsets.SemiMonthBegin, offsets.SemiMonthEnd): 0.5,
 }
 _MIN_WEEKS_FOR_TWO_PERIODS = 3
+_MONDAY = pd.Timestamp("2001-01-01")
 _YEAR = pd.Timedelta(days=365.25)
 
 
@@ -52,6 +54,38 @@ def likely_year(freq: Any, n_steps: int) -> tuple[int, ...]:
     else:
         year = 365 if freq is not None and step_length(freq) == DAY else 0
     return (year,) if year and n_steps >= 1.92 * year else ()  # Holidays shorten a business year.
+
+
+def name_frequency(freq: Any) -> str:
+    """Name the length of a step, however its stamps are written."""
+    if freq is None:
+        return "1 integer"
+    count, unit = freq.n, freq.name if type(freq) is not pd.DateOffset else ""
+    if months := _months(freq):
+        count, unit = months, "month"
+    elif isinstance(freq, offsets.BusinessDay | offsets.BusinessHour):
+        unit = "business day" if isinstance(freq, offsets.BusinessDay) else "business hour"
+    elif step := step_length(freq):
+        units = {"day": DAY, "hour": _HOUR, "minute": _MINUTE}
+        unit = next((name for name, length in units.items() if not step % length), "second")
+        count = step / units.get(unit, _MINUTE / 60)
+    return f"{count:g} {unit}" + "s" * (count != 1)
+
+
+def steps_since_epoch(freq: Any, time: pd.Timestamp) -> int:
+    """Count the steps to a time from a January, or else from midnight on a Monday."""
+    if months := _months(freq):
+        second_half = months < 1 and time.day > (15 if "End" in type(freq).__name__ else 14)
+        return int((12 * time.year + time.month - 1 + second_half / 2) // months)
+    if isinstance(freq, offsets.BusinessDay | offsets.BusinessHour):
+        weekmask = (getattr(freq, "calendar", None) or np.busdaycalendar()).weekmask
+        days = int(np.busday_count(_MONDAY.date(), time.date(), weekmask))
+        if isinstance(freq, offsets.BusinessDay):
+            return days // freq.n
+        opened = pd.date_range(time.normalize(), time, freq=freq, inclusive="left")
+        return days * opening_steps(freq) + len(opened)
+    step = step_length(freq)
+    return 0 if step is None else (time - _MONDAY) // step
 
 
 def steps_per_day(freq: Any) -> float:
@@ -109,6 +143,5 @@ def step_length(freq: Any) -> pd.Timedelta | None:
     if isinstance(freq, offsets.Day):
         return freq.n * DAY
     if type(freq) is pd.DateOffset:
-        monday = pd.Timestamp("2001-01-01")
-        return monday + freq - monday
+        return _MONDAY + freq - _MONDAY
     return pd.Timedelta(freq) if isinstance(freq, offsets.Tick) else None

@@ -74,6 +74,10 @@ class Standardiser(NamedTuple):
             for k, code in zip(self.source, self.code, strict=True)
         ]
 
+    def effect_names(self, columns: list[Any], categories: Categories) -> list[str]:
+        """Name each regressor's effect among learnt priors."""
+        return [f"coefficient[{label}]" for label in self.labels(columns, categories)]
+
     def unseen(self, x: Floats) -> np.ndarray:
         """Tell where each regressor's column holds a category that the fit did not have."""
         unseen = np.zeros((len(x), len(self.source)), dtype=bool)

@@ -14,12 +14,14 @@ class SeasonalBasis:
     In the paper's basis each of `slots` but the last has a coordinate of its own, and the last
     closes the sum. A smooth basis has a cosine and a sine for each of `harmonics`, and a spike at
     each of `slots`. An `even` one has only the spikes, so that any one slot can stray on its own.
+    The factors lie about a `profile`, if there is one.
     """
 
     period: int
     slots: tuple[int, ...]
     harmonics: tuple[int, ...] = ()
     even: bool = False
+    profile: tuple[float, ...] = ()
 
     @property
     def _is_closed(self) -> bool:
@@ -32,6 +34,11 @@ class SeasonalBasis:
             return len(self.slots) - 1
         # At half the period the sine vanishes.
         return sum(1 if 2 * h == self.period else 2 for h in self.harmonics) + len(self.slots)
+
+    @property
+    def centre(self) -> Floats:
+        """The log factors when every coordinate is zero."""
+        return np.array(self.profile) if self.profile else np.zeros(self.period)
 
     def columns(self) -> tuple[Ints, Floats]:
         """Give the slots that each coordinate moves and its weights there, a row for each."""
@@ -49,7 +56,7 @@ class SeasonalBasis:
         return np.broadcast_to(every_slot, weights.shape), weights
 
     def expand(self, coordinates: Floats) -> Floats:
-        """Turn coordinates, on the last axis, into log factors."""
+        """Turn coordinates, on the last axis, into log factors about the centre."""
         slots, weights = self.columns()
         if not self._is_closed:
             return coordinates @ weights

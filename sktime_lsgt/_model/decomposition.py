@@ -1,6 +1,6 @@
 """A rough decomposition of the data, which starts the chains and informs the choice of bases."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -23,6 +23,14 @@ class Observations(NamedTuple):
     def log_values(self) -> Floats:
         """The values' logarithms, with half a count added if there are zeros."""
         return np.log(self.values + (0.0 if self.values.all() else 0.5))
+
+    def without(self, profiles: list[tuple[float, ...]], centres: Any = ()) -> "Observations":
+        """Divide out the known part of each season, and of the regression."""
+        log_factors = self.x @ centres if len(centres) else np.zeros(len(self.values))
+        for positions, profile in zip(self.positions.T, profiles, strict=True):
+            if profile:
+                log_factors += np.array(profile)[positions % len(profile)]
+        return self._replace(values=self.values * np.exp(-log_factors.clip(-30, 30)))
 
 
 def rough_effects(
@@ -76,6 +84,8 @@ def _remove_seasons(
     for steps, basis in zip(positions.T, bases, strict=False):
         detrended = detrend(steps, log_values, basis.period)
         coordinates.append(basis.project(slot_means(steps, detrended, basis.period)))
+        if basis.profile and steps[-1] - steps[0] < 2 * basis.period:
+            coordinates[-1] *= 0  # The profile is a better guess than so few cycles.
         log_values = log_values - basis.expand(coordinates[-1])[steps % basis.period]
     return coordinates, log_values
 

@@ -31,7 +31,7 @@ def log_seasonal(model: Model, seasons: Rows, i: int) -> Lanes:
 @inline
 def log_regression(model: Model, p: Parameters, i: int) -> Lanes:
     """Compute x · b at step i."""
-    total = splat(0.0)
+    total = splat(model.x_centre[i])
     for entry in range(model.x_start[i], model.x_start[i + 1]):
         total += model.x_value[entry] * p.effects[model.x_column[entry]]
     return total

@@ -9,7 +9,7 @@ from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Gauge, Structure
-from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.records import Floats, Ints, Pair
 
 # The pseudo-residual's least size, as a share of the mean level: for any series, and for one too
 # short to show its errors.
@@ -32,32 +32,40 @@ def choose_structure(
     data: Observations,
     seasons: tuple[SeasonalBasis, ...],
     n_holidays: int,
+    centres: Floats,
+    gauge: Gauge | None,
     paper: bool,
-    robust: bool,
     counts: bool,
 ) -> Structure:
     """Choose the terms that go with some seasons."""
     values = data.values
-    plain = paper or counts or len(values) < _MIN_OBSERVATIONS
     return Structure(
-        seasons=tuple(replace(each, even=counts) for each in seasons),
+        seasons=tuple(replace(each, even=each.even or counts) for each in seasons),
         n_regressors=data.x.shape[1],
         n_holidays=n_holidays,
         errors_scale_with_season=not paper,
         autoregressive=not (paper or counts) and (bool(seasons) or len(values) >= _LONG_SERIES),
         has_local_trend=not (counts or (paper and seasons)),
         counts=counts,
-        gauge=None if plain else _choose_gauge(data.positions, values, seasons, robust),
+        gauge=gauge,
+        centres=tuple(centres.tolist()) if centres.any() else (),
     )
 
 
-def _choose_gauge(
-    positions: Ints, values: Floats, seasons: tuple[SeasonalBasis, ...], robust: bool
-) -> Gauge:
-    change = _typical_change(positions, np.log(values), seasons, _median_size)
-    change = min(max(change, _LEAST_RESIDUAL), 1.0)
+def choose_gauge(
+    data: Observations, seasons: tuple[SeasonalBasis, ...], robust: bool, log_size: Pair | None
+) -> Gauge | None:
+    """Start the gauge from the data's changes, and from a normal prior on their log size if any."""
+    values, n_changes = data.values, len(data.values) - 1
+    if len(values) < _MIN_OBSERVATIONS and log_size is None:
+        return None
+    change = _typical_change(data.positions, np.log(values), seasons, _median_size)
+    if log_size is not None:
+        trust = 1 - 1 / (1 + n_changes * log_size[1] ** 2 / 2) if change else 0.0
+        change = change**trust * np.exp((1 - trust) * min(log_size[0], 0.0))
+    change = float(min(max(change, _LEAST_RESIDUAL), 1.0))
     # Between repeated values the size would fall to nothing, and make any change an outlier.
-    least = _LEAST_SIZE + np.mean(np.diff(values) == 0)
+    least = _LEAST_SIZE + np.count_nonzero(np.diff(values) == 0) / max(n_changes, 1)
     first_cycle = values[: max([3, *(basis.period for basis in seasons[:1])])]
     return Gauge(
         first_size=change * float(np.median(first_cycle)),
@@ -65,6 +73,11 @@ def _choose_gauge(
         first_spread=min(change, _WIDEST_FIRST_SPREAD),
         holds_back=robust,
     )
+
+
+def own_noise(data: Observations, seasons: tuple[SeasonalBasis, ...]) -> float:
+    """Give the mean size of the data's changes, less any wild ones."""
+    return _typical_change(data.positions, data.values, seasons, _mean_size)
 
 
 def choose_priors(
@@ -83,11 +96,7 @@ def choose_priors(
         # Repeated values (zeros, a fixed price) can be fitted exactly, and would collapse the
         # scale. Each adds to the pseudo-residual, as a rounding error would.
         n_repeats = np.count_nonzero(np.diff(values) == 0)
-        count, residual = (
-            1,
-            _typical_change(data.positions, values, structure.seasons, _mean_size)
-            * np.sqrt(1 / 16 + n_repeats / 4),
-        )
+        count, residual = 1, own_noise(data, structure.seasons) * np.sqrt(1 / 16 + n_repeats / 4)
     # A season and an AR term leave the local trend less to explain.
     seasonal = bool(structure.seasons) and not paper
     alpha, zeta = (_PAPER, _PAPER) if paper else _smoothing_priors(structure, steps_per_day)
@@ -175,4 +184,4 @@ def _median_size(differences: Floats) -> float:
 
 def _mean_size(differences: Floats) -> float:
     cap = _LARGEST_CHANGE * _median_size(differences)
-    return float(np.minimum(np.abs(differences), cap).mean())
+    return float(np.minimum(np.abs(differences), cap).sum()) / max(len(differences), 1)

@@ -13,6 +13,7 @@ RHO_STEP = (RHO_HIGH - RHO_LOW) / (GRID_SIZE - 1)
 UNIT_STEP = 1 / (GRID_SIZE - 1)  # The grids of tau and phi span [0, 1].
 NU_LOW, NU_HIGH, NU_GRID_SIZE = 1.6, 1000.0, 9
 KAPPA_GRID_SIZE, KAPPA_STEP = 10, 0.1
+KAPPAS = KAPPA_STEP * np.arange(KAPPA_GRID_SIZE)
 AR_RANGE, SKEW_RANGE = (-1.0, 1.0), (-0.9, 0.9)
 LEAST_BOUND = 3.0
 # Beta priors of the bound's share of its range, and of the step share.
@@ -22,9 +23,8 @@ BOUND_SHAPES, STEP_SHAPES = (1.0, 1.5), (3.0, 1.0)
 class Priors(Record):
     """Hyperparameters, in working units. docs/model.md names each one's distribution.
 
-    The error scale's prior is 1/χ² times the normal likelihood of a residual at `mean_level` whose
-    square is `pseudo_square`. If `pseudo_count` is 0 rather than 1, that residual adds no degree
-    of freedom, and only holds χ² off zero.
+    The error scale's prior is 1/χ² times the normal likelihood of `pseudo_count` residuals at
+    `mean_level`, whose squares sum to `pseudo_square`. With none, that sum only holds χ² off zero.
     """
 
     mean_level: float
@@ -38,6 +38,12 @@ class Priors(Record):
     l1: Pair = (0.0, 1.0)
     log_anchor: Pair = (0.0, 1.0)
     log_dispersion: Pair = (0.0, 1.0)
+    # The prior of γ is that of the global trend at this level.
+    trend_level: float = 1.0
+    gamma_centre: float = 0.0
+    lambda_centre: float = 0.0
+    ar_centre: float = 0.0
+    skew_centre: float = 0.0
     s_gamma: float = 1.0
     s_lambda: float = 1.0
     least_lambda: float = -1.0
@@ -47,9 +53,12 @@ class Priors(Record):
     largest_bound: float = 6.0
     s_seasonal: float = 1.0
     s_regression: float = 0.1
+    learnt_scales: Floats = np.empty(0)  # Each above zero replaces its group's horseshoe.
+    log_nu_prior: Floats = np.zeros(NU_GRID_SIZE)
+    log_kappa_prior: Floats = np.zeros(KAPPA_GRID_SIZE)
     horseshoe: bool = True
     heteroscedastic: bool = True
-    pseudo_count: int = 1
+    pseudo_count: float = 1.0
     pseudo_square: float = 1.0
 
 

@@ -26,6 +26,7 @@ class Season(NamedTuple):
     n_slots: int
     length: float  # In steps.
     optional: bool  # Whether the data must show it.
+    known: bool = False  # From other series, so that it is kept whatever the data shows.
 
 
 def choose_bases(
@@ -40,18 +41,24 @@ def choose_bases(
         positions, is_finer = data.positions[:, j], season.n_slots > season.length + 1
         seen = np.unique(positions % season.n_slots)
         # A season shows only when the data tell two slots apart and come back to one.
-        if not 1 < (season.length if is_finer else len(seen)) < len(np.unique(positions)):
+        shows = 1 < (season.length if is_finer else len(seen)) < len(np.unique(positions))
+        if not (shows or season.known):
             continue
         if not (is_finer or (smooth and (bases or season.n_slots > LONGEST_SHORT_PERIOD))):
-            bases[j] = SeasonalBasis(season.n_slots, tuple(seen.tolist()))
+            slots = range(season.n_slots) if season.known else seen.tolist()
+            bases[j] = SeasonalBasis(season.n_slots, tuple(slots), even=season.known)
             continue
         known = data._replace(positions=data.positions[:, list(bases)])
         _, remainder = least_squares_effects(known, data.log_values, (*bases.values(),), n_holidays)
         harmonics = np.arange(1, int(min(season.length, season.n_slots)) // 2 + 1)
         for k in bases:  # Leave out the frequencies that a shorter period already has.
             harmonics = harmonics[harmonics * seasons[k].length % season.length != 0]
-        if len(harmonics) and (basis := _smooth_basis(positions, remainder, season, harmonics)):
+        if not len(harmonics):
+            continue
+        if shows and (basis := _smooth_basis(positions, remainder, season, harmonics)):
             bases[j] = basis
+        elif season.known:
+            bases[j] = SeasonalBasis(season.n_slots, (), tuple(harmonics[:_LOW_HARMONICS].tolist()))
     return bases
 
 

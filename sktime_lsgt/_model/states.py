@@ -45,7 +45,7 @@ def new_states(n_slots: int) -> States:
 def start(model: Model, p: Parameters, states: States, first: int) -> None:
     """Set the states from the parameters and the first observation."""
     for slot in range(len(states.seasons)):
-        states.seasons[slot] = states.slot_excess[slot] = 0.0
+        states.seasons[slot], states.slot_excess[slot] = model.profile[slot], 0.0
     for k in range(len(p.effects)):
         effect = p.effects[k]
         for entry in range(model.basis_start[k], model.basis_start[k + 1]):

@@ -39,6 +39,7 @@ class Structure:
     gauge: Gauge | None
     n_holidays: int = 0  # The last of the regressors.
     counts: bool = False
+    centres: tuple[float, ...] = ()  # If any, the regressors' effects are departures from these.
 
     @property
     def holds_back(self) -> bool:
@@ -85,7 +86,7 @@ class Structure:
         """Turn effects, on the last axis, into the log factors of each period in turn."""
         edges = np.cumsum([self.n_regressors, *(basis.size for basis in self.seasons)])
         blocks = np.split(effects.astype(np.float64), edges, axis=-1)[1:-1]
-        tables = [basis.expand(block) for basis, block in zip(self.seasons, blocks, strict=True)]
+        tables = [x.centre + x.expand(block) for x, block in zip(self.seasons, blocks, strict=True)]
         if self.counts:
             tables = [x - special.logsumexp(x, -1, 1 / x.shape[-1], keepdims=True) for x in tables]
         return np.concatenate(tables, axis=-1)
@@ -106,6 +107,7 @@ class Model(Record):
     least_size: float
     first_spread: float
     first_slot: Ints  # Where each period starts in the table of seasons, and then its length.
+    profile: Floats  # The initial log factors if every effect is zero.
     # The sparse matrix from the effects to the initial log factors, by column.
     basis_start: Ints
     basis_slot: Ints
@@ -120,6 +122,7 @@ class Model(Record):
     x_start: Ints
     x_column: Ints
     x_value: Floats
+    x_centre: Floats  # Each step's log factor if every effect is zero.
     run_start: Ints  # Cuts the steps after the first into runs in which no slot comes back.
 
 
@@ -143,6 +146,8 @@ def lay_out(structure: Structure, positions: Ints, values: Floats, gaps: Ints, x
     return Model(
         counts=structure.counts,
         first_slot=first_slot,
+        profile=np.concatenate([[], *(basis.centre for basis in structure.seasons)]),
+        x_centre=x @ structure.centres if structure.centres else np.zeros(len(x)),
         has_gauge=structure.gauge is not None,
         **vars(gauge),
         recent_rate=np.maximum(mean_rate, _RECENT_RATE),

@@ -18,17 +18,17 @@ from sktime_lsgt._series.settings import Settings
 
 # For each series that was sampled, what is amiss with its chains, if anything.
 Faults = dict[Cell, str]
+# Each series' values, regressors and seed.
+Tasks = dict[Cell, tuple[pd.Series, pd.DataFrame | None, int]]
 
 
-def fit_panel(
-    y: pd.DataFrame, X: pd.DataFrame | None, settings: Settings, seed: int, run: Runner
-) -> tuple[Panel, Faults]:
-    """Fit each series of y."""
+def list_tasks(y: pd.DataFrame, X: pd.DataFrame | None, seed: int) -> tuple[Panel, Tasks]:
+    """Split y into its series. Also gives the panel that is to hold their fits."""
     if not y.columns.is_unique:
         raise ValueError(f"y repeats the column {y.columns[y.columns.duplicated()][0]!r}.")
     parts, x_parts = split_with_frequency(y), split_regressors(X)
     rows = None if None in parts else y.index.droplevel(-1).unique()
-    tasks, seen = {}, set()
+    tasks, seen = Tasks(), set()
     for cell in list_cells(rows, y.columns):
         if x_parts and cell.row not in x_parts:
             raise ValueError(f"X has no rows for {cell}.")
@@ -39,7 +39,13 @@ def fit_panel(
         own_seed = derive_seed(seed, cell if key in seen else cell._replace(column=None))
         seen.add(key)
         tasks[cell] = values, x_parts.get(cell.row), own_seed
-    return _gather(Panel(rows, y.columns, {}), run("fit", partial(_fit, settings), tasks))
+    return Panel(rows, y.columns, {}), tasks
+
+
+def fit_panel(empty: Panel, tasks: Tasks, settings: Settings, run: Runner) -> tuple[Panel, Faults]:
+    """Fit each series."""
+    panel = empty._replace(population=settings.population)
+    return _gather(panel, run("fit", partial(_fit, settings), tasks))
 
 
 def update_panel(
@@ -52,6 +58,7 @@ def update_panel(
 ) -> tuple[Panel, Faults]:
     """Add data to the series that y holds. The other columns of their rows miss those steps."""
     tasks: dict[Cell, Any] = {cell: (*task, resample) for cell, task in panel.match(y, X).items()}
+    settings = settings._replace(population=panel.population)
     if y.shape[1] < len(panel.columns):
         ends = {cell.row: values.index[-1:] for cell, (_, values, *_) in tasks.items()}
         for cell in panel.series.keys() - tasks.keys():

@@ -1,7 +1,7 @@
 """Runs a job for each series, in batches, on whatever a `Runner` maps with."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from sktime_lsgt._panel.cells import Cell
@@ -21,7 +21,9 @@ class Runner(NamedTuple):
     map: Callable[[Callable[[Batch, Job], list[Any]], list[Batch], Job], Iterable[list[Any]]]
     verbose: bool
 
-    def __call__(self, title: str, job: Job, tasks: dict[Cell, tuple[Any, ...]]) -> dict[Cell, Any]:
+    def __call__(
+        self, title: str, job: Job, tasks: Mapping[Cell, tuple[Any, ...]]
+    ) -> dict[Cell, Any]:
         """Call a job with each series' arguments. An error names the series at fault."""
         if list(tasks) == [Cell(None, None)]:
             return {cell: job(*arguments) for cell, arguments in tasks.items()}

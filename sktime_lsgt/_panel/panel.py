@@ -7,6 +7,7 @@ import pandas as pd
 
 from sktime_lsgt._panel.cells import Cell, split_rows
 from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.population import Population
 
 
 class Panel(NamedTuple):
@@ -15,6 +16,7 @@ class Panel(NamedTuple):
     rows: pd.Index | None  # The levels of y's index but time, if it has any.
     columns: pd.Index  # An unnamed Series has the column None.
     series: dict[Cell, FittedSeries]  # In the order of `list_cells`.
+    population: Population | None = None  # What their priors were learnt from.
 
     @property
     def is_lone(self) -> bool:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sktime_lsgt._panel.panel import Panel, list_cells
 from sktime_lsgt._series import storage as series
+from sktime_lsgt._series.population import Lesson, Population
 from sktime_lsgt._series.storage import Stored
 
 FORMAT = 3
@@ -20,20 +21,31 @@ _LATER_PARAMETERS = {
     "likelihood": "student-t",
     "point": "median",
     "bounds": None,
+    "pool": False,
 }
 
 
 def to_stored(panel: Panel) -> Stored:
     """Flatten a panel to plain data."""
     flat = [series.to_stored(each) for each in panel.series.values()]
-    return {"format": FORMAT, "rows": panel.rows, "columns": panel.columns, "series": flat}
+    stored = {"format": FORMAT, "rows": panel.rows, "columns": panel.columns, "series": flat}
+    if panel.population is not None:
+        frequency, lessons = panel.population
+        plain = {key: {name: tuple(x) for name, x in each.items()} for key, each in lessons.items()}
+        stored["population"] = frequency, plain
+    return stored
 
 
 def from_stored(stored: Stored) -> Panel:
     """Rebuild a panel from plain data. What format 2 lacks takes the defaults of its classes."""
     rows, columns = stored["rows"], stored["columns"]
     fitted = map(series.from_stored, stored["series"])
-    return Panel(rows, columns, dict(zip(list_cells(rows, columns), fitted, strict=True)))
+    panel = Panel(rows, columns, dict(zip(list_cells(rows, columns), fitted, strict=True)))
+    if "population" not in stored:
+        return panel
+    frequency, plain = stored["population"]
+    lessons = {key: {name: Lesson(*x) for name, x in each.items()} for key, each in plain.items()}
+    return panel._replace(population=Population(frequency, lessons))
 
 
 def split_stored(stored: Stored) -> list[Stored]:

@@ -102,18 +102,19 @@ class Predictor(NamedTuple):
             [self._spread(HELD_SHARE, each, _FEW_DRAWS).mean(1) for each in blocks]
         )
 
-    def find_false_trend(self) -> float:
+    def find_false_trend(self, expected: float = 0.0) -> float:
         """Find how far the global trend goes beyond, or against, what the states took in.
 
         The likelihood follows the bulk of the errors, and the level their mean. Lopsided shocks
-        part the two, and the gap would be carried on as a trend.
+        part the two, and the gap would be carried on as a trend. The trend that the prior
+        `expected` needs no bearing out.
         """
         n_errors = max(int(np.count_nonzero(~np.isnan(self.values))) - 1, 1)
         fitted, taken = (
             float(np.median(self._spread(each, self._last_step, _FEW_DRAWS))) / n_errors
             for each in (TREND_FITTED, TREND_TAKEN)
         )
-        return fitted - sorted([0.0, fitted, taken])[1]
+        return fitted - sorted([expected, fitted, taken])[1]
 
     @property
     def _last_step(self) -> Ints:

@@ -9,7 +9,7 @@ from sktime_lsgt._model.likelihood import Track, new_track
 from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._model.priors import GRID_SIZE, Grids, Priors, grids
 from sktime_lsgt._model.structure import Model, Structure
-from sktime_lsgt._numerics.records import Ints, Record, Rows, rows
+from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows, rows
 from sktime_lsgt._numerics.variates import Stream
 
 
@@ -19,6 +19,7 @@ class Chain(Record):
     model: Model
     priors: Priors
     log_mean_level: float
+    log_trend_level: float
     grids: Grids
     stream: Stream
     p: Parameters
@@ -28,6 +29,8 @@ class Chain(Record):
     psi2: Rows
     delta2: Rows  # For X, for the holidays, and then for each period.
     group_start: Ints
+    group_scale: Floats  # Of the prior on each δ.
+    is_learnt: Ints
     # Scratch, with a row for each observation.
     precision: Rows  # 1/ω², divided by each known part of the error's variance in turn.
     mean: Rows  # Of the residual, given ω.
@@ -44,10 +47,13 @@ def new_chain(
     """Set up chains at the given parameters."""
     n_observations = len(model.value)
     track = new_track(n_observations, structure.n_slots, len(structure.seasons))
+    scales = np.array(2 * [priors.s_regression] + len(structure.seasons) * [priors.s_seasonal])
+    learnt = priors.learnt_scales if len(priors.learnt_scales) else 0 * scales
     chain = Chain(
         model=model,
         priors=priors,
         log_mean_level=math.log(priors.mean_level),
+        log_trend_level=math.log(priors.trend_level),
         grids=grids(),
         stream=stream,
         p=p,
@@ -56,6 +62,8 @@ def new_chain(
         psi2=rows(structure.n_effects),
         delta2=rows(len(structure.group_sizes)),
         group_start=np.cumsum([0, *structure.group_sizes]),
+        group_scale=np.where(learnt, learnt, scales),
+        is_learnt=learnt > 0,
         precision=rows(n_observations),
         mean=rows(n_observations),
         proposed=rows(n_observations),
@@ -67,4 +75,6 @@ def new_chain(
     chain.psi2[:] = 1.0
     for group, effects in enumerate(np.split(p.effects, chain.group_start[1:-1])):
         chain.delta2[group] = (effects**2).sum(axis=0) / max(len(effects), 1) + 1e-30
+        if learnt[group]:
+            chain.delta2[group] = learnt[group] ** 2
     return chain

@@ -6,7 +6,7 @@ the Hamiltonian step integrates it out.
 
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import log
+from sktime_lsgt._numerics.elementary import exp, log
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt
 from sktime_lsgt._numerics.records import Rows
 from sktime_lsgt._sampler.chain import Chain
@@ -23,12 +23,12 @@ def add(sums: Sums, weight: Lanes, x: Lanes, target: Lanes) -> Sums:
 
 
 @kernel
-def regress(chain: Chain, x: Rows, residual: Rows, current: Lanes, prior_precision: Lanes) -> Sums:
+def regress(chain: Chain, x: Rows, residual: Rows, current: Lanes, prior: Sums) -> Sums:
     """Sum up the conditional of x's coefficient, which the residuals hold at `current`."""
     sums = splat(0.0), splat(0.0)
     for i in range(1, len(x)):
         sums = add(sums, chain.precision[i], x[i], residual[i] - chain.mean[i])
-    return sums[0] + prior_precision, sums[1] + sums[0] * current
+    return sums[0] + prior[0], sums[1] + sums[0] * current + prior[1]
 
 
 @inline
@@ -44,6 +44,20 @@ def log_evidence(sums: Sums) -> Lanes:
 
 
 @inline
-def draw_prior_precision(chain: Chain, value: Lanes, scale: float) -> Lanes:
-    """Draw 1 / (ξ² s²), where ξ² is IG(1, (1 + value²/s²) / 2)."""
-    return 2.0 * variates.exponential(chain.stream) / (scale * scale + value * value)
+def normal_prior(centre: float, scale: float) -> Sums:
+    """Give a normal prior as a conditional."""
+    return splat(1.0 / (scale * scale)), splat(centre / (scale * scale))
+
+
+@inline
+def draw_cauchy_prior(chain: Chain, value: Lanes, centre: float, scale: float) -> Sums:
+    """Draw the precision 1 / (ξ² s²), where ξ² is IG(1, (1 + (value - centre)²/s²) / 2)."""
+    gap = value - centre
+    precision = 2.0 * variates.exponential(chain.stream) / (scale * scale + gap * gap)
+    return precision, precision * centre
+
+
+@inline
+def trend_per_gamma(chain: Chain, rho: Lanes) -> Lanes:
+    """Give the factor that turns γ into the trend that its prior is about."""
+    return exp(rho * chain.log_trend_level)

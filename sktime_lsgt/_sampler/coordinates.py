@@ -24,17 +24,18 @@ from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import exp, log
 from sktime_lsgt._numerics.lanes import Lanes, splat
 from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows, rows
-from sktime_lsgt._sampler import bounded
+from sktime_lsgt._sampler import bounded, conjugate
 from sktime_lsgt._sampler.chain import Chain
 
 
 class _Range(NamedTuple):
-    """A range, and a prior: Beta on the share of it, times a Cauchy and a normal about zero."""
+    """A range, and a prior: Beta on the share of it, times a Cauchy and a normal about a centre."""
 
     bounds: tuple[float, float] = (0.0, 1.0)
     shapes: tuple[float, float] = (1.0, 1.0)
     cauchy_scale: float = np.inf
     normal_scale: float = np.inf
+    centre: float = 0.0
 
 
 class Coordinates(Record):
@@ -54,7 +55,7 @@ class Coordinates(Record):
     prior_b: Floats
     cauchy_precision: Floats
     normal_precision: Floats
-    prior_mean: Floats  # Of every coordinate from `free` on.
+    prior_mean: Floats  # Of every bounded parameter, and every coordinate from `free` on.
     prior_precision: Rows  # Of every coordinate: exact from `free` on, and rough before.
 
 
@@ -63,9 +64,11 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
     scalars = {
         "alpha": _Range(shapes=priors.alpha),
         "beta": _Range(shapes=priors.beta),
-        "lambda_": _Range((priors.least_lambda, 1.0), cauchy_scale=priors.s_lambda),
-        "ar": _Range(AR_RANGE, normal_scale=priors.s_ar),
-        "skew": _Range(SKEW_RANGE, normal_scale=priors.s_skew),
+        "lambda_": _Range(
+            (priors.least_lambda, 1.0), cauchy_scale=priors.s_lambda, centre=priors.lambda_centre
+        ),
+        "ar": _Range(AR_RANGE, normal_scale=priors.s_ar, centre=priors.ar_centre),
+        "skew": _Range(SKEW_RANGE, normal_scale=priors.s_skew, centre=priors.skew_centre),
         "bound": _Range((LEAST_BOUND, priors.largest_bound), BOUND_SHAPES),
         "step_share": _Range(shapes=STEP_SHAPES),
         "reversion": _Range(shapes=priors.reversion),
@@ -74,7 +77,7 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
     names = [name for name in structure.scalars if name in scalars]
     ranges = [scalars[name] for name in names]
     ranges += [_Range(shapes=priors.zeta)] * structure.n_zetas
-    bounds, shapes, cauchy_scale, normal_scale = (
+    bounds, shapes, cauchy_scale, normal_scale, centres = (
         np.array(each) for each in zip(*ranges, strict=True)
     )
     n, low, span = len(ranges), bounds[:, 0], bounds[:, 1] - bounds[:, 0]
@@ -103,6 +106,7 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
     pace = 4 * span * zero * (1 - zero**2)
     about_zero = pace**2 * (2 * at.cauchy_precision + at.normal_precision)
     at.prior_precision[:n] = (10 * shapes.sum(axis=1) + about_zero)[:, None]
+    at.prior_mean[:n] = centres
     for k, name in enumerate(normal, free):
         at.prior_mean[k], deviation = getattr(priors, name)
         at.prior_precision[k] = deviation**-2
@@ -112,6 +116,13 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
 @inline
 def _gamma_unit(chain: Chain) -> Lanes:
     return exp(-chain.log_mean_level * chain.p.rho)
+
+
+@inline
+def _gamma_prior(chain: Chain) -> tuple[Lanes, Lanes]:
+    """Give γ's distance from the centre of its prior, and that prior's scale."""
+    per_trend, priors = 1.0 / conjugate.trend_per_gamma(chain, chain.p.rho), chain.priors
+    return chain.p.gamma - priors.gamma_centre * per_trend, priors.s_gamma * per_trend
 
 
 @inline
@@ -126,9 +137,9 @@ def read_position(chain: Chain, at: Coordinates, position: Rows) -> None:
     for k in range(at.n_bounded):
         position[k] = bounded.coordinate((_bounded_value(p, at, k) - at.low[k]) / at.span[k])
     if not chain.model.counts:
-        unit = _gamma_unit(chain)
+        unit, scale = _gamma_unit(chain), _gamma_prior(chain)[1]
         position[at.gamma] = p.gamma / unit
-        at.prior_precision[at.gamma] = unit * unit / (chain.priors.s_gamma * chain.priors.s_gamma)
+        at.prior_precision[at.gamma] = unit * unit / (scale * scale)
     for k in range(at.free, at.effects):
         position[k] = p.scalars[at.free_scalar[k - at.free]]
     for group in range(len(chain.delta2)):
@@ -159,9 +170,10 @@ def write_position(chain: Chain, at: Coordinates, position: Rows) -> None:
 def prior_energy(chain: Chain, at: Coordinates, position: Rows) -> Lanes:
     """Compute the negative log prior of the chains' position, with its Jacobian."""
     p, total = chain.p, splat(0.0)
-    cauchy = chain.priors.s_gamma * chain.priors.s_gamma + p.gamma * p.gamma
+    distance, scale = _gamma_prior(chain)
+    cauchy = scale * scale + distance * distance
     for k in range(at.n_bounded):
-        value = _bounded_value(p, at, k)
+        value = _bounded_value(p, at, k) - at.prior_mean[k]
         total += bounded.energy(position[k], at.prior_a[k], at.prior_b[k])
         total += 0.5 * at.normal_precision[k] * value * value
         cauchy *= 1.0 + at.cauchy_precision[k] * value * value
@@ -192,16 +204,16 @@ def energy_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> 
     p = chain.p
     likelihood_slope(chain, at, position, slope)
     for k in range(at.n_bounded):
-        value = _bounded_value(p, at, k)
-        d_value = _cauchy_slope(value, at.cauchy_precision[k]) + at.normal_precision[k] * value
+        value, precision = _bounded_value(p, at, k) - at.prior_mean[k], at.cauchy_precision[k]
+        d_value = value * (
+            2.0 * precision / (1.0 + precision * value * value) + at.normal_precision[k]
+        )
         slope[k] += d_value * at.span[k] * bounded.share_slope(position[k])
         slope[k] += bounded.energy_slope(position[k], at.prior_a[k], at.prior_b[k])
     if not chain.model.counts:
-        slope[at.gamma] += _cauchy_slope(p.gamma, chain.priors.s_gamma**-2) * _gamma_unit(chain)
+        distance, scale = _gamma_prior(chain)
+        slope[at.gamma] += (
+            2.0 * distance / (scale * scale + distance * distance) * _gamma_unit(chain)
+        )
     for k in range(at.free, at.size):
         slope[k] += at.prior_precision[k] * (position[k] - at.prior_mean[k])
-
-
-@inline
-def _cauchy_slope(value: Lanes, precision: float) -> Lanes:
-    return 2.0 * precision * value / (1.0 + precision * value * value)

@@ -52,6 +52,7 @@ def draw_nu(chain: Chain) -> None:
             + (n - 1 + priors.pseudo_count) * log(splat(ratio))
             + pseudo_square / ratio
         )
+        chain.log_weights[k] += priors.log_nu_prior[k]
     index = variates.categorical(chain.stream, chain.log_weights, size)
     for k in range(size):
         p.nu = where(index >= k, grid.nu[k], p.nu)
@@ -80,6 +81,7 @@ def draw_kappa(chain: Chain) -> None:
     for k in range(KAPPA_GRID_SIZE):
         kappa = splat(k * KAPPA_STEP)
         chain.log_weights[k] = _log_evidence(chain, (1.0 - kappa, kappa))
+        chain.log_weights[k] += chain.priors.log_kappa_prior[k]
     p.kappa = KAPPA_STEP * variates.categorical(chain.stream, chain.log_weights, KAPPA_GRID_SIZE)
     for i in range(1, n):
         swell = eq.swell(p.kappa, track.unrest[i])
@@ -157,7 +159,7 @@ def _sum_up(chain: Chain, line: Line) -> tuple[Lanes, Lanes]:
     for i in range(blocks_start):
         square, shape = _term(chain, line, i)
         total += square / shape
-        if i > 0 or chain.priors.pseudo_count:
+        if i > 0:
             shapes = multiply(shapes, shape)
     for i in range(blocks_start, n, _BLOCK):
         # Over a common denominator a block takes one division, and yields its product too.
@@ -167,7 +169,7 @@ def _sum_up(chain: Chain, line: Line) -> tuple[Lanes, Lanes]:
         )
         total += numerator / denominator
         shapes = multiply(shapes, denominator)
-    return total, log_of(shapes)
+    return total, log_of(shapes) + chain.priors.pseudo_count * log(_term(chain, line, 0)[1])
 
 
 @inline

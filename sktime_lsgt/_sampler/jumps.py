@@ -17,7 +17,7 @@ from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import empty_product, exp, log_of, multiply
 from sktime_lsgt._numerics.lanes import Lanes, lane, splat, sqrt, where
 from sktime_lsgt._numerics.records import Floats, Record, Rows, rows
-from sktime_lsgt._sampler import metric, shrinkage
+from sktime_lsgt._sampler import metric
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.metric import Metric
 
@@ -44,7 +44,11 @@ class Jump(Record):
 
 def new_jump(structure: Structure, priors: Priors) -> Jump:
     """Allocate the move, or leave it out where it cannot help."""
-    enabled = priors.horseshoe and 0 < structure.n_effects <= _MAX_EFFECTS
+    enabled = (
+        priors.horseshoe
+        and not priors.learnt_scales.any()
+        and 0 < structure.n_effects <= _MAX_EFFECTS
+    )
     n = structure.n_effects if enabled else 0
     return Jump(
         enabled=enabled,
@@ -136,7 +140,7 @@ def _update_delta(chain: Chain, jump: Jump, backwards: bool) -> None:
         group = n_groups - 1 - turn if backwards else turn
         if chain.group_start[group] == chain.group_start[group + 1]:
             continue
-        scale, old = shrinkage.group_scale(chain, group), chain.delta2[group]
+        scale, old = chain.group_scale[group], chain.delta2[group]
         before = _log_evidence(chain, jump)
         ratio = exp(variates.normal(chain.stream))
         new = chain.delta2[group] = old * ratio * ratio

@@ -32,6 +32,7 @@ class Budget(NamedTuple):
     n_chains: int
     n_burnin: int
     n_samples: int
+    runs_on: bool = True  # While the chains disagree.
 
 
 def sample_posterior(
@@ -44,7 +45,8 @@ def sample_posterior(
     """Sample the posterior given the observed steps. Returns the chains' `disagreement` too."""
     steps, positions, values, x = data
     model = lay_out(structure, positions, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
-    effects, log_adjusted = rough_effects(data, structure.seasons, structure.n_holidays)
+    own = data.without([basis.profile for basis in structure.seasons], structure.centres)
+    effects, log_adjusted = rough_effects(own, structure.seasons, structure.n_holidays)
     groups = []
     for _ in range(0, budget.n_chains, WIDTH):
         p = starting_parameters(structure, priors, steps, effects, log_adjusted, rng)
@@ -64,7 +66,7 @@ def sample_posterior(
     # The mass matrix needs one sweep of tuning at the least.
     length = budget.n_samples
     draws = every = draw(max(budget.n_burnin, 1), length)
-    longest = min(_MAX_THINNING * length, _MAX_WORK // (work * len(groups)))
+    longest = min(_MAX_THINNING * length, _MAX_WORK // (work * len(groups))) * budget.runs_on
     while (spread := disagreement(draws)) > _ACCEPTED_DISAGREEMENT and 1.5 * length <= longest:
         more = draw(0, length // 2)
         length += length // 2

@@ -1,6 +1,8 @@
 """Steps for the prior variances of the seasonal coordinates and the regression coefficients.
 
 The horseshoe follows Makalic and Schmidt (2015). Its latent η are drawn just before their use.
+A group whose scale was learnt from other series has inverse gamma priors instead. The horseshoe's
+tails would run wild in an effect that a short series has not yet shown.
 """
 
 from sktime_lsgt._numerics import variates
@@ -12,6 +14,8 @@ from sktime_lsgt._sampler.chain import Chain
 _FIRST_SEASON = 2  # Among the groups of effects.
 # An effect that the data pin at exactly zero would drive its variance out of range.
 _MIN_VARIANCE, _MAX_VARIANCE = 1e-60, 1e60
+# A learnt group has ψ² ~ IG(2, 1), and δ² ~ IG(2, 1.5 scale²), whose median is near scale².
+_SHAPE, _DELTA_RATE = 2.0, 1.5
 
 
 @kernel
@@ -19,21 +23,29 @@ def draw_effect_variances(chain: Chain) -> None:
     """Draw the ψ² and δ² of each group of effects."""
     for group in range(len(chain.delta2)):
         start, stop = chain.group_start[group], chain.group_start[group + 1]
-        if group >= _FIRST_SEASON and not chain.priors.horseshoe:
+        if chain.is_learnt[group]:
+            _draw_inverse_gamma(chain, group, start, stop)
+        elif group >= _FIRST_SEASON and not chain.priors.horseshoe:
             _draw_cauchy(chain, group, start, stop)
         elif start < stop:
             _draw_horseshoe(chain, group, start, stop)
 
 
 @inline
-def group_scale(chain: Chain, group: int) -> float:
-    """Give the scale of the half-Cauchy prior on a group's δ."""
-    return chain.priors.s_regression if group < _FIRST_SEASON else chain.priors.s_seasonal
+def _draw_inverse_gamma(chain: Chain, group: int, start: int, stop: int) -> None:
+    stream, scale = chain.stream, chain.group_scale[group]
+    rate = splat(_DELTA_RATE * scale * scale)
+    for k in range(start, stop):
+        half_square = 0.5 * chain.p.effects[k] * chain.p.effects[k]
+        gamma = variates.gamma(stream, splat(_SHAPE + 0.5))
+        chain.psi2[k] = (1.0 + half_square / chain.delta2[group]) / gamma
+        rate += half_square / chain.psi2[k]
+    chain.delta2[group] = rate / variates.gamma(stream, splat(_SHAPE + 0.5 * (stop - start)))
 
 
 @inline
 def _draw_cauchy(chain: Chain, group: int, start: int, stop: int) -> None:
-    delta2 = chain.priors.s_seasonal * chain.priors.s_seasonal
+    delta2 = chain.group_scale[group] * chain.group_scale[group]
     chain.delta2[group] = delta2
     for k in range(start, stop):
         square = chain.p.effects[k] * chain.p.effects[k]
@@ -48,7 +60,7 @@ def _draw_horseshoe(chain: Chain, group: int, start: int, stop: int) -> None:
         rate = _draw_inverse_eta(chain, chain.psi2[k], 1.0) + half_square / delta2
         chain.psi2[k] = clip(rate / variates.exponential(stream), _MIN_VARIANCE, _MAX_VARIANCE)
         total += half_square / chain.psi2[k]
-    rate = _draw_inverse_eta(chain, delta2, group_scale(chain, group)) + total
+    rate = _draw_inverse_eta(chain, delta2, chain.group_scale[group]) + total
     delta2 = rate / variates.gamma(stream, splat(0.5 * (stop - start + 1)))
     chain.delta2[group] = clip(delta2, _MIN_VARIANCE, _MAX_VARIANCE)
 

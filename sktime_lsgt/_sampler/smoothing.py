@@ -14,6 +14,7 @@ from sktime_lsgt._numerics.elementary import empty_product, exp, log_of, maximum
 from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._sampler import bounded, conjugate, skew
 from sktime_lsgt._sampler.chain import Chain
+from sktime_lsgt._sampler.conjugate import Sums
 
 # Proposals for β leave the levels alone, so they cost a fraction of those for α.
 _BETA_PROPOSALS, _ALPHA_PROPOSALS = 4, 2
@@ -29,13 +30,9 @@ def redraw_smoothing(chain: Chain) -> None:
     p, track, priors, stream = chain.p, chain.track, chain.priors, chain.stream
     for i in range(1, len(track.residual)):
         chain.square[i] = chain.precision[i] * track.shape[i] * track.stretch[i]  # 1 / (χ² ω²)
-    precisions = (
-        conjugate.draw_prior_precision(chain, p.gamma, priors.s_gamma),
-        conjugate.draw_prior_precision(chain, p.lambda_, priors.s_lambda),
-        splat(priors.s_ar**-2),
-    )
+    term_priors = _draw_term_priors(chain)
     level_weight = _weigh_levels(chain)
-    log_weight = level_weight + _weigh_terms(chain, precisions)[0]
+    log_weight = level_weight + _weigh_terms(chain, term_priors)[0]
     log_weight += _weigh_skew(chain, (p.gamma, p.lambda_, p.ar))
 
     # A seasonal model's β is held by its prior, and it has no b₁.
@@ -52,7 +49,7 @@ def redraw_smoothing(chain: Chain) -> None:
             p.alpha = bounded.share(u)
             likelihood.forward(chain.model, p, track)
             level_weight = _weigh_levels(chain)
-        term_weight, (gamma, lambda_, ar) = _weigh_terms(chain, precisions)
+        term_weight, (gamma, lambda_, ar) = _weigh_terms(chain, term_priors)
         new_weight = level_weight + term_weight + _weigh_skew(chain, (gamma, lambda_, ar))
 
         accepted = variates.uniform(stream) < exp(new_weight - log_weight)
@@ -62,6 +59,17 @@ def redraw_smoothing(chain: Chain) -> None:
         p.b1, p.gamma = where(accepted, p.b1, b1), where(accepted, gamma, p.gamma)
         p.lambda_, p.ar = where(accepted, lambda_, p.lambda_), where(accepted, ar, p.ar)
         log_weight = where(accepted, new_weight, log_weight)
+
+
+@inline
+def _draw_term_priors(chain: Chain) -> tuple[Sums, Sums, Sums]:
+    p, priors, unit = chain.p, chain.priors, conjugate.trend_per_gamma(chain, chain.p.rho)
+    trend = conjugate.draw_cauchy_prior(chain, p.gamma * unit, priors.gamma_centre, priors.s_gamma)
+    return (
+        (trend[0] * unit * unit, trend[1] * unit),
+        conjugate.draw_cauchy_prior(chain, p.lambda_, priors.lambda_centre, priors.s_lambda),
+        conjugate.normal_prior(priors.ar_centre, priors.s_ar),
+    )
 
 
 @kernel
@@ -91,10 +99,11 @@ def _columns(chain: Chain, i: int) -> Triple:
 
 
 @kernel
-def _weigh_terms(chain: Chain, prior_precisions: Triple) -> tuple[Lanes, Triple]:
+def _weigh_terms(chain: Chain, term_priors: tuple[Sums, Sums, Sums]) -> tuple[Lanes, Triple]:
     """Give what the three terms add to that when integrated out, and a draw of their weights."""
     p, track, priors = chain.p, chain.track, chain.priors
-    xx = yy = zz = xy = xz = yz = xt = yt = zt = splat(0.0)
+    xx = yy = zz = xy = xz = yz = splat(0.0)
+    (x_prior, xt), (y_prior, yt), (z_prior, zt) = term_priors
     track.local[0] = p.b1
     for i in range(1, len(track.residual)):
         (x, y, z), target = _columns(chain, i), track.residual[i] - chain.mean[i]
@@ -105,10 +114,10 @@ def _weigh_terms(chain: Chain, prior_precisions: Triple) -> tuple[Lanes, Triple]
         track.local[i] = next_local_trend(p, track.local[i - 1], track.error[i], chain.model.gap[i])
 
     # Cholesky's elimination, with a floor under pivots that rounding could take to zero.
-    xx += prior_precisions[0]
-    yy = maximum(yy - xy * xy / xx, 1e-14 * yy) + prior_precisions[1]
+    xx += x_prior
+    yy = maximum(yy - xy * xy / xx, 1e-14 * yy) + y_prior
     yz, yt = yz - xy * xz / xx, yt - xy * xt / xx
-    zz = maximum(zz - xz * xz / xx - yz * yz / yy, 1e-14 * zz) + prior_precisions[2]
+    zz = maximum(zz - xz * xz / xx - yz * yz / yy, 1e-14 * zz) + z_prior
     zt -= xz * xt / xx + yz * yt / yy
     ar = conjugate.draw(chain, (zz, zt)) if chain.model.autoregressive else splat(0.0)
     lambda_ = conjugate.draw(chain, (yy, yt - yz * ar))

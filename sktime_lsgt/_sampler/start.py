@@ -37,6 +37,10 @@ def starting_parameters(
     p.zeta[:] = rng.uniform(0.02, 0.2, p.zeta.shape)
     if structure.has_local_trend:
         p.beta[:] = rng.uniform(0.2, 0.9, WIDTH) / (4 if structure.seasons else 1)
+    if priors.learnt_scales[2:].any():
+        p.alpha[:], p.zeta[:] = (
+            a / (a + b) * rng.uniform(0.6, 1, WIDTH) for a, b in (priors.alpha, priors.zeta)
+        )
     if structure.holds_back:
         p.bound[:] = LEAST_BOUND + (priors.largest_bound - LEAST_BOUND) * rng.uniform(
             0.1, 0.7, WIDTH

@@ -29,6 +29,9 @@ class _Probes(Record):
 def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> None:
     """Move α, ζ and the effects to grid points, drawn in proportion to their mass."""
     p, n = chain.p, len(chain.model.value) - 1
+    # Learnt priors have chosen between the modes already.
+    if priors.learnt_scales[2:].any():
+        return
     if not (len(p.zeta) and len(p.effects) <= _MAX_EFFECTS and n < _MAX_OBSERVATIONS):
         return
     centre = p.effects.mean(axis=1)

@@ -15,14 +15,17 @@ from sktime_lsgt._sampler.chain import Chain
 def draw_global_trend(chain: Chain) -> None:
     """Draw ρ from its grid with γ integrated out, and then γ."""
     p, track, n = chain.p, chain.track, len(chain.power)
-    prior_precision = conjugate.draw_prior_precision(chain, p.gamma, chain.priors.s_gamma)
+    trend, priors = p.gamma * conjugate.trend_per_gamma(chain, p.rho), chain.priors
+    prior = conjugate.draw_cauchy_prior(chain, trend, priors.gamma_centre, priors.s_gamma)
     for i in range(1, n):
         chain.proposed[i] = track.residual[i] + p.gamma * track.global_weight[i]
         # Along the grid l^ρ is a geometric progression.
-        chain.power_ratio[i] = exp(RHO_STEP * track.log_level[i - 1])
-        chain.power[i] = eq.reach(p, chain.model.gap[i]) / sqrt(track.level[i - 1])
+        chain.power_ratio[i] = exp(RHO_STEP * (track.log_level[i - 1] - chain.log_trend_level))
+        chain.power[i] = eq.reach(p, chain.model.gap[i]) * sqrt(
+            priors.trend_level / track.level[i - 1]
+        )
     for k in range(0, GRID_SIZE, 3):  # Three points for each trip through memory.
-        first = second = third = prior_precision, splat(0.0)
+        first = second = third = prior
         for i in range(1, n):
             weight, x, ratio = chain.precision[i], chain.power[i], chain.power_ratio[i]
             target = chain.proposed[i] - chain.mean[i]
@@ -40,7 +43,9 @@ def draw_global_trend(chain: Chain) -> None:
     x = chain.power
     for i in range(1, n):
         x[i] = eq.reach(p, chain.model.gap[i]) * exp(rho * track.log_level[i - 1])
-    sums = conjugate.regress(chain, x, chain.proposed, splat(0.0), prior_precision)
+    unit = conjugate.trend_per_gamma(chain, rho)
+    prior = prior[0] * unit * unit, prior[1] * unit
+    sums = conjugate.regress(chain, x, chain.proposed, splat(0.0), prior)
     gamma = conjugate.draw(chain, sums)
     for i in range(1, n):
         chain.proposed[i] -= gamma * x[i]
@@ -56,8 +61,9 @@ def draw_lambda(chain: Chain) -> None:
     p, x = chain.p, chain.power
     for i in range(1, len(x)):
         x[i] = eq.reach(p, chain.model.gap[i]) * chain.track.local[i - 1]
-    prior_precision = conjugate.draw_prior_precision(chain, p.lambda_, chain.priors.s_lambda)
-    p.lambda_ = _draw_within(chain, x, p.lambda_, prior_precision, (chain.priors.least_lambda, 1.0))
+    priors = chain.priors
+    prior = conjugate.draw_cauchy_prior(chain, p.lambda_, priors.lambda_centre, priors.s_lambda)
+    p.lambda_ = _draw_within(chain, x, p.lambda_, prior, (priors.least_lambda, 1.0))
 
 
 @kernel
@@ -66,7 +72,8 @@ def draw_ar(chain: Chain) -> None:
     p, x = chain.p, chain.power
     for i in range(1, len(x)):
         x[i] = eq.fade(chain.model.gap[i]) * chain.track.error[i - 1]
-    p.ar = _draw_within(chain, x, p.ar, splat(chain.priors.s_ar**-2), AR_RANGE)
+    prior = conjugate.normal_prior(chain.priors.ar_centre, chain.priors.s_ar)
+    p.ar = _draw_within(chain, x, p.ar, prior, AR_RANGE)
 
 
 @kernel
@@ -76,16 +83,16 @@ def draw_b1(chain: Chain) -> None:
     for i in range(1, len(x)):
         x[i] = p.lambda_ * eq.reach(p, chain.model.gap[i]) * decay
         decay = where(decay > 1e-30, decay * (1.0 - p.beta), 0.0)  # Denormal numbers are slow.
-    prior_precision = conjugate.draw_prior_precision(chain, p.b1, chain.priors.s_b1)
-    sums = conjugate.regress(chain, x, chain.track.residual, p.b1, prior_precision)
+    prior = conjugate.draw_cauchy_prior(chain, p.b1, 0.0, chain.priors.s_b1)
+    sums = conjugate.regress(chain, x, chain.track.residual, p.b1, prior)
     p.b1 = _settle(chain, x, p.b1, conjugate.draw(chain, sums))
 
 
 @kernel
 def _draw_within(
-    chain: Chain, x: Rows, current: Lanes, prior_precision: Lanes, bounds: tuple[float, float]
+    chain: Chain, x: Rows, current: Lanes, prior: conjugate.Sums, bounds: tuple[float, float]
 ) -> Lanes:
-    precision, pull = conjugate.regress(chain, x, chain.track.residual, current, prior_precision)
+    precision, pull = conjugate.regress(chain, x, chain.track.residual, current, prior)
     mean, deviation = pull / precision, 1.0 / sqrt(precision)
     new = variates.truncated_normal(chain.stream, mean, deviation, bounds[0], bounds[1])
     return _settle(chain, x, current, new)

@@ -2,27 +2,28 @@
 
 import numpy as np
 
-from sktime_lsgt._inputs.cycles import Cycle, choose_cycle, list_positions
+from sktime_lsgt._inputs.cycles import Cycle, list_positions
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.holidays import choose_holidays
-from sktime_lsgt._inputs.periods import likely_year, natural_periods, steps_per_day
-from sktime_lsgt._inputs.regressors import choose_standardiser
-from sktime_lsgt._inputs.scaling import choose_scaling, count_scaling
+from sktime_lsgt._inputs.periods import name_frequency, natural_periods, steps_per_day
+from sktime_lsgt._inputs.scaling import Scaling, choose_scaling, count_scaling
 from sktime_lsgt._inputs.start import find_start
-from sktime_lsgt._inputs.timeline import Timeline
 from sktime_lsgt._inputs.values import fingerprint, is_count
 from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.draws import compact
 from sktime_lsgt._model.parameters import SCALARS
-from sktime_lsgt._model.presets import choose_priors, choose_structure
-from sktime_lsgt._model.selection import Season, choose_bases
+from sktime_lsgt._model.presets import choose_gauge, choose_priors, choose_structure, own_noise
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
-from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._sampler.run import sample_posterior
+from sktime_lsgt._series import learnt
 from sktime_lsgt._series.fitted import SAMPLING, FittedSeries
+from sktime_lsgt._series.population import Lessons
 from sktime_lsgt._series.settings import Settings
+from sktime_lsgt._series.terms import Regression, choose_regression, choose_seasons
 
 # Under "auto", whole numbers with a recent mean below the first are counts. Up to the second they
 # are too, unless they have moved by this many typical changes: counts have no trend.
@@ -32,37 +33,32 @@ _SLOW, _STEADY, _CLEAR_MOVE = 10.0, 100.0, 3.0
 def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSeries:
     """Sample the posterior given the history up to its cutoff."""
     timeline, steps = history.timeline, history.observed_steps()
+    likelihood, lessons = _choose_likelihood(history.y[steps], settings.likelihood), Lessons()
+    if settings.population:
+        lessons = settings.population.lessons_for(likelihood, name_frequency(timeline.freq))
     periods = settings.periods
     if periods is None:
-        periods = natural_periods(timeline.freq, steps[-1] - steps[0] + 1)
-    counts = _treats_as_counts(history.y[steps], settings.likelihood)
-    start, shortest = 0, round(min(periods, default=1))
-    if not settings.paper:
-        start = find_start(history.y[: steps[-1] + 1], shortest, settings.robust and not counts)
-    steps, bounds = steps[steps >= start], settings.domain.bounds
-    if counts:
-        scaling = count_scaling(history.y[steps], bounds)
-    else:
-        scaling = choose_scaling(history.y[steps], settings.paper, bounds, shortest)
-    steps = steps[scaling.sees(history.y[steps])]
+        natural = natural_periods(timeline.freq, steps[-1] - steps[0] + 1)
+        periods = tuple(sorted({*natural, *learnt.periods(lessons)}))
+    counts = likelihood == "counts"
+    start, steps, scaling = _choose_values(history.y, steps, periods, counts, settings)
+
+    regression = choose_regression(history, steps, settings, lessons)
     values = scaling.to_working(history.y[steps])
-
-    standardiser = choose_standardiser(history.x[steps], history.categories)
-    x, holidays = standardiser.apply(history.x[steps]), None
-    if settings.calendar is not None:
-        holidays = choose_holidays(settings.calendar, timeline, steps)
-        x = np.hstack([x, holidays.design(timeline, steps[-1] + 1)[steps]])
-    n_holidays = x.shape[1] - len(standardiser.source)
-
-    data = Observations(steps, np.empty((len(steps), 0), np.int64), values, x)
-    periods, seasons = _choose_seasons(periods, timeline, data, n_holidays, settings)
-    data = data._replace(positions=list_positions([*seasons], timeline, steps))
-
-    bases = tuple(seasons.values())
-    structure = choose_structure(data, bases, n_holidays, settings.paper, settings.robust, counts)
-    priors = choose_priors(data, structure, settings.paper, steps_per_day(timeline.freq)).replace(
-        horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
+    data = Observations(steps, np.empty((len(steps), 0), np.int64), values, regression.x)
+    periods, seasons = choose_seasons(
+        periods,
+        timeline,
+        data.without([], regression.centres),
+        regression.n_holidays,
+        settings,
+        lessons,
     )
+    data = data._replace(positions=list_positions([*seasons], timeline, steps))
+    structure, priors = _choose_model(
+        data, seasons, regression, counts, steps_per_day(timeline.freq), settings, lessons
+    )
+
     budget = settings.budget
     n_parameters = len(SCALARS) + structure.n_regressors + structure.n_slots
     cells = max(budget.n_chains, WIDTH) * budget.n_samples * n_parameters
@@ -76,9 +72,9 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
         start=start,
         periods=periods,
         cycles=tuple(seasons),
-        holidays=holidays,
+        holidays=regression.holidays,
         scaling=scaling,
-        standardiser=standardiser,
+        standardiser=regression.standardiser,
         structure=structure,
         heteroscedastic=settings.heteroscedastic,
         draws=compact(draws),
@@ -89,37 +85,64 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
     )
     if structure.gauge is None:
         return fitted
-    return fitted._replace(false_trend=fitted.own_predictor().find_false_trend())
+    return fitted._replace(false_trend=fitted.own_predictor().find_false_trend(priors.gamma_centre))
 
 
-def _treats_as_counts(y: Floats, likelihood: str) -> bool:
-    if likelihood != "auto":
-        return likelihood == "counts"
+def _choose_likelihood(y: Floats, asked: str) -> str:
+    if asked != "auto":
+        return asked
     if not is_count(y).all():
-        return False
+        return "student-t"
     third = max(len(y) // 3, 1)
     early, late, change = y[:third].mean(), y[-third:].mean(), np.abs(np.diff(y)).sum() / len(y)
-    return bool(late < _SLOW or (late < _STEADY and abs(late - early) <= _CLEAR_MOVE * change))
+    steady = late < _STEADY and abs(late - early) <= _CLEAR_MOVE * change
+    return "counts" if late < _SLOW or steady else "student-t"
 
 
-def _choose_seasons(
-    periods: tuple[float, ...],
-    timeline: Timeline,
+def _choose_values(
+    y: Floats, steps: Ints, periods: tuple[float, ...], counts: bool, settings: Settings
+) -> tuple[int, Ints, Scaling]:
+    """Give the step at which the model starts, the steps that it sees, and their scaling."""
+    start, shortest, bounds = 0, round(min(periods, default=1)), settings.domain.bounds
+    if not settings.paper:
+        start = find_start(y[: steps[-1] + 1], shortest, settings.robust and not counts)
+    steps = steps[steps >= start]
+    if counts:
+        scaling = count_scaling(y[steps], bounds)
+    else:
+        scaling = choose_scaling(y[steps], settings.paper, bounds, shortest)
+    return start, steps[scaling.sees(y[steps])], scaling
+
+
+def _choose_model(
     data: Observations,
-    n_holidays: int,
+    seasons: dict[Cycle, SeasonalBasis],
+    regression: Regression,
+    counts: bool,
+    per_day: float,
     settings: Settings,
-) -> tuple[tuple[float, ...], dict[Cycle, SeasonalBasis]]:
-    """Give the periods to report, which may gain a year, and the seasons that the data can show."""
-    steps, by_date, unasked = data.steps, not settings.paper, settings.periods is None
-    year: tuple[int, ...] = ()
-    if unasked and by_date and timeline.has_dates:
-        year = likely_year(timeline.freq, steps[-1] - steps[0] + 1)
-    log_values = data.log_values
-    cycles = [choose_cycle(each, timeline, steps, log_values, by_date) for each in periods + year]
-    # A year that the user has not asked for must earn its place: the data has but few of them.
-    seasons = [
-        Season(each.n_slots, each.length, unasked and each.kind == "year") for each in cycles
-    ]
-    data = data._replace(positions=list_positions(cycles, timeline, steps))
-    bases = choose_bases(data, seasons, n_holidays, smooth=not settings.paper)
-    return periods + (year if len(periods) in bases else ()), {cycles[j]: bases[j] for j in bases}
+    lessons: Lessons,
+) -> tuple[Structure, Priors]:
+    """Start from the preset. The population overrules it, and the user's own priors both."""
+    bases, gauge = tuple(seasons.values()), None
+    own = data.without([each.profile for each in bases], regression.centres)
+    if not (settings.paper or counts):
+        size = lessons.get("log_error_size")
+        gauge = choose_gauge(own, bases, settings.robust, size and size[:2])
+    structure = choose_structure(
+        own, bases, regression.n_holidays, regression.centres, gauge, settings.paper, counts
+    )
+    priors = choose_priors(own, structure, settings.paper, per_day)
+    if lessons:
+        priors = learnt.tighten(priors, lessons, len(own.values), own_noise(own, bases))
+        scales = np.array(learnt.effect_scales(structure, [*seasons], regression.names, lessons))
+        scales[:2] *= "s_regression" not in settings.priors
+        scales[2:] *= "s_seasonal" not in settings.priors
+        priors = priors.replace(learnt_scales=scales)
+    own_choices: dict[str, float] = {
+        "horseshoe": settings.horseshoe,
+        "heteroscedastic": settings.heteroscedastic,
+    }
+    if "s_gamma" in settings.priors:
+        own_choices |= {"gamma_centre": 0.0, "trend_level": 1.0}
+    return structure, priors.replace(**own_choices, **settings.priors)

@@ -164,11 +164,20 @@ class FittedSeries(NamedTuple):
         named["level"] = self.scaling._replace(nonnegative=False).to_user(levels)
         return named
 
+    def regression_effects(self) -> Floats:
+        """Give the draws of the effect of each column of the `design`."""
+        effects = self.draws["effects"][..., : self.structure.n_regressors]
+        return effects + self.structure.centres if self.structure.centres else effects
+
+    def effect_names(self) -> list[str]:
+        """Name those effects as learnt priors do."""
+        names = self.standardiser.effect_names(self.history.columns, self.history.categories)
+        return names + ([] if self.holidays is None else self.holidays.effect_names())
+
     def coefficients(self) -> Floats:
         """Give the draws of the change in log factor for one unit of each column of X."""
-        return (
-            self.draws["effects"][..., : len(self.standardiser.source)] * self.standardiser.weight
-        )
+        weight = self.standardiser.weight
+        return self.regression_effects()[..., : len(weight)] * weight
 
     def regressor_labels(self) -> list[Any]:
         """Name the coefficients."""
@@ -177,8 +186,16 @@ class FittedSeries(NamedTuple):
     def holiday_effects(self) -> Floats:
         """Give the draws of the log factors on, before and after each holiday."""
         assert self.holidays is not None
-        columns = slice(len(self.standardiser.source), self.structure.n_regressors)
-        return self.holidays.effects(self.draws["effects"][..., columns])
+        return self.holidays.effects(
+            self.regression_effects()[..., len(self.standardiser.weight) :]
+        )
+
+    def design(self, x: Floats) -> Floats:
+        """Standardise the first steps' regressors, and add the holidays' columns."""
+        x = self.standardiser.apply(x)
+        if self.holidays is None:
+            return x
+        return np.hstack([x, self.holidays.design(self.history.timeline, len(x))])
 
     def own_predictor(self) -> Predictor:
         """Give a predictor that reaches no further than the data."""
@@ -190,9 +207,7 @@ class FittedSeries(NamedTuple):
 
     def _predictor_with(self, x: Floats) -> Predictor:
         history, observed = self.history, self.used_steps()
-        first, last, x = observed[0], observed[-1], self.standardiser.apply(x)
-        if self.holidays is not None:
-            x = np.hstack([x, self.holidays.design(history.timeline, len(x))])
+        first, last, x = observed[0], observed[-1], self.design(x)
         values = self.scaling.to_working(history.y[: last + 1])
         values[:first] = np.nan
         return Predictor(

@@ -11,6 +11,7 @@ from sktime_lsgt import _limits
 from sktime_lsgt._inputs.holidays import Calendar
 from sktime_lsgt._inputs.values import Domain
 from sktime_lsgt._sampler.run import Budget
+from sktime_lsgt._series.population import Population, from_table, is_table
 
 _BETA_PRIORS = ("alpha", "beta", "zeta", "reversion")
 _SCALE_PRIORS = ("s_gamma", "s_lambda", "s_b1", "s_seasonal", "s_regression")
@@ -27,6 +28,8 @@ class Settings(NamedTuple):
     paper: bool
     robust: bool
     priors: dict[str, Any]
+    population: Population | None
+    pool: bool
     likelihood: str
     domain: Domain
     budget: Budget
@@ -47,7 +50,9 @@ def read_settings(given: Any) -> Settings:
         != "cauchy",
         paper=_choice("preset", given.preset, "default", "paper") == "paper",
         robust=_flag("robust", given.robust),
-        priors=_priors(given.priors),
+        priors={} if is_table(given.priors) else _priors(given.priors),
+        population=from_table(given.priors) if is_table(given.priors) else None,
+        pool=_flag("pool", given.pool),
         likelihood=likelihood,
         domain=Domain(
             positive=_choice("nonpositive", given.nonpositive, "shift", "raise") == "raise",
@@ -144,7 +149,7 @@ def _priors(priors: Any) -> dict[str, Any]:
     if priors is None:
         return {}
     if not isinstance(priors, Mapping):
-        raise TypeError(f"priors must be a dict or None, not {priors!r}.")
+        raise TypeError(f"priors must be a dict, a table such as priors_, or None, not {priors!r}.")
     checked: dict[str, Any] = {}
     for key, value in priors.items():
         name = f"priors[{key!r}]"

@@ -25,7 +25,14 @@ from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._sktime import layouts, pickling
 
 # tests/test_sktime.py checks that sktime still has each of these, and that no other is used.
-PRIVATE_NAMES = ("_check_X_y", "_check_fh", "_set_cutoff_from_y", "_y_metadata", "_is_vectorized")
+PRIVATE_NAMES = (
+    "_check_X_y",
+    "_check_fh",
+    "_set_cutoff_from_y",
+    "_y_metadata",
+    "_is_vectorized",
+    "_reset_at",
+)
 
 
 class PanelForecaster(BaseForecaster):
@@ -51,9 +58,10 @@ class PanelForecaster(BaseForecaster):
         if rows is None and len(columns) == 1:
             return
         template = copy.copy(self)
-        template.__dict__ = {
-            k: x for k, x in vars(template).items() if not isinstance(x, pd.DataFrame)
-        }
+        # Without the old table, or the whole panel's data if that is remembered.
+        data = {k for k, x in vars(self).items() if isinstance(x, pd.DataFrame) and k[0] == "_"}
+        template.__dict__ = {k: x for k, x in vars(template).items() if k not in data}
+        template.__dict__.pop("forecasters_", None)
         template._y_metadata = self._y_metadata | {"mtype": "pd.DataFrame"}
         table = np.empty(len(self._stored["series"]), dtype=object)
         for k, stored in enumerate(storage.split_stored(self._stored)):
@@ -128,6 +136,30 @@ class PanelForecaster(BaseForecaster):
         return self
 
     fit.__doc__ = BaseForecaster.fit.__doc__
+
+    def pretrain(self, y: Any, X: Any = None, fh: Any = None) -> Self:
+        """Learn priors from a panel, for every later `fit` to start from.
+
+        A second call adds to the first. Any fit is discarded, unless the call fails.
+
+        Parameters
+        ----------
+        y : panel or hierarchy in an sktime format
+            Series of one frequency.
+        X : time series in an sktime format, optional
+            Their regressors, whose effects are learnt by name.
+        fh : optional
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
+        with self._all_or_nothing():
+            if self.is_fitted:  # The next fit would not reset it.
+                self._reset_at("pretrained")
+            super().pretrain(y, X, fh)
+        return self
 
     def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
         """Add new or revised data. If that fails, the forecaster stays as it was.

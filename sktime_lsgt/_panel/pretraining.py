@@ -1,0 +1,72 @@
+"""Learns a population's priors by empirical Bayes: fit its series, pool their draws, and repeat."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._inputs.history import History, start_history
+from sktime_lsgt._inputs.periods import name_frequency
+from sktime_lsgt._panel.fitting import Tasks
+from sktime_lsgt._panel.jobs import Runner
+from sktime_lsgt._sampler.run import Budget
+from sktime_lsgt._series.evidence import FEWEST_SERIES, Evidence, draw_lessons, gather_evidence
+from sktime_lsgt._series.fit import fit_series
+from sktime_lsgt._series.population import Population
+from sktime_lsgt._series.settings import Settings
+
+_MOST_SERIES = 256
+_FEWEST_VALUES = 6
+_N_ROUNDS = 3
+# Many series make up for few draws of each.
+_N_CHAINS, _N_BURNIN, _N_SAMPLES = 8, 32, 12
+
+
+def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Population | None:
+    """Learn from a sample of the series, or give None if too few can teach.
+
+    The first round starts from any population in the settings.
+    """
+    # Seeds come from the labels, so the sample does not depend on the series' order.
+    teachers = [cell for cell in tasks if _can_teach(tasks[cell][0])]
+    chosen = sorted(teachers, key=lambda cell: (tasks[cell][2], cell.label))[:_MOST_SERIES]
+    if len(chosen) < FEWEST_SERIES:
+        return None
+    histories = run("read", partial(_read, settings), {cell: tasks[cell][:2] for cell in chosen})
+    frequency = name_frequency(histories[chosen[0]].timeline.freq)
+    population = settings.population or Population(frequency, {})
+    given = settings.budget
+    budget = Budget(
+        _N_CHAINS, min(given.n_burnin, _N_BURNIN), min(given.n_samples, _N_SAMPLES), runs_on=False
+    )
+    for k in range(_N_ROUNDS):
+        job = partial(_examine, settings._replace(population=population, budget=budget))
+        arguments = {cell: (histories[cell], tasks[cell][2] + k + 1) for cell in chosen}
+        groups: dict[str, list[Evidence]] = {}
+        for each in run(f"pretrain, round {k + 1} of {_N_ROUNDS}", job, arguments).values():
+            groups.setdefault(each.likelihood, []).append(each)
+        lessons = {name: found for name in groups if (found := draw_lessons(groups[name]))}
+        population = Population(frequency, lessons)
+    return population if population.lessons else None
+
+
+def describe_shortage() -> str:
+    """Word the warning for a panel that taught nothing."""
+    return (
+        f"The panel is too small to learn from, so the priors stay as they were. It needs "
+        f"{FEWEST_SERIES} series of one likelihood that vary, each with {_FEWEST_VALUES} values."
+    )
+
+
+def _can_teach(y: pd.Series) -> bool:
+    values = y.to_numpy(np.float64, na_value=np.nan)
+    values = values[~np.isnan(values)]
+    return len(values) >= _FEWEST_VALUES and bool((values != values[0]).any())
+
+
+def _read(settings: Settings, y: pd.Series, X: pd.DataFrame | None) -> History:
+    return start_history(y, X, settings.domain)
+
+
+def _examine(settings: Settings, history: History, seed: int) -> Evidence:
+    return gather_evidence(fit_series(history, settings, seed))

@@ -1,0 +1,112 @@
+"""What fitted series say of their population, free of units, and the lessons drawn from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sktime_lsgt._model import equations as eq
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.population import Lesson, Lessons
+
+FEWEST_SERIES = 4
+_AS_DRAWN = (
+    *("alpha", "beta", "lambda_", "ar", "skew", "kappa"),
+    *("reversion", "dispersion_power", "log_dispersion"),
+)
+# Their lessons are a median, and half the gap between the quartiles.
+_CAUCHY = ("global_trend", "b1", "lambda")
+_LEAST_SHARE = 0.25  # Of the series, that must have a scalar or a season for it to be the rule.
+
+
+class Evidence(NamedTuple):
+    """One series' draws of its scalars, and the mean and variance of each of its effects."""
+
+    likelihood: str
+    scalars: dict[str, Floats]
+    effects: dict[str, tuple[float, float]]
+    seasons: dict[str, tuple[Floats, Floats]]  # By calendar position.
+
+
+def gather_evidence(fitted: FittedSeries) -> Evidence:
+    """Take the units out of a posterior. What the series' own data cannot show is left out."""
+    structure, history, steps = fitted.structure, fitted.history, fitted.used_steps()
+    draws = {name: np.concatenate(each).astype(float) for name, each in fitted.draws.items()}
+    scalars = {name.rstrip("_"): draws[name] for name in _AS_DRAWN if name in draws}
+    if structure.n_zetas:
+        scalars["zeta"] = draws["zeta"][:, 0]
+    if not structure.counts:
+        mean = fitted.scaling.mean
+        shape = eq.variance_shape(draws["phi"], mean ** (2 * draws["tau"]))
+        scalars["global_trend"] = draws["gamma"] * mean ** (draws["rho"] - 1)
+        scalars["log_error_size"] = np.log(draws["chi2"] * shape) / 2 - np.log(mean)
+        scalars["1/nu"] = 1 / draws["nu"]
+        if "b1" in draws:
+            scalars["b1"] = draws["b1"] / mean
+
+    x = fitted.design(history.x[: steps[-1] + 1])[steps]
+    coefficients = np.concatenate(fitted.regression_effects())
+    coefficients[:, : len(fitted.standardiser.weight)] *= fitted.standardiser.weight
+    effects = {
+        name: (float(each.mean()), float(each.var()))
+        for name, each, varies in zip(
+            fitted.effect_names(), coefficients.T, np.ptp(x, axis=0), strict=True
+        )
+        if varies
+    }
+
+    seasons, first = {}, 0
+    for cycle in fitted.cycles:
+        table = structure.initial_log_factors(draws["effects"])[:, first : first + cycle.n_slots]
+        table = np.roll(table, cycle.first_slot(history.timeline), axis=1)
+        table -= table.mean(axis=1, keepdims=True)
+        first += cycle.n_slots
+        if steps[-1] - steps[0] >= cycle.length:
+            seasons[cycle.name] = table.mean(axis=0), table.var(axis=0)
+            if cycle.kind == "year":
+                effects[f"{cycle.name}[offset]"] = cycle.offset, 0.0
+    return Evidence(fitted.likelihood, scalars, effects, seasons)
+
+
+def draw_lessons(series: list[Evidence]) -> Lessons:
+    """Fit a distribution to each quantity's draws, pooled over series of one likelihood."""
+    lessons, fewest = {}, max(FEWEST_SERIES, _LEAST_SHARE * len(series))
+    for name, draws in _by_name([each.scalars for each in series], fewest).items():
+        pooled = np.concatenate(draws)
+        centre, spread = pooled.mean(), pooled.std()
+        if name in _CAUCHY:
+            low, centre, high = np.quantile(pooled, [0.25, 0.5, 0.75])
+            spread = (high - low) / 2
+        lessons[name] = Lesson(centre, spread * _widening(len(draws)), len(draws))
+    for name, moments in _by_name([each.effects for each in series], FEWEST_SERIES).items():
+        means, variances = np.array(moments).T
+        centre = np.median(means) if name.endswith("[offset]") else _tamed_mean(means)
+        spread = np.sqrt(_tamed_mean((means - centre) ** 2 + variances))
+        lessons[name] = Lesson(float(centre), float(spread) * _widening(len(means)), len(means))
+    for name, moments in _by_name([each.seasons for each in series], fewest).items():
+        means, variances = np.array(moments).swapaxes(0, 1)
+        centres, n = _tamed_mean(means), len(means)
+        # Unrelated series agree on some profile by chance. James and Stein's factor removes it.
+        centres *= max(1 - means.var(axis=0).sum() / (n - 1) / (centres @ centres + 1e-30), 0.0)
+        spread = np.sqrt(np.median(((means - centres) ** 2 + variances).mean(axis=1)))
+        for slot, centre in enumerate(centres):
+            lessons[f"{name}[{slot}]"] = Lesson(centre, spread * _widening(n), n)
+    return lessons
+
+
+def _by_name(tables: list[dict], fewest: float) -> dict[str, list]:
+    gathered: dict[str, list] = {}
+    for table in tables:
+        for name, each in table.items():
+            gathered.setdefault(name, []).append(each)
+    return {name: each for name, each in gathered.items() if len(each) >= fewest}
+
+
+def _tamed_mean(values: Floats) -> Floats:
+    """Average over series, with the outer tenths drawn in."""
+    return values.clip(*np.quantile(values, [0.1, 0.9], axis=0)).mean(axis=0)
+
+
+def _widening(n_series: int) -> float:
+    """Allow for a centre and a spread that come from few series."""
+    return float(np.sqrt((n_series + 1) / (n_series - 2)))

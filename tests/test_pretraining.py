@@ -1,0 +1,210 @@
+"""Priors learnt from a panel."""
+
+import io
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from sktime.forecasting.compose import TransformedTargetForecaster
+from sktime.transformations.boxcox import LogTransformer
+
+from sktime_lsgt import LSGTForecaster
+from sktime_lsgt._inputs.cycles import choose_cycle
+from sktime_lsgt._inputs.periods import name_frequency
+from sktime_lsgt._inputs.timeline import find_timeline
+from sktime_lsgt._panel import pretraining
+from tests.series import bands, fit
+
+FH = np.arange(1, 13)
+PROFILE = np.array([0.8, 0.7, 0.9, 1, 1.1, 1.2, 1.3, 1.1, 1, 0.9, 1.1, 2.0])
+
+
+def item(seed, length=48, profile=PROFILE, noise=0.04):
+    """A monthly series with its own start and units."""
+    rng = np.random.default_rng(seed)
+    months = pd.period_range(pd.Period("2015-01", "M") + rng.integers(40), periods=length)
+    values = profile[months.month - 1] * rng.normal(1, noise, length)
+    return pd.Series(10 ** rng.uniform(0, 5) * values, months)
+
+
+def stack(series):
+    return pd.concat(dict(enumerate(series))).to_frame("sales")
+
+
+def learner(**settings):
+    return LSGTForecaster(**{"random_state": 0} | settings)
+
+
+def error(forecaster, y, n):
+    return np.mean(abs(forecaster.fit(y[:n]).predict(FH) / y[n : n + 12] - 1))
+
+
+@pytest.fixture(scope="module")
+def siblings():
+    return stack(item(seed) for seed in range(12))
+
+
+@pytest.fixture(scope="module")
+def priors(siblings):
+    return learner().pretrain(siblings).priors_
+
+
+@pytest.mark.parametrize("n", [1, 3, 9])
+def test_a_short_series_gets_its_siblings_season_and_honest_intervals(priors, n):
+    covered = []
+    for y in map(item, range(100, 116)):
+        forecaster = learner(priors=priors)
+        assert error(forecaster, y, n) < min(0.1, error(learner(), y, n) / 2)
+        lower, _, upper = bands(forecaster, FH)
+        assert (upper < 1.5 * lower).all()
+        covered.append(y[n : n + 12].between(lower, upper).mean())
+    assert np.mean(covered) > 0.8
+
+
+def test_the_table_reads_in_calendar_order_and_travels_as_text(priors, siblings):
+    centres = priors.set_index("parameter")["centre"]
+    expected = np.log(PROFILE) - np.log(PROFILE).mean()
+    np.testing.assert_allclose(centres.filter(like="season 12"), expected, atol=0.03)
+    assert np.exp(centres["log_error_size"]) == pytest.approx(0.04, rel=0.3)
+    pretrained = learner().pretrain(siblings).fit(item(50, 5))
+    for copy in pd.read_csv(io.StringIO(priors.to_csv())), priors.to_dict("list"):
+        assert fit(item(50, 5), priors=copy).predict(FH).equals(pretrained.predict(FH))
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [{"profile": PROFILE[::-1]}, {"profile": np.ones(12)}, {"noise": 0.002}, {"noise": 0.2}],
+    ids=["another season", "no season", "calm", "wild"],
+)
+def test_a_series_unlike_its_siblings_overrules_them(priors, odd):
+    y = item(7, 72, **odd)
+    taught, alone = learner(priors=priors), learner()
+    assert error(taught, y, 60) < 1.3 * error(alone, y, 60)
+    widths = [np.ptp(bands(each, FH), axis=0).mean() for each in (taught, alone)]
+    assert 0.6 < widths[0] / widths[1] < 1.5
+
+
+def test_unrelated_series_do_no_harm():
+    rng = np.random.default_rng(0)
+    series = [
+        item(k, 52, np.exp(rng.normal(0, rng.choice([0, 0.1, 0.4]), 12)), rng.uniform(0.01, 0.15))
+        * np.exp(np.cumsum(rng.normal(rng.normal(0, 0.01), rng.uniform(0, 0.04), 52)))
+        for k in range(24)
+    ]
+    train, test = stack(y[:40] for y in series), stack(y[40:] for y in series)
+    pooled, alone = (
+        np.mean(abs(fit(train, pool=pool).predict(FH).to_numpy() / test.to_numpy() - 1))
+        for pool in (True, False)
+    )
+    assert pooled < 1.04 * alone
+
+
+@pytest.mark.parametrize("likelihood", ["student-t", "counts"])
+def test_weekdays_holidays_and_regressors_are_learnt_by_name(likelihood):
+    days, rng = pd.date_range("2024-01-01", periods=160), np.random.default_rng(0)
+    events = dict.fromkeys(days[9::30], "fair")
+    X = pd.DataFrame({"promotion": np.arange(160) % 11 == 0}, days, dtype=float)
+    mean = 30 * 1.5 ** (days.dayofweek == 5) * 2 ** X["promotion"] * 3 ** days.isin(events)
+    panel = stack(pd.Series(rng.poisson(mean), days)[k : 140 + k] for k in range(6))
+    forecaster = learner(likelihood=likelihood, holidays=events).pretrain(
+        panel, X.reindex(panel.index, level=1)
+    )
+    forecaster.fit(mean[144:148].round(), X.assign(other=1.0))
+    np.testing.assert_allclose(forecaster.predict(FH, X), mean[148:], rtol=0.2)
+    assert np.exp(forecaster.coef_["promotion"]) == pytest.approx(2, rel=0.1)
+    assert forecaster.holidays_.loc["fair", "day"] == pytest.approx(3, rel=0.15)
+    assert set(forecaster.priors_["likelihood"]) == {likelihood}
+
+
+def test_a_likelihood_that_the_panel_lacked_borrows_its_season(priors):
+    y = pd.Series([3, 4, 3], pd.period_range("2025-08", periods=3, freq="M"))
+    november, december = fit(y, priors=priors, likelihood="auto", point="mean").predict([1, 2])
+    assert december / november == pytest.approx(2 / 1.1, rel=0.1)
+
+
+def test_the_life_cycle(siblings, priors):
+    y, forecaster = item(50, 6), learner().fit(siblings, fh=[1])
+    forecaster.pretrain(siblings)
+    assert not forecaster.is_fitted and not hasattr(forecaster, "forecasters_")
+    first = forecaster.fit(y[:5]).predict(FH)
+    saved = pickle.loads(pickle.dumps(forecaster))
+    for each in forecaster.clone().fit(y[:5]), saved, forecaster.fit(y[:5]):
+        assert each.predict(FH).equals(first) and each.priors_.equals(priors)
+    assert saved.update(y[5:]).predict(FH).equals(fit(y, priors=priors).predict(FH))
+    with pytest.raises(ValueError, match="infinite"):
+        forecaster.pretrain(siblings * np.where(np.arange(len(siblings)) == 3, np.inf, 1)[:, None])
+    assert forecaster.predict(FH).equals(first)
+    twice = forecaster.pretrain(stack(item(k, profile=np.ones(12)) for k in range(4))).priors_
+    december = twice.set_index("parameter").loc["season 12[11]"]
+    assert (
+        december["n_series"] == 16 and 0.4 < december["centre"] < 0.55 and december["spread"] > 0.2
+    )
+    assert not hasattr(forecaster.reset(), "priors_")
+
+
+def test_pooling_is_both_steps_and_works_in_a_pipeline(siblings):
+    new = item(50, 15)
+    panel = pd.concat([siblings, stack([new[:3]]).rename({0: 99}, level=0)])
+    pooled = fit(panel, pool=True, n_samples=40)
+    both = learner(n_samples=40).pretrain(panel).fit(panel)
+    assert pooled.predict(FH).equals(both.predict(FH))
+    assert pooled.forecasters_.iloc[0, 0].priors_.equals(both.priors_)
+    assert fit(
+        panel[::-1].sort_index(level=1, sort_remaining=False).loc[[99, *range(12)]],
+        pool=True,
+        n_samples=40,
+    ).priors_.equals(both.priors_)
+    pipeline = TransformedTargetForecaster([LogTransformer(offset=0), learner(pool=True)])
+    found = pipeline.fit(
+        panel * 0 + np.exp(panel / panel.groupby(level=0).transform("mean"))
+    ).predict(FH)
+    assert np.corrcoef(np.log(found.loc[99, "sales"]), new[3:])[0, 1] > 0.9
+    assert not hasattr(fit(new, pool=True), "priors_")
+
+
+def test_a_large_panel_is_sampled_and_progress_is_shown(siblings, monkeypatch, capsys):
+    monkeypatch.setattr(pretraining, "_MOST_SERIES", 5)
+    assert set(learner(verbose=True).pretrain(siblings).priors_["n_series"]) == {5}
+    assert "pretrain, round 3 of 3: 5 of 5 series" in capsys.readouterr().err
+
+
+def test_a_panel_too_small_warns_and_changes_nothing():
+    with pytest.warns(UserWarning, match="too small to learn from.*4 series"):
+        forecaster = learner().pretrain(stack([item(0), item(1), item(2), item(3, 5)]))
+    assert forecaster.priors_.empty
+    assert forecaster.fit(item(9)).predict(FH).equals(fit(item(9)).predict(FH))
+
+
+def test_another_frequency_or_a_damaged_table_is_refused(priors):
+    with pytest.raises(ValueError, match=r"steps of 1 day, but .* steps of 1 month"):
+        fit(pd.Series(1.0, pd.date_range("2024", periods=9)), priors=priors)
+    with pytest.raises(ValueError, match=r"lacks the columns \['spread'\]"):
+        learner(priors=priors.drop(columns="spread"))
+    with pytest.raises(ValueError, match=r"faulty row.*'alpha'"):
+        learner(priors=priors.assign(centre=np.nan))
+
+
+@pytest.mark.parametrize(
+    ("freq", "period", "name"),
+    [
+        ("MS", 12, "1 month"),
+        ("QE", 4, "3 months"),
+        ("SME", 24, "0.5 months"),
+        ("SMS", 24, "0.5 months"),
+        ("W", 52, "7 days"),
+        ("D", 365, "1 day"),
+        ("B", 5, "1 business day"),
+        ("bh", 40, "1 business hour"),
+        ("30min", 336, "30 minutes"),
+        (None, 6, "1 integer"),
+    ],
+)
+def test_series_that_start_apart_agree_on_each_times_slot(freq, period, name):
+    index = pd.date_range("2023-03-01", periods=60, freq=freq) if freq else pd.RangeIndex(60)
+    slots = set()
+    for start in 0, 1, 7, 18, 45:
+        timeline, steps = find_timeline(index[start:]), np.arange(60 - start)
+        cycle = choose_cycle(period, timeline, steps, np.zeros(len(steps)), by_date=True)
+        slots.add((cycle.first_slot(timeline) + cycle.positions(timeline, steps)[-1]) % period)
+    assert len(slots) == 1 and name_frequency(timeline.freq) == name
