@@ -1,5 +1,6 @@
 """Numbers the points of a time index as regular steps, and labels steps again."""
 
+import functools
 import zoneinfo
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from sktime_lsgt._numerics.records import Ints
 
 # Stamps pass for a regular index with dropped rows if this share of them are one step apart.
 _MIN_ADJACENT_SHARE = 0.3
+_LONGEST_KEPT = 10_000
 
 
 class Timeline(NamedTuple):
@@ -60,7 +62,10 @@ class Timeline(NamedTuple):
         if isinstance(self.origin, pd.PeriodIndex):
             ordinals = self.origin.asi8[0] + steps * self.freq.n
             return pd.PeriodIndex.from_ordinals(ordinals, freq=self.freq, name=self.origin.name)
-        span = self._span(int(steps[0]), int(steps[-1] - steps[0]) + 1).rename(self.origin.name)
+        first, count = int(steps[0]), int(steps[-1] - steps[0]) + 1
+        find = _find_span if count <= _LONGEST_KEPT else _find_span.__wrapped__
+        span = find(self.origin[0], self.origin.dtype, self.freq, self.clock, first, count)
+        span = span.copy(name=self.origin.name, deep=True)
         return span if len(span) == len(steps) else span[steps - steps[0]]
 
     @property
@@ -152,6 +157,12 @@ class Timeline(NamedTuple):
         return positions - len(before), positions >= 0
 
 
+@functools.lru_cache(maxsize=32)
+def _find_span(origin: Any, dtype: Any, freq: Any, clock: str | None, first: int, count: int) -> pd.Index:
+    """Label steps once for all the series that share them. pandas is slow over months."""
+    return Timeline(pd.Index([origin], dtype), freq, clock)._span(first, count)
+
+
 def find_timeline(index: pd.Index) -> Timeline:
     """Find the regular steps that the rising index of y lies on."""
     origin, given = index[:1].copy(deep=True), getattr(index, "freq", None)
@@ -183,6 +194,8 @@ def with_frequency(frame: pd.DataFrame, freq: Any) -> pd.DataFrame:
     if freq is None or not (index.is_unique and index.is_monotonic_increasing):
         return frame
     timeline = Timeline(index[:1], freq)
+    if (regular := timeline.labels(np.arange(len(index)))).equals(index):
+        return frame.set_axis(regular)
     steps, on_grid = timeline.match(index, "y")
     if not on_grid.all() or (len(index) > 2 and not _suits(timeline, index)):
         return frame

@@ -5,7 +5,7 @@ import numpy as np
 from sktime_lsgt._model.parameters import SCALARS, Trace
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
-from sktime_lsgt._numerics.records import Floats, Ints, rows
+from sktime_lsgt._numerics.records import Floats, Ints
 
 # By the names of `Parameters`, shaped (chain, draw), or (chain, draw, item) for zeta and effects.
 Draws = dict[str, Floats]
@@ -18,9 +18,9 @@ def new_trace(structure: Structure, length: int) -> Trace:
     """Allocate a trace."""
     return Trace(
         length=length,
-        scalars=rows(length * len(SCALARS)),
-        zeta=rows(length * structure.n_zetas),
-        effects=rows(length * structure.n_effects),
+        scalars=length * len(SCALARS),
+        zeta=length * structure.n_zetas,
+        effects=length * structure.n_effects,
     )
 
 
@@ -44,13 +44,11 @@ def compact(draws: Draws) -> Draws:
     }
 
 
-def to_trace(draws: Draws, chosen: Ints) -> Trace:
-    """Deal the chosen draws, counted across the chains, into lanes. The last row is padded."""
-    dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
-    chain, draw = np.divmod(dealt, draws["alpha"].shape[1])
+def to_trace(draws: Draws, dealt: Ints) -> Trace:
+    """Gather entries × lanes of draws, which are counted across the chains."""
     scalars = np.zeros((len(dealt), len(SCALARS), WIDTH))
     for k, name in enumerate(SCALARS):
         if name in draws:
-            scalars[:, k] = draws[name][chain, draw]
-    zeta, effects = (draws[name][chain, draw].mT for name in ("zeta", "effects"))
+            scalars[:, k] = draws[name].take(dealt)
+    zeta, effects = (np.concatenate(draws[name]).take(dealt, 0).mT for name in ("zeta", "effects"))
     return Trace(length=len(dealt), scalars=scalars, zeta=zeta, effects=effects)

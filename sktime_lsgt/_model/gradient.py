@@ -13,7 +13,7 @@ from sktime_lsgt._model.states import States
 from sktime_lsgt._model.structure import Model, Structure
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, exp
-from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, where
+from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._numerics.records import Record, Rows
 
 
@@ -110,8 +110,10 @@ def _through_seasons(
         d_value = d_surprise / (track.left[i] + recurring)
         d_left += d_value
         d_log_level -= d_surprise
-        d_now, d_before = _through_confirmation(track.excess[i], recurring, d_value)
-        d.states.excess += d.states.slot_excess[slot] + d_now
+        d_before = splat(0.0)
+        if not st.is_nothing(track.excess[i]):
+            d_now, d_before = _through_confirmation(track.excess[i], recurring, d_value)
+            d.states.excess += d.states.slot_excess[slot] + d_now
         d.states.slot_excess[slot] = d_before
     d.states.level += d_log_level / track.level[i]
     return d_left
@@ -137,7 +139,7 @@ def _through_advance(
     if model.has_gauge:
         centre, reach = track.centre[i - 1], eq.reach(p, gap)
         deviation = track.adjusted[i] - st.expected_value(p, track.level[i - 1], centre, gap)
-        size, limit = absolute(deviation), reach * p.bound * track.size[i - 1]
+        size = absolute(deviation)
         d_recent = model.recent_rate[i] * d.states.size
         d_usual = model.usual_rate[i] * d.states.usual_size
         d.states.size -= d_recent
@@ -145,7 +147,8 @@ def _through_advance(
         d_size, d_excess = st.per_reach(p, d_recent + d_usual, gap), d.states.excess
         d_deviation, d.states.excess = where(deviation > 0.0, d_size, -d_size), splat(0.0)
 
-        if model.holds_back and not everywhere(size <= limit):
+        if not st.is_nothing(track.excess[i]):
+            limit = reach * p.bound * track.size[i - 1]
             confirmed = st.confirmed_part(track.excess[i], track.excess[i - 1])
             d_carried, smoothed = d_level + d_left, 1.0 - p.step_share
             d.p.step_share += confirmed * (d_carried * (1.0 - gain) - d_error)

@@ -12,15 +12,16 @@ from sktime_lsgt._model.structure import Model
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import empty_product, exp, log, log_of, multiply
 from sktime_lsgt._numerics.lanes import Lanes, splat
-from sktime_lsgt._numerics.records import Record, Rows, rows
+from sktime_lsgt._numerics.records import Record, Rows
 
 
 class Track(Record):
     """What the forward passes leave behind, with a row for each observation."""
 
-    states: States  # After the last observation.
     sum_log_factors: Lanes
+    states: States  # After the last observation.
     adjusted: Rows
+    log_adjusted: Rows
     # The states after each observation.
     level: Rows
     log_level: Rows
@@ -50,10 +51,9 @@ class Track(Record):
 
 def new_track(n_observations: int, n_slots: int, n_periods: int) -> Track:
     """Allocate a track."""
-    fields = {"states": st.new_states(n_slots), "sum_log_factors": 0.0}
-    fields |= {name: rows(n_observations * n_periods) for name in ("surprise", "recurring")}
-    others = Track.__annotations__.keys() - fields.keys()
-    return Track(**fields, **{name: rows(n_observations) for name in others})
+    counts = dict.fromkeys(Track.__annotations__, n_observations)
+    counts["surprise"] = counts["recurring"] = n_observations * n_periods
+    return Track(**counts | {"states": st.new_states(n_slots)})
 
 
 @kernel
@@ -102,16 +102,18 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
                 inverse_factor = exp(-log_factor)
             sum_log_factors += log_factor
             track.adjusted[i] = model.value[i] * inverse_factor
+            track.log_adjusted[i] = model.log_value[i] - log_factor
             track.stretch[i] = eq.variance_stretch(model, p, inverse_factor, model.gap[i])
         for i in range(start, stop):
             track.left[i] = st.advance(model, p, states, i, track.adjusted[i])
             _note_states(track, i)
         for i in range(start, stop):
             log_level = track.log_level[i] = log(track.level[i])
+            left, excess, log_adjusted = track.left[i], track.excess[i], track.log_adjusted[i]
             for j in range(model.n_periods):
                 k = i * model.n_periods + j
                 track.surprise[k], track.recurring[k] = st.advance_season(
-                    states, model.slot[k], p.zeta[j], track.left[i], track.excess[i], log_level
+                    states, model.slot[k], p.zeta[j], left, excess, log_level, log_adjusted
                 )
     track.sum_log_factors = sum_log_factors
 

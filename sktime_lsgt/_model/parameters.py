@@ -3,7 +3,7 @@
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.lanes import Lanes
-from sktime_lsgt._numerics.records import OwnLanes, Record, Rows, rows
+from sktime_lsgt._numerics.records import OwnLanes, Record, Rows
 
 
 class Parameters(Record):
@@ -39,11 +39,7 @@ SCALARS = tuple(name for name, kind in Parameters.__annotations__.items() if kin
 
 def new_parameters(structure: Structure) -> Parameters:
     """Allocate parameters, all zero."""
-    return Parameters(
-        zeta=rows(structure.n_zetas),
-        effects=rows(structure.n_effects),
-        **dict.fromkeys(SCALARS, 0.0),
-    )
+    return Parameters(zeta=structure.n_zetas, effects=structure.n_effects)
 
 
 class Trace(Record):

@@ -10,7 +10,7 @@ from sktime_lsgt._model.structure import Model
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
 from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, where
-from sktime_lsgt._numerics.records import OwnLanes, Record, Rows, rows
+from sktime_lsgt._numerics.records import OwnLanes, Record, Rows
 
 # What is held back or confirmed leaves a value or a level at least this share of what it was.
 _LEAST_SHARE = 1e-3
@@ -37,8 +37,7 @@ class States(Record):
 
 def new_states(n_slots: int) -> States:
     """Allocate states."""
-    tables = {"seasons": rows(n_slots), "slot_excess": rows(n_slots)}
-    return States(**dict.fromkeys(States.__annotations__, 0.0) | tables)
+    return States(seasons=n_slots, slot_excess=n_slots)
 
 
 @kernel
@@ -176,15 +175,23 @@ def next_local_trend(p: Parameters, local: Lanes, error: Lanes, gap: float) -> L
 
 
 @inline
+def is_nothing(excess: Lanes) -> bool:
+    """Tell whether no lane has an excess, as is usual. Much work can then be skipped."""
+    return everywhere(absolute(excess) <= 0.0)
+
+
+@inline
 def advance_season(
-    states: States, slot: int, zeta: Lanes, value: Lanes, excess: Lanes, log_level: Lanes
+    states: States, slot: int, zeta: Lanes, left: Lanes, excess: Lanes, log_level: Lanes, log_adjusted: Lanes
 ) -> tuple[Lanes, Lanes]:
     """Move a log factor by ζ times its surprise. Returns that, and the excess that recurred.
 
     A season believes an excess as far as the slot's last one confirms it.
     """
-    recurring = confirmed_part(excess, states.slot_excess[slot])
-    surprise = log(maximum(value + recurring, _LEAST_SHARE * value)) - log_level
-    states.seasons[slot] += zeta * surprise
+    recurring, log_value = splat(0.0), log_adjusted
+    if not is_nothing(excess):
+        recurring = confirmed_part(excess, states.slot_excess[slot])
+        log_value = log(maximum(left + recurring, _LEAST_SHARE * left))
+    states.seasons[slot] += zeta * (log_value - log_level)
     states.slot_excess[slot] = excess
-    return surprise, recurring
+    return log_value - log_level, recurring

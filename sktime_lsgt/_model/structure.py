@@ -113,6 +113,7 @@ class Model(Record):
     basis_slot: Ints
     basis_weight: Floats
     value: Floats
+    log_value: Floats
     gap: Floats  # Missing steps just before each step.
     # How far each step moves the gauge's recent measures, and its usual size.
     recent_rate: Floats
@@ -161,6 +162,7 @@ def lay_out(structure: Structure, positions: Ints, values: Floats, gaps: Ints, x
         basis_slot=np.concatenate(slots),
         basis_weight=np.concatenate(weights),
         value=values,
+        log_value=np.log(np.maximum(values, 1e-300)),
         gap=gaps,
         slot=slot,
         x_start=np.searchsorted(x_row, np.arange(len(x) + 1)),

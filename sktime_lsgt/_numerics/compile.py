@@ -1,6 +1,8 @@
 """How kernels are compiled, cached and called."""
 
+import contextlib
 import functools
+import gc
 import hashlib
 import sys
 from collections.abc import Callable, Iterator
@@ -57,10 +59,22 @@ def entry_point(function: Callable[P, R]) -> Callable[P, R]:
         compiled = dispatcher()
         if compiled.overloads:
             return compiled(*args, **kwargs)
-        with event.install_listener("numba:compile", _Announcer(compiled)):
+        with event.install_listener("numba:compile", _Announcer(compiled)), _no_collection():
             return compiled(*args, **kwargs)
 
     return call
+
+
+@contextlib.contextmanager
+def _no_collection() -> Iterator[None]:
+    """Pause the garbage collector, which would take a tenth of numba's time and free little."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def interruptible(count: int, work_each: int) -> Iterator[tuple[int, int]]:

@@ -7,6 +7,7 @@ fields are NumPy arrays; in a kernel `record.alpha` is `Lanes`, and so is `recor
 
 import functools
 import operator
+import struct
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -78,56 +79,75 @@ _FIELD_TYPES = {
 }
 
 
+# How `struct` packs each kind of field into two words. `Lanes` start as zeros.
+_PACKING = {Lanes: f"{8 * WIDTH}x", float: "d8x", Pair: "2d", Rows: "2q", OwnLanes: "2q", Floats: "2q", Ints: "2q"}
+
+
 class Record:
     """Base of records, whose annotations declare their fields, with or without a default.
 
-    Kernels may assign `Lanes` fields and the items of arrays; all else is constant for them.
-    Python may change arrays in place, but cannot rebind a field.
+    `Lanes` start as zeros, and so do `Rows` that are given as a count. Kernels may assign `Lanes`
+    fields and the items of arrays; all else is constant for them. Python may change arrays in
+    place, but cannot rebind a field.
     """
 
     _numba_type_: _RecordType
+    _block: Rows  # The struct, and then the rows that were given as a count.
+    _places: dict[str, Any]  # Where the arrays lie in the block. Few are ever read from Python.
     _fields: ClassVar[dict[str, tuple[Any, int]]]  # The type, or None for a record, and first word.
-    _n_words: ClassVar[int]
-    _view: ClassVar[str | None] = None
+    _struct: ClassVar[struct.Struct]
 
     def __init_subclass__(cls) -> None:
-        cls._fields, position = {}, 0
+        cls._fields, layout = {}, "="
         for name, annotation in cls.__annotations__.items():
-            cls._fields[name] = _FIELD_TYPES.get(annotation), position
-            if annotation == OwnLanes:
-                cls._view = name
-            position += WIDTH if annotation == Lanes else 2
-        cls._n_words = position
+            cls._fields[name] = _FIELD_TYPES.get(annotation), struct.calcsize(layout) // 8
+            layout += _PACKING.get(annotation, "q8x")
+        cls._struct = struct.Struct(layout)
 
     def __init__(self, **values: Any) -> None:
-        floats = rows(self._n_words // WIDTH + 1).ravel()
-        words, variant = floats.view(np.int64), []
+        own, annotations = self.__dict__, type(self).__annotations__
+        end = -(-self._struct.size // _CACHE_LINE)
+        counts = [x for k, x in values.items() if type(x) is int and annotations.get(k) is Rows]
+        block = own["_block"] = rows(end + sum(counts))
+        address = own["_address"] = block.ctypes.data
+        words, variant, places = [], [], own.setdefault("_places", {})
         for name, (kind, at) in self._fields.items():
-            if name == self._view:
-                values[name] = floats[:at].reshape(-1, WIDTH)
+            annotation = annotations[name]
+            if annotation is Lanes:  # They come first, so each fills a row.
+                places[name] = at // WIDTH
+                continue
+            if annotation is OwnLanes:
+                words += address, at // WIDTH
+                places[name] = slice(at // WIDTH)
+                continue
             value = values[name] if name in values else getattr(self, name)
-            if kind is LANES:
-                floats[at : at + WIDTH] = value
-                value = floats[at : at + WIDTH]
-            elif isinstance(kind, _SpanType):
-                value = np.ascontiguousarray(value, "i8" if kind.item is types.int64 else "f8")
-                words[at] = value.ctypes.data
-                words[at + 1] = value.size // WIDTH if kind.item is LANES else value.size
+            if annotation is Rows and type(value) is int:
+                words += address + end * _CACHE_LINE, value
+                places[name] = slice(end, end := end + value)
+                continue
+            if isinstance(kind, _SpanType):
+                value = np.ascontiguousarray(value, "i8" if annotation is Ints else "f8")
+                words += value.ctypes.data, value.size // (WIDTH if annotation is Rows else 1)
             elif kind is None:
-                words[at] = value._address
+                words.append(value._address)
                 variant.append((name, value._numba_type_))
-            elif isinstance(kind, types.UniTuple):
-                floats[at : at + 2] = value
+            elif annotation is Pair:
+                words += value
             else:
-                (floats if kind is types.float64 else words)[at] = value
-                if kind is types.boolean and type(self).__annotations__[name] == Switch:
+                words.append(value if annotation is float else int(value))
+                if annotation is Switch:
                     variant.append((name, bool(value)))
-            self.__dict__[name] = value  # Also keeps alive what the struct points to.
-        kind = _record_type(type(self), tuple(variant))  # type: ignore[arg-type]
-        self.__dict__.update(_struct=words, _address=words.ctypes.data, _numba_type_=kind)
+            own[name] = value  # Also keeps alive what the struct points to.
+        self._struct.pack_into(block.data, 0, *words)
+        own["_numba_type_"] = _record_type(type(self), tuple(variant))  # type: ignore[arg-type]
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self._places:
+            raise AttributeError(f"{type(self).__name__} has no value for {name!r}.")
+        return self._block[self._places[name]]
 
     def replace(self, **changes: Any) -> Self:
-        """Make a record that differs in some fields."""
+        """Make a record that differs in some fields. It must hold no lanes."""
         return type(self)(**vars(self) | changes)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -176,28 +196,28 @@ class _FieldTyping(templates.AttributeTemplate):
         return record.fields[name][0] if name in record.fields else None
 
 
-def _word_pointer(builder: Any, struct: Any, at: int, kind: Any = _WORD) -> Any:
-    return builder.bitcast(builder.gep(struct, [_WORD(at)]), kind.as_pointer())
+def _word_pointer(builder: Any, start: Any, at: int, kind: Any = _WORD) -> Any:
+    return builder.bitcast(builder.gep(start, [_WORD(at)]), kind.as_pointer())
 
 
-def _load_constant(builder: Any, struct: Any, at: int, kind: Any = _WORD) -> Any:
-    value = builder.load(_word_pointer(builder, struct, at, kind), align=8)
+def _load_constant(builder: Any, start: Any, at: int, kind: Any = _WORD) -> Any:
+    value = builder.load(_word_pointer(builder, start, at, kind), align=8)
     # Lets LLVM hoist the load out of loops that write to arrays.
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
 
 
 @lower_getattr_generic(_RecordType)
-def _get_field(context: Any, builder: Any, record: Any, struct: Any, name: str) -> Any:
+def _get_field(context: Any, builder: Any, record: Any, start: Any, name: str) -> Any:
     kind, at = record.fields[name]
     value_type = context.get_value_type(kind)
     if kind == LANES:
-        return builder.load(_word_pointer(builder, struct, at, value_type), align=8)
+        return builder.load(_word_pointer(builder, start, at, value_type), align=8)
     if isinstance(kind, _SpanType):
-        return _word_pointer(builder, struct, at)
+        return _word_pointer(builder, start, at)
     if kind == types.boolean:
-        return builder.trunc(_load_constant(builder, struct, at), value_type)
-    return _load_constant(builder, struct, at, value_type)
+        return builder.trunc(_load_constant(builder, start, at), value_type)
+    return _load_constant(builder, start, at, value_type)
 
 
 @lower_setattr_generic(_RecordType)

@@ -16,7 +16,7 @@ from sktime_lsgt._numerics.lanes import (
     to_bits,
     where,
 )
-from sktime_lsgt._numerics.records import Record, Rows
+from sktime_lsgt._numerics.records import OwnLanes, Record, Rows
 
 STATE_ROWS = 4
 # Each try succeeds more often than not, so only NaN parameters use them all up.
@@ -31,6 +31,7 @@ class Stream(Record):
     b: Lanes
     c: Lanes
     d: Lanes
+    state: OwnLanes
 
 
 def seed_rows(rng: np.random.Generator, n_streams: int) -> Rows:
@@ -41,8 +42,9 @@ def seed_rows(rng: np.random.Generator, n_streams: int) -> Rows:
 
 def new_stream(rng: np.random.Generator) -> Stream:
     """Seed a stream from a NumPy generator."""
-    a, b, c, d = seed_rows(rng, 1)
-    return Stream(a=a, b=b, c=c, d=d)
+    stream = Stream()
+    stream.state[:] = seed_rows(rng, 1)
+    return stream
 
 
 @inline
@@ -169,30 +171,6 @@ def poisson(stream: Stream, rate: Lanes) -> Lanes:
     z, root = normal(stream), sqrt(rate)
     large = rate + root * z + (z * z - 1.0) / 6.0 - z * (z * z + 2.0) / (72.0 * root)
     return where(small, count, nearest(maximum(large, 0.0)))
-
-
-@kernel
-def truncated_normal(stream: Stream, mean: Lanes, sd: Lanes, low: float, high: float) -> Lanes:
-    """Draw from N(mean, sd²) within (low, high).
-
-    Proposals are normal if the interval holds the bulk, and otherwise exponential from the
-    nearer bound (Robert, 1995).
-    """
-    sign = where(mean > 0.5 * (low + high), -1.0, 1.0)
-    near = where(sign > 0.0, low - mean, mean - high) / sd
-    width = (high - low) / sd
-    rate = 0.5 * (near + sqrt(near * near + 4.0))
-    mass = 1.0 - exp(-rate * width)
-    depth = splat(-1.0)  # From the nearer bound, which keeps its precision far in the tail.
-    for _ in range(_MAX_TRIES):
-        tail = -log(1.0 - mass * uniform(stream)) / rate
-        miss = near + tail - rate
-        tail = where(exponential(stream) > 0.5 * miss * miss, tail, -1.0)
-        proposal = where(near < -1.0, normal(stream) - near, tail)
-        depth = where((depth <= 0.0) & (proposal < width), proposal, depth)
-        if everywhere(depth > 0.0):
-            break
-    return where(sign > 0.0, low, high) + sign * sd * maximum(depth, splat(0.0))
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.history import start_history
+from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._inputs.values import fingerprint, to_floats
 from sktime_lsgt._panel.cells import Cell, derive_seed, split_with_frequency
 from sktime_lsgt._panel.jobs import Runner
@@ -76,8 +76,7 @@ def _gather(panel: Panel, results: dict[Cell, Any]) -> tuple[Panel, Faults]:
 def _fit(
     settings: Settings, y: pd.Series, X: pd.DataFrame | None, seed: int
 ) -> tuple[FittedSeries, str]:
-    fitted = fit_series(start_history(y, X, settings.domain), settings, seed)
-    return fitted, convergence_fault(fitted)
+    return _sample(start_history(y, X, settings.domain), settings, seed)
 
 
 def _update(
@@ -86,5 +85,9 @@ def _update(
     history = fitted.history.merge(y, X, settings.domain, fitted.standardiser.constants)
     if not resample and fitted.can_follow(history):
         return fitted._replace(history=history), None
-    fitted = fit_series(history, settings, fitted.root_seed)
-    return fitted, convergence_fault(fitted)
+    return _sample(history, settings, fitted.root_seed)
+
+
+def _sample(history: History, settings: Settings, seed: int) -> tuple[FittedSeries, str]:
+    fitted, is_settled = fit_series(history, settings, seed)
+    return fitted, "" if is_settled else convergence_fault(fitted)

@@ -37,10 +37,10 @@ def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Populatio
     population = settings.population or Population(frequency, {})
     given = settings.budget
     budget = Budget(
-        _N_CHAINS, min(given.n_burnin, _N_BURNIN), min(given.n_samples, _N_SAMPLES), runs_on=False
+        _N_CHAINS, min(given.n_burnin, _N_BURNIN), min(given.n_samples, _N_SAMPLES)
     )
     for k in range(_N_ROUNDS):
-        job = partial(_examine, settings._replace(population=population, budget=budget))
+        job = partial(_examine, settings._replace(population=population, budget=budget, runs_on=False))
         arguments = {cell: (histories[cell], tasks[cell][2] + k + 1) for cell in chosen}
         groups: dict[str, list[Evidence]] = {}
         for each in run(f"pretrain, round {k + 1} of {_N_ROUNDS}", job, arguments).values():
@@ -69,4 +69,4 @@ def _read(settings: Settings, y: pd.Series, X: pd.DataFrame | None) -> History:
 
 
 def _examine(settings: Settings, history: History, seed: int) -> Evidence:
-    return gather_evidence(fit_series(history, settings, seed))
+    return gather_evidence(fit_series(history, settings, seed)[0])

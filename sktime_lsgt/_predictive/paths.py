@@ -11,12 +11,11 @@ from sktime_lsgt._model.states import new_states
 from sktime_lsgt._model.structure import Structure, lay_out
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
-from sktime_lsgt._numerics.records import Floats, Ints, rows
-from sktime_lsgt._numerics.variates import new_stream, seed_rows
+from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.variates import Stream, seed_rows
 from sktime_lsgt._predictive.walk import (
     HELD_SHARE,
-    TREND_FITTED,
-    TREND_TAKEN,
+    TRENDS,
     UNWANTED,
     UPDATED_LEVEL,
     VALUE,
@@ -30,6 +29,7 @@ _FLOOR, _CEILING = 1e-6, 1e30
 _CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
 # Of the paths on each side. Under heavy tails, these few would decide a plain mean.
 _TAMED_SHARE = 0.005
+_PATHS = "origin", "path", "twin"
 _FEW_DRAWS = 64  # Enough for a median of what the data all but fixes.
 
 
@@ -71,8 +71,7 @@ class Predictor(NamedTuple):
 
     def paths(self, steps: Ints, n_paths: int, quantity: int = VALUE) -> Floats:
         """Report a quantity at rising `steps`, as steps × paths."""
-        n_pairs, n_draws = -(-n_paths // 2), self.draws["alpha"].size
-        out = self._walk(quantity, steps, np.arange(n_pairs) * n_draws // n_pairs)
+        out = self._walk(quantity, steps, self._evenly(-(-n_paths // 2)))
         if n_paths % (2 * WIDTH):  # Cut whole pairs, not the twins of the last lanes.
             out = out.swapaxes(2, 3)
         return out.reshape(len(steps), -1)[:, :n_paths]
@@ -110,19 +109,20 @@ class Predictor(NamedTuple):
         `expected` needs no bearing out.
         """
         n_errors = max(int(np.count_nonzero(~np.isnan(self.values))) - 1, 1)
-        fitted, taken = (
-            float(np.median(self._spread(each, self._last_step, _FEW_DRAWS))) / n_errors
-            for each in (TREND_FITTED, TREND_TAKEN)
-        )
+        sums = self._walk(TRENDS, self._last_step, self._evenly(_FEW_DRAWS))[0]
+        fitted, taken = (np.median(sums, axis=(0, 2)) / n_errors).tolist()
         return fitted - sorted([expected, fitted, taken])[1]
 
     @property
     def _last_step(self) -> Ints:
         return np.array([len(self.values) - 1])
 
+    def _evenly(self, count: int) -> Ints:
+        return np.arange(count) * self.draws["alpha"].size // count
+
     def _spread(self, quantity: int, steps: Ints, count: int) -> Floats:
         """Walk evenly spread draws, and return steps × draws."""
-        out = self._walk(quantity, steps, np.arange(count) * self.draws["alpha"].size // count)
+        out = self._walk(quantity, steps, self._evenly(count))
         return out[:, :, 0].reshape(len(steps), -1)[:, :count]
 
     def _walk(self, quantity: int, steps: Ints, chosen: Ints) -> Floats:
@@ -137,8 +137,12 @@ class Predictor(NamedTuple):
         row = np.full(length, UNWANTED)
         row[steps] = np.arange(len(steps))
 
-        trace = to_trace(self.draws, chosen)
-        n_entries = trace.length
+        dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
+        n_entries, by_lane = len(dealt), self._repeats_draws()
+        trace = to_trace(self.draws, dealt.reshape(WIDTH, -1).T if by_lane else dealt)
+        is_fresh = np.ones(n_entries, np.int64)
+        if by_lane and steps[0] >= n_known:
+            is_fresh[1:] = _differs(trace.scalars, n_entries) | _differs(trace.effects, n_entries)
         rng = np.random.default_rng(self.seed)
         walk = Walk(
             model=lay_out(self.structure, self.positions[:length], values, gaps, self.x[:length]),
@@ -150,19 +154,28 @@ class Predictor(NamedTuple):
             floor=_FLOOR * np.nanmin(self.values),
             ceiling=_CEILING * np.nanmax(self.values),
             trace=trace,
+            is_fresh=is_fresh,
             seeds=seed_rows(rng, n_entries),
             quantity=quantity,
             row=row,
-            out=rows(len(steps) * n_entries * 2),
+            out=len(steps) * n_entries * 2,
             p=new_parameters(self.structure),
-            stream=new_stream(rng),
-            path=self._new_path(),
-            twin=self._new_path(),
+            stream=Stream(),
+            **{name: Path(states=new_states(self.structure.n_slots)) for name in _PATHS},
         )
         for start, stop in interruptible(n_entries, length + len(walk.model.basis_slot) // 32):
             walk_draws(walk, start, stop)
-        return walk.out.reshape(len(steps), n_entries, 2, WIDTH)
+        out = walk.out.reshape(len(steps), n_entries, 2, WIDTH)
+        if by_lane:
+            return np.moveaxis(out, 3, 1).reshape(len(steps), n_entries, WIDTH, 2).swapaxes(2, 3)
+        return out
 
-    def _new_path(self) -> Path:
-        zeros = dict.fromkeys(Path.__annotations__, 0.0)
-        return Path(**zeros | {"states": new_states(self.structure.n_slots)})
+    def _repeats_draws(self) -> bool:
+        """Tell whether a short run has repeated its draws. A repeat can then skip the history."""
+        redrawn = self.draws["log_dispersion" if self.structure.counts else "chi2"]
+        return bool((redrawn[:, 1:] == redrawn[:, :-1]).all(axis=0).any())
+
+
+def _differs(rows: Floats, n_entries: int) -> np.ndarray:
+    """Tell whether each entry of a trace but the first differs from the one before."""
+    return np.diff(rows.reshape(n_entries, -1), axis=0).any(axis=1)

@@ -14,9 +14,10 @@ from sktime_lsgt._numerics.records import Ints, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
 # What a walk can report for a step: its value, a count's mean, a part of its forecast, or else what
-# is known once it has been observed. The last two are sums over the series so far.
+# is known once it has been observed. The last is two sums over the series so far: of the global
+# trend that was fitted, and in the twin's place, of the trend that the states took in.
 VALUE, MEAN, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(7)
-UPDATED_LEVEL, HELD_SHARE, TREND_FITTED, TREND_TAKEN = range(7, 11)
+UPDATED_LEVEL, HELD_SHARE, TRENDS = range(7, 10)
 UNWANTED = -1
 # A last value that was held back may yet prove real. In this share of paths, some of it lasts.
 _LASTING_CHANCE = 0.06
@@ -27,7 +28,6 @@ _SKEW_MEMORY = 0.9
 class Path(Record):
     """Where one path in each lane stands."""
 
-    states: States
     log_level: Lanes
     held: Lanes  # What was held back of the last value.
     # The level's largest step in the data, and the size of the runner-up.
@@ -36,6 +36,7 @@ class Path(Record):
     # The log factors start with a mean of zero, but soak up some of a trend. Components report
     # that drift as part of the level.
     drift: Lanes
+    states: States
 
 
 class Walk(Record):
@@ -55,12 +56,14 @@ class Walk(Record):
     floor: float
     ceiling: float
     trace: Trace
+    is_fresh: Ints  # Zero for an entry that can start from the last one's history.
     seeds: Rows  # A stream for each entry of the trace.
     quantity: int
     row: Ints  # For each step, its row in the output, or UNWANTED.
     out: Rows  # Rows × trace entries × twins.
     p: Parameters
     stream: Stream
+    origin: Path  # Where the history left off.
     path: Path
     twin: Path
 
@@ -70,8 +73,10 @@ def walk_draws(walk: Walk, start: int, stop: int) -> None:
     """Walk entries `start` to `stop` of the trace."""
     for entry in range(start, stop):
         load(walk.p, walk.trace, entry)
-        _follow_history(walk, entry)
-        _copy_path(walk.path, walk.twin)
+        if walk.is_fresh[entry]:
+            _follow_history(walk, entry)
+        _copy_path(walk.origin, walk.path)
+        _copy_path(walk.origin, walk.twin)
         variates.reseed(walk.stream, walk.seeds, entry)
         if walk.model.counts:
             _simulate_counts(walk, entry)
@@ -81,11 +86,11 @@ def walk_draws(walk: Walk, start: int, stop: int) -> None:
 
 @inline
 def _follow_history(walk: Walk, entry: int) -> None:
-    model, p, path = walk.model, walk.p, walk.path
+    model, p, path = walk.model, walk.p, walk.origin
     states = path.states
     st.start(model, p, states, walk.first)
-    path.log_level, path.drift, outcome = log(states.level), splat(0.0), splat(0.0)
-    path.held = path.largest_step = path.second_step = none = splat(0.0)
+    path.log_level, fitted, taken = log(states.level), splat(0.0), splat(0.0)
+    path.drift = path.held = path.largest_step = path.second_step = none = splat(0.0)
     for i in range(walk.n_known):
         wanted = walk.row[i] != UNWANTED
         if wanted and walk.quantity < UPDATED_LEVEL:
@@ -99,34 +104,37 @@ def _follow_history(walk: Walk, entry: int) -> None:
                 error, crossed = _draw_error(walk)
                 _predict(walk, path, i, none, _with_skew(p, error, crossed), 2 * entry)
                 _predict(walk, path, i, none, _with_skew(p, -error, crossed), 2 * entry + 1)
-        if walk.quantity == HELD_SHARE:
-            outcome = splat(0.0)
+        held_share = none
         if i > walk.first and model.value[i] >= 0:
-            log_factor = eq.log_factor(model, p, states.seasons, i)
+            log_factor, gap = eq.log_factor(model, p, states.seasons, i), model.gap[i]
             if model.counts:
-                st.advance_count(p, states, model.gap[i], model.value[i], exp(log_factor))
-            elif walk.quantity < HELD_SHARE:
-                _advance(walk, path, i, model.value[i] * exp(-log_factor))
+                st.advance_count(p, states, gap, model.value[i], exp(log_factor))
+            elif walk.quantity == TRENDS:
+                trends = _advance_trends(walk, i, model.value[i] * exp(-log_factor))
+                fitted, taken = fitted + trends[0], taken + trends[1]
             else:
-                outcome += _observe(walk, i, model.value[i] * exp(-log_factor))
-        if wanted and walk.quantity >= UPDATED_LEVEL:
-            _report(walk, i, 2 * entry, states.level if walk.quantity == UPDATED_LEVEL else outcome)
+                adjusted = model.value[i] * exp(-log_factor)
+                deviation = adjusted - st.expected_value(p, states.level, states.centre, gap)
+                _advance(walk, path, i, adjusted)
+                if walk.quantity == HELD_SHARE:
+                    held_share = where(absolute(path.held) > 0.0, path.held / deviation, 0.0)
+        if wanted and walk.quantity == TRENDS:
+            _report(walk, i, 2 * entry, fitted)
+            _report(walk, i, 2 * entry + 1, taken)
+        elif wanted and walk.quantity >= UPDATED_LEVEL:
+            _report(walk, i, 2 * entry, held_share if walk.quantity == HELD_SHARE else states.level)
 
 
 @inline
-def _observe(walk: Walk, i: int, adjusted: Lanes) -> Lanes:
-    """Move the path past an observation, and return that step's part of the quantity."""
-    p, path, gap = walk.p, walk.path, walk.model.gap[i]
-    states, level, log_level = path.states, path.states.level, path.log_level
-    deviation = adjusted - st.expected_value(p, states.level, states.centre, gap)
+def _advance_trends(walk: Walk, i: int, adjusted: Lanes) -> tuple[Lanes, Lanes]:
+    """Move the path past an observation, and return that step's part of the two `TRENDS`."""
+    p, path, gap = walk.p, walk.origin, walk.model.gap[i]
+    states, level = path.states, path.states.level
+    fitted = p.gamma * eq.global_weight(p, path.log_level, gap)
     short_term = eq.local_trend(p, states.local, gap) + eq.autoregression(p, states.error, gap)
     # In noisy data the level and the seasons can drift far apart, and the trend scales with it.
     undrifted = exp(p.rho * path.drift)
     _advance(walk, path, i, adjusted)
-    if walk.quantity == HELD_SHARE:
-        return where(absolute(path.held) > 0.0, path.held / deviation, 0.0)
-    if walk.quantity == TREND_FITTED:
-        return undrifted * p.gamma * eq.global_weight(p, log_level, gap)
     step = undrifted * ((states.level - level) / st.level_gain(p, gap) - states.error)
     last_break = _break(path)
     size, largest = absolute(step), absolute(path.largest_step)
@@ -135,7 +143,7 @@ def _observe(walk: Walk, i: int, adjusted: Lanes) -> Lanes:
     # Had the step come as errors, the short-term terms would have explained their share of it.
     unexplained = 1.0 - p.ar - p.lambda_ * p.alpha
     recurring_step = step - (_break(path) - last_break)
-    return undrifted * (states.error - short_term) + unexplained * recurring_step
+    return undrifted * fitted, undrifted * (states.error - short_term) + unexplained * recurring_step
 
 
 @inline
@@ -144,14 +152,14 @@ def _break(path: Path) -> Lanes:
     return path.largest_step - clip(path.largest_step, -path.second_step, path.second_step)
 
 
-@inline
-def _copy_path(path: Path, twin: Path) -> None:
-    twin.log_level, twin.drift = path.log_level, path.drift
-    for k in range(len(path.states.scalars)):
-        twin.states.scalars[k] = path.states.scalars[k]
-    for slot in range(len(path.states.seasons)):
-        twin.states.seasons[slot] = path.states.seasons[slot]
-        twin.states.slot_excess[slot] = path.states.slot_excess[slot]
+@kernel
+def _copy_path(source: Path, target: Path) -> None:
+    target.log_level, target.drift, target.held = source.log_level, source.drift, source.held
+    for k in range(len(source.states.scalars)):
+        target.states.scalars[k] = source.states.scalars[k]
+    for slot in range(len(source.states.seasons)):
+        target.states.seasons[slot] = source.states.seasons[slot]
+        target.states.slot_excess[slot] = source.states.slot_excess[slot]
 
 
 @inline
@@ -233,10 +241,11 @@ def _advance(walk: Walk, path: Path, i: int, adjusted: Lanes) -> None:
     left = st.advance(model, p, states, i, adjusted)
     path.held = states.excess - st.confirmed_part(states.excess, last_excess)
     path.log_level = log(states.level)
+    log_adjusted = log(adjusted) if model.n_periods else path.log_level
     for j in range(model.n_periods):
         slot = model.slot[i * model.n_periods + j]
         surprise, _ = st.advance_season(
-            states, slot, p.zeta[j], left, states.excess, path.log_level
+            states, slot, p.zeta[j], left, states.excess, path.log_level, log_adjusted
         )
         path.drift += p.zeta[j] * surprise * (1.0 / walk.periods[j])
 

@@ -9,7 +9,7 @@ from sktime_lsgt._model.likelihood import Track, new_track
 from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._model.priors import GRID_SIZE, Grids, Priors, grids
 from sktime_lsgt._model.structure import Model, Structure
-from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows, rows
+from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
 
@@ -59,18 +59,18 @@ def new_chain(
         p=p,
         track=track,
         gradient=new_gradient(structure),
-        psi2=rows(structure.n_effects),
-        delta2=rows(len(structure.group_sizes)),
+        psi2=structure.n_effects,
+        delta2=len(structure.group_sizes),
         group_start=np.cumsum([0, *structure.group_sizes]),
         group_scale=np.where(learnt, learnt, scales),
         is_learnt=learnt > 0,
-        precision=rows(n_observations),
-        mean=rows(n_observations),
-        proposed=rows(n_observations),
-        square=rows(n_observations),
-        power=rows(n_observations),
-        power_ratio=rows(n_observations),
-        log_weights=rows(GRID_SIZE),
+        precision=n_observations,
+        mean=n_observations,
+        proposed=n_observations,
+        square=n_observations,
+        power=n_observations,
+        power_ratio=n_observations,
+        log_weights=GRID_SIZE,
     )
     chain.psi2[:] = 1.0
     for group, effects in enumerate(np.split(p.effects, chain.group_start[1:-1])):

@@ -23,7 +23,7 @@ from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import exp, log
 from sktime_lsgt._numerics.lanes import Lanes, splat
-from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows, rows
+from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows
 from sktime_lsgt._sampler import bounded, conjugate
 from sktime_lsgt._sampler.chain import Chain
 
@@ -99,7 +99,7 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
         cauchy_precision=cauchy_scale**-2,
         normal_precision=normal_scale**-2,
         prior_mean=np.zeros(effects + structure.n_effects),
-        prior_precision=rows(effects + structure.n_effects),
+        prior_precision=effects + structure.n_effects,
     )
     # How far a parameter near zero moves for each unit of its coordinate.
     zero = np.sqrt(1 - np.sqrt(np.clip(-low / span, 0, 1)))

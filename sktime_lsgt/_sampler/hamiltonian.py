@@ -12,7 +12,7 @@ from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
 from sktime_lsgt._numerics.elementary import exp
 from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, where
-from sktime_lsgt._numerics.records import Record, Rows, rows
+from sktime_lsgt._numerics.records import Record, Rows
 from sktime_lsgt._sampler import coordinates, metric
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.coordinates import Coordinates
@@ -26,10 +26,10 @@ _LARGE_GAIN = 10.0
 class Hamiltonian(Record):
     """The step's settings and scratch."""
 
-    at: Coordinates
-    metric: Metric
     step_size: Lanes
     acceptance: Lanes  # The last proposal's chance.
+    at: Coordinates
+    metric: Metric
     origin: Rows
     position: Rows
     momentum: Rows
@@ -38,16 +38,10 @@ class Hamiltonian(Record):
 
 def new_hamiltonian(at: Coordinates) -> Hamiltonian:
     """Allocate the step."""
-    return Hamiltonian(
-        at=at,
-        metric=metric.new_metric(at.size),
-        step_size=0.3,
-        acceptance=0.0,
-        origin=rows(at.size),
-        position=rows(at.size),
-        momentum=rows(at.size),
-        scratch=rows(at.size),
-    )
+    scratch = dict.fromkeys(("origin", "position", "momentum", "scratch"), at.size)
+    step = Hamiltonian(at=at, metric=metric.new_metric(at.size), **scratch)
+    step.step_size[:] = 0.3
+    return step
 
 
 @kernel

@@ -16,13 +16,15 @@ from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import empty_product, exp, log_of, multiply
 from sktime_lsgt._numerics.lanes import Lanes, lane, splat, sqrt, where
-from sktime_lsgt._numerics.records import Floats, Record, Rows, rows
+from sktime_lsgt._numerics.records import Floats, Record, Rows
 from sktime_lsgt._sampler import metric
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.metric import Metric
 
 # With more effects than this the surrogate is too rough for a jump to be accepted.
 _MAX_EFFECTS = 32
+# These cost little beside the true likelihood.
+_N_ROUNDS, _DELTA_STEPS, _DELTA_STEP = 2, 2, 1.5
 
 
 class Jump(Record):
@@ -56,13 +58,13 @@ def new_jump(structure: Structure, priors: Priors) -> Jump:
         pull=np.zeros(n),
         centre=np.zeros(n),
         slope=np.zeros(n),
-        prior_precision=rows(n),
-        mean=rows(n),
-        column=rows(n),
-        covariance=rows(n * n),
-        old_effects=rows(n),
-        old_psi2=rows(n),
-        old_delta2=rows(len(structure.group_sizes)),
+        prior_precision=n,
+        mean=n,
+        column=n,
+        covariance=n * n,
+        old_effects=n,
+        old_psi2=n,
+        old_delta2=len(structure.group_sizes),
     )
 
 
@@ -81,8 +83,8 @@ def draw_effects_and_variances(chain: Chain, jump: Jump, misfit: Lanes) -> None:
 
     # A sequence of reversible updates is reversible if it runs backwards half of the time.
     backwards = lane(variates.uniform(chain.stream), 0) < 0.5
-    for turn in range(2):
-        if (turn == 0) == backwards:
+    for turn in range(2 * _N_ROUNDS):
+        if (turn % 2 == 0) == backwards:
             _update_psi(chain, jump, backwards)
         else:
             _update_delta(chain, jump, backwards)
@@ -134,19 +136,20 @@ def _log_evidence(chain: Chain, jump: Jump) -> Lanes:
 
 @inline
 def _update_delta(chain: Chain, jump: Jump, backwards: bool) -> None:
-    """Take a random step in each group's log δ."""
+    """Take random steps in each group's log δ."""
     n_groups = len(chain.delta2)
     for turn in range(n_groups):
         group = n_groups - 1 - turn if backwards else turn
         if chain.group_start[group] == chain.group_start[group + 1]:
             continue
-        scale, old = chain.group_scale[group], chain.delta2[group]
-        before = _log_evidence(chain, jump)
-        ratio = exp(variates.normal(chain.stream))
-        new = chain.delta2[group] = old * ratio * ratio
-        prior_ratio = ratio * (scale * scale + old) / (scale * scale + new)
-        chance = prior_ratio * exp(_log_evidence(chain, jump) - before)
-        chain.delta2[group] = where(variates.uniform(chain.stream) < chance, new, old)
+        scale, before = chain.group_scale[group], _log_evidence(chain, jump)
+        for _ in range(_DELTA_STEPS):
+            old, ratio = chain.delta2[group], exp(_DELTA_STEP * variates.normal(chain.stream))
+            new = chain.delta2[group] = old * ratio * ratio
+            prior_ratio = ratio * (scale * scale + old) / (scale * scale + new)
+            after = _log_evidence(chain, jump)
+            accepted = variates.uniform(chain.stream) < prior_ratio * exp(after - before)
+            chain.delta2[group], before = where(accepted, new, old), where(accepted, after, before)
 
 
 @inline

@@ -9,7 +9,7 @@ import numpy as np
 from sktime_lsgt._numerics.compile import kernel
 from sktime_lsgt._numerics.elementary import maximum
 from sktime_lsgt._numerics.lanes import splat, sqrt
-from sktime_lsgt._numerics.records import Floats, Record, Rows, rows
+from sktime_lsgt._numerics.records import Floats, Record, Rows
 
 # Coordinates past these are treated as uncorrelated, which keeps a sweep linear in their number.
 # It must cover the most effects that a jump moves, and the 14 scalars that can precede them.
@@ -33,8 +33,8 @@ def new_metric(size: int) -> Metric:
         n_dense=n_dense,
         information_diagonal=np.zeros(size),
         information=np.zeros((n_dense, n_dense)),
-        inverse_diagonal=rows(size),
-        factor=rows(n_dense * n_dense),
+        inverse_diagonal=size,
+        factor=n_dense * n_dense,
     )
 
 

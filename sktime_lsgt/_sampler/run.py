@@ -1,5 +1,7 @@
-"""Drives the sampler: start, burn in, draw, and draw on while the chains disagree."""
+"""Drives the sampler: start, burn in, draw, and draw on while that would change the forecast."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,6 @@ from sktime_lsgt._model.structure import Structure, lay_out
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.variates import new_stream
-from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._sampler.chain import new_chain
 from sktime_lsgt._sampler.coordinates import new_coordinates
 from sktime_lsgt._sampler.hamiltonian import new_hamiltonian
@@ -20,7 +21,10 @@ from sktime_lsgt._sampler.start import starting_parameters
 from sktime_lsgt._sampler.survey import survey_starts
 from sktime_lsgt._sampler.sweep import run_sweeps
 
-_ACCEPTED_DISAGREEMENT = 0.064
+# A longer series has a narrower posterior, so past this length it gets fewer sweeps. The length
+# grows with the root of the number of parameters, from that of a daily season.
+_FULL_LENGTH, _USUAL_PARAMETERS = 130, 20
+_LEAST_SHARE, _LEAST_BURNIN_SHARE = 0.1, 0.7
 _MAX_THINNING = 8
 # Observations × sweeps, a second or two of work, past which a run is not extended.
 _MAX_WORK = 1_200_000
@@ -32,7 +36,6 @@ class Budget(NamedTuple):
     n_chains: int
     n_burnin: int
     n_samples: int
-    runs_on: bool = True  # While the chains disagree.
 
 
 def sample_posterior(
@@ -41,8 +44,9 @@ def sample_posterior(
     data: Observations,
     budget: Budget,
     rng: np.random.Generator,
-) -> tuple[Draws, float]:
-    """Sample the posterior given the observed steps. Returns the chains' `disagreement` too."""
+    is_settled: Callable[[Draws], bool] = lambda _: True,
+) -> Draws:
+    """Sample the posterior given the observed steps, until the draws are settled or cost too much."""
     steps, positions, values, x = data
     model = lay_out(structure, positions, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
     own = data.without([basis.profile for basis in structure.seasons], structure.centres)
@@ -63,14 +67,21 @@ def sample_posterior(
                 run_sweeps(*group, trace, start, stop, n_burnin)
         return from_traces(structure, traces, budget.n_chains)
 
+    n_parameters = len(structure.scalars) + structure.n_effects
+    share = min(_FULL_LENGTH * max(n_parameters / _USUAL_PARAMETERS, 1) ** 0.5 / len(steps), 1.0)
+    length = math.ceil(budget.n_samples * max(share, _LEAST_SHARE))
+    longest = min(_MAX_THINNING * length, _MAX_WORK // (work * len(groups)))
     # The mass matrix needs one sweep of tuning at the least.
-    length = budget.n_samples
-    draws = every = draw(max(budget.n_burnin, 1), length)
-    longest = min(_MAX_THINNING * length, _MAX_WORK // (work * len(groups))) * budget.runs_on
-    while (spread := disagreement(draws)) > _ACCEPTED_DISAGREEMENT and 1.5 * length <= longest:
-        more = draw(0, length // 2)
-        length += length // 2
+    every = draw(max(round(budget.n_burnin * max(share, _LEAST_BURNIN_SHARE)), 1), length)
+    while not is_settled(draws := _space_out(every, budget.n_samples)) and 1.5 * length <= longest:
+        more = draw(0, math.ceil(length / 2))
+        length += math.ceil(length / 2)
         every = {name: np.concatenate([every[name], more[name]], axis=1) for name in every}
-        kept = np.arange(1, budget.n_samples + 1) * length // budget.n_samples - 1
-        draws = {name: each.take(kept, axis=1) for name, each in every.items()}
-    return draws, spread
+    return draws
+
+
+def _space_out(draws: Draws, count: int) -> Draws:
+    """Take so many draws of each chain at even spacing, which thins a long run and repeats a short."""
+    length = draws["alpha"].shape[1]
+    kept = (np.arange(1, count + 1) * length - 1) // count
+    return draws if length == count else {name: each.take(kept, 1) for name, each in draws.items()}

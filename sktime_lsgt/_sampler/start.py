@@ -1,6 +1,7 @@
 """Starting values: near what the data suggest, and different in each chain."""
 
 import numpy as np
+from scipy import special
 
 from sktime_lsgt._model.parameters import Parameters, new_parameters
 from sktime_lsgt._model.priors import (
@@ -33,14 +34,10 @@ def starting_parameters(
     variance = (np.sum((changes - drift) ** 2) + priors.pseudo_square) / max(len(changes), 1)
 
     p = new_parameters(structure)
-    p.alpha[:] = rng.uniform(0.2, 0.9, WIDTH)
-    p.zeta[:] = rng.uniform(0.02, 0.2, p.zeta.shape)
+    p.alpha[:] = special.betaincinv(*priors.alpha, rng.uniform(0.15, 0.75, WIDTH))
+    p.zeta[:] = special.betaincinv(*priors.zeta, rng.uniform(0.1, 0.5, p.zeta.shape))
     if structure.has_local_trend:
         p.beta[:] = rng.uniform(0.2, 0.9, WIDTH) / (4 if structure.seasons else 1)
-    if priors.learnt_scales[2:].any():
-        p.alpha[:], p.zeta[:] = (
-            a / (a + b) * rng.uniform(0.6, 1, WIDTH) for a, b in (priors.alpha, priors.zeta)
-        )
     if structure.holds_back:
         p.bound[:] = LEAST_BOUND + (priors.largest_bound - LEAST_BOUND) * rng.uniform(
             0.1, 0.7, WIDTH

@@ -18,8 +18,8 @@ _ALPHA_EDGES = np.linspace(0, 1, WIDTH + 1) ** 1.5
 _ZETA_EDGES = np.linspace(0, 1, 6) ** 1.5
 _NUDGE = 1e-3
 _NU = 4.0
-# Beyond these sizes the survey would cost much of what the sampling does.
-_MAX_EFFECTS, _MAX_OBSERVATIONS = 32, 5000
+# Beyond these sizes the survey would cost much of what the sampling does, and its grid is too coarse.
+_MAX_EFFECTS, _MAX_OBSERVATIONS = 32, 500
 
 
 class _Probes(Record):
@@ -29,8 +29,7 @@ class _Probes(Record):
 def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> None:
     """Move α, ζ and the effects to grid points, drawn in proportion to their mass."""
     p, n = chain.p, len(chain.model.value) - 1
-    # Learnt priors have chosen between the modes already.
-    if priors.learnt_scales[2:].any():
+    if priors.learnt_scales[2:].any():  # The siblings have chosen between the modes.
         return
     if not (len(p.zeta) and len(p.effects) <= _MAX_EFFECTS and n < _MAX_OBSERVATIONS):
         return

@@ -17,6 +17,9 @@ from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
 
+# Once the chains have settled, a longer series' posterior is too narrow for these to be accepted.
+_LONGEST_FOR_LONG_MOVES = 500
+
 
 @entry_point
 def run_sweeps(
@@ -42,7 +45,7 @@ def run_sweeps(
         shrinkage.draw_effect_variances(chain)
         likelihood.forward(model, chain.p, chain.track)
         if not model.counts:
-            _draw_errors_and_trends(chain, sweep)
+            _draw_errors_and_trends(chain, sweep, 4 * sweep < n_burnin)
 
         if sweep < n_burnin:
             tuning.tune_step_size(step, sweep, n_burnin)
@@ -51,7 +54,7 @@ def run_sweeps(
 
 
 @inline
-def _draw_errors_and_trends(chain: Chain, sweep: int) -> None:
+def _draw_errors_and_trends(chain: Chain, sweep: int, is_early: bool) -> None:
     model = chain.model
     errors.draw_nu(chain)
 
@@ -62,11 +65,11 @@ def _draw_errors_and_trends(chain: Chain, sweep: int) -> None:
     errors.draw_scale(chain, sweep % 2 == 0)
     skew.find_means(chain)
     trend.draw_global_trend(chain)
-    if model.autoregressive:
-        trend.draw_ar(chain)
     if model.has_local_trend:
-        trend.draw_lambda(chain)
         if not model.n_periods:
             trend.draw_b1(chain)
-        smoothing.redraw_smoothing(chain)
+        if is_early or len(model.value) <= _LONGEST_FOR_LONG_MOVES:
+            smoothing.redraw_smoothing(chain)
+        elif model.n_periods:
+            return  # The track is up to date.
         likelihood.forward(model, chain.p, chain.track)

@@ -1,12 +1,11 @@
-"""Steps for the trends, given the errors' precisions: ρ, γ, λ, b₁ and the AR weight."""
+"""Steps for the trends, given the errors' precisions: ρ, γ and b₁."""
 
 from sktime_lsgt._model import equations as eq
-from sktime_lsgt._model.priors import AR_RANGE, GRID_SIZE, RHO_LOW, RHO_STEP
+from sktime_lsgt._model.priors import GRID_SIZE, RHO_LOW, RHO_STEP
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
 from sktime_lsgt._numerics.elementary import exp
-from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
-from sktime_lsgt._numerics.records import Rows
+from sktime_lsgt._numerics.lanes import splat, sqrt, where
 from sktime_lsgt._sampler import conjugate, skew
 from sktime_lsgt._sampler.chain import Chain
 
@@ -56,27 +55,6 @@ def draw_global_trend(chain: Chain) -> None:
 
 
 @kernel
-def draw_lambda(chain: Chain) -> None:
-    """Draw λ from its truncated normal conditional."""
-    p, x = chain.p, chain.power
-    for i in range(1, len(x)):
-        x[i] = eq.reach(p, chain.model.gap[i]) * chain.track.local[i - 1]
-    priors = chain.priors
-    prior = conjugate.draw_cauchy_prior(chain, p.lambda_, priors.lambda_centre, priors.s_lambda)
-    p.lambda_ = _draw_within(chain, x, p.lambda_, prior, (priors.least_lambda, 1.0))
-
-
-@kernel
-def draw_ar(chain: Chain) -> None:
-    """Draw the weight of the last error from its truncated normal conditional."""
-    p, x = chain.p, chain.power
-    for i in range(1, len(x)):
-        x[i] = eq.fade(chain.model.gap[i]) * chain.track.error[i - 1]
-    prior = conjugate.normal_prior(chain.priors.ar_centre, chain.priors.s_ar)
-    p.ar = _draw_within(chain, x, p.ar, prior, AR_RANGE)
-
-
-@kernel
 def draw_b1(chain: Chain) -> None:
     """Draw b₁, whose weight in the local trend falls by 1 - β with each observation."""
     p, x, decay = chain.p, chain.power, splat(1.0)
@@ -85,22 +63,7 @@ def draw_b1(chain: Chain) -> None:
         decay = where(decay > 1e-30, decay * (1.0 - p.beta), 0.0)  # Denormal numbers are slow.
     prior = conjugate.draw_cauchy_prior(chain, p.b1, 0.0, chain.priors.s_b1)
     sums = conjugate.regress(chain, x, chain.track.residual, p.b1, prior)
-    p.b1 = _settle(chain, x, p.b1, conjugate.draw(chain, sums))
-
-
-@kernel
-def _draw_within(
-    chain: Chain, x: Rows, current: Lanes, prior: conjugate.Sums, bounds: tuple[float, float]
-) -> Lanes:
-    precision, pull = conjugate.regress(chain, x, chain.track.residual, current, prior)
-    mean, deviation = pull / precision, 1.0 / sqrt(precision)
-    new = variates.truncated_normal(chain.stream, mean, deviation, bounds[0], bounds[1])
-    return _settle(chain, x, current, new)
-
-
-@kernel
-def _settle(chain: Chain, x: Rows, current: Lanes, new: Lanes) -> Lanes:
-    """Accept or reject a new coefficient of x, and leave the residuals to match."""
+    b1 = conjugate.draw(chain, sums)
     for i in range(1, len(x)):
-        chain.proposed[i] = chain.track.residual[i] - (new - current) * x[i]
-    return where(skew.accepts(chain) > 0.0, new, current)
+        chain.proposed[i] = chain.track.residual[i] - (b1 - p.b1) * x[i]
+    p.b1 = where(skew.accepts(chain) > 0.0, b1, p.b1)

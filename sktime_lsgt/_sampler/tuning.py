@@ -12,10 +12,10 @@ from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
 
-_TARGET_ACCEPTANCE = 0.75
+_TARGET_ACCEPTANCE = 0.7
 _MAX_STEP_SIZE = 1.5
 # A surrogate a little wider than the likelihood lets chains in its tails jump too.
-_SURROGATE_POWER = 0.8
+_SURROGATE_POWER = 0.7
 
 
 @inline

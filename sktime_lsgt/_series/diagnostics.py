@@ -11,7 +11,7 @@ from sktime_lsgt._sampler.agreement import MIN_DRAWS, disagreement
 from sktime_lsgt._series.fitted import FittedSeries
 
 PLAIN_DISAGREEMENT = 1.1
-# Below this value of the sampler's own screen, R-hat is not worth its cost.
+# Below this value of the sampler's own screen, the forecasts are not worth comparing.
 _SUSPICIOUS = 0.13
 # The same screen on each chain's forecasts. Here they differ by a quarter of the errors' scale.
 _MATTERS = 0.05
@@ -63,9 +63,7 @@ def summarise(fitted: FittedSeries, coverage: float) -> pd.DataFrame:
 
 
 def convergence_fault(fitted: FittedSeries) -> str:
-    """Name the worst parameter, if the chains disagree and their forecasts do too."""
-    if fitted.disagreement < _SUSPICIOUS or not _forecasts_differ(fitted):
-        return ""
+    """Name the worst parameter, if R-hat confirms that the chains disagree."""
     scalars = scalar_draws(fitted, most_factors=_MOST_CHECKED_FACTORS)
     r_hat = np.nan_to_num(_diagnose("rhat", np.stack([*scalars.values()])), posinf=np.inf)
     if r_hat.max() <= PLAIN_DISAGREEMENT:
@@ -73,14 +71,17 @@ def convergence_fault(fitted: FittedSeries) -> str:
     return f"r_hat is {r_hat.max():.2f} for {list(scalars)[r_hat.argmax()]}"
 
 
-def _forecasts_differ(fitted: FittedSeries) -> bool:
+def forecasts_differ(fitted: FittedSeries) -> bool:
+    """Tell whether the chains disagree, and their forecasts do too."""
+    if fitted.disagreement < _SUSPICIOUS:
+        return False
     paths = fitted.forecasts_by_chain(_CHECKED_STEPS, _CHECKED_PATHS)
     # The less the chains overlap, the less they have explored, and the less is forgiven.
     overlap = max(1 - fitted.disagreement, 0.01)
     values = fitted.scaling.to_working(fitted.history.y[fitted.used_steps()])
     least = overlap * _NEGLIGIBLE * (np.ptp(values) or values[0])
     distinct = len(paths) == 1 or np.ptp(np.median(paths, axis=1), axis=0).max() > least
-    return bool(distinct and disagreement({"paths": paths}) > overlap * _MATTERS)
+    return bool(distinct and disagreement({"paths": paths}) > _MATTERS)
 
 
 def to_dataset(fitted: FittedSeries) -> Any:

@@ -11,15 +11,17 @@ from sktime_lsgt._inputs.values import fingerprint, is_count
 from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations
-from sktime_lsgt._model.draws import compact
+from sktime_lsgt._model.draws import Draws, compact
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.presets import choose_gauge, choose_priors, choose_structure, own_noise
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._sampler.run import sample_posterior
 from sktime_lsgt._series import learnt
+from sktime_lsgt._series.diagnostics import forecasts_differ
 from sktime_lsgt._series.fitted import SAMPLING, FittedSeries
 from sktime_lsgt._series.population import Lessons
 from sktime_lsgt._series.settings import Settings
@@ -30,8 +32,8 @@ from sktime_lsgt._series.terms import Regression, choose_regression, choose_seas
 _SLOW, _STEADY, _CLEAR_MOVE = 10.0, 100.0, 3.0
 
 
-def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSeries:
-    """Sample the posterior given the history up to its cutoff."""
+def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[FittedSeries, bool]:
+    """Sample the posterior given the history up to its cutoff, and tell if the chains agree."""
     timeline, steps = history.timeline, history.observed_steps()
     likelihood, lessons = _choose_likelihood(history.y[steps], settings.likelihood), Lessons()
     if settings.population:
@@ -66,7 +68,6 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
     # The values make the seed, so that the columns of a frame do not share their noise.
     seed = root_seed << 64 | fingerprint(history.y[steps])
     rng = np.random.default_rng([seed, SAMPLING])
-    draws, disagreement = sample_posterior(structure, priors, data, budget, rng)
     fitted = FittedSeries(
         history=history,
         start=start,
@@ -77,15 +78,26 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> FittedSe
         standardiser=regression.standardiser,
         structure=structure,
         heteroscedastic=settings.heteroscedastic,
-        draws=compact(draws),
+        draws={},
         false_trend=0.0,
-        disagreement=disagreement,
+        disagreement=0.0,
         root_seed=root_seed,
         seed=seed,
     )
-    if structure.gauge is None:
-        return fitted
-    return fitted._replace(false_trend=fitted.own_predictor().find_false_trend(priors.gamma_centre))
+    is_settled = True
+
+    def review(draws: Draws) -> bool:
+        nonlocal fitted, is_settled
+        fitted = fitted._replace(draws=compact(draws), false_trend=0.0)
+        if settings.runs_on:
+            fitted = fitted._replace(disagreement=disagreement(draws))
+        if structure.gauge is not None and settings.runs_on:
+            false_trend = fitted.own_predictor().find_false_trend(priors.gamma_centre)
+            fitted = fitted._replace(false_trend=false_trend)
+        return (is_settled := not forecasts_differ(fitted))
+
+    sample_posterior(structure, priors, data, budget, rng, review)
+    return fitted, is_settled
 
 
 def _choose_likelihood(y: Floats, asked: str) -> str:

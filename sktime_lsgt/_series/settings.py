@@ -34,6 +34,7 @@ class Settings(NamedTuple):
     domain: Domain
     budget: Budget
     n_paths: int
+    runs_on: bool = True  # False suits a fit that will never forecast.
 
 
 def read_settings(given: Any) -> Settings:
