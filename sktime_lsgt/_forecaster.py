@@ -14,7 +14,8 @@ from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, update_panel
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
-from sktime_lsgt._series import diagnostics, tables
+from sktime_lsgt._series import diagnostics, posterior, tables
+from sktime_lsgt._series.forecast import Forecast
 from sktime_lsgt._series.population import from_table, to_table
 from sktime_lsgt._series.settings import Settings, draw_seed, read_settings, wants_mean
 from sktime_lsgt._sktime import layouts
@@ -264,18 +265,17 @@ class LSGTForecaster(PanelForecaster):
     @property
     def posterior_(self) -> dict[str, Floats]:
         """The draws of the model's parameters, shaped (chain, draw, ...)."""
-        return self._lone_series().posterior()
+        return posterior.named_draws(self._lone_series())
 
     @property
     def coef_(self) -> pd.Series:
         """The posterior mean coefficient of each column of X."""
-        fitted = self._lone_series()
-        return pd.Series(fitted.coefficients().mean(axis=(0, 1)), index=fitted.regressor_labels())
+        return posterior.mean_coefficients(self._lone_series())
 
     @property
     def holidays_(self) -> pd.DataFrame:
         """The factor of each holiday on its day, and on the days before and after."""
-        return tables.holiday_factors(self._lone_series())
+        return posterior.holiday_factors(self._lone_series())
 
     @property
     def outliers_(self) -> pd.DataFrame:
@@ -285,41 +285,39 @@ class LSGTForecaster(PanelForecaster):
     # Predicting
 
     def _tabulate(
-        self, table: Any, fh: ForecastingHorizon, X: Any, *arguments: Any
+        self, method: Any, fh: ForecastingHorizon, X: Any, *arguments: Any
     ) -> tuple[Panel, pd.DataFrame]:
-        """Join one of the `tables.Request` tables over the series."""
-        panel, mean = self._panel(), wants_mean(self.point)
-        request = tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths, mean)
-        answers = self._runner()(
-            "predict", partial(request.answer, table, *arguments), panel.pair(X)
-        )
+        """Call a method of `Forecast` for each series, and join the results."""
+        panel = self._panel()
+        request = tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths, method, arguments)
+        answers = self._runner()("predict", request.answer, panel.pair(X))
         if cautions := [(cell, each) for cell, (_, found) in answers.items() for each in found]:
             cell, caution = cautions[0]
             warn(caution if panel.is_lone else f"In {cell}: {caution}", obj=self)
         return panel, panel.join({cell: frame for cell, (frame, _) in answers.items()})
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> Any:
-        panel, points = self._tabulate(tables.Request.point, fh, X)
+        panel, points = self._tabulate(Forecast.point, fh, X, wants_mean(self.point))
         return layouts.as_point(panel, points, panel.columns)
 
     def _predict_quantiles(self, fh: Any, X: Any, alpha: list[float]) -> pd.DataFrame:
-        return layouts.by_variable(*self._tabulate(tables.Request.quantiles, fh, X, alpha), alpha)
+        return layouts.by_variable(*self._tabulate(Forecast.quantiles, fh, X, alpha), alpha)
 
     def _predict_interval(self, fh: Any, X: Any, coverage: list[float]) -> pd.DataFrame:
         levels = [0.5 + side * each / 2 for each in coverage for side in (-1, 1)]
-        panel, bounds = self._tabulate(tables.Request.quantiles, fh, X, levels)
+        panel, bounds = self._tabulate(Forecast.quantiles, fh, X, levels)
         return layouts.by_variable(panel, bounds, coverage, ["lower", "upper"])
 
     def _predict_var(self, fh: Any, X: Any = None, cov: bool = False) -> pd.DataFrame:
         if cov:
-            return self._tabulate(tables.Request.covariance, fh, X)[1]
-        panel, variances = self._tabulate(tables.Request.variance, fh, X)
+            return self._tabulate(Forecast.covariance, fh, X)[1]
+        panel, variances = self._tabulate(Forecast.variance, fh, X)
         return variances.set_axis(panel.variables, axis=1)
 
     def _predict_proba(self, fh: Any, X: Any, marginal: bool = True) -> Any:
         from sktime_lsgt._sktime.distribution import to_distribution
 
-        panel, paths = self._tabulate(tables.Request.paths, fh, X)
+        panel, paths = self._tabulate(Forecast.paths, fh, X)
         return to_distribution(paths, panel.variables, marginal)
 
     def predict_samples(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
@@ -341,7 +339,7 @@ class LSGTForecaster(PanelForecaster):
             Time × path. A panel adds its levels to the rows, and several variables add a level
             to the columns.
         """
-        return self._tabulate(tables.Request.paths, *self._read_request(fh, X))[1]
+        return self._tabulate(Forecast.paths, *self._read_request(fh, X))[1]
 
     def predict_components(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
         """Split the point forecast into its parts.
@@ -365,7 +363,9 @@ class LSGTForecaster(PanelForecaster):
             Time × component, with levels added as for `predict_samples`. `seasonal`,
             `regression` and `holiday` are factors, and the others are in the units of y.
         """
-        _, parts = self._tabulate(tables.Request.components, *self._read_request(fh, X))
+        _, parts = self._tabulate(
+            Forecast.components, *self._read_request(fh, X), wants_mean(self.point)
+        )
         # In a panel, a series of counts, or one too short for a season, lacks some terms.
         return parts.fillna(0.0)
 
@@ -424,8 +424,8 @@ class LSGTForecaster(PanelForecaster):
             dimension `series`, last.
         """
         panel = self._panel()
-        datasets = {cell.label: diagnostics.to_dataset(each) for cell, each in panel.series.items()}
-        return datasets[""] if panel.is_lone else diagnostics.stack_datasets(datasets)
+        datasets = {cell.label: posterior.to_dataset(each) for cell, each in panel.series.items()}
+        return datasets[""] if panel.is_lone else posterior.stack_datasets(datasets)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

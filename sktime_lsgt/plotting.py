@@ -9,7 +9,7 @@ import pandas as pd
 
 from sktime_lsgt._forecaster import LSGTForecaster
 from sktime_lsgt._model.priors import GRID_SIZE
-from sktime_lsgt._series.diagnostics import scalar_draws
+from sktime_lsgt._series.posterior import scalar_draws
 
 try:
     import matplotlib.pyplot as plt

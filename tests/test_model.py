@@ -18,7 +18,7 @@ from sktime_lsgt._numerics.variates import (
     student_t_and_size,
     uniform,
 )
-from sktime_lsgt._predictive import walk
+from sktime_lsgt._predictive import records as walk
 from sktime_lsgt._predictive.paths import Predictor
 from sktime_lsgt._sampler import coordinates, metric
 from sktime_lsgt._sampler.chain import new_chain

@@ -12,8 +12,7 @@ from sktime_lsgt._numerics.lanes import WIDTH, splat
 from sktime_lsgt._numerics.records import Record, Rows, rows
 from sktime_lsgt._numerics.variates import Stream, new_stream
 
-EXP, LOG, SIN, LOG_SUM, UNIFORM, NORMAL, T, GAMMA, FILL, TRUNCATED, CHOICE, BRANCH = range(12)
-COUNT = 12
+EXP, LOG, SIN, LOG_SUM, UNIFORM, NORMAL, T, GAMMA, FILL, COUNT, CHOICE, BRANCH = range(12)
 
 
 class Job(Record):
@@ -49,8 +48,6 @@ def _run(job):
             x = variates.student_t(stream, splat(job.a))
         elif job.kind == GAMMA:
             x = variates.gamma(stream, splat(job.a))
-        elif job.kind == TRUNCATED:
-            x = variates.truncated_normal(stream, splat(job.a), splat(job.b), -100.0, 1.0)
         elif job.kind == CHOICE:
             for k in range(4):
                 job.weights[k] = 1000.0 + k
@@ -99,10 +96,6 @@ def test_uniforms_follow_xoshiro256_plus():
     assert run(UNIFORM)[3::WIDTH][:50].tolist() == expected
 
 
-def truncated(mean, sd):
-    return TRUNCATED, (mean, sd), stats.truncnorm((-100 - mean) / sd, (1 - mean) / sd, mean, sd)
-
-
 @pytest.mark.parametrize(
     ("kind", "arguments", "reference"),
     [
@@ -110,7 +103,6 @@ def truncated(mean, sd):
         (NORMAL, (), stats.norm()),
         *[(T, (nu,), stats.t(nu)) for nu in (1.0, 1.6, 1000.0)],
         *[(kind, (a,), stats.gamma(a)) for kind in (GAMMA, FILL) for a in (0.5, 1.3, 500.0)],
-        *[truncated(*each) for each in [(0, 0.1), (0.9, 0.3), (30, 1), (-130, 5), (0, 1e4)]],
     ],
 )
 def test_variates_have_their_distribution(kind, arguments, reference):

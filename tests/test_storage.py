@@ -15,7 +15,7 @@ from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._panel import storage
 from tests.series import fit, monthly, panel, seasonal
 from tests.stored import layouts
-from tests.stored.make import describe
+from tests.stored.make import SETTINGS, describe
 
 STORED = Path(__file__).parent / "stored"
 
@@ -87,6 +87,10 @@ def test_models_of_every_format_open_whole(version):
     for name, model in models.items():
         assert model.robust is True and model.clone().robust is True
         assert (model.holidays is None) == ("events" not in name)
+        later = {"likelihood": "student-t", "point": "median", "bounds": None, "pool": False}
+        assert all(
+            model.get_params()[k] == SETTINGS.get(name, {}).get(k, x) for k, x in later.items()
+        )
         found = describe(name, model)
         assert found["index"] == expected[name].pop("index")
         for key, values in expected[name].items():

@@ -158,7 +158,9 @@ class Timeline(NamedTuple):
 
 
 @functools.lru_cache(maxsize=32)
-def _find_span(origin: Any, dtype: Any, freq: Any, clock: str | None, first: int, count: int) -> pd.Index:
+def _find_span(
+    origin: Any, dtype: Any, freq: Any, clock: str | None, first: int, count: int
+) -> pd.Index:
     """Label steps once for all the series that share them. pandas is slow over months."""
     return Timeline(pd.Index([origin], dtype), freq, clock)._span(first, count)
 

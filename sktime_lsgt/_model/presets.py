@@ -1,15 +1,15 @@
 """The model and priors that each preset gives to a series in working units."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.changes import mean_size, median_size, root_mean_square, typical_change
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Gauge, Structure
-from sktime_lsgt._numerics.records import Floats, Ints, Pair
+from sktime_lsgt._numerics.records import Floats, Pair
 
 # The pseudo-residual's least size, as a share of the mean level: for any series, and for one too
 # short to show its errors.
@@ -22,8 +22,6 @@ _LEAST_SIZE = 0.05  # Of the gauge, as a share of the typical change.
 _WIDEST_FIRST_SPREAD = 0.3
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
 _GAMMA_SCALE_WHEN_SHORT = 1e-3
-# A difference counts for at most this many times the median of those that are not zero.
-_LARGEST_CHANGE = 20.0
 _WIDEST_LEVEL_SPREAD = 0.7  # Of a log level of counts, before the fit.
 _FIRST_COUNTS = 6  # That place the first level.
 
@@ -59,7 +57,7 @@ def choose_gauge(
     values, n_changes = data.values, len(data.values) - 1
     if len(values) < _MIN_OBSERVATIONS and log_size is None:
         return None
-    change = _typical_change(data.positions, np.log(values), seasons, _median_size)
+    change = typical_change(data.positions, np.log(values), seasons, median_size)
     if log_size is not None:
         trust = 1 - 1 / (1 + n_changes * log_size[1] ** 2 / 2) if change else 0.0
         change = change**trust * np.exp((1 - trust) * min(log_size[0], 0.0))
@@ -77,7 +75,7 @@ def choose_gauge(
 
 def own_noise(data: Observations, seasons: tuple[SeasonalBasis, ...]) -> float:
     """Give the mean size of the data's changes, less any wild ones."""
-    return _typical_change(data.positions, data.values, seasons, _mean_size)
+    return typical_change(data.positions, data.values, seasons, mean_size)
 
 
 def choose_priors(
@@ -124,7 +122,7 @@ def _count_priors(data: Observations, structure: Structure) -> Priors:
     first = counts[: max([_FIRST_COUNTS, *(basis.period for basis in structure.seasons[:1])])]
     mean = (counts.sum() + 0.5) / len(counts)
     first_mean = (first.sum() + mean) / (len(first) + 1)
-    noise = _typical_change(data.positions, counts, structure.seasons, _root_mean_square) ** 2 / 2
+    noise = typical_change(data.positions, counts, structure.seasons, root_mean_square) ** 2 / 2
     spread = min(np.sqrt(counts.var() + mean) / mean, _WIDEST_LEVEL_SPREAD)
     return Priors(
         mean_level=mean,
@@ -154,34 +152,3 @@ def _smoothing_priors(
         return (1.0, 20.0), (1.0, 8.0)
     # An AR term leaves the level less to explain.
     return ((1.0, 1.5) if structure.autoregressive else _PAPER), (1.0, 8.0)
-
-
-def _typical_change(
-    positions: Ints,
-    values: Floats,
-    seasons: tuple[SeasonalBasis, ...],
-    size: Callable[[Floats], float],
-) -> float:
-    """Take the least size of the differences: between neighbours, or across a period."""
-    changes = [size(np.diff(values))]
-    for steps, basis in zip(positions.T, seasons, strict=True):
-        partner = np.searchsorted(np.maximum.accumulate(steps), steps - basis.period)
-        paired = steps[partner] == steps - basis.period
-        if 2 * paired.sum() >= basis.period:  # A few pairs can agree by chance.
-            across = size((values - values[partner])[paired])
-            changes.append(max(across, 1e-3 * changes[0]))
-    return float(min(changes))
-
-
-def _root_mean_square(differences: Floats) -> float:
-    return float(np.sqrt(np.sum(differences**2) / (len(differences) + 1)))
-
-
-def _median_size(differences: Floats) -> float:
-    sizes = np.abs(differences[differences != 0])
-    return float(np.median(sizes)) if len(sizes) else 0.0
-
-
-def _mean_size(differences: Floats) -> float:
-    cap = _LARGEST_CHANGE * _median_size(differences)
-    return float(np.minimum(np.abs(differences), cap).sum()) / max(len(differences), 1)

@@ -182,7 +182,13 @@ def is_nothing(excess: Lanes) -> bool:
 
 @inline
 def advance_season(
-    states: States, slot: int, zeta: Lanes, left: Lanes, excess: Lanes, log_level: Lanes, log_adjusted: Lanes
+    states: States,
+    slot: int,
+    zeta: Lanes,
+    left: Lanes,
+    excess: Lanes,
+    log_level: Lanes,
+    log_adjusted: Lanes,
 ) -> tuple[Lanes, Lanes]:
     """Move a log factor by ζ times its surprise. Returns that, and the excess that recurred.
 

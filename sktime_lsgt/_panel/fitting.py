@@ -30,7 +30,7 @@ def list_tasks(y: pd.DataFrame, X: pd.DataFrame | None, seed: int) -> tuple[Pane
     rows = None if None in parts else y.index.droplevel(-1).unique()
     tasks, seen = Tasks(), set()
     for cell in list_cells(rows, y.columns):
-        if x_parts and cell.row not in x_parts:
+        if X is not None and x_parts[cell.row] is None:
             raise ValueError(f"X has no rows for {cell}.")
         values = parts[cell.row].iloc[:, 0] if cell.column is None else parts[cell.row][cell.column]
         # A fit mixes its values into its seed, so a column needs its name there only to tell it
@@ -38,7 +38,7 @@ def list_tasks(y: pd.DataFrame, X: pd.DataFrame | None, seed: int) -> tuple[Pane
         key = cell.row, cell.column is None or fingerprint(to_floats(values))
         own_seed = derive_seed(seed, cell if key in seen else cell._replace(column=None))
         seen.add(key)
-        tasks[cell] = values, x_parts.get(cell.row), own_seed
+        tasks[cell] = values, x_parts[cell.row], own_seed
     return Panel(rows, y.columns, {}), tasks
 
 

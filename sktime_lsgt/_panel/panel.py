@@ -1,5 +1,6 @@
 """The fitted series of a frame, and the joining of their results."""
 
+from collections import defaultdict
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -53,16 +54,13 @@ class Panel(NamedTuple):
                 cell = Cell(row, None if one_column and y.shape[1] == 1 else column)
                 if cell not in self.series:
                     raise ValueError(f"y holds {cell}, which the fit did not have.")
-                tasks[cell] = self.series[cell], values, x_parts.get(row, x_parts.get(None))
+                tasks[cell] = self.series[cell], values, x_parts[row]
         return tasks
 
     def pair(self, X: pd.DataFrame | None, *between: Any) -> dict[Cell, tuple[Any, ...]]:
         """Give each series its fit, any other arguments, and its regressors."""
         x_parts = split_regressors(X)
-        return {
-            cell: (fitted, *between, x_parts.get(cell.row, x_parts.get(None)))
-            for cell, fitted in self.series.items()
-        }
+        return {cell: (fitted, *between, x_parts[cell.row]) for cell, fitted in self.series.items()}
 
     def join(self, frames: dict[Cell, pd.DataFrame]) -> pd.DataFrame:
         """Stack frames by row, with those of several columns side by side."""
@@ -90,6 +88,7 @@ def list_cells(rows: pd.Index | None, columns: pd.Index) -> list[Cell]:
     ]
 
 
-def split_regressors(X: pd.DataFrame | None) -> dict[Hashable, pd.DataFrame]:
-    """Split X by row. An X that is indexed by time alone serves all, under the label None."""
-    return {} if X is None else split_rows(X)
+def split_regressors(X: pd.DataFrame | None) -> dict[Hashable, pd.DataFrame | None]:
+    """Give each row its part of X, or None. An X that is indexed by time alone serves all."""
+    parts = {} if X is None else split_rows(X)
+    return defaultdict(lambda: parts.get(None), parts)

@@ -1,7 +1,7 @@
 """Sample paths and last levels, in working units."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.variates import Stream, seed_rows
-from sktime_lsgt._predictive.walk import (
+from sktime_lsgt._predictive.records import (
     HELD_SHARE,
     TRENDS,
     UNWANTED,
@@ -21,8 +21,8 @@ from sktime_lsgt._predictive.walk import (
     VALUE,
     Path,
     Walk,
-    walk_draws,
 )
+from sktime_lsgt._predictive.walk import walk_draws
 
 # Relative to the smallest and the largest observation.
 _FLOOR, _CEILING = 1e-6, 1e30
@@ -176,6 +176,6 @@ class Predictor(NamedTuple):
         return bool((redrawn[:, 1:] == redrawn[:, :-1]).all(axis=0).any())
 
 
-def _differs(rows: Floats, n_entries: int) -> np.ndarray:
+def _differs(rows: Floats, n_entries: int) -> Any:
     """Tell whether each entry of a trace but the first differs from the one before."""
     return np.diff(rows.reshape(n_entries, -1), axis=0).any(axis=1)

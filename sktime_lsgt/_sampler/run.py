@@ -46,7 +46,7 @@ def sample_posterior(
     rng: np.random.Generator,
     is_settled: Callable[[Draws], bool] = lambda _: True,
 ) -> Draws:
-    """Sample the posterior given the observed steps, until the draws are settled or cost too much."""
+    """Sample the posterior, and go on until the draws are settled or cost too much."""
     steps, positions, values, x = data
     model = lay_out(structure, positions, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
     own = data.without([basis.profile for basis in structure.seasons], structure.centres)
@@ -81,7 +81,7 @@ def sample_posterior(
 
 
 def _space_out(draws: Draws, count: int) -> Draws:
-    """Take so many draws of each chain at even spacing, which thins a long run and repeats a short."""
+    """Take so many evenly spaced draws, which thins a long run and repeats a short one."""
     length = draws["alpha"].shape[1]
     kept = (np.arange(1, count + 1) * length - 1) // count
     return draws if length == count else {name: each.take(kept, 1) for name, each in draws.items()}

@@ -18,7 +18,7 @@ _ALPHA_EDGES = np.linspace(0, 1, WIDTH + 1) ** 1.5
 _ZETA_EDGES = np.linspace(0, 1, 6) ** 1.5
 _NUDGE = 1e-3
 _NU = 4.0
-# Beyond these sizes the survey would cost much of what the sampling does, and its grid is too coarse.
+# Beyond these sizes the survey would cost as much as the sampling, and its grid is too coarse.
 _MAX_EFFECTS, _MAX_OBSERVATIONS = 32, 500
 
 

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from sktime_lsgt._numerics.records import Ints
 from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.forecast import Forecast
 
 
-def cautions(fitted: FittedSeries, steps: Ints, X: pd.DataFrame | None) -> Iterator[str]:
-    """Word a warning for each such place among some steps."""
+def cautions(forecast: Forecast) -> Iterator[str]:
+    """Word a warning for each such place."""
+    fitted, steps = forecast.fitted, forecast.steps
     history, standardiser = fitted.history, fitted.standardiser
     if (standardiser.code >= 0).any():
-        x = history.regressors(steps, X, standardiser.constants)[steps]
-        for k in np.unique(standardiser.source[standardiser.unseen(x).any(axis=0)]):
+        for k in np.unique(standardiser.source[standardiser.unseen(forecast.x[steps]).any(axis=0)]):
             yield (
                 f"X's column {history.columns[k]!r} has a category that the fit did not see. "
                 "It has no effect."

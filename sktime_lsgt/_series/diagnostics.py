@@ -1,16 +1,14 @@
-"""Summaries, convergence checks and the export of a posterior."""
-
-from typing import Any
+"""A posterior's summary, and the checks of its convergence."""
 
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._limits import MAX_PERIOD, MAX_PERIODS
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._sampler.agreement import MIN_DRAWS, disagreement
 from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.posterior import scalar_draws
 
-PLAIN_DISAGREEMENT = 1.1
+_HIGH_R_HAT = 1.1
 # Below this value of the sampler's own screen, the forecasts are not worth comparing.
 _SUSPICIOUS = 0.13
 # The same screen on each chain's forecasts. Here they differ by a quarter of the errors' scale.
@@ -19,36 +17,10 @@ _MATTERS = 0.05
 _NEGLIGIBLE = 0.015
 _CHECKED_STEPS, _CHECKED_PATHS = 12, 400
 _MOST_CHECKED_FACTORS = 53  # R-hat takes a millisecond for each.
-_ITEM_DIMENSIONS = {
-    "zeta": "period",
-    "initial_seasonal": "season",
-    "coefficients": "regressor",
-    "holiday_effects": "holiday",
-}
 
 
 class ConvergenceWarning(UserWarning):
     """The chains of a fit disagree about the forecast, so it depends on the seed."""
-
-
-def scalar_draws(
-    fitted: FittedSeries, most_factors: int = MAX_PERIOD * MAX_PERIODS
-) -> dict[str, Floats]:
-    """Split the posterior into scalars, with names such as ``initial_seasonal[3]``.
-
-    Of more than `most_factors` initial seasonal factors, it takes that many at even spacing.
-    """
-    scalars = {}
-    for name, draws in fitted.posterior().items():
-        if draws.ndim == 2:
-            scalars[name] = draws
-        else:
-            labels = _item_labels(fitted, name)
-            stride = -(-len(labels) // most_factors) if name == "initial_seasonal" else 1
-            scalars |= {
-                f"{name}[{labels[i]}]": draws[..., i] for i in range(0, len(labels), stride)
-            }
-    return scalars
 
 
 def summarise(fitted: FittedSeries, coverage: float) -> pd.DataFrame:
@@ -66,7 +38,7 @@ def convergence_fault(fitted: FittedSeries) -> str:
     """Name the worst parameter, if R-hat confirms that the chains disagree."""
     scalars = scalar_draws(fitted, most_factors=_MOST_CHECKED_FACTORS)
     r_hat = np.nan_to_num(_diagnose("rhat", np.stack([*scalars.values()])), posinf=np.inf)
-    if r_hat.max() <= PLAIN_DISAGREEMENT:
+    if r_hat.max() <= _HIGH_R_HAT:
         return ""
     return f"r_hat is {r_hat.max():.2f} for {list(scalars)[r_hat.argmax()]}"
 
@@ -82,50 +54,6 @@ def forecasts_differ(fitted: FittedSeries) -> bool:
     least = overlap * _NEGLIGIBLE * (np.ptp(values) or values[0])
     distinct = len(paths) == 1 or np.ptp(np.median(paths, axis=1), axis=0).max() > least
     return bool(distinct and disagreement({"paths": paths}) > _MATTERS)
-
-
-def to_dataset(fitted: FittedSeries) -> Any:
-    """Put the posterior in an ``xarray.Dataset``."""
-    try:
-        import xarray
-    except ImportError as error:
-        raise ImportError("to_xarray needs xarray, which is in the 'arviz' extra.") from error
-    variables = {}
-    for name, draws in fitted.posterior().items():
-        coords: dict[str, Any] = {"chain": range(len(draws)), "draw": range(draws.shape[1])}
-        if draws.ndim == 3:
-            coords[_ITEM_DIMENSIONS[name]] = _item_labels(fitted, name)
-        variables[name] = xarray.DataArray(draws, coords, dims=list(coords))
-    return xarray.Dataset(variables)
-
-
-def stack_datasets(datasets: dict[str, Any]) -> Any:
-    """Join the datasets of several series. What a series lacks is NaN."""
-    import xarray
-
-    names = pd.Index(list(datasets), name="series", dtype=object)
-    stacked = xarray.concat(
-        list(datasets.values()),
-        names,
-        data_vars="all",
-        coords="minimal",
-        compat="equals",
-        join="outer",
-    )
-    return stacked.transpose("chain", "draw", ..., "series")
-
-
-def _item_labels(fitted: FittedSeries, name: str) -> list[Any]:
-    periods = [each.length for each in fitted.cycles]
-    if name == "coefficients":
-        return [str(column) for column in fitted.regressor_labels()]
-    if name == "holiday_effects" and fitted.holidays is not None:
-        return fitted.holidays.names
-    if name == "zeta":
-        return periods
-    if len(periods) == 1:
-        return list(range(fitted.cycles[0].n_slots))
-    return [f"{each.length}:{slot}" for each in fitted.cycles for slot in range(each.n_slots)]
 
 
 def _diagnose(statistic: str, draws: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._series import posterior
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.population import Lesson, Lessons
 
@@ -45,15 +46,12 @@ def gather_evidence(fitted: FittedSeries) -> Evidence:
             scalars["b1"] = draws["b1"] / mean
 
     x = fitted.design(history.x[: steps[-1] + 1])[steps]
-    coefficients = np.concatenate(fitted.regression_effects())
-    coefficients[:, : len(fitted.standardiser.weight)] *= fitted.standardiser.weight
-    effects = {
-        name: (float(each.mean()), float(each.var()))
-        for name, each, varies in zip(
-            fitted.effect_names(), coefficients.T, np.ptp(x, axis=0), strict=True
-        )
-        if varies
-    }
+    names = fitted.standardiser.effect_names(history.columns, history.categories)
+    names += fitted.holidays.effect_names() if fitted.holidays else []
+    columns = zip(
+        names, np.concatenate(posterior.effects(fitted)).T, np.ptp(x, axis=0), strict=True
+    )
+    effects = {name: (each.mean(), each.var()) for name, each, varies in columns if varies}
 
     seasons, first = {}, 0
     for cycle in fitted.cycles:

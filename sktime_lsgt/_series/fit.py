@@ -92,7 +92,7 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
         if settings.runs_on:
             fitted = fitted._replace(disagreement=disagreement(draws))
         if structure.gauge is not None and settings.runs_on:
-            false_trend = fitted.own_predictor().find_false_trend(priors.gamma_centre)
+            false_trend = fitted.predictor().find_false_trend(priors.gamma_centre)
             fitted = fitted._replace(false_trend=false_trend)
         return (is_settled := not forecasts_differ(fitted))
 

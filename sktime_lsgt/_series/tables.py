@@ -6,63 +6,36 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.holidays import DAYS
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.cautions import cautions
 from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.forecast import Forecast
 
 
 class Request(NamedTuple):
-    """A horizon, the number of paths to read it from, and whether its point is their mean."""
+    """A horizon, and a method of `Forecast` with its arguments."""
 
     horizon: pd.Index
     is_relative: bool
     n_paths: int
-    mean: bool
-
-    def point(self, fitted: FittedSeries, X: pd.DataFrame | None) -> pd.DataFrame:
-        """Give the point forecast."""
-        steps, labels = self._locate(fitted)
-        return pd.DataFrame(fitted.point(steps, X, self.n_paths, self.mean), labels)
-
-    def quantiles(
-        self, levels: list[float], fitted: FittedSeries, X: pd.DataFrame | None
-    ) -> pd.DataFrame:
-        """Give a column for each level."""
-        steps, labels = self._locate(fitted)
-        return pd.DataFrame(fitted.quantiles(steps, X, self.n_paths, levels), labels)
-
-    def paths(self, fitted: FittedSeries, X: pd.DataFrame | None) -> pd.DataFrame:
-        """Give a column for each path."""
-        steps, labels = self._locate(fitted)
-        columns = pd.RangeIndex(self.n_paths, name="path")
-        return pd.DataFrame(fitted.paths(steps, X, self.n_paths), labels, columns, copy=False)
-
-    def variance(self, fitted: FittedSeries, X: pd.DataFrame | None) -> pd.DataFrame:
-        """Give the paths' variance."""
-        paths = self.paths(fitted, X)
-        return pd.DataFrame(paths.to_numpy().var(axis=1), paths.index)
-
-    def covariance(self, fitted: FittedSeries, X: pd.DataFrame | None) -> pd.DataFrame:
-        """Give the paths' covariance between times."""
-        return self.paths(fitted, X).T.cov(ddof=0)
-
-    def components(self, fitted: FittedSeries, X: pd.DataFrame | None) -> pd.DataFrame:
-        """Give a column for each part of the point forecast."""
-        steps, labels = self._locate(fitted)
-        return pd.DataFrame(fitted.components(steps, X, self.n_paths, self.mean), labels)
-
-    def _locate(self, fitted: FittedSeries) -> tuple[Ints, pd.Index]:
-        steps = fitted.history.horizon(self.horizon, self.is_relative)
-        return steps, fitted.history.timeline.labels(steps)
+    method: Callable[..., Any]
+    arguments: tuple[Any, ...]
 
     def answer(
-        self, table: Callable[..., pd.DataFrame], *arguments: Any
+        self, fitted: FittedSeries, X: pd.DataFrame | None
     ) -> tuple[pd.DataFrame, list[str]]:
-        """Give one of those tables, with any cautions. The arguments end with the fit and X."""
-        fitted, X = arguments[-2:]
+        """Label what the method gives, and list any cautions."""
         steps = fitted.history.horizon(self.horizon, self.is_relative)
-        return table(self, *arguments), list(cautions(fitted, steps, X))
+        forecast, times = (
+            Forecast(fitted, steps, X, self.n_paths),
+            fitted.history.timeline.labels(steps),
+        )
+        table = pd.DataFrame(self.method(forecast, *self.arguments), times, copy=False)
+        if self.method is Forecast.paths:
+            table.columns.name = "path"
+        elif self.method is Forecast.covariance:
+            table.columns = times
+        return table, list(cautions(forecast))
 
 
 def residuals(
@@ -71,27 +44,25 @@ def residuals(
     """Subtract the point forecasts from y, or else from the history."""
     y = fitted.history.to_series().dropna() if y is None else y
     steps = fitted.history.horizon(y.index, is_relative=False)
-    return (y - fitted.point(steps, X, n_paths, mean)).to_frame()
-
-
-def holiday_factors(fitted: FittedSeries) -> pd.DataFrame:
-    """List the median factor on, before and after each holiday."""
-    names, factors = [], np.empty((len(DAYS), 0))
-    if fitted.holidays is not None:
-        names, factors = (
-            fitted.holidays.names,
-            np.exp(np.median(fitted.holiday_effects(), axis=(0, 1))),
-        )
-    return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), list(DAYS))
+    return (y - Forecast(fitted, steps, X, n_paths).point(mean)).to_frame()
 
 
 def outliers(n_paths: int, fitted: FittedSeries) -> pd.DataFrame:
     """List the values that were mostly held back, with their one-step forecasts."""
-    steps = fitted.held_steps()
+    steps = _held_steps(fitted)
     bands: Floats = np.empty((0, 3))
     if len(steps):
-        bands = fitted.quantiles(steps, None, n_paths, [0.01, 0.5, 0.99])
+        bands = Forecast(fitted, steps, None, n_paths).quantiles([0.01, 0.5, 0.99])
     table = fitted.history.to_series().iloc[steps].to_frame("observed").assign(expected=bands[:, 1])
     # A first value is judged before the fit, which may yet explain it by X or a holiday.
     explained = (steps < fitted.start) & table["observed"].between(bands[:, 0], bands[:, 2])
     return table[~explained]
+
+
+def _held_steps(fitted: FittedSeries) -> Ints:
+    """List the steps whose values were left out or mostly held back."""
+    steps = np.setdiff1d(fitted.history.observed_steps(), fitted.used_steps())
+    steps = steps[fitted.history.y[steps] != 0]  # Those precede a launch.
+    if not fitted.structure.holds_back:
+        return steps
+    return np.union1d(steps, np.flatnonzero(fitted.predictor().held_shares() > 0.5))

@@ -58,7 +58,7 @@ def rolling_cases(
     check_stamps(frame.index, "y")
     cases, x_parts = [], split_regressors(X)
     for row, rows in split_with_frequency(frame).items():
-        x = x_parts.get(row, x_parts.get(None))
+        x = x_parts[row]
         for column, values in rows.items():
             name = Cell(row, column).label
             check_stamps(values.index, name)

@@ -26,13 +26,25 @@ DATA = {
     "weeks with a spike and events": pd.Series(seasonal(120, 52), WEEKS).mask(
         WEEKS[-3] == WEEKS, 500
     ),
+    "counts": monthly(np.arange(40.0) ** 2 % 7 // 3),
+    "bounded": monthly(100 - 90 * 0.9 ** np.arange(30) - np.arange(30) % 2),
+    "pooled": panel(4, 30),
+    "long": monthly(seasonal(400)),
+}
+SETTINGS = {
+    "daily with gaps, two periods and X": {"sp": (7, 30)},
+    "weeks with a spike and events": {"holidays": EVENTS},
+    "counts": {"likelihood": "counts", "point": "mean"},
+    "bounded": {"bounds": (0, 100)},
+    "pooled": {"pool": True},
 }
 
 
 def describe(name, model):
     """What a stored model has to reproduce."""
     x, fh = X if "X" in name else None, [-1, 1, 4]
-    updated = copy.deepcopy(model).update(DATA[name][-2:] * 1.1, x, update_params=False)
+    growth = 2 if name == "counts" else 0.9 if name == "bounded" else 1.1
+    updated = copy.deepcopy(model).update(DATA[name][-2:] * growth, x, update_params=False)
     assert np.isfinite(copy.deepcopy(model).update(DATA[name], x).predict(fh, x)).all(axis=None)
     return {
         "index": [str(time) for time in model.predict(fh, x).index.get_level_values(-1)],
@@ -46,9 +58,7 @@ def describe(name, model):
 if __name__ == "__main__":
     small = {"n_chains": 2, "n_samples": 3, "n_paths": 32}
     models = {
-        name: fit(y, X, sp=(7, 30), **small)
-        if "X" in name
-        else fit(y, holidays=EVENTS if "events" in name else None, **small)
+        name: fit(y, X if "X" in name else None, **small, **SETTINGS.get(name, {}))
         for name, y in DATA.items()
     }
     stem = Path(__file__).parent / f"format-{FORMAT}"

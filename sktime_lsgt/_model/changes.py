@@ -1,0 +1,45 @@
+"""How much a series changes from one value to the next, which sizes its errors before the fit."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._numerics.records import Floats, Ints
+
+# A difference counts for at most this many times the median of those that are not zero.
+_LARGEST_CHANGE = 20.0
+
+
+def typical_change(
+    positions: Ints,
+    values: Floats,
+    seasons: tuple[SeasonalBasis, ...],
+    size: Callable[[Floats], float],
+) -> float:
+    """Take the least size of the differences: between neighbours, or across a period."""
+    changes = [size(np.diff(values))]
+    for steps, basis in zip(positions.T, seasons, strict=True):
+        partner = np.searchsorted(np.maximum.accumulate(steps), steps - basis.period)
+        paired = steps[partner] == steps - basis.period
+        if 2 * paired.sum() >= basis.period:  # A few pairs can agree by chance.
+            across = size((values - values[partner])[paired])
+            changes.append(max(across, 1e-3 * changes[0]))
+    return float(min(changes))
+
+
+def root_mean_square(differences: Floats) -> float:
+    """Give a size that rare large differences count towards in full."""
+    return float(np.sqrt(np.sum(differences**2) / (len(differences) + 1)))
+
+
+def median_size(differences: Floats) -> float:
+    """Give the median size of those that are not zero."""
+    sizes = np.abs(differences[differences != 0])
+    return float(np.median(sizes)) if len(sizes) else 0.0
+
+
+def mean_size(differences: Floats) -> float:
+    """Give the mean size, with a cap on each."""
+    cap = _LARGEST_CHANGE * median_size(differences)
+    return float(np.minimum(np.abs(differences), cap).sum()) / max(len(differences), 1)

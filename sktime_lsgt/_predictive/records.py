@@ -1,0 +1,58 @@
+"""The records of a walk, and the quantities that it can report."""
+
+from sktime_lsgt._model.parameters import Parameters, Trace
+from sktime_lsgt._model.states import States
+from sktime_lsgt._model.structure import Model
+from sktime_lsgt._numerics.lanes import Lanes
+from sktime_lsgt._numerics.records import Ints, Record, Rows
+from sktime_lsgt._numerics.variates import Stream
+
+# What a walk can report for a step: its value, a count's mean, a part of its forecast, or else what
+# is known once it has been observed. The last is two sums over the series so far: of the global
+# trend that was fitted, and in the twin's place, of the trend that the states took in.
+VALUE, MEAN, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(7)
+UPDATED_LEVEL, HELD_SHARE, TRENDS = range(7, 10)
+UNWANTED = -1
+
+
+class Path(Record):
+    """Where one path in each lane stands."""
+
+    log_level: Lanes
+    held: Lanes  # What was held back of the last value.
+    # The level's largest step in the data, and the size of the runner-up.
+    largest_step: Lanes
+    second_step: Lanes
+    # The log factors start with a mean of zero, but soak up some of a trend. Components report
+    # that drift as part of the level.
+    drift: Lanes
+    states: States
+
+
+class Walk(Record):
+    """The inputs, state and output of a walk. `model` has a step for every point in time.
+
+    Paths come in twins, which share a draw and, but for the skew, opposite errors. That takes
+    most of the Monte Carlo noise out of the median.
+    """
+
+    model: Model
+    first: int  # The step of the first observation.
+    n_known: int  # Steps up to the last observation. Values are simulated after them.
+    periods: Ints
+    # The part of the global trend at the mean level that paths do not carry on.
+    false_trend: float
+    log_mean_level: float
+    floor: float
+    ceiling: float
+    trace: Trace
+    is_fresh: Ints  # Zero for an entry that can start from the last one's history.
+    seeds: Rows  # A stream for each entry of the trace.
+    quantity: int
+    row: Ints  # For each step, its row in the output, or UNWANTED.
+    out: Rows  # Rows × trace entries × twins.
+    p: Parameters
+    stream: Stream
+    origin: Path  # Where the history left off.
+    path: Path
+    twin: Path

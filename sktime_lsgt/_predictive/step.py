@@ -1,0 +1,114 @@
+"""One step of a path: its error, its forecast, and the move of its states."""
+
+from sktime_lsgt._model import counts
+from sktime_lsgt._model import equations as eq
+from sktime_lsgt._model import states as st
+from sktime_lsgt._model.parameters import Parameters
+from sktime_lsgt._numerics import variates
+from sktime_lsgt._numerics.compile import inline, kernel
+from sktime_lsgt._numerics.elementary import absolute, clip, exp, log
+from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
+from sktime_lsgt._predictive.records import (
+    GLOBAL_TREND,
+    LOCAL_TREND,
+    SEASONAL,
+    UNWANTED,
+    VALUE,
+    Path,
+    Walk,
+)
+
+
+@kernel
+def draw_error(walk: Walk) -> tuple[Lanes, Lanes]:
+    """Draw a symmetric error, and its size if it is to cross to the longer side, or else zero."""
+    error, other_size = variates.student_t_and_size(walk.stream, walk.p.nu)
+    if not walk.model.has_gauge:
+        return error, splat(0.0)
+    return error, where(variates.uniform(walk.stream) < absolute(walk.p.skew), other_size, 0.0)
+
+
+@inline
+def with_skew(p: Parameters, error: Lanes, crossed: Lanes) -> Lanes:
+    """Skew a symmetric error. The longer side holds more of the mass, so some errors cross."""
+    crosses = (crossed > 0.0) & (p.skew * error < 0.0)
+    return eq.skewed(p, where(crosses, where(error < 0.0, crossed, -crossed), error))
+
+
+@kernel
+def advance(walk: Walk, path: Path, i: int, adjusted: Lanes) -> None:
+    """Move a path past the adjusted value of step i."""
+    model, p, states = walk.model, walk.p, path.states
+    last_excess = states.excess
+    left = st.advance(model, p, states, i, adjusted)
+    path.held = states.excess - st.confirmed_part(states.excess, last_excess)
+    path.log_level = log(states.level)
+    log_adjusted = log(adjusted) if model.n_periods else path.log_level
+    for j in range(model.n_periods):
+        slot = model.slot[i * model.n_periods + j]
+        surprise, _ = st.advance_season(
+            states, slot, p.zeta[j], left, states.excess, path.log_level, log_adjusted
+        )
+        path.drift += p.zeta[j] * surprise * (1.0 / walk.periods[j])
+
+
+@kernel
+def predict(
+    walk: Walk, path: Path, i: int, lasting: Lanes, error: Lanes, column: int
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Report what is wanted of step i under a standardised error.
+
+    Returns the adjusted value, its mean and scale, and γ's weight in that mean.
+    """
+    model, p, states, gap = walk.model, walk.p, path.states, walk.model.gap[i]
+    weight = eq.global_weight(p, path.log_level, gap)
+    global_trend, local_trend = p.gamma * weight, eq.local_trend(p, states.local, gap)
+    autoregression = eq.autoregression(p, states.error, gap)
+    if i <= walk.first:  # The first observation sets the level: no trend leads to it.
+        global_trend = local_trend = splat(0.0)
+    factor = exp(eq.log_factor(model, p, states.seasons, i))
+    variance = p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * path.log_level))
+    variance *= eq.variance_stretch(model, p, 1.0 / factor, gap)
+    scale = sqrt(variance * eq.swell(p.kappa, eq.unrest(states.size, states.usual_size)))
+    mean = states.level + global_trend + local_trend + autoregression + lasting
+    adjusted = clip(mean - eq.skew_offset(p, states.size) + scale * error, walk.floor, walk.ceiling)
+    if walk.row[i] != UNWANTED:
+        if walk.quantity == VALUE:
+            value = adjusted * factor
+        elif walk.quantity >= SEASONAL:
+            value = _factor(walk, path, i)
+        else:
+            term = local_trend if walk.quantity == LOCAL_TREND else autoregression
+            value = (global_trend if walk.quantity == GLOBAL_TREND else term) * exp(path.drift)
+        report(walk, i, column, value)
+    return adjusted, mean, scale, weight
+
+
+@kernel
+def predict_count(walk: Walk, path: Path, i: int, column: int) -> tuple[Lanes, Lanes]:
+    """Report what is wanted of step i, and return its count and its factor.
+
+    The level is linear in the counts. So unless counts are wanted, each one's mean stands in for
+    it, and the later means are exact.
+    """
+    factor = exp(eq.log_factor(walk.model, walk.p, path.states.seasons, i))
+    count = counts.mean(path.states.level, factor)
+    if walk.quantity == VALUE:
+        count = counts.draw(walk.stream, count, counts.dispersion(walk.p, log(count)))
+    if walk.row[i] != UNWANTED:
+        report(walk, i, column, count if walk.quantity < SEASONAL else _factor(walk, path, i))
+    return count, factor
+
+
+@inline
+def _factor(walk: Walk, path: Path, i: int) -> Lanes:
+    """Give the seasonal or the regression factor, whichever is wanted."""
+    if walk.quantity == SEASONAL:
+        return exp(eq.log_seasonal(walk.model, path.states.seasons, i) - path.drift)
+    return exp(eq.log_regression(walk.model, walk.p, i))
+
+
+@inline
+def report(walk: Walk, i: int, column: int, value: Lanes) -> None:
+    """Write a value of step i to the output."""
+    walk.out[walk.row[i] * 2 * walk.trace.length + column] = value

@@ -1,0 +1,86 @@
+"""A fitted series' forecasts of some steps, in the user's units."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._limits import MAX_CELLS, check_limit
+from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._predictive import records as walk
+from sktime_lsgt._predictive.paths import quantiles, steady_mean
+from sktime_lsgt._series.fitted import FittedSeries
+
+
+class Forecast:
+    """Paths that are one step ahead up to the cutoff, and joint beyond it."""
+
+    def __init__(
+        self, fitted: FittedSeries, steps: Ints, X: pd.DataFrame | None, n_paths: int
+    ) -> None:
+        _check_cells(int(steps[-1] - fitted.used_steps()[-1]), n_paths)
+        self.fitted, self.steps, self.n_paths = fitted, steps, n_paths
+        self.x = fitted.history.regressors(steps, X, fitted.standardiser.constants)
+        self._predictor, self._scaling = fitted.predictor(self.x), fitted.scaling
+
+    def paths(self) -> Floats:
+        """Draw steps × paths."""
+        _check_cells(len(self.steps), self.n_paths)
+        return self._scaling.to_user(self._predictor.paths(self.steps, self.n_paths))
+
+    def quantiles(self, levels: list[float]) -> Floats:
+        """Give steps × levels."""
+        return self._scaling.to_user(self._reduce(partial(quantiles, levels)))
+
+    def variance(self) -> Floats:
+        """Give the paths' variance."""
+        return self.paths().var(axis=1)
+
+    def covariance(self) -> Floats:
+        """Give the paths' covariance between steps."""
+        return np.atleast_2d(np.cov(self.paths(), ddof=0))
+
+    def point(self, mean: bool) -> Floats:
+        """Give the paths' median, or their steady mean."""
+        to_user, (low, high) = self._scaling.to_user, self._scaling.bounds
+        if not mean:
+            return self.quantiles([0.5])[:, 0]
+        if not self._scaling.counts:
+            return self._reduce(lambda paths: steady_mean(to_user(paths)))
+        if low > 0 or high < np.inf:  # The exact means know nothing of the bounds.
+            return self._reduce(lambda paths: to_user(paths).mean(axis=1))
+        return self._reduce(steady_mean, walk.MEAN)
+
+    def components(self, mean: bool) -> dict[str, Floats]:
+        """Split the point forecast into the centres of its parts, and a level that closes it."""
+        structure, scaling, predictor = self.fitted.structure, self._scaling, self._predictor
+
+        def centre(quantity: int, columns: Any = None) -> Floats:
+            masked = predictor if columns is None else predictor._replace(x=predictor.x * columns)
+            summary = steady_mean if mean else partial(quantiles, [0.5])
+            return masked.reduce(summary, self.steps, self.n_paths, quantity).ravel()
+
+        terms = {
+            "global_trend": (walk.GLOBAL_TREND, not structure.counts),
+            "local_trend": (walk.LOCAL_TREND, structure.has_local_trend),
+            "autoregression": (walk.AUTOREGRESSION, structure.autoregressive),
+        }
+        trends = {k: scaling.to_user_difference(centre(x)) for k, (x, has) in terms.items() if has}
+        factors = {"seasonal": centre(walk.SEASONAL)}
+        is_x = np.arange(structure.n_regressors) < len(self.fitted.standardiser.source)
+        if is_x.any():
+            factors["regression"] = centre(walk.REGRESSION, is_x)
+        if self.fitted.holidays is not None:
+            factors["holiday"] = centre(walk.REGRESSION, ~is_x)
+        level = (self.point(mean) + scaling.shift) / np.prod([*factors.values()], axis=0)
+        return {"level": level - scaling.shift - sum(trends.values()), **trends, **factors}
+
+    def _reduce(self, summary: Any, quantity: int = walk.VALUE) -> Floats:
+        return self._predictor.reduce(summary, self.steps, self.n_paths, quantity)
+
+
+def _check_cells(n_steps: int, n_paths: int) -> None:
+    cells = n_steps * max(n_paths, 2 * WIDTH)
+    check_limit("Steps of fh × n_paths", cells, MAX_CELLS, "Shorten fh or lower n_paths.")

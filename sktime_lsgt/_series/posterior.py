@@ -1,0 +1,147 @@
+"""A fitted series' draws under the names and in the units that users see."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._inputs.holidays import DAYS
+from sktime_lsgt._limits import MAX_PERIOD, MAX_PERIODS
+from sktime_lsgt._model.draws import Draws
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._series.fitted import FittedSeries
+
+# In the order in which they are reported.
+_SCALARS = (
+    *("alpha", "beta", "zeta", "gamma", "rho", "lambda", "b1", "ar", "kappa", "skew", "bound"),
+    *("step_share", "tau", "phi", "chi2", "nu"),
+    *("reversion", "anchor", "dispersion", "dispersion_power"),
+)
+_ITEM_DIMENSIONS = {
+    "zeta": "period",
+    "initial_seasonal": "season",
+    "coefficients": "regressor",
+    "holiday_effects": "holiday",
+}
+
+
+def named_draws(fitted: FittedSeries) -> dict[str, Floats]:
+    """Name the draws of the parameters that the model has."""
+    draws: Draws = {name: each.astype(np.float64) for name, each in fitted.draws.items()}
+    structure, zeta = fitted.structure, draws.pop("zeta")
+    if structure.n_zetas:
+        draws["zeta"] = zeta if structure.n_zetas > 1 else zeta[..., 0]
+    if structure.has_local_trend:
+        draws["lambda"] = draws["lambda_"]
+    if "b1" in draws:
+        draws["b1"] = fitted.scaling.to_user_difference(draws["b1"])
+    if structure.counts:
+        draws |= {name: np.exp(draws[f"log_{name}"]) for name in ("anchor", "dispersion")}
+    elif not fitted.heteroscedastic:
+        del draws["tau"], draws["phi"]
+    named = {name: draws[name] for name in _SCALARS if name in draws}
+    if structure.seasons:
+        named["initial_seasonal"] = np.exp(structure.initial_log_factors(draws["effects"]))
+    if fitted.history.columns:
+        named["coefficients"] = _coefficients(fitted)
+    if fitted.holidays is not None and fitted.holidays.names:
+        named["holiday_effects"] = _holiday_effects(fitted)[..., 0, :]
+    levels = fitted.predictor().last_levels()
+    return named | {"level": fitted.scaling._replace(nonnegative=False).to_user(levels)}
+
+
+def effects(fitted: FittedSeries) -> Floats:
+    """Give the draws of the log factor for one unit of each regressor, and then of each holiday."""
+    structure, weight = fitted.structure, fitted.standardiser.weight
+    drawn = fitted.draws["effects"][..., : structure.n_regressors] + np.array(
+        structure.centres or 0.0
+    )
+    return drawn * np.append(weight, np.ones(structure.n_holidays))
+
+
+def _coefficients(fitted: FittedSeries) -> Floats:
+    return effects(fitted)[..., : len(fitted.standardiser.weight)]
+
+
+def _holiday_effects(fitted: FittedSeries) -> Floats:
+    assert fitted.holidays is not None
+    return fitted.holidays.effects(effects(fitted)[..., len(fitted.standardiser.weight) :])
+
+
+def mean_coefficients(fitted: FittedSeries) -> pd.Series:
+    """Give each regressor's posterior mean."""
+    labels = fitted.standardiser.labels(fitted.history.columns, fitted.history.categories)
+    return pd.Series(_coefficients(fitted).mean(axis=(0, 1)), labels)
+
+
+def holiday_factors(fitted: FittedSeries) -> pd.DataFrame:
+    """List the median factor on, before and after each holiday."""
+    names, factors = [], np.empty((len(DAYS), 0))
+    if fitted.holidays is not None:
+        names = fitted.holidays.names
+        factors = np.exp(np.median(_holiday_effects(fitted), axis=(0, 1)))
+    return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), list(DAYS))
+
+
+def scalar_draws(
+    fitted: FittedSeries, most_factors: int = MAX_PERIOD * MAX_PERIODS
+) -> dict[str, Floats]:
+    """Split the posterior into scalars, with names such as ``initial_seasonal[3]``.
+
+    Of more than `most_factors` initial seasonal factors, it takes that many at even spacing.
+    """
+    scalars = {}
+    for name, draws in named_draws(fitted).items():
+        if draws.ndim == 2:
+            scalars[name] = draws
+        else:
+            labels = _item_labels(fitted, name)
+            stride = -(-len(labels) // most_factors) if name == "initial_seasonal" else 1
+            scalars |= {
+                f"{name}[{labels[i]}]": draws[..., i] for i in range(0, len(labels), stride)
+            }
+    return scalars
+
+
+def to_dataset(fitted: FittedSeries) -> Any:
+    """Put the posterior in an ``xarray.Dataset``."""
+    try:
+        import xarray
+    except ImportError as error:
+        raise ImportError("to_xarray needs xarray, which is in the 'arviz' extra.") from error
+    variables = {}
+    for name, draws in named_draws(fitted).items():
+        coords: dict[str, Any] = {"chain": range(len(draws)), "draw": range(draws.shape[1])}
+        if draws.ndim == 3:
+            coords[_ITEM_DIMENSIONS[name]] = _item_labels(fitted, name)
+        variables[name] = xarray.DataArray(draws, coords, dims=list(coords))
+    return xarray.Dataset(variables)
+
+
+def stack_datasets(datasets: dict[str, Any]) -> Any:
+    """Join the datasets of several series. What a series lacks is NaN."""
+    import xarray
+
+    names = pd.Index(list(datasets), name="series", dtype=object)
+    stacked = xarray.concat(
+        list(datasets.values()),
+        names,
+        data_vars="all",
+        coords="minimal",
+        compat="equals",
+        join="outer",
+    )
+    return stacked.transpose("chain", "draw", ..., "series")
+
+
+def _item_labels(fitted: FittedSeries, name: str) -> list[Any]:
+    periods = [each.length for each in fitted.cycles]
+    if name == "coefficients":
+        return [str(column) for column in mean_coefficients(fitted).index]
+    if name == "holiday_effects" and fitted.holidays is not None:
+        return fitted.holidays.names
+    if name == "zeta":
+        return periods
+    if len(periods) == 1:
+        return list(range(fitted.cycles[0].n_slots))
+    return [f"{each.length}:{slot}" for each in fitted.cycles for slot in range(each.n_slots)]
