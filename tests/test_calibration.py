@@ -107,7 +107,7 @@ def z_scores(structure, priors, n_data_sets, seed=0):
     ranks = []
     for i in usable:
         observed = Observations(STEPS, positions(structure, STEPS), data[:, i], x[STEPS])
-        draws = sample_posterior(structure, priors, observed, Budget(8, 40, 80), rng)
+        draws, _ = next(sample_posterior(structure, priors, observed, Budget(8, 40, 80), rng))
         pool = {
             name: np.concatenate(
                 [truth[name][..., i, None], *(chain[::4].T for chain in each)], axis=-1

@@ -127,7 +127,8 @@ def test_zeros_before_a_launch_are_left_out(n_zeros):
 def test_an_intermittent_series_keeps_its_zeros():
     y = np.append(np.zeros(12), np.random.default_rng(0).poisson(0.7, 36))
     forecaster = fit(monthly(y))
-    assert forecaster.shift_ > fit(monthly(y[12:])).shift_ and forecaster.outliers_.empty
+    assert forecaster.shift_ / y.mean() > fit(monthly(y[12:])).shift_ / y[12:].mean()
+    assert forecaster._lone_series().start == 0 and forecaster.outliers_.empty
 
 
 def test_an_update_before_the_launch_samples_again():

@@ -113,4 +113,7 @@ def _announce(cached: bool) -> None:
         if cached
         else "Set NUMBA_CACHE_DIR to a writable folder to keep the result."
     )
-    print(f"sktime_lsgt: compiling, which takes up to a minute or two. {outlook}", file=sys.stderr)
+    print(
+        f"sktime_lsgt: compiling, which takes 20 seconds, or a minute on a slow machine. {outlook}",
+        file=sys.stderr,
+    )

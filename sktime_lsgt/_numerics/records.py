@@ -17,7 +17,7 @@ from sktime_lsgt._numerics.lanes import LANES, WIDTH, Lanes
 from sktime_lsgt._numerics.pointers import RecordType, SpanType
 
 Rows = Annotated[NDArray[np.float64], "rows of lanes"]
-# A view of all the `Lanes` fields of a record, which must come first, for kernels to loop over.
+# A view of all the `Lanes` fields of a record, for kernels to loop over.
 OwnLanes = Annotated[NDArray[np.float64], "the record's own lanes"]
 Floats = Annotated[NDArray[np.floating], "floats"]
 Ints = Annotated[NDArray[np.int64], "integers"]
@@ -64,9 +64,9 @@ _PACKING = {
 class Record:
     """Base of records, whose annotations declare their fields, with or without a default.
 
-    `Lanes` start as zeros, and so do `Rows` that are given as a count. Kernels may assign `Lanes`
-    fields and the items of arrays; all else is constant for them. Python may change arrays in
-    place, but cannot rebind a field.
+    `Lanes` must come first. They start as zeros, and so do `Rows` that are given as a count.
+    Kernels may assign `Lanes` fields and the items of arrays; all else is constant for them.
+    Python may change arrays in place, but cannot rebind a field.
     """
 
     _numba_type_: RecordType

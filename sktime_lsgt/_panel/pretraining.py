@@ -36,11 +36,11 @@ def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Populatio
     frequency = name_frequency(histories[chosen[0]].timeline.freq)
     population = settings.population or Population(frequency, {})
     given = settings.budget
-    budget = Budget(_N_CHAINS, min(given.n_burnin, _N_BURNIN), min(given.n_samples, _N_SAMPLES))
+    budget = Budget(
+        _N_CHAINS, min(given.n_burnin, _N_BURNIN), min(given.n_samples, _N_SAMPLES), runs_on=False
+    )
     for k in range(_N_ROUNDS):
-        job = partial(
-            _examine, settings._replace(population=population, budget=budget, runs_on=False)
-        )
+        job = partial(_examine, settings._replace(population=population, budget=budget))
         arguments = {cell: (histories[cell], tasks[cell][2] + k + 1) for cell in chosen}
         groups: dict[str, list[Evidence]] = {}
         for each in run(f"pretrain, round {k + 1} of {_N_ROUNDS}", job, arguments).values():

@@ -70,9 +70,8 @@ def _follow_history(walk: Walk, entry: int) -> None:
             step.report(walk, i, 2 * entry, fitted)
             step.report(walk, i, 2 * entry + 1, taken)
         elif wanted and walk.quantity >= UPDATED_LEVEL:
-            step.report(
-                walk, i, 2 * entry, held_share if walk.quantity == HELD_SHARE else states.level
-            )
+            known = held_share if walk.quantity == HELD_SHARE else states.level
+            step.report(walk, i, 2 * entry, known)
 
 
 @inline
@@ -93,9 +92,8 @@ def _advance_trends(walk: Walk, i: int, adjusted: Lanes) -> tuple[Lanes, Lanes]:
     # Had the step come as errors, the short-term terms would have explained their share of it.
     unexplained = 1.0 - p.ar - p.lambda_ * p.alpha
     recurring_step = move - (_break(path) - last_break)
-    return undrifted * fitted, undrifted * (
-        states.error - short_term
-    ) + unexplained * recurring_step
+    taken = undrifted * (states.error - short_term) + unexplained * recurring_step
+    return undrifted * fitted, taken
 
 
 @inline

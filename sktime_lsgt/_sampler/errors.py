@@ -90,11 +90,10 @@ def draw_kappa(chain: Chain) -> None:
 
 
 @kernel
-def draw_scale(chain: Chain, tau_turn: bool) -> None:
-    """Draw τ or else φ from its grid with χ² integrated out, and then χ², all given ω.
+def draw_scale(chain: Chain) -> None:
+    """Draw τ and φ from their grids with χ² integrated out, and then χ², all given ω.
 
-    The two take turns: they mix well, and their grids are the dearest part of a sweep. Row 0 of
-    the scratch holds the pseudo-residual. Leaves each error's whole precision in `precision`.
+    Row 0 of the scratch holds the pseudo-residual. Leaves each error's precision in `precision`.
     """
     p, track, n = chain.p, chain.track, len(chain.track.residual)
     chain.square[0] = chain.priors.pseudo_square
@@ -102,10 +101,10 @@ def draw_scale(chain: Chain, tau_turn: bool) -> None:
     for i in range(1, n):
         error = eq.evened(track.residual[i], evening)
         chain.square[i] = error * error * chain.precision[i]
-    if chain.priors.heteroscedastic and tau_turn:
+    if chain.priors.heteroscedastic:
         _draw_tau(chain)
     _raise_levels(chain, 2.0 * p.tau, chain.power)
-    if chain.priors.heteroscedastic and not tau_turn:
+    if chain.priors.heteroscedastic:
         _draw_phi(chain)
     total, _ = _sum_up(chain, eq.shape_weights(p.phi))
     count = n - 1 + chain.priors.pseudo_count

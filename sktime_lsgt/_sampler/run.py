@@ -1,7 +1,7 @@
-"""Drives the sampler: start, burn in, draw, and draw on while that would change the forecast."""
+"""Drives the sampler: start, burn in, draw, and draw on for as long as that is wanted."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from sktime_lsgt._model.structure import Structure, lay_out
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.variates import new_stream
+from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._sampler.chain import new_chain
 from sktime_lsgt._sampler.coordinates import new_coordinates
 from sktime_lsgt._sampler.hamiltonian import new_hamiltonian
@@ -24,10 +25,12 @@ from sktime_lsgt._sampler.sweep import run_sweeps
 # A longer series has a narrower posterior, so past this length it gets fewer sweeps. The length
 # grows with the root of the number of parameters, from that of a daily season.
 _FULL_LENGTH, _USUAL_PARAMETERS = 130, 20
-_LEAST_SHARE, _LEAST_BURNIN_SHARE = 0.1, 0.7
+_LEAST_SHARE, _LEAST_BURNIN_SHARE, _LEAST_TIDY_SHARE = 0.1, 0.7, 0.7
 _MAX_THINNING = 8
-# Observations × sweeps, a second or two of work, past which a run is not extended.
-_MAX_WORK = 1_200_000
+# Past the first disagreement a cheap run is extended, until it comes down to the second.
+_ROUGH, _SMOOTH = 0.08, 0.065
+# Observations × sweeps up to which a run is extended: unasked, and at the most.
+_CHEAP_WORK, _MAX_WORK = 150_000, 1_200_000
 
 
 class Budget(NamedTuple):
@@ -36,6 +39,7 @@ class Budget(NamedTuple):
     n_chains: int
     n_burnin: int
     n_samples: int
+    runs_on: bool = True  # False takes the first draws, and does not judge them.
 
 
 def sample_posterior(
@@ -44,9 +48,8 @@ def sample_posterior(
     data: Observations,
     budget: Budget,
     rng: np.random.Generator,
-    is_settled: Callable[[Draws], bool] = lambda _: True,
-) -> Draws:
-    """Sample the posterior, and go on until the draws are settled or cost too much."""
+) -> Iterator[tuple[Draws, float]]:
+    """Yield draws and their `disagreement`, each time from a run that is longer by half."""
     steps, positions, values, x = data
     model = lay_out(structure, positions, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
     own = data.without([basis.profile for basis in structure.seasons], structure.centres)
@@ -67,17 +70,27 @@ def sample_posterior(
                 run_sweeps(*group, trace, start, stop, n_burnin)
         return from_traces(structure, traces, budget.n_chains)
 
-    n_parameters = len(structure.scalars) + structure.n_effects
-    share = min(_FULL_LENGTH * max(n_parameters / _USUAL_PARAMETERS, 1) ** 0.5 / len(steps), 1.0)
+    share = _share_of_sweeps(structure, len(steps))
     length = math.ceil(budget.n_samples * max(share, _LEAST_SHARE))
     longest = min(_MAX_THINNING * length, _MAX_WORK // (work * len(groups)))
+    cheap, accepted = min(longest, _CHEAP_WORK // (work * len(groups))), _ROUGH
     # The mass matrix needs one sweep of tuning at the least.
     every = draw(max(round(budget.n_burnin * max(share, _LEAST_BURNIN_SHARE)), 1), length)
-    while not is_settled(draws := _space_out(every, budget.n_samples)) and 1.5 * length <= longest:
-        more = draw(0, math.ceil(length / 2))
-        length += math.ceil(length / 2)
+    while True:
+        draws, longer = _space_out(every, budget.n_samples), math.ceil(1.5 * length)
+        spread = disagreement(draws) if budget.runs_on else 0.0
+        # A short series can afford a tidy posterior, whether or not its forecast needs one.
+        if spread <= accepted or longer > cheap or share < _LEAST_TIDY_SHARE:
+            yield draws, spread
+        if longer > longest:
+            return
+        more, length, accepted = draw(0, longer - length), longer, _SMOOTH
         every = {name: np.concatenate([every[name], more[name]], axis=1) for name in every}
-    return draws
+
+
+def _share_of_sweeps(structure: Structure, n_observations: int) -> float:
+    n_parameters = max(len(structure.scalars) + structure.n_effects, _USUAL_PARAMETERS)
+    return min(_FULL_LENGTH * math.sqrt(n_parameters / _USUAL_PARAMETERS) / n_observations, 1.0)
 
 
 def _space_out(draws: Draws, count: int) -> Draws:

@@ -39,9 +39,8 @@ def starting_parameters(
     if structure.has_local_trend:
         p.beta[:] = rng.uniform(0.2, 0.9, WIDTH) / (4 if structure.seasons else 1)
     if structure.holds_back:
-        p.bound[:] = LEAST_BOUND + (priors.largest_bound - LEAST_BOUND) * rng.uniform(
-            0.1, 0.7, WIDTH
-        )
+        span = priors.largest_bound - LEAST_BOUND
+        p.bound[:] = LEAST_BOUND + span * rng.uniform(0.1, 0.7, WIDTH)
         p.step_share[:] = rng.uniform(0.2, 0.8, WIDTH)
     p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)
     p.gamma[:] = drift * priors.mean_level**-p.rho
@@ -66,7 +65,6 @@ def _starting_counts(
         p.alpha[:], p.reversion[:] = 1.0 - p.alpha / 4, p.reversion / 100
     p.l1[:], p.log_anchor[:] = priors.l1[0], np.log(priors.mean_level)
     p.log_dispersion[:] = priors.log_dispersion[0] + rng.uniform(-0.5, 0.5, WIDTH)
-    p.effects[:] = effects[:, None] + 0.02 * priors.log_anchor[1] * rng.standard_normal(
-        p.effects.shape
-    )
+    scatter = 0.02 * priors.log_anchor[1]
+    p.effects[:] = effects[:, None] + scatter * rng.standard_normal(p.effects.shape)
     return p

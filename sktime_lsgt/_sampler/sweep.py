@@ -17,7 +17,7 @@ from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
 
-# Once the chains have settled, a longer series' posterior is too narrow for these to be accepted.
+# Once the chains have settled, a longer series' posterior is too narrow for a long move of α.
 _LONGEST_FOR_LONG_MOVES = 500
 
 
@@ -45,7 +45,7 @@ def run_sweeps(
         shrinkage.draw_effect_variances(chain)
         likelihood.forward(model, chain.p, chain.track)
         if not model.counts:
-            _draw_errors_and_trends(chain, sweep, 4 * sweep < n_burnin)
+            _draw_errors_and_trends(chain, 4 * sweep < n_burnin)
 
         if sweep < n_burnin:
             tuning.tune_step_size(step, sweep, n_burnin)
@@ -54,7 +54,7 @@ def run_sweeps(
 
 
 @inline
-def _draw_errors_and_trends(chain: Chain, sweep: int, is_early: bool) -> None:
+def _draw_errors_and_trends(chain: Chain, is_early: bool) -> None:
     model = chain.model
     errors.draw_nu(chain)
 
@@ -62,7 +62,7 @@ def _draw_errors_and_trends(chain: Chain, sweep: int, is_early: bool) -> None:
     errors.draw_omega(chain)
     if model.has_gauge:
         errors.draw_kappa(chain)
-    errors.draw_scale(chain, sweep % 2 == 0)
+    errors.draw_scale(chain)
     skew.find_means(chain)
     trend.draw_global_trend(chain)
     if model.has_local_trend:

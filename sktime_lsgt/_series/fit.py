@@ -11,14 +11,13 @@ from sktime_lsgt._inputs.values import fingerprint, is_count
 from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations
-from sktime_lsgt._model.draws import Draws, compact
+from sktime_lsgt._model.draws import compact
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.presets import choose_gauge, choose_priors, choose_structure, own_noise
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._sampler.run import sample_posterior
 from sktime_lsgt._series import learnt
 from sktime_lsgt._series.diagnostics import forecasts_differ
@@ -84,20 +83,14 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
         root_seed=root_seed,
         seed=seed,
     )
-    is_settled = True
-
-    def review(draws: Draws) -> bool:
-        nonlocal fitted, is_settled
-        fitted = fitted._replace(draws=compact(draws), false_trend=0.0)
-        if settings.runs_on:
-            fitted = fitted._replace(disagreement=disagreement(draws))
-        if structure.gauge is not None and settings.runs_on:
+    for draws, disagreement in sample_posterior(structure, priors, data, budget, rng):
+        fitted = fitted._replace(draws=compact(draws), disagreement=disagreement)
+        if structure.gauge is not None:
             false_trend = fitted.predictor().find_false_trend(priors.gamma_centre)
             fitted = fitted._replace(false_trend=false_trend)
-        return (is_settled := not forecasts_differ(fitted))
-
-    sample_posterior(structure, priors, data, budget, rng, review)
-    return fitted, is_settled
+        if not forecasts_differ(fitted):
+            return fitted, True
+    return fitted, False
 
 
 def _choose_likelihood(y: Floats, asked: str) -> str:

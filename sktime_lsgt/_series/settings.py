@@ -34,7 +34,6 @@ class Settings(NamedTuple):
     domain: Domain
     budget: Budget
     n_paths: int
-    runs_on: bool = True  # False suits a fit that will never forecast.
 
 
 def read_settings(given: Any) -> Settings:
