@@ -51,6 +51,7 @@ class LSGTForecaster(PanelForecaster):
         Whether data with zeros or negatives is shifted up inside the model, or refused.
     n_samples : int, default=200
         Draws kept from each chain. Chains that mix slowly are run on and thinned to this number.
+        A long series needs fewer sweeps, so its draws are repeated to make it up.
     n_burnin : int, default=40
         Sweeps that tune each chain before it draws.
     n_chains : int, default=8

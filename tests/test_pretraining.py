@@ -62,6 +62,23 @@ def test_a_short_series_gets_its_siblings_season_and_honest_intervals(priors, n)
     assert np.mean(covered) > 0.8
 
 
+def test_lessons_allow_for_the_shift_of_data_with_zeros():
+    def slow(seed, length):
+        y = item(seed, length)
+        return y * 0 + np.random.default_rng(seed).poisson(1.5 * PROFILE[y.index.month - 1] ** 2)
+
+    ragged = learner().pretrain(stack(slow(k, 120) for k in range(12))).priors_
+    assert 0.8 < ragged.set_index("parameter").loc["season 12[11]", "centre"] < 1.6  # Truly 1.3.
+
+
+def test_a_zero_in_a_short_series_does_not_inflate_its_season(priors):
+    y = pd.Series(100 * np.tile(PROFILE, 2), pd.period_range("2020-01", periods=24, freq="M"))
+    train = y[8:14].mask(y[8:14].index.month == 1, 0.0)
+    forecaster = fit(train, priors=priors)
+    assert forecaster.shift_ > 300
+    np.testing.assert_allclose(forecaster.predict(np.arange(1, 11)), y[14:], rtol=0.35)
+
+
 def test_the_table_reads_in_calendar_order_and_travels_as_text(priors, siblings):
     centres = priors.set_index("parameter")["centre"]
     expected = np.log(PROFILE) - np.log(PROFILE).mean()

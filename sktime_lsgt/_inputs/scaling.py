@@ -55,6 +55,16 @@ class Scaling(NamedTuple):
         with np.errstate(over="ignore"):
             return float(np.ldexp(self.gain, -self.exponent))
 
+    @property
+    def dilution(self) -> float:
+        """The relative change in z for one in y, which a shift makes smaller.
+
+        Ratios mean nothing for data that crosses zero or is bent below, so that gets one.
+        """
+        if not self.nonnegative or any(bend.width > 0 for bend in self.bends):
+            return 1.0
+        return 1 - self.offset * self.gain / self.mean or 1.0
+
     def sees(self, y: Floats) -> NDArray[np.bool_]:
         """Tell which values the model takes in: all but stray negatives."""
         return (y >= 0) | (not self.nonnegative)

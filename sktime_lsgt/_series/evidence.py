@@ -8,7 +8,7 @@ from sktime_lsgt._model import equations as eq
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series import posterior
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._series.population import Lesson, Lessons
+from sktime_lsgt._series.population import Lesson, Lessons, dilute
 
 FEWEST_SERIES = 4
 _AS_DRAWN = (
@@ -34,29 +34,33 @@ def gather_evidence(fitted: FittedSeries) -> Evidence:
     structure, history, steps = fitted.structure, fitted.history, fitted.used_steps()
     draws = {name: np.concatenate(each).astype(float) for name, each in fitted.draws.items()}
     scalars = {name.rstrip("_"): draws[name] for name in _AS_DRAWN if name in draws}
+    dilution = fitted.scaling.dilution
     if structure.n_zetas:
         scalars["zeta"] = draws["zeta"][:, 0]
     if not structure.counts:
         mean = fitted.scaling.mean
         shape = eq.variance_shape(draws["phi"], mean ** (2 * draws["tau"]))
-        scalars["global_trend"] = draws["gamma"] * mean ** (draws["rho"] - 1)
-        scalars["log_error_size"] = np.log(draws["chi2"] * shape) / 2 - np.log(mean)
+        scalars["global_trend"] = draws["gamma"] * mean ** (draws["rho"] - 1) / dilution
+        scalars["log_error_size"] = np.log(draws["chi2"] * shape) / 2 - np.log(mean * dilution)
         scalars["1/nu"] = 1 / draws["nu"]
         if "b1" in draws:
-            scalars["b1"] = draws["b1"] / mean
+            scalars["b1"] = draws["b1"] / (mean * dilution)
 
     x = fitted.design(history.x[: steps[-1] + 1])[steps]
     names = fitted.standardiser.effect_names(history.columns, history.categories)
     names += fitted.holidays.effect_names() if fitted.holidays else []
     columns = zip(
-        names, np.concatenate(posterior.effects(fitted)).T, np.ptp(x, axis=0), strict=True
+        names,
+        np.concatenate(posterior.effects(fitted)).T / dilution,
+        np.ptp(x, axis=0),
+        strict=True,
     )
     effects = {name: (each.mean(), each.var()) for name, each, varies in columns if varies}
 
     seasons, first = {}, 0
     for cycle in fitted.cycles:
         table = structure.initial_log_factors(draws["effects"])[:, first : first + cycle.n_slots]
-        table = np.roll(table, cycle.first_slot(history.timeline), axis=1)
+        table = np.roll(dilute(table, 1 / dilution), cycle.first_slot(history.timeline), axis=1)
         table -= table.mean(axis=1, keepdims=True)
         first += cycle.n_slots
         if steps[-1] - steps[0] >= cycle.length:

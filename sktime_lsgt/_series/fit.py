@@ -22,7 +22,7 @@ from sktime_lsgt._sampler.run import sample_posterior
 from sktime_lsgt._series import learnt
 from sktime_lsgt._series.diagnostics import forecasts_differ
 from sktime_lsgt._series.fitted import SAMPLING, FittedSeries
-from sktime_lsgt._series.population import Lessons
+from sktime_lsgt._series.population import Lessons, dilute_lessons
 from sktime_lsgt._series.settings import Settings
 from sktime_lsgt._series.terms import Regression, choose_regression, choose_seasons
 
@@ -44,6 +44,7 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     counts = likelihood == "counts"
     start, steps, scaling = _choose_values(history.y, steps, periods, counts, settings)
 
+    lessons = dilute_lessons(lessons, scaling.dilution)
     regression = choose_regression(history, steps, settings, lessons)
     values = scaling.to_working(history.y[steps])
     data = Observations(steps, np.empty((len(steps), 0), np.int64), values, regression.x)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 COLUMNS = ["frequency", "likelihood", "parameter", "centre", "spread", "n_series"]
+_LEAST_FACTOR = 0.02  # That a shift can leave of a factor.
 _DIGITS = 5  # So few that text files keep them exactly.
 
 
@@ -26,6 +27,26 @@ class Lesson(NamedTuple):
 
 
 Lessons = dict[str, Lesson]
+
+
+def dilute(log_factors: Any, dilution: float) -> Any:
+    """Turn log factors of y into those of shifted values, or back with 1 / dilution."""
+    if dilution == 1:
+        return log_factors
+    return np.log1p(np.maximum(dilution * np.expm1(np.minimum(log_factors, 30)), _LEAST_FACTOR - 1))
+
+
+def dilute_lessons(lessons: Lessons, dilution: float) -> Lessons:
+    """Restate lessons about y for a series whose values are shifted."""
+    diluted = dict(lessons)
+    for name, (centre, spread, n) in lessons.items() if dilution != 1 else ():
+        if name == "log_error_size":
+            diluted[name] = Lesson(centre + np.log(dilution), spread, n)
+        elif name.startswith(("global_trend", "b1", "coefficient", "holiday")):
+            diluted[name] = Lesson(centre * dilution, spread * dilution, n)
+        elif "[" in name and not name.endswith("[offset]"):
+            diluted[name] = Lesson(dilute(centre, dilution), spread * dilution, n)
+    return diluted
 
 
 class Population(NamedTuple):
