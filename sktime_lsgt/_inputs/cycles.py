@@ -59,7 +59,7 @@ class Cycle(NamedTuple):
                 return steps
             counted = (np.append(0, steps) + self.offset) * (self.n_slots / self.length)
             return np.floor(counted[1:] + 1e-9).astype(np.int64) - int(counted[0] + 1e-9)
-        times = timeline.wall_times(np.union1d(0, steps))
+        times = timeline.wall_times(steps if steps[0] == 0 else np.append(0, steps))
         if self.kind == "clock":
             counted = np.asarray((times - times[0]) // timeline.fixed_step())
         elif self.kind == "year":
@@ -71,14 +71,17 @@ class Cycle(NamedTuple):
         return counted[-len(steps) :] - counted[0]
 
     def _year_positions(self, times: pd.DatetimeIndex) -> Ints:
-        day = np.asarray(times.dayofyear - 1 - (times.is_leap_year & (times.dayofyear >= 60)))
+        stamps = times.to_numpy()  # NumPy is ten times as quick at this as pandas.
+        dates, years = stamps.astype("datetime64[D]"), stamps.astype("datetime64[Y]")
+        day = (dates - years).astype(np.int64)
+        is_leap = (years + 1).astype("datetime64[D]") - years > np.timedelta64(365, "D")
+        day -= is_leap & (day >= 59)
         if self.n_slots < 365:
             slot = (day - (day >= _SPARE_DAY)) // (364 // self.n_slots)
         else:
-            slot = day * (self.n_slots // 365) + (times - times.normalize()) // (
-                365 * DAY / self.n_slots
-            )
-        return np.asarray(times.year, dtype=np.int64) * self.n_slots + np.asarray(slot)
+            per_day = self.n_slots // 365
+            slot = day * per_day + (stamps - dates) // (DAY / per_day).to_timedelta64()
+        return years.astype(np.int64) * self.n_slots + slot
 
 
 def list_positions(cycles: Sequence[Cycle], timeline: Timeline, steps: Ints) -> Ints:

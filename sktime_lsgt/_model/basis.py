@@ -1,5 +1,6 @@
 """How a period's initial log factors are built from free coordinates. They always sum to zero."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,8 +41,9 @@ class SeasonalBasis:
         """The log factors when every coordinate is zero."""
         return np.array(self.profile) if self.profile else np.zeros(self.period)
 
+    @functools.cached_property
     def columns(self) -> tuple[Ints, Floats]:
-        """Give the slots that each coordinate moves and its weights there, a row for each."""
+        """The slots that each coordinate moves and its weights there, a row for each."""
         slots = np.array(self.slots, dtype=np.int64)
         if self._is_closed:
             pairs = np.column_stack([slots[:-1], np.full(self.size, slots[-1])])
@@ -57,7 +59,7 @@ class SeasonalBasis:
 
     def expand(self, coordinates: Floats) -> Floats:
         """Turn coordinates, on the last axis, into log factors about the centre."""
-        slots, weights = self.columns()
+        slots, weights = self.columns
         if not self._is_closed:
             return coordinates @ weights
         log_factors = np.zeros((*coordinates.shape[:-1], self.period))
@@ -68,6 +70,6 @@ class SeasonalBasis:
     def project(self, log_factors: Floats) -> Floats:
         """Find coordinates whose factors are close to the given ones, up to a constant."""
         if self.harmonics:
-            return np.linalg.lstsq(self.columns()[1].T, log_factors)[0]
+            return np.linalg.lstsq(self.columns[1].T, log_factors)[0]
         used = log_factors[list(self.slots)]
         return used - np.median(used) if self.even else (used - used.mean())[:-1]

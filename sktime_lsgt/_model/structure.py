@@ -136,7 +136,7 @@ def lay_out(structure: Structure, positions: Ints, values: Floats, gaps: Ints, x
     first_slot = np.cumsum([0, *(basis.period for basis in structure.seasons)])
     for j, basis in enumerate(structure.seasons):
         slot[:, j] = first_slot[j] + positions[:, j] % basis.period
-        column_slots, column_weights = basis.columns()
+        column_slots, column_weights = basis.columns
         lengths.append(np.full(basis.size, column_slots.shape[1]))
         slots.append(first_slot[j] + column_slots.ravel())
         weights.append(column_weights.ravel())

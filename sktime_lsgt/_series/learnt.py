@@ -78,7 +78,7 @@ def effect_scales(
 
 def _gain(basis: SeasonalBasis) -> float:
     """Give the deviation of a log factor if each coordinate has a deviation of one."""
-    return float(np.sqrt((basis.columns()[1] ** 2).sum() / basis.period))
+    return float(np.sqrt((basis.columns[1] ** 2).sum() / basis.period))
 
 
 def tighten(priors: Priors, lessons: Lessons, n_observations: int, own_noise: float) -> Priors:

@@ -1,5 +1,6 @@
 """A fitted series as plain data, for the stored form of a panel."""
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,10 @@ Stored = dict[str, Any]
 def to_stored(fitted: FittedSeries) -> Stored:
     """Flatten a fitted series to plain data."""
     structure = fitted.structure
-    seasons = tuple(dict(vars(basis)) for basis in structure.seasons)
+    seasons = tuple(
+        {each.name: getattr(basis, each.name) for each in fields(basis)}
+        for basis in structure.seasons
+    )
     gauge = structure.gauge and dict(vars(structure.gauge))
     return fitted._asdict() | {
         "history": fitted.history._asdict() | {"timeline": fitted.history.timeline._asdict()},
