@@ -8,6 +8,7 @@ import pytest
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._inputs.bounds import Bend
+from sktime_lsgt._predictive.paths import steady_mean
 from tests.series import bands, fit, monthly, seasonal
 
 FH = np.arange(1, 25)
@@ -35,7 +36,13 @@ def test_the_mean_is_steady_under_heavy_tails():
     lower, _, upper = bands(fits[0], [12])
     steady = np.ptp([each.predict([12]).item() for each in fits])
     assert steady < 0.03 * (upper - lower)
-    assert steady < np.ptp([each.predict_samples([12]).mean(axis=None) for each in fits])
+
+
+def test_a_few_wild_paths_do_not_sway_the_mean():
+    paths = np.random.default_rng(0).gamma(4, size=(1, 4096))
+    plain = paths.mean()
+    paths[0, :5] = 1e12
+    assert steady_mean(paths).item() == pytest.approx(plain, rel=0.01)
 
 
 def test_the_mean_serves_components_and_residuals_and_leaves_quantiles(airline, fitted):

@@ -43,6 +43,11 @@ def starting_parameters(
         p.bound[:] = LEAST_BOUND + span * rng.uniform(0.1, 0.7, WIDTH)
         p.step_share[:] = rng.uniform(0.2, 0.8, WIDTH)
     p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)
+    if len(changes) > 2 and (changes * drift > 0).all():
+        # A smooth curve fixes ρ so sharply that chains which start elsewhere never find it.
+        levels = log_adjusted[:-1] - log_adjusted[:-1].mean()
+        power = levels @ np.log(np.abs(changes)) / (levels @ levels + 1e-300)
+        p.rho[:] = RHO_LOW + RHO_STEP * np.rint((power - RHO_LOW) / RHO_STEP).clip(0, GRID_SIZE - 1)
     p.gamma[:] = drift * priors.mean_level**-p.rho
     p.nu[:] = rng.choice(grids().nu[3:], WIDTH)
     p.phi[:] = 1.0
