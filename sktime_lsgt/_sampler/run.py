@@ -25,10 +25,8 @@ from sktime_lsgt._sampler.sweep import run_sweeps
 # A longer series has a narrower posterior, so past this length it gets fewer sweeps. The length
 # grows with the root of the number of parameters, from that of a daily season.
 _FULL_LENGTH, _USUAL_PARAMETERS = 130, 20
-_FALL = 1.25  # The power of the length by which they fall.
-_LEAST_SHARE, _LEAST_BURNIN_SHARE, _LEAST_TIDY_SHARE = 0.1, 0.6, 0.6
-# A long series' chains that still differ after a few extensions are in modes that they never leave.
-_MAX_THINNING, _MAX_DEAR_THINNING = 8, 2.5
+_LEAST_SHARE, _LEAST_BURNIN_SHARE, _LEAST_TIDY_SHARE = 0.1, 0.7, 0.7
+_MAX_THINNING = 8
 # Past the first disagreement a cheap run is extended, until it comes down to the second.
 _ROUGH, _SMOOTH = 0.08, 0.065
 # Observations × sweeps up to which a run is extended: unasked, and at the most.
@@ -74,16 +72,15 @@ def sample_posterior(
 
     share = _share_of_sweeps(structure, len(steps))
     length = math.ceil(budget.n_samples * max(share, _LEAST_SHARE))
-    affordable = {limit: limit // (work * len(groups)) for limit in (_CHEAP_WORK, _MAX_WORK)}
-    cheap = min(_MAX_THINNING * length, affordable[_CHEAP_WORK]) * (share >= _LEAST_TIDY_SHARE)
-    longest, accepted = max(cheap, min(_MAX_DEAR_THINNING * length, affordable[_MAX_WORK])), _ROUGH
+    longest = min(_MAX_THINNING * length, _MAX_WORK // (work * len(groups)))
+    cheap, accepted = min(longest, _CHEAP_WORK // (work * len(groups))), _ROUGH
     # The mass matrix needs one sweep of tuning at the least.
     every = draw(max(round(budget.n_burnin * max(share, _LEAST_BURNIN_SHARE)), 1), length)
     while True:
         draws, longer = _space_out(every, budget.n_samples), math.ceil(1.5 * length)
         spread = disagreement(draws) if budget.runs_on else 0.0
         # A short series can afford a tidy posterior, whether or not its forecast needs one.
-        if spread <= accepted or longer > cheap:
+        if spread <= accepted or longer > cheap or share < _LEAST_TIDY_SHARE:
             yield draws, spread
         if longer > longest:
             return
@@ -93,8 +90,7 @@ def sample_posterior(
 
 def _share_of_sweeps(structure: Structure, n_observations: int) -> float:
     n_parameters = max(len(structure.scalars) + structure.n_effects, _USUAL_PARAMETERS)
-    full_length = _FULL_LENGTH * math.sqrt(n_parameters / _USUAL_PARAMETERS)
-    return min(full_length / n_observations, 1.0) ** _FALL
+    return min(_FULL_LENGTH * math.sqrt(n_parameters / _USUAL_PARAMETERS) / n_observations, 1.0)
 
 
 def _space_out(draws: Draws, count: int) -> Draws:

@@ -17,9 +17,8 @@ from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
 
-# Once its chains have settled, a longer series' posterior is too narrow for a long move of α, and
-# its errors' distribution is so well known that every second sweep can leave it alone.
-_LONG_SERIES = 500
+# Once the chains have settled, a longer series' posterior is too narrow for a long move of α.
+_LONGEST_FOR_LONG_MOVES = 500
 
 
 @entry_point
@@ -45,9 +44,8 @@ def run_sweeps(
             jumps.draw_effects_and_variances(chain, jump, misfit)
         shrinkage.draw_effect_variances(chain)
         likelihood.forward(model, chain.p, chain.track)
-        thorough = len(model.value) <= _LONG_SERIES or 4 * sweep < n_burnin
-        if not model.counts and (thorough or sweep % 2 == 0):
-            _draw_errors_and_trends(chain, thorough)
+        if not model.counts:
+            _draw_errors_and_trends(chain, 4 * sweep < n_burnin)
 
         if sweep < n_burnin:
             tuning.tune_step_size(step, sweep, n_burnin)
@@ -56,7 +54,7 @@ def run_sweeps(
 
 
 @inline
-def _draw_errors_and_trends(chain: Chain, thorough: bool) -> None:
+def _draw_errors_and_trends(chain: Chain, is_early: bool) -> None:
     model = chain.model
     errors.draw_nu(chain)
 
@@ -70,7 +68,7 @@ def _draw_errors_and_trends(chain: Chain, thorough: bool) -> None:
     if model.has_local_trend:
         if not model.n_periods:
             trend.draw_b1(chain)
-        if thorough:
+        if is_early or len(model.value) <= _LONGEST_FOR_LONG_MOVES:
             smoothing.redraw_smoothing(chain)
         elif model.n_periods:
             return  # The track is up to date.
