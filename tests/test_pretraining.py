@@ -102,6 +102,26 @@ def test_a_series_unlike_its_siblings_overrules_them(priors, odd):
     assert 0.6 < widths[0] / widths[1] < 1.5
 
 
+def test_the_users_own_priors_overrule_the_learnt_ones():
+    growing = stack(item(seed) * 1.03 ** np.arange(48) for seed in range(8))
+    y = item(50, 4, np.ones(12), noise=0.01)
+
+    def taught(**priors):
+        return learner(priors=priors).pretrain(growing).fit(y)
+
+    def growth(forecaster):
+        return forecaster.predict_components([1])["global_trend"].item() / y.mean()
+
+    plain = taught()
+    assert growth(plain) > 0.005 > 100 * abs(growth(taught(s_gamma=1e-9)))
+    assert np.median(abs(taught(s_lambda=1e-6).posterior_["lambda"])) < 1e-4
+    free, tight = (
+        np.log(each.posterior_["initial_seasonal"]).std(axis=(0, 1)).max()
+        for each in (taught(s_seasonal=1.0), plain)
+    )
+    assert free > 5 * tight
+
+
 def test_unrelated_series_do_no_harm():
     rng = np.random.default_rng(0)
     series = [

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._inputs.periods import name_frequency
+from sktime_lsgt._inputs.values import to_floats
 from sktime_lsgt._panel.fitting import Tasks
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._sampler.run import Budget
@@ -37,7 +38,7 @@ def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Populatio
     population = settings.population or Population(frequency, {})
     given = settings.budget
     budget = Budget(
-        _N_CHAINS, min(given.n_burnin, _N_BURNIN), min(given.n_samples, _N_SAMPLES), runs_on=False
+        _N_CHAINS, min(given.n_burnin, _N_BURNIN), min(given.n_samples, _N_SAMPLES), draws_only=True
     )
     for k in range(_N_ROUNDS):
         job = partial(_examine, settings._replace(population=population, budget=budget))
@@ -59,7 +60,7 @@ def describe_shortage() -> str:
 
 
 def _can_teach(y: pd.Series) -> bool:
-    values = y.to_numpy(np.float64, na_value=np.nan)
+    values = to_floats(y)
     values = values[~np.isnan(values)]
     return len(values) >= _FEWEST_VALUES and bool((values != values[0]).any())
 

@@ -39,7 +39,7 @@ class Budget(NamedTuple):
     n_chains: int
     n_burnin: int
     n_samples: int
-    runs_on: bool = True  # False takes the first draws, and does not judge them.
+    draws_only: bool = False  # Takes the first draws, neither judged nor readied for a forecast.
 
 
 def sample_posterior(
@@ -78,7 +78,7 @@ def sample_posterior(
     every = draw(max(round(budget.n_burnin * max(share, _LEAST_BURNIN_SHARE)), 1), length)
     while True:
         draws, longer = _space_out(every, budget.n_samples), math.ceil(1.5 * length)
-        spread = disagreement(draws) if budget.runs_on else 0.0
+        spread = 0.0 if budget.draws_only else disagreement(draws)
         # A short series can afford a tidy posterior, whether or not its forecast needs one.
         if spread <= accepted or longer > cheap or share < _LEAST_TIDY_SHARE:
             yield draws, spread

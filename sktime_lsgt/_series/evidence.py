@@ -8,7 +8,7 @@ from sktime_lsgt._model import equations as eq
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series import posterior
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._series.population import Lesson, Lessons, dilute
+from sktime_lsgt._series.population import OFFSET, Lesson, Lessons, dilute
 
 FEWEST_SERIES = 4
 _AS_DRAWN = (
@@ -31,10 +31,16 @@ class Evidence(NamedTuple):
 
 def gather_evidence(fitted: FittedSeries) -> Evidence:
     """Take the units out of a posterior. What the series' own data cannot show is left out."""
-    structure, history, steps = fitted.structure, fitted.history, fitted.used_steps()
+    seasons = _seasons(fitted)
+    years = [each for each in fitted.cycles if each.kind == "year" and each.name in seasons]
+    offsets = {each.name + OFFSET: (each.offset, 0.0) for each in years}
+    return Evidence(fitted.likelihood, _scalars(fitted), _effects(fitted) | offsets, seasons)
+
+
+def _scalars(fitted: FittedSeries) -> dict[str, Floats]:
+    structure, dilution = fitted.structure, fitted.scaling.dilution
     draws = {name: np.concatenate(each).astype(float) for name, each in fitted.draws.items()}
     scalars = {name.rstrip("_"): draws[name] for name in _AS_DRAWN if name in draws}
-    dilution = fitted.scaling.dilution
     if structure.n_zetas:
         scalars["zeta"] = draws["zeta"][:, 0]
     if not structure.counts:
@@ -45,29 +51,32 @@ def gather_evidence(fitted: FittedSeries) -> Evidence:
         scalars["1/nu"] = 1 / draws["nu"]
         if "b1" in draws:
             scalars["b1"] = draws["b1"] / (mean * dilution)
+    return scalars
 
-    x = fitted.design(history.x[: steps[-1] + 1])[steps]
+
+def _effects(fitted: FittedSeries) -> dict[str, tuple[float, float]]:
+    history, steps = fitted.history, fitted.used_steps()
+    varies = np.ptp(fitted.design(history.x[: steps[-1] + 1])[steps], axis=0) > 0
     names = fitted.standardiser.effect_names(history.columns, history.categories)
     names += fitted.holidays.effect_names() if fitted.holidays else []
-    columns = zip(
-        names,
-        np.concatenate(posterior.effects(fitted)).T / dilution,
-        np.ptp(x, axis=0),
-        strict=True,
-    )
-    effects = {name: (each.mean(), each.var()) for name, each, varies in columns if varies}
+    draws = np.concatenate(posterior.effects(fitted)).T / fitted.scaling.dilution
+    return {names[k]: (draws[k].mean(), draws[k].var()) for k in np.flatnonzero(varies)}
 
-    seasons, first = {}, 0
-    for cycle in fitted.cycles:
-        table = structure.initial_log_factors(draws["effects"])[:, first : first + cycle.n_slots]
-        table = np.roll(dilute(table, 1 / dilution), cycle.first_slot(history.timeline), axis=1)
-        table -= table.mean(axis=1, keepdims=True)
-        first += cycle.n_slots
-        if steps[-1] - steps[0] >= cycle.length:
+
+def _seasons(fitted: FittedSeries) -> dict[str, tuple[Floats, Floats]]:
+    shown = [each for each in fitted.cycles if np.ptp(fitted.used_steps()) >= each.length]
+    if not shown:
+        return {}
+    log_factors = fitted.structure.initial_log_factors(np.concatenate(fitted.draws["effects"]))
+    edges = np.cumsum([each.n_slots for each in fitted.cycles])[:-1]
+    tables = np.split(dilute(log_factors, 1 / fitted.scaling.dilution), edges, axis=1)
+    seasons = {}
+    for cycle, table in zip(fitted.cycles, tables, strict=True):
+        if cycle in shown:
+            table = np.roll(table, cycle.first_slot(fitted.history.timeline), axis=1)
+            table -= table.mean(axis=1, keepdims=True)
             seasons[cycle.name] = table.mean(axis=0), table.var(axis=0)
-            if cycle.kind == "year":
-                effects[f"{cycle.name}[offset]"] = cycle.offset, 0.0
-    return Evidence(fitted.likelihood, scalars, effects, seasons)
+    return seasons
 
 
 def draw_lessons(series: list[Evidence]) -> Lessons:
@@ -82,7 +91,7 @@ def draw_lessons(series: list[Evidence]) -> Lessons:
         lessons[name] = Lesson(centre, spread * _widening(len(draws)), len(draws))
     for name, moments in _by_name([each.effects for each in series], FEWEST_SERIES).items():
         means, variances = np.array(moments).T
-        centre = np.median(means) if name.endswith("[offset]") else _tamed_mean(means)
+        centre = np.median(means) if name.endswith(OFFSET) else _tamed_mean(means)
         spread = np.sqrt(_tamed_mean((means - centre) ** 2 + variances))
         lessons[name] = Lesson(float(centre), float(spread) * _widening(len(means)), len(means))
     for name, moments in _by_name([each.seasons for each in series], fewest).items():

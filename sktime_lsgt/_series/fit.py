@@ -44,7 +44,7 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     counts = likelihood == "counts"
     start, steps, scaling = _choose_values(history.y, steps, periods, counts, settings)
 
-    lessons = dilute_lessons(lessons, scaling.dilution)
+    lessons = dilute_lessons(learnt.not_overruled(lessons, settings.priors), scaling.dilution)
     regression = choose_regression(history, steps, settings, lessons)
     values = scaling.to_working(history.y[steps])
     data = Observations(steps, np.empty((len(steps), 0), np.int64), values, regression.x)
@@ -86,7 +86,7 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     )
     for draws, disagreement in sample_posterior(structure, priors, data, budget, rng):
         fitted = fitted._replace(draws=compact(draws), disagreement=disagreement)
-        if structure.gauge is not None:
+        if structure.gauge is not None and not budget.draws_only:
             false_trend = fitted.predictor().find_false_trend(priors.gamma_centre)
             fitted = fitted._replace(false_trend=false_trend)
         if not forecasts_differ(fitted):
@@ -141,14 +141,10 @@ def _choose_model(
     priors = choose_priors(own, structure, settings.paper, per_day)
     if lessons:
         priors = learnt.tighten(priors, lessons, len(own.values), own_noise(own, bases))
-        scales = np.array(learnt.effect_scales(structure, [*seasons], regression.names, lessons))
-        scales[:2] *= "s_regression" not in settings.priors
-        scales[2:] *= "s_seasonal" not in settings.priors
+        scales = learnt.effect_scales(
+            structure, [*seasons], regression.names, lessons, settings.priors
+        )
         priors = priors.replace(learnt_scales=scales)
-    own_choices: dict[str, float] = {
-        "horseshoe": settings.horseshoe,
-        "heteroscedastic": settings.heteroscedastic,
-    }
-    if "s_gamma" in settings.priors:
-        own_choices |= {"gamma_centre": 0.0, "trend_level": 1.0}
-    return structure, priors.replace(**own_choices, **settings.priors)
+    return structure, priors.replace(
+        horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
+    )

@@ -1,6 +1,7 @@
 """Puts a population's lessons into the model and the priors of one series."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.priors import KAPPAS, Priors, grids
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._series.population import Lesson, Lessons
+from sktime_lsgt._series.population import OFFSET, Lesson, Lessons
 
 _FIRST_SLOT = re.compile(r"(?:season|year) ([\d.]+)\[0\]")
 # The most that a Beta prior may weigh, as a + b, so that a long series can overrule it.
@@ -22,6 +23,13 @@ _LEAST_SHAPE = 0.5  # Below this, a pole would trap the chains.
 _LEAST_SPREAD, _LEAST_SIZE_SPREAD = 0.03, 0.25
 _LEAST_TREND_SPREAD = 1e-6
 _SMALLEST_EFFECT = 1e-3
+# The user's scales are about zero, so each displaces the centre that was learnt too.
+_OVERRULED_BY = {"global_trend": "s_gamma", "lambda": "s_lambda"}
+
+
+def not_overruled(lessons: Lessons, own_priors: Collection[str]) -> Lessons:
+    """Drop the lessons that the user's own priors replace."""
+    return {name: x for name, x in lessons.items() if _OVERRULED_BY.get(name) not in own_priors}
 
 
 def periods(lessons: Lessons) -> set[float]:
@@ -32,7 +40,7 @@ def periods(lessons: Lessons) -> set[float]:
 
 def align(cycle: Cycle, lessons: Lessons) -> Cycle:
     """Put the edges of a year's slots where the population has them."""
-    offset = lessons.get(f"{cycle.name}[offset]")
+    offset = lessons.get(cycle.name + OFFSET)
     return cycle if offset is None else cycle._replace(offset=float(round(offset.centre)))
 
 
@@ -61,18 +69,21 @@ def reweigh(standardiser: Standardiser, names: list[str], lessons: Lessons) -> S
 
 
 def effect_scales(
-    structure: Structure, cycles: list[Cycle], names: list[str], lessons: Lessons
-) -> list[float]:
-    """Give the learnt scale of each group of effects, or zero if it has none."""
-    n_columns = structure.group_sizes[0]
-    spreads = [lessons[name].spread for name in names[n_columns:] if name in lessons]
-    scales = [
-        Priors.s_regression * any(name in lessons for name in names[:n_columns]),
-        max(float(np.mean(spreads)), _SMALLEST_EFFECT) if spreads else 0.0,
-    ]
-    for cycle, basis in zip(cycles, structure.seasons, strict=True):
-        lesson = lessons.get(f"{cycle.name}[0]")
-        scales.append(max(lesson.spread, _SMALLEST_EFFECT) / _gain(basis) if lesson else 0.0)
+    structure: Structure,
+    cycles: list[Cycle],
+    names: list[str],
+    lessons: Lessons,
+    own_priors: Collection[str],
+) -> Floats:
+    """Give each group of effects its learnt scale, or zero if it has none or the user gave one."""
+    scales, n_columns = np.zeros(len(structure.group_sizes)), structure.group_sizes[0]
+    if "s_regression" not in own_priors:
+        scales[0] = Priors.s_regression * any(name in lessons for name in names[:n_columns])
+        if spreads := [lessons[name].spread for name in names[n_columns:] if name in lessons]:
+            scales[1] = max(float(np.mean(spreads)), _SMALLEST_EFFECT)
+    for k, (cycle, basis) in enumerate(zip(cycles, structure.seasons, strict=True), 2):
+        if (lesson := lessons.get(f"{cycle.name}[0]")) and "s_seasonal" not in own_priors:
+            scales[k] = max(lesson.spread, _SMALLEST_EFFECT) / _gain(basis)
     return scales
 
 

@@ -26,7 +26,14 @@ class Lesson(NamedTuple):
         return Lesson(self.centre + share * gap, variance**0.5, n)
 
 
+# The names are those that users see. A scalar's is plain, and the others end in brackets:
+# "coefficient[price]", "holiday[day]", "season 12[0]", and for the edges of a year's slots OFFSET.
 Lessons = dict[str, Lesson]
+OFFSET = "[offset]"
+
+
+def _is_scalar(name: str) -> bool:
+    return not name.endswith("]")
 
 
 def dilute(log_factors: Any, dilution: float) -> Any:
@@ -44,7 +51,7 @@ def dilute_lessons(lessons: Lessons, dilution: float) -> Lessons:
             diluted[name] = Lesson(centre + np.log(dilution), spread, n)
         elif name.startswith(("global_trend", "b1", "coefficient", "holiday")):
             diluted[name] = Lesson(centre * dilution, spread * dilution, n)
-        elif "[" in name and not name.endswith("[offset]"):
+        elif not (_is_scalar(name) or name.endswith(OFFSET)):
             diluted[name] = Lesson(dilute(centre, dilution), spread * dilution, n)
     return diluted
 
@@ -57,19 +64,15 @@ class Population(NamedTuple):
 
     def lessons_for(self, likelihood: str, frequency: str) -> Lessons:
         """Give a series its lessons. Seasons and effects serve either likelihood."""
-        self.check_frequency(frequency)
-        if likelihood in self.lessons:
-            return self.lessons[likelihood]
-        others = (row for lessons in self.lessons.values() for row in lessons.items())
-        return {name: lesson for name, lesson in others if "[" in name}
-
-    def check_frequency(self, frequency: str) -> None:
-        """Refuse a series with other steps."""
         if frequency != self.frequency:
             raise ValueError(
                 f"y has steps of {frequency}, but the priors are learnt from steps of "
                 f"{self.frequency}. Resample it, or pretrain on series of its own frequency."
             )
+        if likelihood in self.lessons:
+            return self.lessons[likelihood]
+        others = (row for lessons in self.lessons.values() for row in lessons.items())
+        return {name: lesson for name, lesson in others if not _is_scalar(name)}
 
     def join(self, other: "Population") -> "Population":
         """Describe both panels together."""

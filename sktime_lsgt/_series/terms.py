@@ -43,12 +43,12 @@ def choose_regression(
     names = standardiser.effect_names(history.columns, history.categories)
     standardiser = learnt.reweigh(standardiser, names, lessons)
     x, holidays = standardiser.apply(history.x[steps]), None
-    centres = learnt.centres(names, lessons) / np.where(standardiser.weight, standardiser.weight, 1)
     if settings.calendar is not None:
         holidays = choose_holidays(settings.calendar, history.timeline, steps, lessons.keys())
         x = np.hstack([x, holidays.design(history.timeline, steps[-1] + 1)[steps]])
         names += holidays.effect_names()
-        centres = np.append(centres, learnt.centres(holidays.effect_names(), lessons))
+    centres, weight = learnt.centres(names, lessons), standardiser.weight
+    centres[: len(weight)] /= np.where(weight, weight, 1)
     return Regression(standardiser, holidays, x, names, centres)
 
 
