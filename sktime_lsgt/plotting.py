@@ -14,6 +14,7 @@ from sktime_lsgt._series.posterior import scalar_draws
 try:
     import matplotlib.pyplot as plt
     from matplotlib.axes import Axes
+    from matplotlib.dates import AutoDateFormatter, ConciseDateFormatter
 except ImportError as error:
     raise ImportError("Plots need matplotlib, which is in the 'plot' extra.") from error
 
@@ -64,7 +65,8 @@ def plot_forecast(
     if len(outliers := forecaster.outliers_["observed"]):
         style: dict[str, Any] = {"facecolors": "none", "edgecolors": "crimson", "zorder": 3}
         ax.scatter(_times(outliers.index), outliers, label="outlier", **style)
-    ax.set(xlabel=y.index.name or "time", ylabel=y.name or "y")
+    _label_time(ax, y)
+    ax.set_ylabel(y.name or "y")
     ax.legend(frameon=False)
     return ax
 
@@ -100,7 +102,7 @@ def plot_components(
         if fh is not None:
             ax.axvline(_times(y.index)[-1], color="grey", linestyle=":")
         ax.set_ylabel(name.replace("_", " ") + (" factor" if name in _FACTORS else ""))
-    grid[-1].set_xlabel(y.index.name or "time")
+    _label_time(grid[-1], y)
     return grid
 
 
@@ -160,6 +162,13 @@ def _data(forecaster: LSGTForecaster) -> pd.Series:
 
 def _times(index: pd.Index) -> pd.Index:
     return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+
+
+def _label_time(ax: Axes, y: pd.Series) -> None:
+    ax.set_xlabel(y.index.name or "time")
+    if isinstance(ax.xaxis.get_major_formatter(), AutoDateFormatter):  # Whose labels can overlap.
+        locator: Any = ax.xaxis.get_major_locator()
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, getattr(y.index, "tz", None)))
 
 
 def _grid(axes: Any, n_rows: int, n_columns: int) -> np.ndarray:
