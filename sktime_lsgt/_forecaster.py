@@ -237,11 +237,11 @@ class LSGTForecaster(PanelForecaster):
     @property
     def priors_(self) -> pd.DataFrame:
         """The learnt priors, as a table that `priors` takes."""
-        if not self.is_fitted:
+        if self.is_fitted and (population := self._panel().population):
+            return to_table(population)
+        if not self.is_fitted and hasattr(self, "pretrained_priors_"):
             return self.pretrained_priors_
-        if (population := self._panel().population) is None:
-            raise AttributeError("No priors were learnt: call pretrain, or set pool=True.")
-        return to_table(population)
+        raise AttributeError("No priors were learnt: call pretrain, or fit a panel with pool=True.")
 
     @property
     def sp_(self) -> float | tuple[float, ...]:

@@ -79,6 +79,25 @@ def test_a_zero_in_a_short_series_does_not_inflate_its_season(priors):
     np.testing.assert_allclose(forecaster.predict(np.arange(1, 11)), y[14:], rtol=0.35)
 
 
+@pytest.mark.parametrize(
+    ("values", "bounds"), [([0, 0, 0], None), ([-3, 2, 1], None), ([9, 5, 1], (0, None))], ids=str
+)
+def test_a_season_does_not_multiply_the_shift_of_a_series_near_zero(priors, values, bounds):
+    y = pd.Series(values, pd.period_range("2025-08", periods=3, freq="M"))
+    november, december = fit(y, priors=priors, bounds=bounds).predict([1, 2])
+    assert abs(december - november) < 2 * np.ptp(values) + 0.01  # The shift is 20 ranges, or one.
+
+
+def test_series_that_cross_zero_share_their_season():
+    def degrees(seed):
+        y = item(seed)
+        noise = np.random.default_rng(seed).normal(0, 0.5, len(y))
+        return y * 0 + 3 - 10 * np.cos(2 * np.pi * (y.index.month - 1) / 12) + noise
+
+    y, taught = degrees(50), learner().pretrain(stack(map(degrees, range(8))))
+    assert np.mean(abs(taught.fit(y[:10]).predict(FH) - y[10:22])) < 1.5
+
+
 def test_the_table_reads_in_calendar_order_and_travels_as_text(priors, siblings):
     centres = priors.set_index("parameter")["centre"]
     expected = np.log(PROFILE) - np.log(PROFILE).mean()

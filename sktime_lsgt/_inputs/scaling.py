@@ -59,11 +59,12 @@ class Scaling(NamedTuple):
     def dilution(self) -> float:
         """The relative change in z for one in y, which a shift makes smaller.
 
-        Ratios mean nothing for data that crosses zero or is bent below, so that gets one.
+        Ratios mean nothing for data that crosses zero or is bent below. Its changes are taken
+        relative to its range.
         """
         if not self.nonnegative or any(bend.width > 0 for bend in self.bends):
-            return 1.0
-        return 1 - self.offset * self.gain / self.mean or 1.0
+            return 1 / _NEGATIVE_HEADROOM
+        return max(1 - self.offset * self.gain / self.mean, _NEGLIGIBLE)
 
     def sees(self, y: Floats) -> NDArray[np.bool_]:
         """Tell which values the model takes in: all but stray negatives."""
