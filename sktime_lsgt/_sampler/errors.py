@@ -90,8 +90,8 @@ def draw_kappa(chain: Chain) -> None:
 
 
 @kernel
-def draw_scale(chain: Chain) -> None:
-    """Draw τ and φ from their grids with χ² integrated out, and then χ², all given ω.
+def draw_scale(chain: Chain, with_shape: bool) -> None:
+    """Draw χ² given ω. `with_shape` first draws τ and φ from their grids, with χ² integrated out.
 
     Row 0 of the scratch holds the pseudo-residual. Leaves each error's precision in `precision`.
     """
@@ -101,10 +101,10 @@ def draw_scale(chain: Chain) -> None:
     for i in range(1, n):
         error = eq.evened(track.residual[i], evening)
         chain.square[i] = error * error * chain.precision[i]
-    if chain.priors.heteroscedastic:
+    if with_shape:
         _draw_tau(chain)
     _raise_levels(chain, 2.0 * p.tau, chain.power)
-    if chain.priors.heteroscedastic:
+    if with_shape:
         _draw_phi(chain)
     total, _ = _sum_up(chain, eq.shape_weights(p.phi))
     count = n - 1 + chain.priors.pseudo_count

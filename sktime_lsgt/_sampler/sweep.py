@@ -45,7 +45,7 @@ def run_sweeps(
         shrinkage.draw_effect_variances(chain)
         likelihood.forward(model, chain.p, chain.track)
         if not model.counts:
-            _draw_errors_and_trends(chain, 4 * sweep < n_burnin)
+            _draw_errors_and_trends(chain, sweep, 4 * sweep < n_burnin)
 
         if sweep < n_burnin:
             tuning.tune_step_size(step, sweep, n_burnin)
@@ -54,15 +54,16 @@ def run_sweeps(
 
 
 @inline
-def _draw_errors_and_trends(chain: Chain, is_early: bool) -> None:
+def _draw_errors_and_trends(chain: Chain, sweep: int, is_early: bool) -> None:
     model = chain.model
     errors.draw_nu(chain)
 
     # Given ω.
     errors.draw_omega(chain)
-    if model.has_gauge:
+    with_grids = sweep % 2 == 0  # κ, τ and φ are dear, and mix twice as fast as the rest.
+    if model.has_gauge and with_grids:
         errors.draw_kappa(chain)
-    errors.draw_scale(chain)
+    errors.draw_scale(chain, with_grids and chain.priors.heteroscedastic)
     skew.find_means(chain)
     trend.draw_global_trend(chain)
     if model.has_local_trend:
