@@ -286,11 +286,11 @@ class LSGTForecaster(PanelForecaster):
     # Predicting
 
     def _tabulate(
-        self, method: Any, fh: ForecastingHorizon, X: Any, *arguments: Any
+        self, function: Any, fh: ForecastingHorizon, X: Any, *arguments: Any
     ) -> tuple[Panel, pd.DataFrame]:
-        """Call a method of `Forecast` for each series, and join the results."""
+        """Call a function of each series' `Forecast`, and join the results."""
         panel = self._panel()
-        request = tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths, method, arguments)
+        request = tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths, function, arguments)
         answers = self._runner()("predict", request.answer, panel.pair(X))
         if cautions := [(cell, each) for cell, (_, found) in answers.items() for each in found]:
             cell, caution = cautions[0]
@@ -311,14 +311,14 @@ class LSGTForecaster(PanelForecaster):
 
     def _predict_var(self, fh: Any, X: Any = None, cov: bool = False) -> pd.DataFrame:
         if cov:
-            return self._tabulate(Forecast.covariance, fh, X)[1]
+            return self._tabulate(tables.covariance, fh, X)[1]
         panel, variances = self._tabulate(Forecast.variance, fh, X)
         return variances.set_axis(panel.variables, axis=1)
 
     def _predict_proba(self, fh: Any, X: Any, marginal: bool = True) -> Any:
         from sktime_lsgt._sktime.distribution import to_distribution
 
-        panel, paths = self._tabulate(Forecast.paths, fh, X)
+        panel, paths = self._tabulate(tables.paths, fh, X)
         return to_distribution(paths, panel.variables, marginal)
 
     def predict_samples(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
@@ -340,7 +340,7 @@ class LSGTForecaster(PanelForecaster):
             Time × path. A panel adds its levels to the rows, and several variables add a level
             to the columns.
         """
-        return self._tabulate(Forecast.paths, *self._read_request(fh, X))[1]
+        return self._tabulate(tables.paths, *self._read_request(fh, X))[1]
 
     def predict_components(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
         """Split the point forecast into its parts.

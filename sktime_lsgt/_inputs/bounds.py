@@ -34,6 +34,13 @@ class Bend(NamedTuple):
         return np.where(gap > 0, z, self.edge) + self.width * np.log1p(np.exp(-np.abs(gap)))
 
 
+def apply_bends(bends: tuple[Bend, ...], y: Floats) -> Floats:
+    """Apply some bends in turn."""
+    for bend in bends:
+        y = bend.apply(y)
+    return y
+
+
 def choose_bends(y: Floats, low: float, high: float) -> tuple[Bend, ...]:
     """Choose the bends to apply in turn.
 

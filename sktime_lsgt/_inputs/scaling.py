@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from sktime_lsgt._inputs.bounds import Bend, choose_bends
+from sktime_lsgt._inputs.bounds import Bend, apply_bends, choose_bends
 from sktime_lsgt._inputs.values import is_count
 from sktime_lsgt._numerics.records import Floats
 
@@ -96,10 +96,7 @@ class Scaling(NamedTuple):
         return not outside.any()
 
     def _apply(self, y: Floats) -> Floats:
-        y = np.ldexp(y, -self.exponent)
-        for bend in self.bends:
-            y = bend.apply(y)
-        return (y + self.offset) * self.gain
+        return (apply_bends(self.bends, np.ldexp(y, -self.exponent)) + self.offset) * self.gain
 
     def _unscale(self, y: Floats) -> Floats:
         with np.errstate(over="ignore"):
@@ -124,9 +121,7 @@ def choose_scaling(
         y = y[observed >= 0]
     with np.errstate(over="ignore"):
         bends = choose_bends(y, *np.ldexp(bounds, -exponent))
-    unbent = y
-    for bend in bends:
-        y = bend.apply(y)
+    unbent, y = y, apply_bends(bends, y)
     low, span = y.min(), np.ptp(y)
     if span == 0:
         offset = 0.0 if low > 0 else 1.0 - low

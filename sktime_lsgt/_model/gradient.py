@@ -59,7 +59,7 @@ def _through_counts(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         d.p.log_anchor += d_level * pull * anchor
         d_sum = d_level * (1.0 - pull) * (1.0 / st.exposure(gain, factor))
         d_gain = d_sum * (y - level - smoothed * (factor - 1.0))
-        d.p.alpha += st.per_reach(p, st.per_reach(p, d_gain * (1.0 + gap), gap), gap)
+        d.p.alpha += _through_gain(p, d_gain, gap)
         d_log_b = -track.by_log_dispersion[i]
         d.p.log_dispersion += d_log_b
         d.p.dispersion_power += d_log_b * (track.log_mean[i] - p.log_anchor)
@@ -169,13 +169,16 @@ def _through_advance(
         d.states.level -= d_deviation
         d_adjusted += d_deviation
 
-    if gap == 0:
-        d.p.alpha += d_gain
-    else:
-        d.p.alpha += st.per_reach(
-            p, st.per_reach(p, d_gain * (1.0 + gap), gap) + d_log_reach * gap, gap
-        )
+    d.p.alpha += _through_gain(p, d_gain, gap)
+    if gap != 0:
+        d.p.alpha += st.per_reach(p, d_log_reach * gap, gap)
     return d_adjusted
+
+
+@inline
+def _through_gain(p: Parameters, d_gain: Lanes, gap: float) -> Lanes:
+    """Undo `level_gain`. Returns the derivative by α."""
+    return d_gain if gap == 0 else d_gain * (1.0 + gap) / (eq.reach(p, gap) * eq.reach(p, gap))
 
 
 @inline

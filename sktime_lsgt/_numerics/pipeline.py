@@ -1,4 +1,4 @@
-"""A short numba pipeline for kernels, which compiles them several times quicker.
+"""A short numba pipeline for kernels, which compiles them about twice as fast.
 
 numba optimises each function with all that it calls and turns it into machine code, and then does
 so again in each caller. Here a callee is only translated, and its entry point is optimised once.

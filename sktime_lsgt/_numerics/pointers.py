@@ -46,8 +46,8 @@ class _PointerModel(models.PrimitiveModel):
         super().__init__(manager, kind, _WORD.as_pointer())
 
     def from_argument(self, builder: Any, value: Any) -> Any:
-        # Stops LLVM from unrolling the loops of any function that takes a record. Most are short,
-        # and numba would unroll them again in each caller, which doubles the time to compile.
+        # Stops LLVM from unrolling the loops of any function that takes a record. Unrolled, they
+        # take longer to compile and run no faster.
         builder.function.attributes.add("optsize")
         return value
 

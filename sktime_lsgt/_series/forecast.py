@@ -1,6 +1,6 @@
 """A fitted series' forecasts of some steps, in the user's units."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,11 @@ class Forecast:
         self.x = fitted.history.regressors(steps, X, fitted.standardiser.constants)
         self._predictor, self._scaling = fitted.predictor(self.x), fitted.scaling
 
+    @cached_property
+    def times(self) -> pd.Index:
+        """The steps' labels."""
+        return self.fitted.history.timeline.labels(self.steps)
+
     def paths(self) -> Floats:
         """Draw steps × paths."""
         _check_cells(len(self.steps), self.n_paths)
@@ -37,10 +42,6 @@ class Forecast:
     def variance(self) -> Floats:
         """Give the paths' variance."""
         return self.paths().var(axis=1)
-
-    def covariance(self) -> Floats:
-        """Give the paths' covariance between steps."""
-        return np.atleast_2d(np.cov(self.paths(), ddof=0))
 
     def point(self, mean: bool) -> Floats:
         """Give the paths' median, or their steady mean."""

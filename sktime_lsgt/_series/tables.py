@@ -13,29 +13,35 @@ from sktime_lsgt._series.forecast import Forecast
 
 
 class Request(NamedTuple):
-    """A horizon, and a method of `Forecast` with its arguments."""
+    """A horizon, and a function of a `Forecast` with its other arguments."""
 
     horizon: pd.Index
     is_relative: bool
     n_paths: int
-    method: Callable[..., Any]
+    function: Callable[..., Any]
     arguments: tuple[Any, ...]
 
     def answer(
         self, fitted: FittedSeries, X: pd.DataFrame | None
     ) -> tuple[pd.DataFrame, list[str]]:
-        """Label what the method gives, and list any cautions."""
+        """Label what the function gives, and list any cautions."""
         steps = fitted.history.horizon(self.horizon, self.is_relative)
-        forecast, times = (
-            Forecast(fitted, steps, X, self.n_paths),
-            fitted.history.timeline.labels(steps),
-        )
-        table = pd.DataFrame(self.method(forecast, *self.arguments), times, copy=False)
-        if self.method is Forecast.paths:
-            table.columns.name = "path"
-        elif self.method is Forecast.covariance:
-            table.columns = times
+        forecast = Forecast(fitted, steps, X, self.n_paths)
+        table = pd.DataFrame(self.function(forecast, *self.arguments), forecast.times, copy=False)
         return table, list(cautions(forecast))
+
+
+def paths(forecast: Forecast) -> pd.DataFrame:
+    """Tabulate times × paths."""
+    values = forecast.paths()
+    columns = pd.RangeIndex(values.shape[1], name="path")
+    return pd.DataFrame(values, forecast.times, columns, copy=False)
+
+
+def covariance(forecast: Forecast) -> pd.DataFrame:
+    """Tabulate the paths' covariance between times."""
+    values = np.atleast_2d(np.cov(forecast.paths(), ddof=0))
+    return pd.DataFrame(values, forecast.times, forecast.times)
 
 
 def residuals(
