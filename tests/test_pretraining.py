@@ -68,7 +68,7 @@ def test_lessons_allow_for_the_shift_of_data_with_zeros():
         return y * 0 + np.random.default_rng(seed).poisson(1.5 * PROFILE[y.index.month - 1] ** 2)
 
     ragged = learner().pretrain(stack(slow(k, 120) for k in range(12))).priors_
-    assert 0.8 < ragged.set_index("parameter").loc["season 12[11]", "centre"] < 1.6  # Truly 1.3.
+    assert 0.7 < ragged.set_index("parameter").loc["season 12[11]", "centre"] < 1.4  # Truly 1.1.
 
 
 def test_a_zero_in_a_short_series_does_not_inflate_its_season(priors):
@@ -100,7 +100,7 @@ def test_series_that_cross_zero_share_their_season():
 
 def test_the_table_reads_in_calendar_order_and_travels_as_text(priors, siblings):
     centres = priors.set_index("parameter")["centre"]
-    expected = np.log(PROFILE) - np.log(PROFILE).mean()
+    expected = np.log(PROFILE / PROFILE.mean())
     np.testing.assert_allclose(centres.filter(like="season 12"), expected, atol=0.03)
     assert np.exp(centres["log_error_size"]) == pytest.approx(0.04, rel=0.3)
     pretrained = learner().pretrain(siblings).fit(item(50, 5))
@@ -119,6 +119,25 @@ def test_a_series_unlike_its_siblings_overrules_them(priors, odd):
     assert error(taught, y, 60) < 1.3 * error(alone, y, 60)
     widths = [np.ptp(bands(each, FH), axis=0).mean() for each in (taught, alone)]
     assert 0.6 < widths[0] / widths[1] < 1.5
+
+
+def shop(seed, length, sunday):
+    days = pd.date_range(end="2025-03-05", periods=length)
+    rate = 50 * np.array([0.9, 0.9, 0.9, 1, 1.2, 1.6, sunday])[days.dayofweek]
+    return pd.Series(np.random.default_rng(seed).poisson(rate), days), rate
+
+
+@pytest.mark.filterwarnings("error::sktime_lsgt.ConvergenceWarning")
+@pytest.mark.parametrize("likelihood", ["student-t", "counts"])
+@pytest.mark.parametrize(("theirs", "own", "length"), [(0, 0, 9), (0, 0.5, 9), (0.5, 0, 30)])
+def test_a_shop_keeps_its_own_sundays(likelihood, theirs, own, length):
+    taught = learner(likelihood=likelihood).pretrain(
+        stack(shop(k, 90, theirs)[0] for k in range(6))
+    )
+    y, rate = shop(50, length, own)
+    lower, median, upper = bands(taught.fit(y), np.arange(1, 8))
+    np.testing.assert_allclose(median, rate[-7:], rtol=0.2, atol=5)
+    assert (upper - lower < 60).all()
 
 
 def test_the_users_own_priors_overrule_the_learnt_ones():
@@ -171,6 +190,32 @@ def test_weekdays_holidays_and_regressors_are_learnt_by_name(likelihood):
     assert np.exp(forecaster.coef_["promotion"]) == pytest.approx(2, rel=0.1)
     assert forecaster.holidays_.loc["fair", "day"] == pytest.approx(3, rel=0.15)
     assert set(forecaster.priors_["likelihood"]) == {likelihood}
+
+
+@pytest.mark.parametrize("likelihood", ["student-t", "counts"])
+def test_a_regressor_in_other_units_gets_its_own_effect(likelihood):
+    months = pd.period_range("2020-01", periods=48, freq="M")
+    X = pd.DataFrame({"price": np.random.default_rng(0).uniform(2, 4, 48)}, months)
+    mean = 500 * np.exp(-0.5 * X["price"]) * PROFILE[months.month - 1]
+    sales = [pd.Series(np.random.default_rng(k).poisson(mean), months) for k in range(7)]
+    panel = stack(sales[:6])
+    taught = learner(likelihood=likelihood).pretrain(panel, X.reindex(panel.index, level=1))
+    found = taught.fit(sales[6][:36], 100 * X).predict(FH, 100 * X)
+    np.testing.assert_allclose(found, mean[36:], rtol=0.2)
+
+
+def test_sales_in_the_siblings_closed_season_are_not_taken_for_a_trough():
+    summer = np.array([0, 0, 0, 0.5, 1.5, 3, 4, 3, 0.5, 0, 0, 0])
+    taught = learner().pretrain(stack(item(k, profile=summer) for k in range(6)))
+    y = pd.Series([100.0, 105, 98], pd.period_range("2025-10", periods=3, freq="M"))
+    assert 50 < taught.fit(y).predict([7]).item() < 600
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_slot_that_only_the_siblings_have_seen_is_no_guess(priors):
+    y = item(50, 18)
+    forecaster = learner(priors=priors).fit(y[:6].drop(y.index[2]))
+    np.testing.assert_allclose(forecaster.predict(FH), y[6:], rtol=0.15)
 
 
 def test_a_likelihood_that_the_panel_lacked_borrows_its_season(priors):

@@ -9,6 +9,7 @@ from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.records import Floats, Ints
 
 _OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
+_LOWEST_LOG_FACTOR = -4.0  # Or one sale on a closed day would pass for thousands.
 
 
 class Observations(NamedTuple):
@@ -30,7 +31,7 @@ class Observations(NamedTuple):
         for positions, profile in zip(self.positions.T, profiles, strict=True):
             if profile:
                 log_factors += np.array(profile)[positions % len(profile)]
-        return self._replace(values=self.values * np.exp(-log_factors.clip(-30, 30)))
+        return self._replace(values=self.values * np.exp(-log_factors.clip(_LOWEST_LOG_FACTOR, 30)))
 
 
 def rough_effects(

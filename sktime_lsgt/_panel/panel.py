@@ -75,7 +75,7 @@ class Panel(NamedTuple):
         ]
         if self.rows is None:
             return blocks[0]
-        stacked = pd.concat(blocks, keys=list(by_row))
+        stacked = pd.concat(blocks, keys=list(by_row), sort=False)
         return stacked.rename_axis([*self.rows.names, blocks[0].index.name])
 
 

@@ -29,9 +29,11 @@ def cautions(forecast: Forecast) -> Iterator[str]:
 def _in_unseen_slots(fitted: FittedSeries, ahead: Ints) -> Ints:
     used, unseen = fitted.used_steps(), np.zeros(len(ahead), dtype=bool)
     has_gaps = len(used) <= used[-1] - used[0]
-    for cycle in fitted.cycles if has_gaps and len(ahead) else ():
+    if not (has_gaps and len(ahead)):
+        return ahead[unseen]
+    for cycle, basis in zip(fitted.cycles, fitted.structure.seasons, strict=True):
         # The slots of a year or of a fraction are not all meant to be seen: they are smooth.
-        if cycle.kind != "year" and not cycle.length % 1:
+        if not (cycle.kind == "year" or cycle.length % 1 or basis.profile):
             slots = cycle.positions(fitted.history.timeline, np.append(used, ahead)) % cycle.n_slots
             unseen |= ~np.isin(slots[len(used) :], slots[: len(used)])
     return ahead[unseen]

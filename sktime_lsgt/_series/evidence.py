@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._numerics.records import Floats
@@ -17,6 +18,7 @@ _AS_DRAWN = (
 )
 # Their lessons are a median, and half the gap between the quartiles.
 _CAUCHY = ("global_trend", "b1", "lambda")
+_LOWEST_LOG_FACTOR = -10.0  # Of a slot that is always zero.
 _LEAST_SHARE = 0.25  # Of the series, that must have a scalar or a season for it to be the rule.
 
 
@@ -69,14 +71,20 @@ def _seasons(fitted: FittedSeries) -> dict[str, tuple[Floats, Floats]]:
         return {}
     log_factors = fitted.structure.initial_log_factors(np.concatenate(fitted.draws["effects"]))
     edges = np.cumsum([each.n_slots for each in fitted.cycles])[:-1]
-    tables = np.split(dilute(log_factors, 1 / fitted.scaling.dilution), edges, axis=1)
+    tables = np.split(log_factors, edges, axis=1)
     seasons = {}
     for cycle, table in zip(fitted.cycles, tables, strict=True):
         if cycle in shown:
             table = np.roll(table, cycle.first_slot(fitted.history.timeline), axis=1)
-            table -= table.mean(axis=1, keepdims=True)
+            table = dilute(_average_to_one(table), 1 / fitted.scaling.dilution)
+            table = np.maximum(table, _LOWEST_LOG_FACTOR)
             seasons[cycle.name] = table.mean(axis=0), table.var(axis=0)
     return seasons
+
+
+def _average_to_one(log_factors: Floats) -> Floats:
+    """Centre log factors in a way that a closed day, whose logarithm is wild, does not sway."""
+    return log_factors - special.logsumexp(log_factors, -1, 1 / log_factors.shape[-1], True)
 
 
 def draw_lessons(series: list[Evidence]) -> Lessons:
@@ -95,14 +103,21 @@ def draw_lessons(series: list[Evidence]) -> Lessons:
         spread = np.sqrt(_tamed_mean((means - centre) ** 2 + variances))
         lessons[name] = Lesson(float(centre), float(spread) * _widening(len(means)), len(means))
     for name, moments in _by_name([each.seasons for each in series], fewest).items():
-        means, variances = np.array(moments).swapaxes(0, 1)
-        centres, n = _tamed_mean(means), len(means)
-        # Unrelated series agree on some profile by chance. James and Stein's factor removes it.
-        centres *= max(1 - means.var(axis=0).sum() / (n - 1) / (centres @ centres + 1e-30), 0.0)
-        spread = np.sqrt(np.median(((means - centres) ** 2 + variances).mean(axis=1)))
+        centres, spread = _profile(*np.array(moments).swapaxes(0, 1))
         for slot, centre in enumerate(centres):
-            lessons[f"{name}[{slot}]"] = Lesson(centre, spread * _widening(n), n)
+            lessons[f"{name}[{slot}]"] = Lesson(centre, spread, len(moments))
     return lessons
+
+
+def _profile(means: Floats, variances: Floats) -> tuple[Floats, float]:
+    """Pool series × slots into log factors that average one, and their spread."""
+    centres, n = _tamed_mean(means), len(means)
+    # Unrelated series agree on some profile by chance. James and Stein's factor removes it.
+    chance = means.var(axis=0).mean() / (n - 1)
+    kept = max(1 - chance / (centres.var() + 1e-30), 0.0)
+    centres = kept * centres + (1 - kept) * centres.mean()
+    squares = np.average((means - centres) ** 2 + variances, axis=1, weights=np.exp(centres))
+    return _average_to_one(centres), float(np.sqrt(np.median(squares))) * _widening(n)
 
 
 def _by_name(tables: list[dict], fewest: float) -> dict[str, list]:

@@ -23,6 +23,7 @@ from sktime_lsgt._series import learnt
 from sktime_lsgt._series.diagnostics import forecasts_differ
 from sktime_lsgt._series.fitted import SAMPLING, FittedSeries
 from sktime_lsgt._series.population import Lessons, dilute_lessons
+from sktime_lsgt._series.profiles import learnt_periods
 from sktime_lsgt._series.settings import Settings
 from sktime_lsgt._series.terms import Regression, choose_regression, choose_seasons
 
@@ -40,19 +41,21 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     periods = settings.periods
     if periods is None:
         natural = natural_periods(timeline.freq, steps[-1] - steps[0] + 1)
-        periods = tuple(sorted({*natural, *learnt.periods(lessons)}))
+        periods = tuple(sorted({*natural, *learnt_periods(lessons)}))
     counts = likelihood == "counts"
     start, steps, scaling = _choose_values(history.y, steps, periods, counts, settings)
 
     lessons = dilute_lessons(learnt.not_overruled(lessons, settings.priors), scaling.dilution)
-    regression = choose_regression(history, steps, settings, lessons)
     values = scaling.to_working(history.y[steps])
-    data = Observations(steps, np.empty((len(steps), 0), np.int64), values, regression.x)
+    data = Observations(steps, np.empty((len(steps), 0), np.int64), values, history.x[steps])
+    regression = choose_regression(history, data, settings, lessons)
+    data = data._replace(x=regression.x)
     periods, seasons = choose_seasons(
         periods,
         timeline,
         data.without([], regression.centres),
         regression.n_holidays,
+        counts,
         settings,
         lessons,
     )

@@ -1,6 +1,5 @@
 """Puts a population's lessons into the model and the priors of one series."""
 
-import re
 from collections.abc import Collection
 from typing import Any
 
@@ -9,20 +8,19 @@ from scipy import special
 
 from sktime_lsgt._inputs.cycles import Cycle
 from sktime_lsgt._inputs.regressors import Standardiser
-from sktime_lsgt._inputs.timeline import Timeline
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.priors import KAPPAS, Priors, grids
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._series.population import OFFSET, Lesson, Lessons
+from sktime_lsgt._series.population import Lesson, Lessons
 
-_FIRST_SLOT = re.compile(r"(?:season|year) ([\d.]+)\[0\]")
 # The most that a Beta prior may weigh, as a + b, so that a long series can overrule it.
 _MOST_CONCENTRATION = 200.0
 _LEAST_SHAPE = 0.5  # Below this, a pole would trap the chains.
 _LEAST_SPREAD, _LEAST_SIZE_SPREAD = 0.03, 0.25
 _LEAST_TREND_SPREAD = 1e-6
 _SMALLEST_EFFECT = 1e-3
+_PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
 # The user's scales are about zero, so each displaces the centre that was learnt too.
 _OVERRULED_BY = {"global_trend": "s_gamma", "lambda": "s_lambda"}
 
@@ -32,30 +30,25 @@ def not_overruled(lessons: Lessons, own_priors: Collection[str]) -> Lessons:
     return {name: x for name, x in lessons.items() if _OVERRULED_BY.get(name) not in own_priors}
 
 
-def periods(lessons: Lessons) -> set[float]:
-    """List the periods that have a profile."""
-    lengths = (float(found[1]) for name in lessons if (found := _FIRST_SLOT.fullmatch(name)))
-    return {each if each % 1 else int(each) for each in lengths}
-
-
-def align(cycle: Cycle, lessons: Lessons) -> Cycle:
-    """Put the edges of a year's slots where the population has them."""
-    offset = lessons.get(cycle.name + OFFSET)
-    return cycle if offset is None else cycle._replace(offset=float(round(offset.centre)))
-
-
-def profile(cycle: Cycle, timeline: Timeline, lessons: Lessons) -> tuple[float, ...]:
-    """Give the population's log factors from the series' first slot on, if it has them."""
-    if f"{cycle.name}[0]" not in lessons:
-        return ()
-    slots = np.roll(np.arange(cycle.n_slots), -cycle.first_slot(timeline))
-    log_factors = centres([f"{cycle.name}[{slot}]" for slot in slots], lessons)
-    return tuple((log_factors - log_factors.mean()).tolist())
-
-
 def centres(names: list[str], lessons: Lessons) -> Floats:
     """Give the centre of each effect, or zero for one without a lesson."""
     return np.array([lessons[name].centre if name in lessons else 0.0 for name in names])
+
+
+def in_scale(
+    standardiser: Standardiser, names: list[str], lessons: Lessons, log_spread: float
+) -> Lessons:
+    """Drop the lesson of a column that would swing the series far more than it has moved.
+
+    Such a column is in other units, as is the price of an item a hundred times as dear.
+    """
+    most = _PLAUSIBLE_SWING + 2 * log_spread
+    wild = {
+        name
+        for name, weight in zip(names, standardiser.weight, strict=True)
+        if name in lessons and np.hypot(*lessons[name][:2]) > most * weight > 0
+    }
+    return {name: lesson for name, lesson in lessons.items() if name not in wild}
 
 
 def reweigh(standardiser: Standardiser, names: list[str], lessons: Lessons) -> Standardiser:

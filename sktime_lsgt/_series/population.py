@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 COLUMNS = ["frequency", "likelihood", "parameter", "centre", "spread", "n_series"]
-_LEAST_FACTOR = 0.02  # That a shift can leave of a factor.
+LEAST_FACTOR = 0.02  # Of values that are not counts, in a slot where y is zero.
 _DIGITS = 5  # So few that text files keep them exactly.
 
 
@@ -40,7 +40,7 @@ def dilute(log_factors: Any, dilution: float) -> Any:
     """Turn log factors of y into those of shifted values, or back with 1 / dilution."""
     if dilution == 1:
         return log_factors
-    return np.log1p(np.maximum(dilution * np.expm1(np.minimum(log_factors, 30)), _LEAST_FACTOR - 1))
+    return np.log1p(np.maximum(dilution * np.expm1(np.minimum(log_factors, 30)), LEAST_FACTOR - 1))
 
 
 def dilute_lessons(lessons: Lessons, dilution: float) -> Lessons:

@@ -14,9 +14,10 @@ from sktime_lsgt._inputs.timeline import Timeline
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.selection import Season, choose_bases
-from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series import learnt
 from sktime_lsgt._series.population import Lessons
+from sktime_lsgt._series.profiles import align, choose_profiles
 from sktime_lsgt._series.settings import Settings
 
 
@@ -36,13 +37,14 @@ class Regression(NamedTuple):
 
 
 def choose_regression(
-    history: History, steps: Ints, settings: Settings, lessons: Lessons
+    history: History, data: Observations, settings: Settings, lessons: Lessons
 ) -> Regression:
     """Lay out the regressors. One with a lesson has an effect even if the series never shows it."""
-    standardiser = choose_standardiser(history.x[steps], history.categories)
+    steps, standardiser = data.steps, choose_standardiser(data.x, history.categories)
     names = standardiser.effect_names(history.columns, history.categories)
+    lessons = learnt.in_scale(standardiser, names, lessons, float(data.log_values.std()))
     standardiser = learnt.reweigh(standardiser, names, lessons)
-    x, holidays = standardiser.apply(history.x[steps]), None
+    x, holidays = standardiser.apply(data.x), None
     if settings.calendar is not None:
         holidays = choose_holidays(settings.calendar, history.timeline, steps, lessons.keys())
         x = np.hstack([x, holidays.design(history.timeline, steps[-1] + 1)[steps]])
@@ -57,6 +59,7 @@ def choose_seasons(
     timeline: Timeline,
     data: Observations,
     n_holidays: int,
+    counts: bool,
     settings: Settings,
     lessons: Lessons,
 ) -> tuple[tuple[float, ...], dict[Cycle, SeasonalBasis]]:
@@ -67,14 +70,14 @@ def choose_seasons(
         year = likely_year(timeline.freq, steps[-1] - steps[0] + 1)
     candidates, log_values = sorted({*periods, *year}), data.log_values
     cycles = [choose_cycle(each, timeline, steps, log_values, by_date) for each in candidates]
-    cycles = [learnt.align(each, lessons) for each in cycles]
-    profiles = [learnt.profile(each, timeline, lessons) for each in cycles]
+    cycles = [align(each, lessons) for each in cycles]
+    data = data._replace(positions=list_positions(cycles, timeline, steps))
+    profiles = choose_profiles(cycles, timeline, data, lessons, counts)
     # A year that the user has not asked for must earn its place: the data has but few of them.
     seasons = [
         Season(each.n_slots, each.length, unasked and each.kind == "year", bool(profile))
         for each, profile in zip(cycles, profiles, strict=True)
     ]
-    data = data._replace(positions=list_positions(cycles, timeline, steps))
     bases = choose_bases(data.without(profiles), seasons, n_holidays, smooth=not settings.paper)
     kept = tuple(each for j, each in enumerate(candidates) if each in periods or j in bases)
     return kept, {cycles[j]: replace(bases[j], profile=profiles[j]) for j in bases}

@@ -1,0 +1,74 @@
+"""Lays a population's seasonal profiles on one series."""
+
+import re
+
+import numpy as np
+
+from sktime_lsgt._inputs.cycles import Cycle
+from sktime_lsgt._inputs.timeline import Timeline
+from sktime_lsgt._model.decomposition import Observations
+from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._series.population import LEAST_FACTOR, OFFSET, Lessons
+
+_FIRST_SLOT = re.compile(r"(?:season|year) ([\d.]+)\[0\]")
+# A slot with a factor below the first is closed. To say otherwise, data must differ by the second.
+_CLOSED, _CLEARLY = 0.1, 4.0
+_STRAY_COUNT = 1.5
+
+
+def learnt_periods(lessons: Lessons) -> set[float]:
+    """List the periods that have a profile."""
+    lengths = (float(found[1]) for name in lessons if (found := _FIRST_SLOT.fullmatch(name)))
+    return {each if each % 1 else int(each) for each in lengths}
+
+
+def align(cycle: Cycle, lessons: Lessons) -> Cycle:
+    """Put the edges of a year's slots where the population has them."""
+    offset = lessons.get(cycle.name + OFFSET)
+    return cycle if offset is None else cycle._replace(offset=float(round(offset.centre)))
+
+
+def choose_profiles(
+    cycles: list[Cycle], timeline: Timeline, data: Observations, lessons: Lessons, counts: bool
+) -> list[tuple[float, ...]]:
+    """Give each cycle the population's log factors from the series' first slot on, if it has any.
+
+    As in the model, factors of counts average one, and others multiply to one.
+    """
+    known = {
+        j: _read_factors(cycle, timeline, lessons, counts)
+        for j, cycle in enumerate(cycles)
+        if f"{cycle.name}[0]" in lessons
+    }
+    slots = {j: data.positions[:, j] % cycles[j].n_slots for j in known}
+    profiles: list[tuple[float, ...]] = [()] * len(cycles)
+    for j, factors in known.items():
+        expected = np.prod([known[k][slots[k]] for k in known], axis=0)
+        factors *= _own_opening(factors, slots[j], data.values, expected, counts)
+        log_factors = np.log(factors / factors.mean())
+        profiles[j] = tuple((log_factors - (0 if counts else log_factors.mean())).tolist())
+    return profiles
+
+
+def _read_factors(cycle: Cycle, timeline: Timeline, lessons: Lessons, counts: bool) -> Floats:
+    slots = np.roll(np.arange(cycle.n_slots), -cycle.first_slot(timeline))
+    found = (lessons.get(f"{cycle.name}[{slot}]") for slot in slots)
+    factors = np.exp(np.clip([each.centre if each else 0.0 for each in found], -30, 30))
+    return factors if counts else np.maximum(factors, LEAST_FACTOR)
+
+
+def _own_opening(
+    factors: Floats, slots: Ints, values: Floats, expected: Floats, counts: bool
+) -> Floats:
+    """Correct each slot in which the series is open and its siblings closed, or the reverse.
+
+    The chains would not cross such a gap, but blame it on the level or on outliers. Counts can
+    close a slot by themselves.
+    """
+    seen, total, due = (np.bincount(slots, x, len(factors)) for x in (None, values, expected))
+    # The level comes from the open slots, or without any, from the values as they are.
+    is_open = expected > 2 * LEAST_FACTOR
+    due *= (values[is_open].sum() + 0.01 * values.mean()) / (expected[is_open].sum() + 0.01)
+    opens = (factors < _CLOSED) & (total > _CLEARLY * due + counts * _STRAY_COUNT)
+    closes = (seen > 1) & (_CLEARLY * total < due) & (not counts)
+    return np.divide(total, due, out=np.ones(len(factors)), where=opens | closes)
