@@ -27,7 +27,7 @@ from sktime_lsgt._sampler.sweep import run_sweeps
 _FULL_LENGTH, _USUAL_PARAMETERS = 130, 20
 _LEAST_SHARE, _LEAST_BURNIN_SHARE, _LEAST_TIDY_SHARE = 0.1, 0.6, 0.7
 # How many times its first length a run may grow: to tidy its parameters, and for its forecast.
-_MAX_TIDY_THINNING, _MAX_THINNING = 3.5, 8
+_MAX_TIDY_THINNING, _MAX_THINNING = 5.5, 8
 _MAX_WORK = 1_200_000  # Observations × sweeps, past which no run is extended.
 # Past the first disagreement a short series' run is extended, until it comes down to the second.
 _ROUGH, _SMOOTH = 0.08, 0.065
