@@ -26,11 +26,11 @@ from sktime_lsgt._sampler.sweep import run_sweeps
 # grows with the root of the number of parameters, from that of a daily season.
 _FULL_LENGTH, _USUAL_PARAMETERS = 130, 20
 _LEAST_SHARE, _LEAST_BURNIN_SHARE, _LEAST_TIDY_SHARE = 0.1, 0.6, 0.7
-# How many times its first length a run may grow: to tidy its parameters, and for its forecast.
-_MAX_TIDY_THINNING, _MAX_THINNING = 5.5, 8
-_MAX_WORK = 1_200_000  # Observations × sweeps, past which no run is extended.
-# Past the first disagreement a short series' run is extended, until it comes down to the second.
+_MAX_THINNING = 8
+# Past the first disagreement a cheap run is extended, until it comes down to the second.
 _ROUGH, _SMOOTH = 0.08, 0.065
+# Observations × sweeps up to which a run is extended: unasked, and at the most.
+_CHEAP_WORK, _MAX_WORK = 150_000, 1_200_000
 
 
 class Budget(NamedTuple):
@@ -73,15 +73,14 @@ def sample_posterior(
     share = _share_of_sweeps(structure, len(steps))
     length = math.ceil(budget.n_samples * max(share, _LEAST_SHARE))
     longest = min(_MAX_THINNING * length, _MAX_WORK // (work * len(groups)))
-    # A short series can afford a tidy posterior, whether or not its forecast needs one.
-    tidy = min(_MAX_TIDY_THINNING * length, longest) if share >= _LEAST_TIDY_SHARE else 0
-    accepted = _ROUGH
+    cheap, accepted = min(longest, _CHEAP_WORK // (work * len(groups))), _ROUGH
     # The mass matrix needs one sweep of tuning at the least.
     every = draw(max(round(budget.n_burnin * max(share, _LEAST_BURNIN_SHARE)), 1), length)
     while True:
         draws, longer = _space_out(every, budget.n_samples), math.ceil(1.5 * length)
         spread = 0.0 if budget.draws_only else disagreement(draws)
-        if spread <= accepted or longer > tidy:
+        # A short series can afford a tidy posterior, whether or not its forecast needs one.
+        if spread <= accepted or longer > cheap or share < _LEAST_TIDY_SHARE:
             yield draws, spread
         if longer > longest:
             return

@@ -17,8 +17,9 @@ from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
 
-# Once the chains have settled, a longer series' posterior is too narrow for a long move of α.
-_LONGEST_FOR_LONG_MOVES = 500
+# Once its chains have settled, a longer series' posterior is too narrow for a long move of α, and
+# κ, τ and φ are so well known that every second sweep can leave them alone.
+_LONG_SERIES = 500
 
 
 @entry_point
@@ -45,7 +46,8 @@ def run_sweeps(
         shrinkage.draw_effect_variances(chain)
         likelihood.forward(model, chain.p, chain.track)
         if not model.counts:
-            _draw_errors_and_trends(chain, sweep, 4 * sweep < n_burnin)
+            thorough = len(model.value) <= _LONG_SERIES or 4 * sweep < n_burnin
+            _draw_errors_and_trends(chain, thorough, thorough or sweep % 2 == 0)
 
         if sweep < n_burnin:
             tuning.tune_step_size(step, sweep, n_burnin)
@@ -54,13 +56,12 @@ def run_sweeps(
 
 
 @inline
-def _draw_errors_and_trends(chain: Chain, sweep: int, is_early: bool) -> None:
+def _draw_errors_and_trends(chain: Chain, with_long_moves: bool, with_grids: bool) -> None:
     model = chain.model
     errors.draw_nu(chain)
 
     # Given ω.
     errors.draw_omega(chain)
-    with_grids = sweep % 2 == 0  # κ, τ and φ are dear, and mix twice as fast as the rest.
     if model.has_gauge and with_grids:
         errors.draw_kappa(chain)
     errors.draw_scale(chain, with_grids and chain.priors.heteroscedastic)
@@ -69,7 +70,7 @@ def _draw_errors_and_trends(chain: Chain, sweep: int, is_early: bool) -> None:
     if model.has_local_trend:
         if not model.n_periods:
             trend.draw_b1(chain)
-        if is_early or len(model.value) <= _LONGEST_FOR_LONG_MOVES:
+        if with_long_moves:
             smoothing.redraw_smoothing(chain)
         elif model.n_periods:
             return  # The track is up to date.
