@@ -52,10 +52,10 @@ def priors(siblings):
 
 @pytest.mark.parametrize("n", [1, 3, 9])
 def test_a_short_series_gets_its_siblings_season_and_honest_intervals(priors, n):
-    covered = []
+    covered, n_paths = [], 2**15  # One point leaves so wide a spread that its median is noisy.
     for y in map(item, range(100, 116)):
-        forecaster = learner(priors=priors)
-        assert error(forecaster, y, n) < min(0.1, error(learner(), y, n) / 2)
+        forecaster = learner(priors=priors, n_paths=n_paths)
+        assert error(forecaster, y, n) < min(0.1, error(learner(n_paths=n_paths), y, n) / 2)
         lower, _, upper = bands(forecaster, FH)
         assert (upper < 1.5 * lower).all()
         covered.append(y[n : n + 12].between(lower, upper).mean())
@@ -213,9 +213,9 @@ def test_sales_in_the_siblings_closed_season_are_not_taken_for_a_trough():
 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_a_slot_that_only_the_siblings_have_seen_is_no_guess(priors):
-    y = item(50, 18)
+    y, truth = item(50, 18), item(50, 18, noise=0)
     forecaster = learner(priors=priors).fit(y[:6].drop(y.index[2]))
-    np.testing.assert_allclose(forecaster.predict(FH), y[6:], rtol=0.15)
+    np.testing.assert_allclose(forecaster.predict(FH), truth[6:], rtol=0.06)
 
 
 def test_a_likelihood_that_the_panel_lacked_borrows_its_season(priors):

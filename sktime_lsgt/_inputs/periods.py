@@ -79,7 +79,7 @@ def steps_since_epoch(freq: Any, time: pd.Timestamp) -> int:
         return int((12 * time.year + time.month - 1 + second_half / 2) // months)
     if isinstance(freq, offsets.BusinessDay | offsets.BusinessHour):
         weekmask = (getattr(freq, "calendar", None) or np.busdaycalendar()).weekmask
-        days = int(np.busday_count(_MONDAY.date(), time.date(), weekmask))
+        days = int(np.busday_count(_MONDAY.date(), time.date(), weekmask.tolist()))
         if isinstance(freq, offsets.BusinessDay):
             return days // freq.n
         opened = pd.date_range(time.normalize(), time, freq=freq, inclusive="left")
