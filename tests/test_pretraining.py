@@ -50,12 +50,22 @@ def priors(siblings):
     return learner().pretrain(siblings).priors_
 
 
+@pytest.fixture(scope="module")
+def steady_priors(siblings):
+    """The priors with their Monte Carlo noise averaged over seeds."""
+    tables = [learner(random_state=seed).pretrain(siblings).priors_ for seed in range(8)]
+    means = {name: np.mean([t[name] for t in tables], axis=0) for name in ("centre", "spread")}
+    return tables[0].assign(**means)
+
+
 @pytest.mark.parametrize("n", [1, 3, 9])
-def test_a_short_series_gets_its_siblings_season_and_honest_intervals(priors, n):
-    covered, n_paths = [], 2**15  # One point leaves so wide a spread that its median is noisy.
+def test_a_short_series_gets_its_siblings_season_and_honest_intervals(steady_priors, n):
+    # From one point, even the true season leaves item 107 with 0.475 of its error, so it takes
+    # long runs to tell which side of a half the model is on.
+    covered, long_run = [], {"n_samples": 2000, "n_paths": 2**16}
     for y in map(item, range(100, 116)):
-        forecaster = learner(priors=priors, n_paths=n_paths)
-        assert error(forecaster, y, n) < min(0.1, error(learner(n_paths=n_paths), y, n) / 2)
+        forecaster = learner(priors=steady_priors, **long_run)
+        assert error(forecaster, y, n) < min(0.1, error(learner(**long_run), y, n) / 2)
         lower, _, upper = bands(forecaster, FH)
         assert (upper < 1.5 * lower).all()
         covered.append(y[n : n + 12].between(lower, upper).mean())
