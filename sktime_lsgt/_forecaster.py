@@ -10,14 +10,14 @@ from sktime.forecasting.base import ForecastingHorizon
 from sktime.utils.validation.forecasting import check_alpha
 from sktime.utils.warnings import warn
 
+from sktime_lsgt._inputs.settings import Settings, draw_seed, read_settings, wants_mean
+from sktime_lsgt._learning.table import from_table, to_table
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, update_panel
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
 from sktime_lsgt._series import diagnostics, posterior, tables
 from sktime_lsgt._series.forecast import Forecast
-from sktime_lsgt._series.population import from_table, to_table
-from sktime_lsgt._series.settings import Settings, draw_seed, read_settings, wants_mean
 from sktime_lsgt._sktime import layouts
 from sktime_lsgt._sktime.base import PanelForecaster
 

@@ -26,7 +26,7 @@ BAD_SETTINGS = {
 
 @pytest.fixture
 def no_sampling(monkeypatch):
-    monkeypatch.delattr("sktime_lsgt._series.fit.sample_posterior")
+    monkeypatch.delattr("sktime_lsgt._sampler.run.run_sweeps")
 
 
 @pytest.mark.parametrize(

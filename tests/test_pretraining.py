@@ -10,9 +10,9 @@ from sktime.forecasting.compose import TransformedTargetForecaster
 from sktime.transformations.boxcox import LogTransformer
 
 from sktime_lsgt import LSGTForecaster
-from sktime_lsgt._inputs.cycles import choose_cycle
-from sktime_lsgt._inputs.periods import name_frequency
-from sktime_lsgt._inputs.timeline import find_timeline
+from sktime_lsgt._calendar.inference import find_timeline
+from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._choices.seasons import choose_cycle
 from sktime_lsgt._panel import pretraining
 from tests.series import bands, fit
 

@@ -98,9 +98,10 @@ def test_models_of_every_format_open_whole(version):
 
 
 def test_a_later_format_is_refused(fitted):
-    fitted._stored["format"] += 1
+    state = fitted.__getstate__()
+    state["_stored"]["format"] += 1
     with pytest.raises(ValueError, match=rf"saved in format {storage.FORMAT + 1}.*Upgrade"):
-        pickle.loads(pickle.dumps(fitted))
+        object.__new__(LSGTForecaster).__setstate__(state)
 
 
 @pytest.mark.parametrize(("length", "kib"), [(144, 256), (10_000, 1024)])

@@ -143,9 +143,9 @@ def test_an_interrupted_update_changes_nothing(airline, monkeypatch):
         raise KeyboardInterrupt
 
     forecaster = fit(airline[:100])
-    before = pickle.dumps(forecaster._stored)
+    before = pickle.dumps(forecaster.__getstate__()["_stored"])
     monkeypatch.setattr("sktime_lsgt._sampler.run.run_sweeps", interrupt)
     with pytest.raises(KeyboardInterrupt):
         forecaster.update(airline[100:])
-    assert pickle.dumps(forecaster._stored) == before
+    assert pickle.dumps(forecaster.__getstate__()["_stored"]) == before
     assert forecaster.cutoff[0] == airline.index[99]

@@ -1,1 +1,1 @@
-"""From pandas objects to regular, positive arrays, and back."""
+"""Checked settings, y and X as regular arrays, and their maps to working units."""

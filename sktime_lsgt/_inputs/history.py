@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._calendar.inference import find_timeline
+from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._inputs.checks import is_categorical
 from sktime_lsgt._inputs.regressors import Categories, list_categories, read_x
-from sktime_lsgt._inputs.timeline import Timeline, find_timeline
 from sktime_lsgt._inputs.values import Domain, read_y, some
 from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, MAX_STEPS, check_horizon, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints

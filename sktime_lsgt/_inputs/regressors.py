@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._inputs.values import some, to_floats
-from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
 # For each column of X, its categories in the order in which they were first seen, or else None.
@@ -74,10 +73,6 @@ class Standardiser(NamedTuple):
             for k, code in zip(self.source, self.code, strict=True)
         ]
 
-    def effect_names(self, columns: list[Any], categories: Categories) -> list[str]:
-        """Name each regressor's effect among learnt priors."""
-        return [f"coefficient[{label}]" for label in self.labels(columns, categories)]
-
     def unseen(self, x: Floats) -> np.ndarray:
         """Tell where each regressor's column holds a category that the fit did not have."""
         unseen = np.zeros((len(x), len(self.source)), dtype=bool)
@@ -88,27 +83,12 @@ class Standardiser(NamedTuple):
 
     def apply(self, x: Floats) -> Floats:
         """Standardise. An unknown value or category is taken to be the training mean."""
-        values = np.where(self.unseen(x), np.nan, _expand(x, self.source, self.code))
+        values = np.where(self.unseen(x), np.nan, expand(x, self.source, self.code))
         with np.errstate(over="ignore", invalid="ignore"):
             return np.nan_to_num((values - self.centre) * self.weight, posinf=1e30, neginf=-1e30)
 
 
-def choose_standardiser(x: Floats, categories: Categories) -> Standardiser:
-    """Choose the map that gives each regressor a mean of zero and a deviation of one."""
-    codes = [[-1] if each is None else np.unique(x[:, k]) for k, each in enumerate(categories)]
-    source = np.repeat(np.arange(len(codes)), [len(each) for each in codes])
-    code = np.concatenate([[], *codes]).astype(np.int64)
-    check_limit(
-        "The number of columns and categories of X", len(code), MAX_REGRESSORS, "Use fewer."
-    )
-    x = _expand(x, source, code)
-    size = np.maximum(np.abs(x).max(axis=0), 1e-290)
-    deviation = (x / size).std(axis=0)
-    varies = deviation > 1e-14
-    weight = varies / np.where(varies, deviation * size, 1.0)
-    return Standardiser((x / size).mean(axis=0) * size, weight, source, code)
-
-
-def _expand(x: Floats, source: Ints, code: Ints) -> Floats:
+def expand(x: Floats, source: Ints, code: Ints) -> Floats:
+    """Give each regressor its column of x, or whether that holds its category."""
     x = x[:, source]
     return np.where((code < 0) | np.isnan(x), x, x == code)

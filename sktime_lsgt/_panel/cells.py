@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.timeline import find_timeline, with_frequency
+from sktime_lsgt._calendar.inference import find_timeline, with_frequency
 
 # Fewer stamps than this cannot show their frequency.
 _MIN_STAMPS = 3

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._inputs.history import History, start_history
+from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import fingerprint, to_floats
 from sktime_lsgt._panel.cells import Cell, derive_seed, split_with_frequency
 from sktime_lsgt._panel.jobs import Runner
@@ -14,7 +15,6 @@ from sktime_lsgt._panel.panel import Panel, list_cells, split_regressors
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._series.settings import Settings
 
 # For each series that was sampled, what is amiss with its chains, if anything.
 Faults = dict[Cell, str]

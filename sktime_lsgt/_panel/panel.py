@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from sktime_lsgt._learning.population import Population
 from sktime_lsgt._panel.cells import Cell, split_rows
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._series.population import Population
 
 
 class Panel(NamedTuple):
@@ -39,6 +39,16 @@ class Panel(NamedTuple):
         return max(
             (each.history.label_cutoff() for each in self.series.values()), key=lambda x: x[0]
         )
+
+    def split(self) -> list["Panel"]:
+        """Give each series as a panel of its own."""
+        columns = [self.columns[k : k + 1] for k in range(len(self.columns))]
+        return [
+            self._replace(
+                rows=None, columns=columns[k % len(columns)], series={Cell(None, None): x}
+            )
+            for k, x in enumerate(self.series.values())
+        ]
 
     def match(self, y: pd.DataFrame, X: pd.DataFrame | None) -> dict[Cell, tuple[Any, ...]]:
         """Give each series in y its fit, its values and its regressors."""

@@ -5,16 +5,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._inputs.history import History, start_history
-from sktime_lsgt._inputs.periods import name_frequency
+from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import to_floats
+from sktime_lsgt._learning.pooling import FEWEST_SERIES, Evidence, draw_lessons
+from sktime_lsgt._learning.population import Population
 from sktime_lsgt._panel.fitting import Tasks
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._sampler.run import Budget
-from sktime_lsgt._series.evidence import FEWEST_SERIES, Evidence, draw_lessons, gather_evidence
+from sktime_lsgt._series.evidence import gather_evidence
 from sktime_lsgt._series.fit import fit_series
-from sktime_lsgt._series.population import Population
-from sktime_lsgt._series.settings import Settings
 
 _MOST_SERIES = 256
 _FEWEST_VALUES = 6

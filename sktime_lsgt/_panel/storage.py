@@ -8,9 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from sktime_lsgt._learning.lessons import Lesson
+from sktime_lsgt._learning.population import Population
+from sktime_lsgt._learning.table import read_topic, write_topic
 from sktime_lsgt._panel.panel import Panel, list_cells
 from sktime_lsgt._series import storage as series
-from sktime_lsgt._series.population import Lesson, Population
 from sktime_lsgt._series.storage import Stored
 
 FORMAT = 3
@@ -31,7 +33,10 @@ def to_stored(panel: Panel) -> Stored:
     stored = {"format": FORMAT, "rows": panel.rows, "columns": panel.columns, "series": flat}
     if panel.population is not None:
         frequency, lessons = panel.population
-        plain = {key: {name: tuple(x) for name, x in each.items()} for key, each in lessons.items()}
+        plain = {
+            key: {write_topic(topic): tuple(x) for topic, x in each.items()}
+            for key, each in lessons.items()
+        }
         stored["population"] = frequency, plain
     return stored
 
@@ -44,17 +49,11 @@ def from_stored(stored: Stored) -> Panel:
     if "population" not in stored:
         return panel
     frequency, plain = stored["population"]
-    lessons = {key: {name: Lesson(*x) for name, x in each.items()} for key, each in plain.items()}
+    lessons = {
+        key: {read_topic(name): Lesson(*x) for name, x in each.items()}
+        for key, each in plain.items()
+    }
     return panel._replace(population=Population(frequency, lessons))
-
-
-def split_stored(stored: Stored) -> list[Stored]:
-    """Give each series as a panel of its own."""
-    columns = [stored["columns"][k : k + 1] for k in range(len(stored["columns"]))]
-    return [
-        stored | {"rows": None, "columns": columns[k % len(columns)], "series": [each]}
-        for k, each in enumerate(stored["series"])
-    ]
 
 
 def upgrade(attributes: dict[str, Any]) -> dict[str, Any]:
@@ -78,7 +77,7 @@ def upgrade(attributes: dict[str, Any]) -> dict[str, Any]:
 
 
 def _join_format_1(table: pd.DataFrame) -> Stored:
-    parts = [each._stored for each in table.to_numpy().ravel()]
+    parts = [to_stored(each._panel()) for each in table.to_numpy().ravel()]
     return {
         "format": 2,
         "rows": None if list(table.index) == ["forecasters"] else table.index,

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.decomposition import Observations, rough_effects
 from sktime_lsgt._model.draws import Draws, from_traces, new_trace
+from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure, lay_out
 from sktime_lsgt._numerics.compile import interruptible
@@ -50,6 +52,9 @@ def sample_posterior(
     rng: np.random.Generator,
 ) -> Iterator[tuple[Draws, float]]:
     """Yield draws and their `disagreement`, each time from a run that is longer by half."""
+    n_parameters = len(SCALARS) + structure.n_regressors + structure.n_slots
+    cells = max(budget.n_chains, WIDTH) * budget.n_samples * n_parameters
+    check_limit("n_chains × n_samples × parameters", cells, MAX_CELLS, "Lower n_samples.")
     steps, positions, values, x = data
     model = lay_out(structure, positions, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
     own = data.without([basis.profile for basis in structure.seasons], structure.centres)

@@ -1,1 +1,1 @@
-"""One series: its settings, fit, forecasts, diagnostics and stored form."""
+"""One series: its fit, forecasts, diagnostics and stored form."""

@@ -31,9 +31,10 @@ def _in_unseen_slots(fitted: FittedSeries, ahead: Ints) -> Ints:
     has_gaps = len(used) <= used[-1] - used[0]
     if not (has_gaps and len(ahead)):
         return ahead[unseen]
-    for cycle, basis in zip(fitted.cycles, fitted.structure.seasons, strict=True):
+    positions = fitted.almanac.positions(ahead[-1] + 1)[np.append(used, ahead)].T
+    for cycle, basis, each in zip(fitted.cycles, fitted.structure.seasons, positions, strict=True):
         # The slots of a year or of a fraction are not all meant to be seen: they are smooth.
         if not (cycle.kind == "year" or cycle.length % 1 or basis.profile):
-            slots = cycle.positions(fitted.history.timeline, np.append(used, ahead)) % cycle.n_slots
+            slots = each % cycle.n_slots
             unseen |= ~np.isin(slots[len(used) :], slots[: len(used)])
     return ahead[unseen]

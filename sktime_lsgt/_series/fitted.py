@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sktime_lsgt._inputs.cycles import Cycle, list_positions
+from sktime_lsgt._calendar.almanac import Almanac
+from sktime_lsgt._calendar.cycles import Cycle
+from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.holidays import Holidays
 from sktime_lsgt._inputs.regressors import Standardiser
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._model.draws import Draws
@@ -24,8 +25,7 @@ class FittedSeries(NamedTuple):
     history: History
     start: int  # The model leaves out the steps before this one.
     periods: tuple[float, ...]
-    cycles: tuple[Cycle, ...]  # Of the periods that the model has a season for.
-    holidays: Holidays | None
+    almanac: Almanac
     scaling: Scaling
     standardiser: Standardiser
     structure: Structure
@@ -35,6 +35,16 @@ class FittedSeries(NamedTuple):
     disagreement: float
     root_seed: int  # What a refit starts from.
     seed: int
+
+    @property
+    def cycles(self) -> tuple[Cycle, ...]:
+        """The cycles of the periods that the model has a season for."""
+        return self.almanac.cycles
+
+    @property
+    def holidays(self) -> Holidays | None:
+        """The holidays, if the model has any."""
+        return self.almanac.holidays
 
     @property
     def sp(self) -> float | tuple[float, ...]:
@@ -74,7 +84,7 @@ class FittedSeries(NamedTuple):
         x = self.standardiser.apply(x)
         if self.holidays is None:
             return x
-        return np.hstack([x, self.holidays.design(self.history.timeline, len(x))])
+        return np.hstack([x, self.almanac.holiday_counts(len(x))])
 
     def predictor(self, x: Floats | None = None) -> Predictor:
         """Give a predictor that reaches as far as x, or else as the data."""
@@ -88,7 +98,7 @@ class FittedSeries(NamedTuple):
             first_step=int(first),
             values=values,
             x=x,
-            positions=list_positions(self.cycles, history.timeline, np.arange(len(x))),
+            positions=self.almanac.positions(len(x)),
             seed=[self.seed, _SIMULATION],
             mean_level=self.scaling.mean,
             false_trend=self.false_trend,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.holidays import DAYS
+from sktime_lsgt._calendar.holidays import DAYS
 from sktime_lsgt._limits import MAX_PERIOD, MAX_PERIODS
 from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._numerics.records import Floats

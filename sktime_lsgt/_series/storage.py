@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from sktime_lsgt._calendar.almanac import Almanac
+from sktime_lsgt._calendar.cycles import Cycle
+from sktime_lsgt._calendar.holidays import Holidays
+from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._inputs.bounds import Bend
-from sktime_lsgt._inputs.cycles import Cycle
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.holidays import Holidays
 from sktime_lsgt._inputs.regressors import Standardiser
 from sktime_lsgt._inputs.scaling import Scaling
-from sktime_lsgt._inputs.timeline import Timeline
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.structure import Gauge, Structure
 from sktime_lsgt._series.fitted import FittedSeries
@@ -27,7 +28,7 @@ def to_stored(fitted: FittedSeries) -> Stored:
         for basis in structure.seasons
     )
     gauge = structure.gauge and dict(vars(structure.gauge))
-    return fitted._asdict() | {
+    return {name: each for name, each in fitted._asdict().items() if name != "almanac"} | {
         "history": fitted.history._asdict() | {"timeline": fitted.history.timeline._asdict()},
         "cycles": tuple(each._asdict() for each in fitted.cycles),
         "holidays": fitted.holidays and fitted.holidays._asdict(),
@@ -43,10 +44,13 @@ def from_stored(stored: Stored) -> FittedSeries:
     seasons = tuple(SeasonalBasis(**basis) for basis in structure["seasons"])
     gauge = structure["gauge"] and Gauge(**structure["gauge"])
     bends = tuple(Bend(*each) for each in stored["scaling"].get("bends", ()))
-    parts: Stored = stored | {
-        "history": History(**history | {"timeline": Timeline(**history["timeline"])}),
-        "cycles": tuple(Cycle(**each) for each in stored["cycles"]),
-        "holidays": stored["holidays"] and Holidays(**stored["holidays"]),
+    timeline, cycles = Timeline(**history["timeline"]), stored["cycles"]
+    holidays = stored["holidays"] and Holidays(**stored["holidays"])
+    parts: Stored = {
+        name: each for name, each in stored.items() if name in FittedSeries._fields
+    } | {
+        "history": History(**history | {"timeline": timeline}),
+        "almanac": Almanac(timeline, tuple(Cycle(**each) for each in cycles), holidays),
         "scaling": Scaling(**stored["scaling"] | {"bends": bends}),
         "standardiser": Standardiser(**stored["standardiser"]),
         "structure": Structure(**structure | {"seasons": seasons, "gauge": gauge}),

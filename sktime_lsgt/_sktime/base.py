@@ -41,11 +41,11 @@ class PanelForecaster(BaseForecaster):
     # The fitted state
 
     def _keep(self, panel: Panel) -> None:
-        self._stored = storage.to_stored(panel)
+        self._kept = panel
 
     def _panel(self) -> Panel:
         self.check_is_fitted()
-        return storage.from_stored(self._stored)
+        return self._kept
 
     def _lone_series(self) -> FittedSeries:
         if hasattr(self, "forecasters_"):
@@ -53,9 +53,9 @@ class PanelForecaster(BaseForecaster):
         return self._panel().first
 
     def _list_forecasters(self) -> None:
-        """Make sktime's table of a forecaster for each series. They share the stored arrays."""
-        rows, columns = self._stored["rows"], self._stored["columns"]
-        if rows is None and len(columns) == 1:
+        """Make sktime's table of a forecaster for each series. They share the panel's arrays."""
+        rows, columns = self._kept.rows, self._kept.columns
+        if self._kept.is_lone:
             return
         template = copy.copy(self)
         # Without the old table, or the whole panel's data if that is remembered.
@@ -63,10 +63,10 @@ class PanelForecaster(BaseForecaster):
         template.__dict__ = {k: x for k, x in vars(template).items() if k not in data}
         template.__dict__.pop("forecasters_", None)
         template._y_metadata = self._y_metadata | {"mtype": "pd.DataFrame"}
-        table = np.empty(len(self._stored["series"]), dtype=object)
-        for k, stored in enumerate(storage.split_stored(self._stored)):
+        table = np.empty(len(self._kept.series), dtype=object)
+        for k, lone in enumerate(self._kept.split()):
             table[k] = each = copy.copy(template)
-            each._stored, each.random_state = stored, stored["series"][0]["root_seed"]
+            each._kept, each.random_state = lone, lone.first.root_seed
         labels = [
             ["forecasters"] if rows is None else rows,
             columns if len(columns) > 1 else ["forecasters"],
@@ -120,10 +120,15 @@ class PanelForecaster(BaseForecaster):
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        return pickling.to_plain({k: x for k, x in self.__dict__.items() if k != "forecasters_"})
+        state = {k: x for k, x in self.__dict__.items() if k != "forecasters_"}
+        if "_kept" in state:
+            state["_stored"] = storage.to_stored(state.pop("_kept"))
+        return pickling.to_plain(state)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(storage.upgrade(pickling.from_plain(state)))
+        if stored := self.__dict__.pop("_stored", None):
+            self._keep(storage.from_stored(stored))
         if self.is_fitted:
             self._is_vectorized = False  # Format 1 let sktime split panels.
             self._list_forecasters()

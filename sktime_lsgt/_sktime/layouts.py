@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._inputs.checks import check_numeric, check_stamps
-from sktime_lsgt._inputs.timeline import find_timeline
 from sktime_lsgt._panel.cells import split_rows
 from sktime_lsgt._panel.panel import Panel
 

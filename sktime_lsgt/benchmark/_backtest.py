@@ -5,9 +5,9 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._calendar.periods import natural_periods
 from sktime_lsgt._inputs.checks import check_numeric, check_stamps
 from sktime_lsgt._inputs.history import start_history
-from sktime_lsgt._inputs.periods import natural_periods
 from sktime_lsgt._inputs.values import Domain
 from sktime_lsgt._panel.cells import Cell, split_with_frequency
 from sktime_lsgt._panel.panel import split_regressors

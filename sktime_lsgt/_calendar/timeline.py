@@ -2,19 +2,15 @@
 
 import functools
 import zoneinfo
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandas.tseries import offsets
-from pandas.tseries.frequencies import to_offset
 
 from sktime_lsgt._limits import MAX_STEPS, check_limit
 from sktime_lsgt._numerics.records import Ints
 
-# Stamps pass for a regular index with dropped rows if this share of them are one step apart.
-_MIN_ADJACENT_SHARE = 0.3
 _LONGEST_KEPT = 10_000
 
 
@@ -163,88 +159,6 @@ def _find_span(
 ) -> pd.Index:
     """Label steps once for all the series that share them. pandas is slow over months."""
     return Timeline(pd.Index([origin], dtype), freq, clock)._span(first, count)
-
-
-def find_timeline(index: pd.Index) -> Timeline:
-    """Find the regular steps that the rising index of y lies on."""
-    origin, given = index[:1].copy(deep=True), getattr(index, "freq", None)
-    stale = None
-    if given is not None and getattr(index, "tz", None):
-        # After tz_convert, pandas 2 keeps a frequency that held on the old zone's clock.
-        index = pd.DatetimeIndex(index, freq=None)
-        if not Timeline(origin, given).match(index, "y")[1].all():
-            given, stale = None, given
-    if given is not None or not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
-        return Timeline(origin, given)
-    if len(index) == 1:
-        raise ValueError("y has one time stamp and no freq, so it has no next step. Set its freq.")
-    for freq in _candidate_frequencies(index):
-        timeline = Timeline(origin, freq)
-        if _suits(timeline, index):
-            return timeline
-    if stale is not None and (moved := _find_clock(index, stale)):
-        return moved
-    raise ValueError(
-        "y has irregular time stamps: no frequency explains them. Resample it, as in "
-        "y.resample('D').mean(), or mark its gaps, as in y.asfreq('D')."
-    )
-
-
-def with_frequency(frame: pd.DataFrame, freq: Any) -> pd.DataFrame:
-    """Give a frame a frequency if its stamps suit it, with NaN in any dropped rows."""
-    index = frame.index
-    if freq is None or not (index.is_unique and index.is_monotonic_increasing):
-        return frame
-    timeline = Timeline(index[:1], freq)
-    if (regular := timeline.labels(np.arange(len(index)))).equals(index):
-        return frame.set_axis(regular)
-    steps, on_grid = timeline.match(index, "y")
-    if not on_grid.all() or (len(index) > 2 and not _suits(timeline, index)):
-        return frame
-    return frame.reindex(timeline.labels(np.arange(steps[-1] + 1)))
-
-
-def _find_clock(index: pd.DatetimeIndex, freq: Any) -> Timeline | None:
-    """Find a zone whose wall clock gives the stamps a frequency, as the one they came from does."""
-    for zone in "UTC", *sorted(zoneinfo.available_timezones()):
-        wall = index.tz_convert(zoneinfo.ZoneInfo(zone)).tz_localize(None)
-        if wall.equals(pd.date_range(wall[0], periods=len(wall), freq=freq, unit=wall.unit)):
-            return Timeline(index[:1].copy(deep=True), freq, zone)
-    return None
-
-
-def _suits(timeline: Timeline, index: pd.Index) -> bool:
-    # Judged on neighbours first, so that irregular stamps are not reported as too many steps.
-    if (length := timeline.fixed_step()) is not None:
-        gaps = np.diff(index.values) / length.to_timedelta64()
-        return bool((gaps % 1 == 0).all() and (gaps == 1).mean() >= _MIN_ADJACENT_SHARE)
-    steps, on_grid = timeline.match(index, "y")
-    return bool(on_grid.all() and (np.diff(steps) == 1).mean() >= _MIN_ADJACENT_SHARE)
-
-
-def _candidate_frequencies(index: pd.Index) -> Iterator[Any]:
-    """Yield the frequencies that could explain some stamps, the coarsest first."""
-    if len(index) > 2 and (inferred := pd.infer_freq(index)):
-        yield to_offset(inferred)
-    if isinstance(index, pd.DatetimeIndex):
-        wall = index.tz_localize(None)
-        months = np.diff(wall.values.astype("datetime64[M]")).astype(np.int64)
-        days = np.diff(wall.values.astype("datetime64[D]")).astype(np.int64)
-        if months.all():
-            n = int(np.gcd.reduce(months))
-            kinds = offsets.MonthBegin, offsets.MonthEnd, offsets.BMonthBegin, offsets.BMonthEnd
-            yield from (kind(n) for kind in kinds if kind().is_on_offset(wall[0]))
-            if wall[0].day <= 28:  # Later days are missing from February.
-                yield pd.DateOffset(months=n)
-        if days.all():
-            n = int(np.gcd.reduce(days))
-            if n == 1 and (wall.dayofweek < 5).all() and (np.diff(wall.dayofweek) < 0).any():
-                yield offsets.BusinessDay()
-            yield offsets.Day(n) if n % 7 else offsets.Week(n // 7, weekday=wall[0].dayofweek)
-    shortest = pd.Timedelta(np.diff(index.values).min())
-    # In hours, since pandas would turn a whole number of days into calendar days.
-    hours, rest = divmod(shortest, pd.Timedelta(hours=1))
-    yield to_offset(shortest) if rest else offsets.Hour(hours)
 
 
 def _check_span(name: str, steps: float) -> None:

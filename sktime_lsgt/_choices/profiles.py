@@ -1,16 +1,13 @@
 """Lays a population's seasonal profiles on one series."""
 
-import re
-
 import numpy as np
 
-from sktime_lsgt._inputs.cycles import Cycle
-from sktime_lsgt._inputs.timeline import Timeline
+from sktime_lsgt._calendar.cycles import Cycle
+from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._learning.lessons import LEAST_FACTOR, Kind, Lessons, Topic
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._series.population import LEAST_FACTOR, OFFSET, Lessons
 
-_FIRST_SLOT = re.compile(r"(?:season|year) ([\d.]+)\[0\]")
 # A slot with a factor below the first is closed. To say otherwise, data must differ by the second.
 _CLOSED, _CLEARLY = 0.1, 4.0
 _STRAY_COUNT = 1.5
@@ -18,18 +15,22 @@ _STRAY_COUNT = 1.5
 
 def learnt_periods(lessons: Lessons) -> set[float]:
     """List the periods that have a profile."""
-    lengths = (float(found[1]) for name in lessons if (found := _FIRST_SLOT.fullmatch(name)))
+    lengths = (cycle[1] for kind, cycle, slot in lessons if kind is Kind.SLOT and slot == 0)
     return {each if each % 1 else int(each) for each in lengths}
 
 
 def align(cycle: Cycle, lessons: Lessons) -> Cycle:
     """Put the edges of a year's slots where the population has them."""
-    offset = lessons.get(cycle.name + OFFSET)
+    offset = lessons.get(Topic(Kind.OFFSET, cycle.identity))
     return cycle if offset is None else cycle._replace(offset=float(round(offset.centre)))
 
 
 def choose_profiles(
-    cycles: list[Cycle], timeline: Timeline, data: Observations, lessons: Lessons, counts: bool
+    cycles: tuple[Cycle, ...],
+    timeline: Timeline,
+    data: Observations,
+    lessons: Lessons,
+    counts: bool,
 ) -> list[tuple[float, ...]]:
     """Give each cycle the population's log factors from the series' first slot on, if it has any.
 
@@ -38,7 +39,7 @@ def choose_profiles(
     known = {
         j: _read_factors(cycle, timeline, lessons, counts)
         for j, cycle in enumerate(cycles)
-        if f"{cycle.name}[0]" in lessons
+        if Topic(Kind.SLOT, cycle.identity, 0) in lessons
     }
     slots = {j: data.positions[:, j] % cycles[j].n_slots for j in known}
     profiles: list[tuple[float, ...]] = [()] * len(cycles)
@@ -52,7 +53,7 @@ def choose_profiles(
 
 def _read_factors(cycle: Cycle, timeline: Timeline, lessons: Lessons, counts: bool) -> Floats:
     slots = np.roll(np.arange(cycle.n_slots), -cycle.first_slot(timeline))
-    found = (lessons.get(f"{cycle.name}[{slot}]") for slot in slots)
+    found = (lessons.get(Topic(Kind.SLOT, cycle.identity, slot)) for slot in slots.tolist())
     factors = np.exp(np.clip([each.centre if each else 0.0 for each in found], -30, 30))
     return factors if counts else np.maximum(factors, LEAST_FACTOR)
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from sktime_lsgt._choices.changes import mean_size, median_size, root_mean_square, typical_change
 from sktime_lsgt._model.basis import SeasonalBasis
-from sktime_lsgt._model.changes import mean_size, median_size, root_mean_square, typical_change
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Gauge, Structure

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sktime_lsgt import _limits
-from sktime_lsgt._inputs.holidays import Calendar
+from sktime_lsgt._calendar.events import Calendar
 from sktime_lsgt._inputs.values import Domain
+from sktime_lsgt._learning.population import Population
+from sktime_lsgt._learning.table import from_table, is_table
 from sktime_lsgt._sampler.run import Budget
-from sktime_lsgt._series.population import Population, from_table, is_table
 
 _BETA_PRIORS = ("alpha", "beta", "zeta", "reversion")
 _SCALE_PRIORS = ("s_gamma", "s_lambda", "s_b1", "s_seasonal", "s_regression")

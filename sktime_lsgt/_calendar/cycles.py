@@ -1,27 +1,21 @@
 """Which slot of a season each step falls in: by counting steps, or by the calendar or the clock."""
 
-import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.periods import (
+from sktime_lsgt._calendar.periods import (
     DAY,
     opening_steps,
     step_length,
     steps_since_epoch,
-    year_slots,
 )
-from sktime_lsgt._inputs.timeline import Timeline
-from sktime_lsgt._model.selection import LONGEST_SHORT_PERIOD, misfit_of_slots
-from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._numerics.records import Ints
 
 # A year is 52 weeks and a day. That day joins a week in August, far from the busy year's end.
 _SPARE_DAY = 226
-# Another alignment of the slots must fit this much better than the usual one.
-_CLEARLY_BETTER = 0.9
 
 
 class Cycle(NamedTuple):
@@ -37,9 +31,9 @@ class Cycle(NamedTuple):
     offset: float = 0.0
 
     @property
-    def name(self) -> str:
-        """What the cycle is called among learnt priors."""
-        return f"{'year' if self.kind == 'year' else 'season'} {self.length:.15g}"
+    def identity(self) -> tuple[bool, float]:
+        """What other series know it by: whether it is the year, and its length to 15 digits."""
+        return self.kind == "year", float(f"{self.length:.15g}")
 
     def first_slot(self, timeline: Timeline) -> int:
         """Find the place of step 0 in the calendar's own cycle, which all series share."""
@@ -84,48 +78,14 @@ class Cycle(NamedTuple):
         return years.astype(np.int64) * self.n_slots + slot
 
 
-def list_positions(cycles: Sequence[Cycle], timeline: Timeline, steps: Ints) -> Ints:
-    """Give the positions of rising steps, as steps × cycles."""
-    columns = [each.positions(timeline, steps) for each in cycles]
-    return np.array(columns, dtype=np.int64).reshape(len(cycles), len(steps)).T.copy()
-
-
 def _open_days(timeline: Timeline, times: pd.DatetimeIndex) -> np.ndarray:
     """List the days of the working week over some times, holidays or not."""
     days = np.arange(times[0].date(), times[-1].date(), dtype="datetime64[D]")
     return days[np.is_busday(days, timeline.freq.calendar.weekmask)]
 
 
-def choose_cycle(
-    length: float, timeline: Timeline, steps: Ints, log_values: Floats, by_date: bool
-) -> Cycle:
-    """Lay a period on slots. Without `by_date`, a year and a day are just numbers of steps."""
-    freq = timeline.freq if timeline.has_dates else None
-    if by_date and (n_slots := year_slots(freq, length)):
-        days = 364 // n_slots  # In a slot.
-        usual = days - 1 if days > 1 and isinstance(timeline.origin, pd.PeriodIndex) else 0
-        cycle, offsets = Cycle(length, n_slots, "year", usual), list(map(float, range(days)))
-    elif length % 1:
-        # A short period needs slots finer than its steps to keep its phase.
-        fineness = (
-            1 if length > LONGEST_SHORT_PERIOD else math.ceil(2 * LONGEST_SHORT_PERIOD / length)
-        )
-        cycle = Cycle(length, round(length * fineness), "steps", 0.5)
-        offsets = [k / 8 for k in range(8)] if fineness == 1 else []
-    else:
-        return Cycle(length, int(length), _whole_kind(length, timeline, by_date))
-
-    # Whether a stamp opens or closes its week, say, decides where a slot should begin.
-    def misfit(each: Cycle) -> float:
-        return misfit_of_slots(each.positions(timeline, steps), log_values, each.n_slots)
-
-    if len(offsets) < 2 or steps[-1] - steps[0] < 2 * length:
-        return cycle
-    best = min((cycle._replace(offset=each) for each in offsets), key=misfit)
-    return best if misfit(best) < _CLEARLY_BETTER * misfit(cycle) else cycle
-
-
-def _whole_kind(length: float, timeline: Timeline, by_date: bool) -> str:
+def whole_kind(length: float, timeline: Timeline, by_date: bool) -> str:
+    """Tell what moves through the slots of a whole number of steps that is not a year."""
     freq = timeline.freq
     if per_day := opening_steps(freq) if getattr(freq, "holidays", None) else 0:
         return "steps" if length % (per_day * freq.calendar.weekmask.sum()) else "open days"

@@ -1,4 +1,4 @@
-"""Puts a population's lessons into the model and the priors of one series."""
+"""Puts a population's lessons into the priors of one series."""
 
 from collections.abc import Collection
 from typing import Any
@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from sktime_lsgt._inputs.cycles import Cycle
-from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._calendar.cycles import Cycle
+from sktime_lsgt._learning.lessons import Kind, Lesson, Lessons, Topic, scalar
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.priors import KAPPAS, Priors, grids
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._series.population import Lesson, Lessons
 
 # The most that a Beta prior may weigh, as a + b, so that a long series can overrule it.
 _MOST_CONCENTRATION = 200.0
@@ -20,62 +19,31 @@ _LEAST_SHAPE = 0.5  # Below this, a pole would trap the chains.
 _LEAST_SPREAD, _LEAST_SIZE_SPREAD = 0.03, 0.25
 _LEAST_TREND_SPREAD = 1e-6
 _SMALLEST_EFFECT = 1e-3
-_PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
 # The user's scales are about zero, so each displaces the centre that was learnt too.
-_OVERRULED_BY = {"global_trend": "s_gamma", "lambda": "s_lambda"}
+_OVERRULED_BY = {scalar("global_trend"): "s_gamma", scalar("lambda"): "s_lambda"}
 
 
 def not_overruled(lessons: Lessons, own_priors: Collection[str]) -> Lessons:
     """Drop the lessons that the user's own priors replace."""
-    return {name: x for name, x in lessons.items() if _OVERRULED_BY.get(name) not in own_priors}
-
-
-def centres(names: list[str], lessons: Lessons) -> Floats:
-    """Give the centre of each effect, or zero for one without a lesson."""
-    return np.array([lessons[name].centre if name in lessons else 0.0 for name in names])
-
-
-def in_scale(
-    standardiser: Standardiser, names: list[str], lessons: Lessons, log_spread: float
-) -> Lessons:
-    """Drop the lesson of a column that would swing the series far more than it has moved.
-
-    Such a column is in other units, as is the price of an item a hundred times as dear.
-    """
-    most = _PLAUSIBLE_SWING + 2 * log_spread
-    wild = {
-        name
-        for name, weight in zip(names, standardiser.weight, strict=True)
-        if name in lessons and np.hypot(*lessons[name][:2]) > most * weight > 0
-    }
-    return {name: lesson for name, lesson in lessons.items() if name not in wild}
-
-
-def reweigh(standardiser: Standardiser, names: list[str], lessons: Lessons) -> Standardiser:
-    """Scale each regressor with a lesson so that the common prior has that lesson's spread."""
-    weight = standardiser.weight.copy()
-    for k, name in enumerate(names):
-        if lesson := lessons.get(name):
-            spread = max(lesson.spread, 0.1 * abs(lesson.centre))
-            weight[k] = spread / Priors.s_regression or weight[k]
-    return standardiser._replace(weight=weight)
+    return {topic: x for topic, x in lessons.items() if _OVERRULED_BY.get(topic) not in own_priors}
 
 
 def effect_scales(
     structure: Structure,
-    cycles: list[Cycle],
-    names: list[str],
+    cycles: tuple[Cycle, ...],
+    topics: list[Topic],
     lessons: Lessons,
     own_priors: Collection[str],
 ) -> Floats:
     """Give each group of effects its learnt scale, or zero if it has none or the user gave one."""
     scales, n_columns = np.zeros(len(structure.group_sizes)), structure.group_sizes[0]
     if "s_regression" not in own_priors:
-        scales[0] = Priors.s_regression * any(name in lessons for name in names[:n_columns])
-        if spreads := [lessons[name].spread for name in names[n_columns:] if name in lessons]:
+        scales[0] = Priors.s_regression * any(each in lessons for each in topics[:n_columns])
+        if spreads := [lessons[each].spread for each in topics[n_columns:] if each in lessons]:
             scales[1] = max(float(np.mean(spreads)), _SMALLEST_EFFECT)
     for k, (cycle, basis) in enumerate(zip(cycles, structure.seasons, strict=True), 2):
-        if (lesson := lessons.get(f"{cycle.name}[0]")) and "s_seasonal" not in own_priors:
+        lesson = lessons.get(Topic(Kind.SLOT, cycle.identity, 0))
+        if lesson and "s_seasonal" not in own_priors:
             scales[k] = max(lesson.spread, _SMALLEST_EFFECT) / _gain(basis)
     return scales
 
@@ -88,7 +56,9 @@ def _gain(basis: SeasonalBasis) -> float:
 def tighten(priors: Priors, lessons: Lessons, n_observations: int, own_noise: float) -> Priors:
     """Replace the priors of the scalars that have a lesson. `own_noise` is in working units."""
     mean, changes = priors.mean_level, dict[str, Any]()
-    for name, lesson in lessons.items():
+    for (kind, name, _), lesson in lessons.items():
+        if kind is not Kind.SCALAR:
+            continue
         centre, spread = lesson.centre, max(lesson.spread, _LEAST_SPREAD)
         if name in ("alpha", "beta", "zeta", "reversion", "dispersion_power"):
             changes[name] = _beta_shapes(lesson)

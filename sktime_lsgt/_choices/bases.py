@@ -1,4 +1,4 @@
-"""Chooses which seasons a series gets, and the basis of each, by what its data shows."""
+"""Chooses the basis of each season by what the data shows, or none if it shows nothing."""
 
 from typing import NamedTuple
 
@@ -60,12 +60,6 @@ def choose_bases(
         elif season.known:
             bases[j] = SeasonalBasis(season.n_slots, (), tuple(harmonics[:_LOW_HARMONICS].tolist()))
     return bases
-
-
-def misfit_of_slots(positions: Ints, log_values: Floats, n_slots: int) -> float:
-    """Measure what a season with a free factor for each slot leaves unexplained."""
-    detrended = detrend(positions, log_values, n_slots)
-    return float(np.var(detrended - slot_means(positions, detrended, n_slots)[positions % n_slots]))
 
 
 def _smooth_basis(

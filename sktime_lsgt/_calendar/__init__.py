@@ -1,0 +1,1 @@
+"""From a time index to steps, the slots of seasons, and the days of holidays."""

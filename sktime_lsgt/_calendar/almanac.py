@@ -1,0 +1,46 @@
+"""A series' calendar as plain arrays, laid out once for its fit and all its forecasts."""
+
+import copy
+from typing import Self
+
+import numpy as np
+
+from sktime_lsgt._calendar.cycles import Cycle
+from sktime_lsgt._calendar.holidays import Holidays
+from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._numerics.records import Ints
+
+
+class Almanac:
+    """The seasons and holidays of a timeline. It keeps the longest arrays that were asked for."""
+
+    def __init__(
+        self, timeline: Timeline, cycles: tuple[Cycle, ...], holidays: Holidays | None
+    ) -> None:
+        self.timeline, self.cycles, self.holidays = timeline, cycles, holidays
+        self._positions: Ints = np.empty((0, len(cycles)), np.int64)
+        self._counts = np.empty((0, 0), np.int16)
+
+    def positions(self, n_steps: int) -> Ints:
+        """Count each cycle's slots up to each of the first steps, as steps × cycles."""
+        if len(positions := self._positions) < n_steps:
+            columns = [each.positions(self.timeline, np.arange(n_steps)) for each in self.cycles]
+            positions = np.array(columns, np.int64).reshape(-1, n_steps).T.copy()
+            self._positions = positions
+        return positions[:n_steps]
+
+    def holiday_counts(self, n_steps: int) -> np.ndarray:
+        """Count the days of each of the holidays' columns in each of the first steps."""
+        if self.holidays is None:
+            return np.empty((n_steps, 0), np.int16)
+        if len(counts := self._counts) < n_steps:
+            self._counts = counts = self.holidays.count_days(self.timeline, n_steps)
+        return counts[:n_steps]
+
+    def with_cycles(self, cycles: tuple[Cycle, ...]) -> Self:
+        """Give it other cycles. What is laid out of those that it has is kept."""
+        other = copy.copy(self)
+        other.cycles, other._positions = cycles, np.empty((0, len(cycles)), np.int64)
+        if set(cycles) <= set(self.cycles):
+            other._positions = self._positions[:, [self.cycles.index(each) for each in cycles]]
+        return other

@@ -1,0 +1,111 @@
+"""The order in which a series' model is chosen. Each rule is in the file that its step names."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sktime_lsgt._calendar.almanac import Almanac
+from sktime_lsgt._calendar.periods import name_frequency, steps_per_day
+from sktime_lsgt._choices import learnt
+from sktime_lsgt._choices.likelihood import choose_likelihood
+from sktime_lsgt._choices.presets import choose_gauge, choose_priors, choose_structure, own_noise
+from sktime_lsgt._choices.regression import Regression, choose_regression
+from sktime_lsgt._choices.scaling import choose_scaling, count_scaling
+from sktime_lsgt._choices.seasons import Seasons, choose_periods, choose_seasons
+from sktime_lsgt._choices.start import find_start
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.scaling import Scaling
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._learning.lessons import Lessons, dilute_lessons, scalar
+from sktime_lsgt._model.decomposition import Observations
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.structure import Structure
+from sktime_lsgt._numerics.records import Floats, Ints
+
+
+class Choice(NamedTuple):
+    """A series' model, the maps to its working units, and the data as the sampler sees it."""
+
+    start: int
+    periods: tuple[float, ...]
+    almanac: Almanac
+    scaling: Scaling
+    standardiser: Standardiser
+    structure: Structure
+    priors: Priors
+    data: Observations
+
+
+def choose_model(history: History, settings: Settings) -> Choice:
+    """Choose the model for a history up to its cutoff."""
+    timeline, steps = history.timeline, history.observed_steps()
+    likelihood, lessons = choose_likelihood(history.y[steps], settings.likelihood), Lessons()
+    if settings.population:
+        lessons = settings.population.lessons_for(likelihood, name_frequency(timeline.freq))
+    counts = likelihood == "counts"
+    periods = choose_periods(settings.periods, timeline, steps, lessons)
+    start, steps, scaling = _choose_values(history.y, steps, periods, counts, settings)
+    lessons = dilute_lessons(learnt.not_overruled(lessons, settings.priors), scaling.dilution)
+
+    values = scaling.to_working(history.y[steps])
+    data = Observations(steps, np.empty((len(steps), 0), np.int64), values, history.x[steps])
+    regression = choose_regression(history, data, settings.calendar, lessons)
+    data = data._replace(x=regression.x)
+    seasons = choose_seasons(periods, data, regression, counts, settings, lessons)
+    data = data._replace(positions=seasons.almanac.positions(steps[-1] + 1)[steps])
+    structure, priors = _choose_terms(data, seasons, regression, counts, settings, lessons)
+    return Choice(
+        start=start,
+        periods=seasons.periods,
+        almanac=seasons.almanac,
+        scaling=scaling,
+        standardiser=regression.standardiser,
+        structure=structure,
+        priors=priors,
+        data=data,
+    )
+
+
+def _choose_values(
+    y: Floats, steps: Ints, periods: tuple[float, ...], counts: bool, settings: Settings
+) -> tuple[int, Ints, Scaling]:
+    """Give the step at which the model starts, the steps that it sees, and their scaling."""
+    start, shortest, bounds = 0, round(min(periods, default=1)), settings.domain.bounds
+    if not settings.paper:
+        start = find_start(y[: steps[-1] + 1], shortest, settings.robust and not counts)
+    steps = steps[steps >= start]
+    if counts:
+        scaling = count_scaling(y[steps], bounds)
+    else:
+        scaling = choose_scaling(y[steps], settings.paper, bounds, shortest)
+    return start, steps[scaling.sees(y[steps])], scaling
+
+
+def _choose_terms(
+    data: Observations,
+    seasons: Seasons,
+    regression: Regression,
+    counts: bool,
+    settings: Settings,
+    lessons: Lessons,
+) -> tuple[Structure, Priors]:
+    """Start from the preset. The population overrules it, and the user's own priors both."""
+    almanac, bases, gauge = seasons.almanac, seasons.bases, None
+    own = data.without([each.profile for each in bases], regression.centres)
+    if not (settings.paper or counts):
+        size = lessons.get(scalar("log_error_size"))
+        gauge = choose_gauge(own, bases, settings.robust, size and size[:2])
+    structure = choose_structure(
+        own, bases, regression.n_holidays, regression.centres, gauge, settings.paper, counts
+    )
+    priors = choose_priors(own, structure, settings.paper, steps_per_day(almanac.timeline.freq))
+    if lessons:
+        priors = learnt.tighten(priors, lessons, len(own.values), own_noise(own, bases))
+        scales = learnt.effect_scales(
+            structure, almanac.cycles, regression.topics, lessons, settings.priors
+        )
+        priors = priors.replace(learnt_scales=scales)
+    return structure, priors.replace(
+        horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
+    )

@@ -1,0 +1,102 @@
+"""Chooses a series' regressors and holidays, from its own data and its population's."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sktime_lsgt._calendar.almanac import Almanac
+from sktime_lsgt._calendar.events import Calendar
+from sktime_lsgt._calendar.holidays import Holidays, list_holidays
+from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import Categories, Standardiser, expand
+from sktime_lsgt._learning.lessons import Kind, Lessons, Topic
+from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
+from sktime_lsgt._model.decomposition import Observations
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._numerics.records import Floats, Ints
+
+_PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
+
+
+class Regression(NamedTuple):
+    """The columns of X and then of the holidays, with the centres of their priors."""
+
+    standardiser: Standardiser
+    almanac: Almanac  # With the holidays, and no seasons yet.
+    x: Floats  # At the observed steps.
+    topics: list[Topic]
+    centres: Floats
+
+    @property
+    def n_holidays(self) -> int:
+        """Count the holidays' columns."""
+        return len(self.topics) - len(self.standardiser.weight)
+
+
+def choose_regression(
+    history: History, data: Observations, calendar: Calendar | None, lessons: Lessons
+) -> Regression:
+    """Lay out the regressors. One with a lesson has an effect even if the series never shows it."""
+    steps, standardiser = data.steps, _choose_standardiser(data.x, history.categories)
+    holidays = _choose_holidays(calendar, history.timeline, steps, lessons) if calendar else None
+    topics = list_topics(history, standardiser, holidays)
+    centres = np.array([lessons[each].centre if each in lessons else 0.0 for each in topics])
+
+    # A column with a lesson is scaled so that the common prior has that lesson's spread.
+    weight, most = standardiser.weight.copy(), _PLAUSIBLE_SWING + 2 * data.log_values.std()
+    for k, topic in enumerate(topics[: len(weight)]):
+        if not (lesson := lessons.get(topic)):
+            continue
+        # One that would swing the series far more than it has moved is in other units, as is the
+        # price of an item a hundred times as dear.
+        if np.hypot(lesson.centre, lesson.spread) > most * weight[k] > 0:
+            centres[k] = 0.0
+        else:
+            spread = max(lesson.spread, 0.1 * abs(lesson.centre))
+            weight[k] = spread / Priors.s_regression or weight[k]
+            centres[k] /= weight[k] or 1.0
+    standardiser = standardiser._replace(weight=weight)
+
+    almanac = Almanac(history.timeline, (), holidays)
+    x = np.hstack([standardiser.apply(data.x), almanac.holiday_counts(steps[-1] + 1)[steps]])
+    return Regression(standardiser, almanac, x, topics, centres)
+
+
+def list_topics(
+    history: History, standardiser: Standardiser, holidays: Holidays | None
+) -> list[Topic]:
+    """Give the topic of each regressor's effect, and then of each holiday's."""
+    labels = standardiser.labels(history.columns, history.categories)
+    topics = [Topic(Kind.COEFFICIENT, str(label)) for label in labels]
+    return topics + (_holiday_topics(holidays) if holidays else [])
+
+
+def _holiday_topics(holidays: Holidays) -> list[Topic]:
+    return [Topic(Kind.HOLIDAY, *each) for each in holidays.meanings()]
+
+
+def _choose_holidays(
+    calendar: Calendar, timeline: Timeline, steps: Ints, lessons: Lessons
+) -> Holidays:
+    """Keep the columns that the observed steps show, or that have a lesson."""
+    every = list_holidays(calendar, timeline, steps[-1])
+    seen = np.ptp(every.count_days(timeline, steps[-1] + 1)[steps], axis=0) > 0
+    is_known = np.array([topic in lessons for topic in _holiday_topics(every)])
+    return every._replace(columns=np.flatnonzero(is_known | seen))
+
+
+def _choose_standardiser(x: Floats, categories: Categories) -> Standardiser:
+    """Choose the map that gives each regressor a mean of zero and a deviation of one."""
+    codes = [[-1] if each is None else np.unique(x[:, k]) for k, each in enumerate(categories)]
+    source = np.repeat(np.arange(len(codes)), [len(each) for each in codes])
+    code = np.concatenate([[], *codes]).astype(np.int64)
+    check_limit(
+        "The number of columns and categories of X", len(code), MAX_REGRESSORS, "Use fewer."
+    )
+    x = expand(x, source, code)
+    size = np.maximum(np.abs(x).max(axis=0), 1e-290)
+    deviation = (x / size).std(axis=0)
+    varies = deviation > 1e-14
+    weight = varies / np.where(varies, deviation * size, 1.0)
+    return Standardiser((x / size).mean(axis=0) * size, weight, source, code)

@@ -1,0 +1,112 @@
+"""Chooses a series' periods, how each lies on the calendar, and which of them the model keeps."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._calendar.almanac import Almanac
+from sktime_lsgt._calendar.cycles import Cycle, whole_kind
+from sktime_lsgt._calendar.periods import likely_year, natural_periods, year_slots
+from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
+from sktime_lsgt._choices.profiles import align, choose_profiles, learnt_periods
+from sktime_lsgt._choices.regression import Regression
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._learning.lessons import Lessons
+from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.decomposition import Observations, detrend, slot_means
+from sktime_lsgt._numerics.records import Floats, Ints
+
+# Another alignment of the slots must fit this much better than the usual one.
+_CLEARLY_BETTER = 0.9
+
+
+class Seasons(NamedTuple):
+    """The periods to report, and a cycle in the almanac and a basis for each that is modelled."""
+
+    periods: tuple[float, ...]
+    almanac: Almanac
+    bases: tuple[SeasonalBasis, ...]
+
+
+def choose_periods(
+    asked: tuple[float, ...] | None, timeline: Timeline, steps: Ints, lessons: Lessons
+) -> tuple[float, ...]:
+    """Take the user's periods, or else those of the frequency and of the population."""
+    if asked is not None:
+        return asked
+    natural = natural_periods(timeline.freq, steps[-1] - steps[0] + 1)
+    return tuple(sorted({*natural, *learnt_periods(lessons)}))
+
+
+def choose_seasons(
+    periods: tuple[float, ...],
+    data: Observations,
+    regression: Regression,
+    counts: bool,
+    settings: Settings,
+    lessons: Lessons,
+) -> Seasons:
+    """Keep the seasons that the data can show. The periods may gain a year."""
+    timeline, data = regression.almanac.timeline, data.without([], regression.centres)
+    steps, by_date, unasked = data.steps, not settings.paper, settings.periods is None
+    year: tuple[int, ...] = ()
+    if unasked and by_date and timeline.has_dates:
+        year = likely_year(timeline.freq, steps[-1] - steps[0] + 1)
+    candidates, log_values = sorted({*periods, *year}), data.log_values
+    cycles = tuple(
+        align(choose_cycle(each, timeline, steps, log_values, by_date), lessons)
+        for each in candidates
+    )
+    almanac = regression.almanac.with_cycles(cycles)
+    data = data._replace(positions=almanac.positions(steps[-1] + 1)[steps])
+    profiles = choose_profiles(cycles, timeline, data, lessons, counts)
+    # A year that the user has not asked for must earn its place: the data has but few of them.
+    seasons = [
+        Season(each.n_slots, each.length, unasked and each.kind == "year", bool(profile))
+        for each, profile in zip(cycles, profiles, strict=True)
+    ]
+    bases = choose_bases(data.without(profiles), seasons, regression.n_holidays, not settings.paper)
+    return Seasons(
+        periods=tuple(each for j, each in enumerate(candidates) if each in periods or j in bases),
+        almanac=almanac.with_cycles(tuple(cycles[j] for j in bases)),
+        bases=tuple(replace(bases[j], profile=profiles[j]) for j in bases),
+    )
+
+
+def choose_cycle(
+    length: float, timeline: Timeline, steps: Ints, log_values: Floats, by_date: bool
+) -> Cycle:
+    """Lay a period on slots. Without `by_date`, a year and a day are just numbers of steps."""
+    freq = timeline.freq if timeline.has_dates else None
+    if by_date and (n_slots := year_slots(freq, length)):
+        days = 364 // n_slots  # In a slot.
+        usual = days - 1 if days > 1 and isinstance(timeline.origin, pd.PeriodIndex) else 0
+        cycle, offsets = Cycle(length, n_slots, "year", usual), list(map(float, range(days)))
+    elif length % 1:
+        # A short period needs slots finer than its steps to keep its phase.
+        fineness = (
+            1 if length > LONGEST_SHORT_PERIOD else math.ceil(2 * LONGEST_SHORT_PERIOD / length)
+        )
+        cycle = Cycle(length, round(length * fineness), "steps", 0.5)
+        offsets = [k / 8 for k in range(8)] if fineness == 1 else []
+    else:
+        return Cycle(length, int(length), whole_kind(length, timeline, by_date))
+
+    # Whether a stamp opens or closes its week, say, decides where a slot should begin.
+    def misfit(each: Cycle) -> float:
+        return _misfit_of_slots(each.positions(timeline, steps), log_values, each.n_slots)
+
+    if len(offsets) < 2 or steps[-1] - steps[0] < 2 * length:
+        return cycle
+    best = min((cycle._replace(offset=each) for each in offsets), key=misfit)
+    return best if misfit(best) < _CLEARLY_BETTER * misfit(cycle) else cycle
+
+
+def _misfit_of_slots(positions: Ints, log_values: Floats, n_slots: int) -> float:
+    """Measure what a season with a free factor for each slot leaves unexplained."""
+    detrended = detrend(positions, log_values, n_slots)
+    return float(np.var(detrended - slot_means(positions, detrended, n_slots)[positions % n_slots]))

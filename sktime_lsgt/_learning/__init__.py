@@ -1,0 +1,1 @@
+"""What a panel teaches: its lessons, how they are drawn, and the table that users see."""

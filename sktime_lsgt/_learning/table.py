@@ -1,0 +1,89 @@
+"""The table in which users see a population. Only here is a topic a piece of text."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._learning.lessons import Kind, Lesson, Lessons, Topic, scalar
+from sktime_lsgt._learning.population import Population
+
+COLUMNS = ["frequency", "likelihood", "parameter", "centre", "spread", "n_series"]
+_DIGITS = 5  # So few that text files keep them exactly.
+_CYCLE = re.compile(r"(season|year) (\d+(?:\.\d+)?)\[(\d+|offset)\]")
+_EFFECT = re.compile(r"(coefficient|holiday)\[(.*)\]", re.DOTALL)
+
+
+def write_topic(topic: Topic) -> str:
+    """Name a topic."""
+    kind, subject, part = topic
+    if kind is Kind.COEFFICIENT:
+        return f"coefficient[{subject}]"
+    if kind is Kind.HOLIDAY:
+        return f"holiday[{subject}]" if part is None else f"holiday[{subject}: {part}]"
+    if kind in (Kind.SLOT, Kind.OFFSET):
+        is_year, length = subject
+        place = "offset" if kind is Kind.OFFSET else part
+        return f"{'year' if is_year else 'season'} {length:.15g}[{place}]"
+    return subject
+
+
+def read_topic(name: str) -> Topic:
+    """Undo `write_topic`."""
+    if found := _CYCLE.fullmatch(name):
+        cycle, place = (found[1] == "year", float(found[2])), found[3]
+        return Topic(Kind.SLOT, cycle, int(place)) if place.isdigit() else Topic(Kind.OFFSET, cycle)
+    if not (found := _EFFECT.fullmatch(name)):
+        return scalar(name)
+    if found[1] == "coefficient":
+        return Topic(Kind.COEFFICIENT, found[2])
+    return Topic(Kind.HOLIDAY, *found[2].split(": ", 1))
+
+
+def to_table(population: Population | None) -> pd.DataFrame:
+    """List the lessons, a row for each."""
+    rows = [
+        (population.frequency, likelihood, write_topic(topic), *map(_rounded, rest), n)
+        for population in ([population] if population else [])
+        for likelihood, lessons in population.lessons.items()
+        for topic, (*rest, n) in lessons.items()
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _rounded(x: float) -> float:
+    return float(f"{x:.{_DIGITS}g}")
+
+
+def is_table(priors: Any) -> bool:
+    """Tell a table, or a dict of its columns, from a dict of hyperparameters."""
+    return isinstance(priors, pd.DataFrame) or (
+        isinstance(priors, Mapping) and "parameter" in priors
+    )
+
+
+def from_table(given: Any) -> Population | None:
+    """Check and read a table. An empty one teaches nothing."""
+    table = pd.DataFrame(given)
+    if missing := [name for name in COLUMNS if name not in table]:
+        raise ValueError(f"priors lacks the columns {missing} of a table such as priors_.")
+    if table.empty:
+        return None
+    if table["frequency"].nunique() != 1:
+        raise ValueError("priors must be learnt from one frequency, but its rows differ in that.")
+    numbers = table[COLUMNS[3:]].apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    valid = np.isfinite(numbers).all(axis=1) & (numbers[:, 1] >= 0) & (numbers[:, 2] >= 1)
+    valid &= table["likelihood"].isin(["student-t", "counts"]).to_numpy()
+    if not valid.all():
+        raise ValueError(
+            f"priors has a faulty row, {table[~valid].iloc[0].tolist()}. It needs a likelihood, a "
+            "finite centre, a spread that is not negative, and at least one series."
+        )
+    lessons: dict[str, Lessons] = {}
+    for likelihood, name, (centre, spread, n) in zip(
+        table["likelihood"], table["parameter"], numbers.tolist(), strict=True
+    ):
+        lessons.setdefault(likelihood, {})[read_topic(str(name))] = Lesson(centre, spread, int(n))
+    return Population(str(table["frequency"].iloc[0]), lessons)
