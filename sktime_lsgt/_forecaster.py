@@ -187,6 +187,7 @@ class LSGTForecaster(PanelForecaster):
         super().__init__()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         read_settings(self)
 
     # Fitting
@@ -204,6 +205,12 @@ class LSGTForecaster(PanelForecaster):
 
     def _settings_to_fit(self) -> Settings:
         settings = read_settings(self)
+        if settings.calendar and settings.calendar.is_empty:
+            warn(
+                "holidays is an empty mapping. sktime empties a calendar that lies in a grid of "
+                "parameters when it clones the search: give a code such as 'US' there.",
+                obj=self,
+            )
         if not hasattr(self, "pretrained_priors_"):
             return settings
         return settings._replace(population=from_table(self.pretrained_priors_))
@@ -217,7 +224,10 @@ class LSGTForecaster(PanelForecaster):
 
     def _update(self, y: Any, X: Any = None, update_params: bool = True) -> None:
         y, settings = layouts.as_frame(y), read_settings(self)
-        self._review(*update_panel(self._panel(), y, X, settings, update_params, self._runner()))
+        seed = partial(draw_seed, self.random_state)
+        self._review(
+            *update_panel(self._panel(), y, X, settings, update_params, seed, self._runner())
+        )
 
     def _review(self, panel: Panel, faults: Faults) -> None:
         """Keep a panel, and warn once of whatever is amiss with the series just sampled."""

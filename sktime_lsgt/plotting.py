@@ -55,8 +55,8 @@ def plot_forecast(
     bounds = forecaster.predict_interval(fh, X, coverage=coverages).to_numpy().T
     if ax is None:
         _, ax = plt.subplots(figsize=(9, 4), layout="constrained")
-    times = _times(median.index)
-    ax.plot(_times(y.index), y, color="black", linewidth=1, label="observed")
+    times = _times(median.index, y)
+    ax.plot(_times(y.index, y), y, color="black", linewidth=1, label="observed")
     ax.plot(times, median, color="navy", marker="o" if len(median) == 1 else "", label="median")
     for i, each in enumerate(coverages):
         colour = plt.colormaps["Blues"](0.2 + 0.45 * i / len(coverages))
@@ -64,7 +64,7 @@ def plot_forecast(
         ax.fill_between(times, bounds[2 * i], bounds[2 * i + 1], color=colour, label=label)
     if len(outliers := forecaster.outliers_["observed"]):
         style: dict[str, Any] = {"facecolors": "none", "edgecolors": "crimson", "zorder": 3}
-        ax.scatter(_times(outliers.index), outliers, label="outlier", **style)
+        ax.scatter(_times(outliers.index, y), outliers, label="outlier", **style)
     _label_time(ax, y)
     ax.set_ylabel(y.name or "y")
     ax.legend(frameon=False)
@@ -97,10 +97,10 @@ def plot_components(
     grid = _grid(axes, parts.shape[1], 1)[:, 0]
     for ax, (name, part) in zip(grid, parts.items(), strict=True):
         if name == "level":
-            ax.plot(_times(y.index), y, color="lightgrey", linewidth=1)
-        ax.plot(_times(parts.index), part, color="navy", linewidth=1)
+            ax.plot(_times(y.index, y), y, color="lightgrey", linewidth=1)
+        ax.plot(_times(parts.index, y), part, color="navy", linewidth=1)
         if fh is not None:
-            ax.axvline(_times(y.index)[-1], color="grey", linestyle=":")
+            ax.axvline(_times(y.index, y)[-1], color="grey", linestyle=":")
         ax.set_ylabel(name.replace("_", " ") + (" factor" if name in _FACTORS else ""))
     _label_time(grid[-1], y)
     return grid
@@ -160,12 +160,22 @@ def _data(forecaster: LSGTForecaster) -> pd.Series:
     return panel.first.history.to_series().rename(panel.variables[0])
 
 
-def _times(index: pd.Index) -> pd.Index:
+def _times(index: pd.Index, y: pd.Series) -> pd.Index:
+    if isinstance(index, pd.TimedeltaIndex):  # matplotlib has no axis for durations.
+        return index / pd.Timedelta(1, _duration_unit(y))
     return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
 
 
+def _duration_unit(y: pd.Series) -> str:
+    longest = abs(y.index).max()
+    return next(
+        (x for x in ("days", "hours", "minutes") if longest > pd.Timedelta(3, x)), "seconds"
+    )
+
+
 def _label_time(ax: Axes, y: pd.Series) -> None:
-    ax.set_xlabel(y.index.name or "time")
+    unit = f" ({_duration_unit(y)})" if isinstance(y.index, pd.TimedeltaIndex) else ""
+    ax.set_xlabel(f"{y.index.name or 'time'}{unit}")
     if isinstance(ax.xaxis.get_major_formatter(), AutoDateFormatter):  # Whose labels can overlap.
         locator: Any = ax.xaxis.get_major_locator()
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, getattr(y.index, "tz", None)))

@@ -1,5 +1,7 @@
 """Each fault is named, before any sampling."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -107,3 +109,27 @@ def test_too_long_a_horizon(fitted, fh):
 def test_too_distant_an_update():
     with pytest.raises(ValueError, match=r"steps that y spans.*limit"):
         fit(seasonal()).update(pd.Series([1.0], [10**10]))
+
+
+def test_too_many_categories_or_holidays_for_the_length(no_sampling):
+    y = pd.Series(seasonal(400_000))
+    with pytest.raises(ValueError, match=r"Steps × columns and categories of X.*limit"):
+        fit(y, pd.DataFrame({"kind": pd.Categorical(np.arange(400_000) % 900)}))
+    y = y[:300_000].set_axis(pd.date_range("1990", periods=300_000, freq="h"))
+    events = {day: f"event {k}" for k, day in enumerate(y.index[::288][:1000])}
+    with pytest.raises(ValueError, match=r"names of holidays.*limit"):
+        fit(y, holidays=events)
+
+
+def test_a_long_variance_takes_bounded_memory_and_a_long_covariance_is_refused(monkeypatch):
+    forecaster = fit(seasonal(), n_paths=512)
+    with pytest.raises(ValueError, match=r"Steps of fh × steps of fh.*limit"):
+        forecaster.predict_var(range(1, 60_001), cov=True)
+    whole = forecaster.predict_samples(range(1, 5001)).to_numpy()
+    monkeypatch.setattr("sktime_lsgt._predictive.paths.CELLS_AT_ONCE", whole.size // 20)
+    tracemalloc.start()
+    variances = forecaster.predict_var(range(1, 5001))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < whole.nbytes / 2
+    np.testing.assert_allclose(variances.iloc[:, 0], whole.var(axis=1))

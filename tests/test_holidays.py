@@ -1,13 +1,19 @@
 """Holidays and events."""
 
+import collections
+import itertools
 import pickle
+import re
 import sys
+import warnings
 
 import holidays
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+import sklearn
+from sktime.transformations.boxcox import LogTransformer
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt.plotting import plot_components
@@ -135,3 +141,102 @@ def test_no_holiday_in_the_data_has_no_effect():
 def test_bad_holidays(given, index, message):
     with pytest.raises((ValueError, TypeError), match=message):
         LSGTForecaster(holidays=given).fit(pd.Series(1.0, index))
+
+
+def halved_on(calendar, days=DAYS):
+    return pd.Series(np.where([day in calendar for day in days], 50.0, 100.0), days)
+
+
+@pytest.mark.parametrize(
+    "clone",
+    [
+        lambda each: each.clone(),
+        lambda each: (LogTransformer() * each).clone(),
+        lambda each: LSGTForecaster(**each.get_params(deep=False)).set_params(robust=True),
+        sklearn.clone,
+    ],
+    ids=["alone", "in a pipeline", "by hand", "by scikit-learn"],
+)
+def test_a_calendar_and_a_named_tuple_survive_cloning(clone):
+    calendar, bounds = holidays.US(), collections.namedtuple("Bounds", "low high")(None, 999)
+    original = LSGTForecaster(holidays=calendar, bounds=bounds, random_state=0, **QUICK)
+    twin = clone(original).fit(noisy(halved_on(US))[:"2022-11-20"])
+    np.testing.assert_allclose(twin.predict([2, 4]), [100, 50], rtol=0.05)
+    assert original.get_params()["holidays"] is calendar is original.holidays
+    assert original.clone() == original and type(original.clone().holidays) is type(calendar)
+
+
+def test_a_calendar_that_a_grid_has_emptied_warns():
+    with pytest.warns(UserWarning, match="holidays is an empty mapping"):
+        fit(noisy(us_trade())[:30], holidays={}, **QUICK)
+
+
+@pytest.mark.parametrize("calendar", ["NG", holidays.TR(language="tr")], ids=["code", "Turkish"])
+def test_an_estimated_feast_is_the_same_feast(calendar):
+    source = holidays.NG(language="en_US") if calendar == "NG" else holidays.TR(language="tr")
+    days = pd.date_range("2019", "2040")
+    feasts = [day for day in days if re.search("Fitr|Ramazan", source.get(day, ""))]
+    feasts = [day for day in feasts if "observed" not in source.get(day)]
+    assert re.search("estimated|tahmini", source.get(feasts[-1]))
+    forecaster = fit(noisy(halved_on(feasts, days))[:"2023"], holidays=calendar, sp=1, **QUICK)
+    np.testing.assert_allclose(forecaster.predict(pd.DatetimeIndex(feasts[-1:])), 50, rtol=0.1)
+    assert not forecaster.holidays_.index.str.contains("estimated|tahmini").any()
+
+
+def test_a_remark_is_part_of_a_name_unless_it_is_a_mark():
+    factors = {"Match": 1.5, "Match (home)": 3.0, "Match (away)": 0.5}
+    events = {day: list(factors)[k % 3] for k, day in enumerate(DAYS[5:365:12])}
+    truth = 100 * pd.Series(events).map(factors).reindex(DAYS[:365], fill_value=1)
+    events["2020-06-01"] = "Match (Observed)"
+    found = fit(noisy(truth), holidays=events, **QUICK).holidays_["day"]
+    assert found.to_dict() == pytest.approx(factors, rel=0.05)
+
+
+@pytest.fixture
+def set_language(monkeypatch):
+    return lambda language: monkeypatch.setenv("LANGUAGE", language)
+
+
+def test_priors_do_not_depend_on_the_language(set_language):
+    days, english = DAYS[:730], holidays.DE(language="en_US")
+    is_ascension = np.array([english.get(day) == "Ascension Day" for day in days])
+    truth = halved_on(english, days).mask(is_ascension, 300)
+    panel = pd.concat({k: noisy(truth) * (k + 1) for k in range(4)}).to_frame("y")
+    tables = []
+    for language, calendar in ("de", "DE"), ("en_US", holidays.DE(language="de")):
+        set_language(language)
+        tables.append(LSGTForecaster(holidays=calendar, random_state=0).pretrain(panel).priors_)
+    assert "holiday[day: Ascension Day]" in set(tables[0]["parameter"])
+    assert "holiday[day: Christi Himmelfahrt]" in set(tables[1]["parameter"])
+    for table, language in itertools.product(tables, ["de", "en_US", "C"]):
+        set_language(language)
+        for calendar in "DE", holidays.DE():
+            new = fit(noisy(truth)["2020-05-04":"2020-05-18"], holidays=calendar, priors=table)
+            assert new.predict([3]).item() == pytest.approx(300, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("calendar", "first", "last"),
+    [(holidays.US(years=2024, expand=False), 2024, 2024), ("US", 2024, 2074)],
+    ids=["not expanding", "fifty years on"],
+)
+def test_a_year_that_the_calendar_lacks_warns(calendar, first, last):
+    y = noisy(pd.Series(100.0, pd.date_range(f"{first}-01-01", periods=12, freq="MS")))
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        forecaster = fit(y, holidays=calendar, **QUICK)
+        forecaster.predict(pd.DatetimeIndex([f"{last}-12-01"]))
+    with pytest.warns(UserWarning, match=f"does not list all the holidays of {last + 1}"):
+        forecaster.predict(pd.DatetimeIndex([f"{last + 1}-01-01"]))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("code", ["DE-Augsburg", "de-augsburg", "de-by", "DE-Bayern", "IN"])
+def test_codes_in_any_case_and_no_word_of_distant_years(code):
+    forecaster = fit(noisy(us_trade())[:60], holidays=code, **QUICK)
+    assert len(forecaster.predict([1, 400])) == 2
+    assert forecaster.holidays_.index.str.contains("Peace").any() == ("burg" in code)
+
+
+def test_no_event_in_range_gives_an_empty_table():
+    forecaster = fit(noisy(us_trade())[:30], holidays={"1990-01-01": "long ago"}, **QUICK)
+    assert forecaster.holidays_.empty and forecaster.get_fitted_params()["holidays"].shape == (0, 3)

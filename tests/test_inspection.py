@@ -6,12 +6,14 @@ import arviz
 import matplotlib.dates
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal
 from sktime.utils.plotting import plot_series
 
 from sktime_lsgt import ConvergenceWarning
 from sktime_lsgt._sampler.agreement import disagreement
+from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
 from tests.series import fit, monthly, panel, seasonal, wave
 
@@ -158,3 +160,17 @@ def test_sktimes_plot_takes_our_intervals(airline, fitted):
     interval = fitted.predict_interval(range(1, 13))
     _, ax = plot_series(airline, fitted.predict(range(1, 13)), pred_interval=interval)
     assert ax.collections[-1].get_paths()[0].vertices[:, 1].max() == interval.max(axis=None)
+
+
+def test_plots_of_durations():
+    forecaster = fit(pd.Series(seasonal(48), pd.timedelta_range(0, periods=48, freq="h")))
+    for ax in plot_components(forecaster, [1, 2])[-1], plot_forecast(forecaster, [1, 2]):
+        assert ax.get_xlabel() == "time (hours)"
+        assert max(max(line.get_xdata()) for line in ax.lines) == 49
+
+
+def test_chains_that_stand_still_get_a_readable_figure(fitted):
+    series = fitted._lone_series()
+    still = np.repeat(np.linspace(0.1, 0.8, 8)[:, None], 200, axis=1)
+    fault = convergence_fault(series._replace(draws=series.draws | {"alpha": still}))
+    assert fault == "r_hat is above 10 for alpha"

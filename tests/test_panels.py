@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -175,7 +177,7 @@ def test_an_update_may_hold_some_of_the_series():
     assert [str(month) for _, month in after.index] == ["2002-07", "2003-01", "2002-07"]
     assert after.iloc[[0, 2]].equals(before.iloc[[0, 2]])
     with pytest.raises(ValueError, match="y holds series 's3', which the fit did not have"):
-        forecaster.update(panel(4, 36))
+        forecaster.predict_residuals(panel(4, 36))
     with pytest.raises(ValueError, match="y must have the layout of the fit"):
         forecaster.update(monthly(seasonal()))
 
@@ -197,3 +199,84 @@ def test_progress(capsys):
     assert "series" not in capsys.readouterr().err
     np.testing.assert_array_equal(bands(fit(panel(), verbose=True), FH), quiet)
     assert "fit: 3 of 3 series" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("times", [pd.period_range("2020-01", periods=9, freq="M"), range(9)])
+@pytest.mark.parametrize("place", ["y", "X", "update", "future X", "pretrain"])
+def test_two_rows_for_one_time_are_refused(times, place):
+    y = pd.DataFrame({"y": seasonal(18)}, pd.MultiIndex.from_product([["a", "b"], times]))
+    twice = pd.concat([y, y[-1:]])
+    calls = {
+        "y": lambda: fit(twice),
+        "X": lambda: fit(y, twice),
+        "update": lambda: fit(y).update(twice[-2:]),
+        "future X": lambda: fit(y, y).predict([0], twice),
+        "pretrain": lambda: LSGTForecaster().pretrain(twice),
+    }
+    with pytest.raises(ValueError, match=f"duplicate time stamps, such as b, {times[-1]}"):
+        calls[place]()
+
+
+def test_levels_are_matched_by_name():
+    rng, names = np.random.default_rng(0), ["store", "item", "month"]
+    index = pd.MultiIndex.from_product([[0, 1], [0, 1], monthly(range(44)).index], names=names)
+    X = pd.DataFrame({"promotion": rng.uniform(size=176) < 0.3}, index)
+    y = (np.repeat([100, 200, 400, 800], 44) * 1.5 ** X["promotion"]).to_frame("y")
+    y, past = y * rng.normal(1, 0.01, (176, 1)), index.get_level_values(-1) < "2003-05"
+
+    def swapped(frame):
+        return frame.swaplevel(0, 1).sort_index()
+
+    forecaster = fit(y[past], swapped(X))
+    for each in forecaster.forecasters_.iloc[:, 0]:
+        assert each.coef_.item() == pytest.approx(0.41, abs=0.02)
+    np.testing.assert_allclose(forecaster.predict([1, 2, 3, 4], swapped(X)), y[~past], rtol=0.05)
+    assert forecaster.predict_residuals(swapped(y[past])).abs().max().item() < 60
+    forecaster.update(swapped(y[~past]), swapped(X), update_params=False)
+    np.testing.assert_allclose(forecaster.predict([-3, -2, -1, 0]), y[~past], rtol=0.05)
+
+
+@pytest.mark.parametrize("update_params", [False, True])
+@pytest.mark.parametrize("y", LAYOUTS.values(), ids=LAYOUTS)
+def test_a_new_series_in_an_update_gets_the_fit_that_it_would_have_had(y, update_params):
+    rows, column = last_series(y)
+    is_wide, small = y.index.nlevels == 1, {"n_samples": 20}
+    y = y.assign(c=monthly(seasonal(40, seed=5)))[["c", *y]] if is_wide else y
+    old = y.drop(columns=column) if is_wide else y[[key[:-1] != rows for key in y.index]]
+    grown = fit(old, **small).update(y, update_params=update_params)
+    pd.testing.assert_frame_equal(grown.predict(FH), fit(y, **small).predict(FH))
+    assert pickle.loads(pickle.dumps(grown)).forecasters_.size == grown.forecasters_.size
+
+
+def test_a_new_item_needs_only_its_first_row():
+    y = panel(2, 30)
+    y.index = y.index.set_levels(y.index.levels[-1].to_timestamp(), level=-1)
+    X = pd.DataFrame({"x": np.arange(33) % 2}, pd.date_range("2000", periods=33, freq="MS"))
+    new = pd.DataFrame({"sales": 7.0}, pd.MultiIndex.from_tuples([("new", X.index[30])]))
+    X, next_month = pd.concat(dict.fromkeys(["s0", "s1", "new"], X)), X.index[31]
+    forecaster = fit(y, X)
+    with pytest.raises(ValueError, match="new series 'new', so X needs the columns x"):
+        forecaster.update(new)
+    forecast = forecaster.update(new, X).predict([1], X)
+    assert forecast.loc[("new", next_month), "sales"] == pytest.approx(7, rel=0.1)
+    assert len(forecast) == 3 and forecast.index.names == y.index.names
+
+
+@pytest.mark.parametrize("y", LAYOUTS.values(), ids=LAYOUTS)
+def test_a_distribution_is_selected_as_a_frame_is(y):
+    forecaster = fit(y, n_paths=64, n_samples=20)
+    whole, medians = forecaster.predict_proba([1, 2, 3]), forecaster.predict([1, 2, 3])
+    row, column = medians.index[1], y.columns[-1]
+    keys = [[row], (slice(None), [column]), ([row], column), medians.index[::-1]]
+    if y.index.nlevels > 1:
+        keys += [row[0], [row[0]], row[:-1], row, (row[0], column)]
+    for key in keys:
+        np.testing.assert_array_equal(np.ravel(whole.loc[key].ppf(0.5)), np.ravel(medians.loc[key]))
+    for key in slice(1, 3), -1, [2, 0], (slice(None, None, 2), -1), np.arange(len(medians)) > 1:
+        found = whole.iloc[key].ppf(0.5)
+        np.testing.assert_array_equal(np.ravel(found), np.ravel(medians.iloc[key]))
+    assert whole.loc[row, column].ppf(0.5) == medians.loc[row, column]
+    assert whole.at[row, column].ppf(0.5) == medians.loc[row, column]
+    for missing in "nowhere", (row, "nothing"):
+        with pytest.raises(KeyError):
+            whole.loc[missing]

@@ -319,3 +319,48 @@ def test_series_that_start_apart_agree_on_each_times_slot(freq, period, name):
         cycle = choose_cycle(period, timeline, steps, np.zeros(len(steps)), by_date=True)
         slots.add((cycle.first_slot(timeline) + cycle.positions(timeline, steps)[-1]) % period)
     assert len(slots) == 1 and name_frequency(timeline.freq) == name
+
+
+def labelled(periods, freq):
+    """The same steps as periods, or as stamps at their ends or their starts."""
+    if freq is None:
+        return periods
+    first = periods[0].start_time if freq.startswith("QS") else periods[0].end_time.normalize()
+    return pd.date_range(first, periods=len(periods), freq=freq)
+
+
+@pytest.mark.parametrize(
+    ("steps", "sp", "labels"),
+    [
+        ("W-SUN", "auto", [None, "W-SUN", "7D"]),
+        ("W-SAT", 4, [None, "W-SAT"]),
+        ("Q-JAN", "auto", [None, "QE-JAN", "QS-NOV"]),
+    ],
+    ids=str,
+)
+def test_a_peak_keeps_its_place_however_the_steps_are_labelled(steps, sp, labels):
+    periods = pd.period_range("2018-03-01", periods=200 if steps == "W-SUN" else 40, freq=steps)
+    peak = np.arange(len(periods)) % 4 == 1
+    if steps == "W-SUN":
+        peak = (periods.end_time.month == 12) & (periods.end_time.day > 24)
+    truth, rng = 100 + 100 * peak, np.random.default_rng(0)
+    first = np.flatnonzero(peak)[-2] - 5
+
+    def siblings(freq):
+        return stack(pd.Series(rng.normal(truth, 2), labelled(periods, freq)) for _ in range(4))
+
+    tables = [learner(sp=sp).pretrain(siblings(freq)).priors_ for freq in labels]
+    both = learner(sp=sp).pretrain(siblings(labels[0])).pretrain(siblings(labels[1])).priors_
+    released = [each[each["parameter"] != "by_first_day"] for each in tables]
+    for k, freq in enumerate(labels):
+        y = pd.Series(truth, labelled(periods, freq))[first : first + 3]
+        for table in *tables, both, released[k]:
+            found = fit(y, sp=sp, priors=table).predict(range(1, 6))
+            np.testing.assert_allclose(found, truth[first + 3 : first + 8], rtol=0.2)
+
+
+def test_a_new_item_in_an_update_starts_from_the_panels_priors(siblings):
+    new, pooled = item(50, 15), fit(siblings, pool=True, n_samples=40)
+    assert pooled.get_fitted_params()["priors"].equals(pooled.priors_)
+    pooled.update(stack([new[:3]]).rename({0: 99}, level=0), update_params=False)
+    np.testing.assert_allclose(pooled.predict(FH).loc[99, "sales"], new[3:], rtol=0.15)

@@ -160,3 +160,19 @@ def test_missing_columns():
         fit(y[:120], X[:120]).predict(FH, X[["promotion"]])
     with pytest.raises(ValueError, match=r"X is missing.*promotion"):
         fit(y[:120], X[:120]).predict(FH)
+
+
+@pytest.mark.parametrize("names", [["Summer 2024", "none"], ["none", "May 2024"]], ids=str)
+def test_a_category_with_a_year_is_no_date(names):
+    X = pd.DataFrame({"campaign": np.resize(names, 43)})
+    y = pd.Series(np.resize([100.0, 150], 40) + np.random.default_rng(0).normal(size=40))
+    forecaster = fit(y, X)
+    np.testing.assert_allclose(forecaster.predict([1], X[40:41]), 100, rtol=0.03)
+    np.testing.assert_allclose(forecaster.predict([2], X[41:42]), 150, rtol=0.03)
+
+
+@pytest.mark.parametrize("form", ["%b %Y", "%d %B %Y", "%A, %B %d, %Y", "%Y-%m-%d", "%d.%m.%Y"])
+def test_a_column_of_dates_is_still_refused(form):
+    X = pd.DataFrame({"date": pd.date_range("2024", periods=12, freq="MS").strftime(form)})
+    with pytest.raises(TypeError, match="X has dates in its column 'date'"):
+        fit(np.arange(12.0), X)

@@ -29,7 +29,7 @@ from sktime.utils.estimator_checks import check_estimator
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._sktime.base import PRIVATE_NAMES
-from tests.series import bands, wave
+from tests.series import bands, panel, wave
 
 CV = ExpandingWindowSplitter(fh=np.arange(1, 13), initial_window=108, step_length=12)
 
@@ -133,3 +133,12 @@ def test_pipeline_with_calendar_features(features, pattern):
     pipeline = ForecastingPipeline([features, LSGTForecaster(sp=1, random_state=0)])
     pipeline.fit(y[:72], X[:72], fh=range(1, 13))
     np.testing.assert_allclose(pipeline.predict(X=X[72:]), y[72:], rtol=0.04)
+
+
+@pytest.mark.parametrize("metric", [CRPS(), LogLoss()], ids=str)
+def test_a_panels_distribution_is_scored_as_its_series_are(metric):
+    y, forecaster = panel(2, 40), LSGTForecaster(random_state=0, n_paths=128)
+    cv = ExpandingWindowSplitter(fh=[1, 2, 3], initial_window=37)
+    found = evaluate(forecaster, cv, y, scoring=metric, error_score="raise").iloc[0, 0]
+    each = [evaluate(forecaster, cv, y.loc[key], scoring=metric).iloc[0, 0] for key in ("s0", "s1")]
+    assert found == pytest.approx(np.mean(each), rel=0.25)

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -107,3 +108,23 @@ def test_a_later_format_is_refused(fitted):
 @pytest.mark.parametrize(("length", "kib"), [(144, 256), (10_000, 1024)])
 def test_size(length, kib):
     assert len(pickle.dumps(fit(monthly(seasonal(length))))) <= kib * 1024
+
+
+@pytest.mark.parametrize(
+    "zone",
+    [
+        "Europe/Berlin",
+        "UTC",
+        "+01:30",
+        ZoneInfo("Asia/Tokyo"),
+        pytz.timezone("Asia/Tokyo"),
+        pytz.FixedOffset(90),
+    ],
+    ids=repr,
+)
+def test_a_loaded_model_has_the_zone_that_it_was_given(zone):
+    y = zoned(zone)
+    forecaster = fit(y, n_samples=5)
+    forecast = pickle.loads(pickle.dumps(forecaster)).predict([1, 2])
+    assert forecast.equals(forecaster.predict([1, 2]))
+    assert pd.concat([y, forecast]).index.dtype == y.index.dtype

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from sktime.forecasting.base import ForecastingHorizon
 
+from sktime_lsgt._calendar.inference import find_timeline
+from sktime_lsgt._calendar.periods import name_frequency
 from tests.series import fit, monthly, seasonal
 
 TINY = {"n_samples": 2, "n_burnin": 2, "n_paths": 16}
@@ -157,3 +159,9 @@ def test_times_that_are_not_the_series():
         forecaster.predict([-72])
     with pytest.raises(TypeError, match="y is indexed by periods of M, but the series by dates"):
         forecaster.update(monthly(seasonal()))
+
+
+@pytest.mark.filterwarnings("error")
+def test_reading_a_frequency_uses_nothing_that_pandas_has_deprecated():
+    index = pd.DatetimeIndex(pd.date_range("2024", periods=9, freq="QS"), freq=None)
+    assert name_frequency(find_timeline(index).freq) == "3 months"

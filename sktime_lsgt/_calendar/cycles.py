@@ -35,13 +35,21 @@ class Cycle(NamedTuple):
         """What other series know it by: whether it is the year, and its length to 15 digits."""
         return self.kind == "year", float(f"{self.length:.15g}")
 
-    def first_slot(self, timeline: Timeline) -> int:
-        """Find the place of step 0 in the calendar's own cycle, which all series share."""
+    @property
+    def days_to_last(self) -> int:
+        """The days from the first to the last of a year's slot."""
+        return max(364 // self.n_slots - 1, 0)
+
+    def first_slot(self, timeline: Timeline, turn: int = 0) -> int:
+        """Find the place of step 0 in the calendar's own cycle, which all series share.
+
+        `turn` is as for `steps_since_epoch`. A year has it in its offset already.
+        """
         if timeline.has_dates:
             times = timeline.wall_times(np.zeros(1, np.int64))
             if self.kind == "year":
                 return int(self._year_positions(times + self.offset * DAY)[0]) % self.n_slots
-            first = steps_since_epoch(timeline.freq, times[0])
+            first = steps_since_epoch(timeline.freq, times[0], turn)
         else:
             first = timeline.origin[0] // (1 if timeline.freq is None else timeline.fixed_step())
         return round(first % self.length * self.n_slots / self.length) % self.n_slots

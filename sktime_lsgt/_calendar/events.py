@@ -2,41 +2,91 @@
 
 import copy
 import datetime
-from collections.abc import Mapping
-from typing import Any
+import functools
+import re
+import threading
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+# Of a code's names. Left alone, the package would follow the process's locale.
+_LANGUAGE = "en_US"
+# How names are marked, in English. A calendar of the package adds the marks of its own language.
+_MARKS = {
+    "observed_estimated_label": "%s (observed, estimated)",
+    "estimated_label": "%s (estimated)",
+    "observed_label": "%s (observed)",
+    "observed_label_before": "%s (observed)",
+}
+_WARNINGS_LOCK = threading.Lock()  # Python's filters are global.
+
+
+class Event(NamedTuple):
+    """A holiday under its plain name. An `observed` one stands in for a day on a weekend."""
+
+    day: datetime.date
+    name: str
+    observed: bool
+
+
+class Listing(NamedTuple):
+    """The events of some years, in order."""
+
+    events: list[Event]
+    years: list[int] | None  # Those that are listed in full. None for the user's own events.
+    plain_names: dict[str, str]  # By the names as they were given.
+
 
 class Calendar:
-    """The `holidays` setting, as a source of dated names."""
+    """A code, a calendar of the `holidays` package, or a mapping from dates to names."""
 
     def __init__(self, given: Any) -> None:
-        self._given = given
         if not isinstance(given, str | Mapping | pd.Series):
             raise TypeError(
                 "holidays must be None, a country code, a calendar of the holidays package, or a "
                 f"mapping from dates to names, not {given!r}."
             )
+        self._given: Any = given
         self._is_own = not isinstance(given, str) and not hasattr(given, "get_list")
-        self._listed: dict[tuple[int, int], list[tuple[datetime.date, str]]] = {}
-        events = self._given.items() if self._is_own else ()
-        self._events = sorted(_read_event(*each) for each in events)
+        own = self._given.items() if self._is_own else ()
+        self._own = sorted(_read_event(*each) for each in own)
+        self._listings: dict[range, Listing] = {}  # Once for the series of a panel.
 
-    def between(self, first_year: int, last_year: int) -> list[tuple[datetime.date, str]]:
-        """List the events of some years, in order."""
+    @property
+    def is_empty(self) -> bool:
+        """Whether it is a mapping with no events."""
+        return self._is_own and not self._own
+
+    def listing(self, years: range) -> Listing:
+        """List the events of some years."""
         if self._is_own:
-            return [each for each in self._events if first_year <= each[0].year <= last_year]
-        if (first_year, last_year) not in self._listed:  # Once for the series of a panel.
+            return _read_marks([each for each in self._own if each[0].year in years], None, ())
+        if years not in self._listings:
             given = self._given
-            calendar = _country(given) if isinstance(given, str) else copy.deepcopy(given)
-            for year in range(first_year, last_year + 1):
-                calendar.get(datetime.date(year, 1, 1))  # A calendar fills in a year when asked.
-            days = sorted(day for day in calendar if first_year <= day.year <= last_year)
-            listed = [(day, name) for day in days for name in calendar.get_list(day)]
-            self._listed[first_year, last_year] = listed
-        return self._listed[first_year, last_year]
+            source = _country(given) if isinstance(given, str) else copy.deepcopy(given)
+            self._listings[years] = _list_package(source, years)
+        return self._listings[years]
+
+    def translate(self, names: set[str], years: range) -> dict[str, str]:
+        """Find the plain names here of holidays that were named with a mark or in another language.
+
+        Two languages' names are the same holiday if each is alone on the same day.
+        """
+        listing = self.listing(years)
+        ours = {each.name: each.name for each in listing.events}
+        found = {name: (listing.plain_names | ours).get(name) for name in names}
+        if not self._is_own and not all(found.values()):
+            given, by_day = self._given, _lone_names(listing)
+            for part in _parts(_country(given) if isinstance(given, str) else given):
+                for language in part.supported_languages:
+                    theirs = _in_language(part, language, years)
+                    pairs = {name: by_day.get(day) for day, name in _lone_names(theirs).items()}
+                    for name in names:
+                        found[name] = found[name] or pairs.get(theirs.plain_names.get(name, name))
+        return {name: each for name, each in found.items() if each}
 
 
 def _country(code: str) -> Any:
@@ -46,13 +96,87 @@ def _country(code: str) -> Any:
         raise ImportError(
             f"holidays={code!r} needs the package in the 'holidays' extra."
         ) from error
-    country, _, region = code.upper().partition("-")
+    country, _, region = code.partition("-")
     try:
-        return holidays.country_holidays(country, subdiv=region or None)
+        whole = holidays.country_holidays(country.upper())
+        regions = {
+            each.upper(): each for each in (*whole.subdivisions_aliases, *whole.subdivisions)
+        }
+        subdiv = regions.get(region.upper(), region.upper()) or None
+        language = _LANGUAGE if _LANGUAGE in whole.supported_languages else whole.default_language
+        return holidays.country_holidays(country.upper(), subdiv=subdiv, language=language)
     except NotImplementedError as error:
         raise ValueError(
             f"holidays={code!r} is not a code such as 'US' or 'DE-BY': {error}."
         ) from error
+
+
+def _parts(source: Any) -> list[Any]:
+    """Split a sum of the package's calendars."""
+    return getattr(source, "holidays", [source])
+
+
+def _in_language(source: Any, language: str, years: range) -> Listing:
+    package_class = next(c for c in type(source).__mro__ if c.__module__.startswith("holidays."))
+    return _list_class(package_class, source.subdiv, frozenset(source.categories), language, years)
+
+
+@functools.lru_cache(maxsize=64)
+def _list_class(kind: Any, subdiv: Any, categories: Any, language: str, years: range) -> Listing:
+    return _list_package(kind(subdiv=subdiv, categories=categories, language=language), years)
+
+
+def _list_package(source: Any, years: range) -> Listing:
+    complete = []
+    with _WARNINGS_LOCK, warnings.catch_warnings(record=True, action="always") as caught:
+        for year in years:
+            caught.clear()
+            source.get(datetime.date(year, 1, 1))  # It fills in a year when asked, if it may.
+            # The package warns of a year whose feasts it has no table for.
+            doubted = any(each.category is UserWarning for each in caught)
+            if (
+                year in source.years
+                and not doubted
+                and all(_spans(x, year) for x in _parts(source))
+            ):
+                complete.append(year)
+    days = sorted(day for day in source if day.year in years)
+    named = [(day, name) for day in days for name in source.get_list(day)]
+    return _read_marks(named, complete, _parts(source))
+
+
+def _spans(source: Any, year: int) -> bool:
+    return getattr(source, "start_year", year) <= year <= getattr(source, "end_year", year)
+
+
+def _read_marks(
+    named: list[tuple[datetime.date, str]], years: list[int] | None, sources: Iterable[Any]
+) -> Listing:
+    """Take off the marks of estimated and observed days. Any other remark is part of a name."""
+    marks = [(x.tr(getattr(x, key)), key) for x in sources for key in _MARKS if hasattr(x, key)]
+    marks += [(text, key) for key, text in _MARKS.items()]
+    # The longest first, since one mark may hold another.
+    marks.sort(key=lambda mark: -len(mark[0]))
+    read: dict[str, tuple[str, bool]] = {}
+    for name in dict.fromkeys(name for _, name in named):
+        plain, observed = name, False
+        for text, key in marks:
+            pattern = re.escape(text).replace("%s", "(.+)")
+            if text != "%s" and (found := re.fullmatch(pattern, plain, re.IGNORECASE)):
+                plain, observed = found[1], observed or key.startswith("observed")
+        read[name] = plain, observed
+    # A day that stands in for no listed holiday is a holiday of its own.
+    proper = {plain for plain, observed in read.values() if not observed}
+    read = {name: each if each[0] in proper else (name, False) for name, each in read.items()}
+    events = dict.fromkeys(Event(day, *read[name]) for day, name in named)
+    return Listing(list(events), years, {name: plain for name, (plain, _) in read.items()})
+
+
+def _lone_names(listing: Listing) -> dict[datetime.date, str]:
+    by_day: dict[datetime.date, list[str]] = {}
+    for event in listing.events:
+        by_day.setdefault(event.day, []).append(event.name)
+    return {day: names[0] for day, names in by_day.items() if len(names) == 1}
 
 
 def _read_event(date: Any, name: Any) -> tuple[datetime.date, str]:

@@ -1,5 +1,7 @@
 """Finds the regular steps that a time index lies on."""
 
+import contextlib
+import threading
 import zoneinfo
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +15,7 @@ from sktime_lsgt._calendar.timeline import Timeline
 
 # Stamps pass for a regular index with dropped rows if this share of them are one step apart.
 _MIN_ADJACENT_SHARE = 0.3
+_OPTION_LOCK = threading.Lock()  # pandas' options are global.
 
 
 def find_timeline(index: pd.Index) -> Timeline:
@@ -72,9 +75,17 @@ def _suits(timeline: Timeline, index: pd.Index) -> bool:
     return bool(on_grid.all() and (np.diff(steps) == 1).mean() >= _MIN_ADJACENT_SHARE)
 
 
+def _infer_freq(index: pd.Index) -> Any:
+    """Ask pandas. From 3.1 on it warns unless an option says which type to answer in."""
+    with _OPTION_LOCK, contextlib.ExitStack() as stack:
+        with contextlib.suppress(pd.errors.OptionError):
+            stack.enter_context(pd.option_context("future.infer_freq_returns_offset", True))
+        return pd.infer_freq(index)
+
+
 def _candidate_frequencies(index: pd.Index) -> Iterator[Any]:
     """Yield the frequencies that could explain some stamps, the coarsest first."""
-    if len(index) > 2 and (inferred := pd.infer_freq(index)):
+    if len(index) > 2 and (inferred := _infer_freq(index)):
         yield to_offset(inferred)
     if isinstance(index, pd.DatetimeIndex):
         wall = index.tz_localize(None)

@@ -60,7 +60,7 @@ def name_frequency(freq: Any) -> str:
     """Name the length of a step, however its stamps are written."""
     if freq is None:
         return "1 integer"
-    count, unit = freq.n, freq.name if type(freq) is not pd.DateOffset else ""
+    count = freq.n
     if months := _months(freq):
         count, unit = months, "month"
     elif isinstance(freq, offsets.BusinessDay | offsets.BusinessHour):
@@ -69,14 +69,34 @@ def name_frequency(freq: Any) -> str:
         units = {"day": DAY, "hour": _HOUR, "minute": _MINUTE}
         unit = next((name for name, length in units.items() if not step % length), "second")
         count = step / units.get(unit, _MINUTE / 60)
+    else:
+        unit = freq.rule_code
     return f"{count:g} {unit}" + "s" * (count != 1)
 
 
-def steps_since_epoch(freq: Any, time: pd.Timestamp) -> int:
-    """Count the steps to a time from a January, or else from midnight on a Monday."""
+def goes_by_first_day(freq: Any, is_period: bool) -> bool | None:
+    """Tell whether a step's time is its first day or its last, or give None if that is all one.
+
+    Weeks and runs of months come both ways. All stamps a week apart count as last days, since
+    their frequency may or may not have been inferred.
+    """
+    if freq is None:
+        return None
     if months := _months(freq):
+        return is_period or not type(freq).__name__.endswith("End") if months > 1 else None
+    step = step_length(freq)
+    return is_period and isinstance(freq, offsets.Week) if step and not step % _WEEK else None
+
+
+def steps_since_epoch(freq: Any, time: pd.Timestamp, turn: int) -> int:
+    """Count the steps to a time from a January, or else from midnight on a Monday.
+
+    A `turn` of 1 moves the time from the first day of its step to the last, and -1 back.
+    """
+    if months := _months(freq):
+        month = 12 * time.year + time.month - 1 + turn * (months - 1)
         second_half = months < 1 and time.day > (15 if "End" in type(freq).__name__ else 14)
-        return int((12 * time.year + time.month - 1 + second_half / 2) // months)
+        return int((month + second_half / 2) // months)
     if isinstance(freq, offsets.BusinessDay | offsets.BusinessHour):
         weekmask = (getattr(freq, "calendar", None) or np.busdaycalendar()).weekmask
         days = int(np.busday_count(_MONDAY.date(), time.date(), weekmask.tolist()))
@@ -85,7 +105,7 @@ def steps_since_epoch(freq: Any, time: pd.Timestamp) -> int:
         opened = pd.date_range(time.normalize(), time, freq=freq, inclusive="left")
         return days * opening_steps(freq) + len(opened)
     step = step_length(freq)
-    return 0 if step is None else (time - _MONDAY) // step
+    return 0 if step is None else (time + turn * (step - DAY) - _MONDAY) // step
 
 
 def steps_per_day(freq: Any) -> float:

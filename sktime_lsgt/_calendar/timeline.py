@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pandas.tseries import offsets
 
+from sktime_lsgt._calendar.periods import goes_by_first_day
 from sktime_lsgt._limits import MAX_STEPS, check_limit
 from sktime_lsgt._numerics.records import Ints
 
@@ -68,6 +69,12 @@ class Timeline(NamedTuple):
     def has_dates(self) -> bool:
         """Whether the steps lie on a calendar."""
         return isinstance(self.origin, pd.DatetimeIndex | pd.PeriodIndex)
+
+    @property
+    def by_first_day(self) -> bool | None:
+        """Whether `wall_times` gives the first or the last day of weeks or of runs of months."""
+        is_period = isinstance(self.origin, pd.PeriodIndex)
+        return goes_by_first_day(self.freq, is_period) if self.has_dates else None
 
     def wall_times(self, steps: Ints) -> pd.DatetimeIndex:
         """Give the local time at which each of some rising steps is stamped, or starts."""

@@ -1,10 +1,9 @@
 """How much a series changes from one value to the next, which sizes its errors before the fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.records import Floats, Ints
 
 # A difference counts for at most this many times the median of those that are not zero.
@@ -14,15 +13,15 @@ _LARGEST_CHANGE = 20.0
 def typical_change(
     positions: Ints,
     values: Floats,
-    seasons: tuple[SeasonalBasis, ...],
+    periods: Iterable[int],
     size: Callable[[Floats], float],
 ) -> float:
     """Take the least size of the differences: between neighbours, or across a period."""
     changes = [size(np.diff(values))]
-    for steps, basis in zip(positions.T, seasons, strict=True):
-        partner = np.searchsorted(np.maximum.accumulate(steps), steps - basis.period)
-        paired = steps[partner] == steps - basis.period
-        if 2 * paired.sum() >= basis.period:  # A few pairs can agree by chance.
+    for steps, period in zip(positions.T, periods, strict=True):
+        partner = np.searchsorted(np.maximum.accumulate(steps), steps - period)
+        paired = steps[partner] == steps - period
+        if 2 * paired.sum() >= period:  # A few pairs can agree by chance.
             across = size((values - values[partner])[paired])
             changes.append(max(across, 1e-3 * changes[0]))
     return float(min(changes))

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._calendar.almanac import Almanac
+from sktime_lsgt._calendar.holidays import list_years
 from sktime_lsgt._calendar.periods import name_frequency, steps_per_day
 from sktime_lsgt._choices import learnt
 from sktime_lsgt._choices.likelihood import choose_likelihood
 from sktime_lsgt._choices.presets import choose_gauge, choose_priors, choose_structure, own_noise
-from sktime_lsgt._choices.regression import Regression, choose_regression
+from sktime_lsgt._choices.regression import Regression, choose_regression, name_holidays
 from sktime_lsgt._choices.scaling import choose_scaling, count_scaling
 from sktime_lsgt._choices.seasons import Seasons, choose_periods, choose_seasons
 from sktime_lsgt._choices.start import find_start
@@ -47,6 +48,8 @@ def choose_model(history: History, settings: Settings) -> Choice:
     periods = choose_periods(settings.periods, timeline, steps, lessons)
     start, steps, scaling = _choose_values(history.y, steps, periods, counts, settings)
     lessons = dilute_lessons(learnt.not_overruled(lessons, settings.priors), scaling.dilution)
+    if settings.calendar:
+        lessons = name_holidays(lessons, settings.calendar, list_years(timeline, steps[-1]))
 
     values = scaling.to_working(history.y[steps])
     data = Observations(steps, np.empty((len(steps), 0), np.int64), values, history.x[steps])
@@ -78,7 +81,7 @@ def _choose_values(
     if counts:
         scaling = count_scaling(y[steps], bounds)
     else:
-        scaling = choose_scaling(y[steps], settings.paper, bounds, shortest)
+        scaling = choose_scaling(y[steps], steps, settings.paper, bounds, shortest)
     return start, steps[scaling.sees(y[steps])], scaling
 
 

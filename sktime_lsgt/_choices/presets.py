@@ -57,7 +57,7 @@ def choose_gauge(
     values, n_changes = data.values, len(data.values) - 1
     if len(values) < _MIN_OBSERVATIONS and log_size is None:
         return None
-    change = typical_change(data.positions, np.log(values), seasons, median_size)
+    change = typical_change(data.positions, np.log(values), _periods(seasons), median_size)
     if log_size is not None:
         trust = 1 - 1 / (1 + n_changes * log_size[1] ** 2 / 2) if change else 0.0
         change = change**trust * np.exp((1 - trust) * min(log_size[0], 0.0))
@@ -75,7 +75,7 @@ def choose_gauge(
 
 def own_noise(data: Observations, seasons: tuple[SeasonalBasis, ...]) -> float:
     """Give the mean size of the data's changes, less any wild ones."""
-    return typical_change(data.positions, data.values, seasons, mean_size)
+    return typical_change(data.positions, data.values, _periods(seasons), mean_size)
 
 
 def choose_priors(
@@ -122,7 +122,8 @@ def _count_priors(data: Observations, structure: Structure) -> Priors:
     first = counts[: max([_FIRST_COUNTS, *(basis.period for basis in structure.seasons[:1])])]
     mean = (counts.sum() + 0.5) / len(counts)
     first_mean = (first.sum() + mean) / (len(first) + 1)
-    noise = typical_change(data.positions, counts, structure.seasons, root_mean_square) ** 2 / 2
+    periods = _periods(structure.seasons)
+    noise = typical_change(data.positions, counts, periods, root_mean_square) ** 2 / 2
     spread = min(np.sqrt(counts.var() + mean) / mean, _WIDEST_LEVEL_SPREAD)
     return Priors(
         mean_level=mean,
@@ -140,7 +141,7 @@ def _smoothing_priors(
     structure: Structure, steps_per_day: float
 ) -> tuple[tuple[float, float], tuple[float, float]]:
     """Give the default shapes for α and ζ."""
-    periods = [basis.period for basis in structure.seasons]
+    periods = _periods(structure.seasons)
     # Without dates, two periods of which the shorter is long can hardly be anything but hours.
     steps_per_day = steps_per_day or (periods[0] if len(periods) > 1 else 0)
     if periods and steps_per_day >= 24:
@@ -152,3 +153,7 @@ def _smoothing_priors(
         return (1.0, 20.0), (1.0, 8.0)
     # An AR term leaves the level less to explain.
     return ((1.0, 1.5) if structure.autoregressive else _PAPER), (1.0, 8.0)
+
+
+def _periods(seasons: tuple[SeasonalBasis, ...]) -> list[int]:
+    return [basis.period for basis in seasons]

@@ -4,7 +4,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.timeline import Timeline
-from sktime_lsgt._learning.lessons import LEAST_FACTOR, Kind, Lessons, Topic
+from sktime_lsgt._learning.lessons import FIRST_DAY, LEAST_FACTOR, Kind, Lessons, Topic
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
 
@@ -19,10 +19,18 @@ def learnt_periods(lessons: Lessons) -> set[float]:
     return {each if each % 1 else int(each) for each in lengths}
 
 
-def align(cycle: Cycle, lessons: Lessons) -> Cycle:
+def find_turn(timeline: Timeline, lessons: Lessons) -> int:
+    """Give 1 if steps go by their first day and the teachers' by their last, or -1 in reverse."""
+    own, theirs = timeline.by_first_day, lessons.get(FIRST_DAY)
+    return 0 if own is None or theirs is None else own - (theirs.centre > 0.5)
+
+
+def align(cycle: Cycle, timeline: Timeline, lessons: Lessons) -> Cycle:
     """Put the edges of a year's slots where the population has them."""
-    offset = lessons.get(Topic(Kind.OFFSET, cycle.identity))
-    return cycle if offset is None else cycle._replace(offset=float(round(offset.centre)))
+    if (offset := lessons.get(Topic(Kind.OFFSET, cycle.identity))) is None:
+        return cycle
+    days = round(offset.centre) + find_turn(timeline, lessons) * cycle.days_to_last
+    return cycle._replace(offset=float(days))
 
 
 def choose_profiles(
@@ -52,7 +60,9 @@ def choose_profiles(
 
 
 def _read_factors(cycle: Cycle, timeline: Timeline, lessons: Lessons, counts: bool) -> Floats:
-    slots = np.roll(np.arange(cycle.n_slots), -cycle.first_slot(timeline))
+    slots = np.roll(
+        np.arange(cycle.n_slots), -cycle.first_slot(timeline, find_turn(timeline, lessons))
+    )
     found = (lessons.get(Topic(Kind.SLOT, cycle.identity, slot)) for slot in slots.tolist())
     factors = np.exp(np.clip([each.centre if each else 0.0 for each in found], -30, 30))
     return factors if counts else np.maximum(factors, LEAST_FACTOR)

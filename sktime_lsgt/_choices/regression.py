@@ -6,7 +6,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.almanac import Almanac
 from sktime_lsgt._calendar.events import Calendar
-from sktime_lsgt._calendar.holidays import Holidays, list_holidays
+from sktime_lsgt._calendar.holidays import Holidays, list_holidays, list_years
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Categories, Standardiser, expand
@@ -76,11 +76,23 @@ def _holiday_topics(holidays: Holidays) -> list[Topic]:
     return [Topic(Kind.HOLIDAY, *each) for each in holidays.meanings()]
 
 
+def name_holidays(lessons: Lessons, calendar: Calendar, years: range) -> Lessons:
+    """Give the lessons about holidays the names that this calendar has for them."""
+    named = [topic for topic in lessons if topic.kind is Kind.HOLIDAY and topic.part]
+    ours = calendar.translate({topic.part for topic in named}, years) if named else {}
+    renamed = dict(lessons)
+    for topic in named:
+        if (own := topic._replace(part=ours.get(topic.part, topic.part))) != topic:
+            lesson = renamed.pop(topic)
+            renamed[own] = renamed[own].join(lesson) if own in renamed else lesson
+    return renamed
+
+
 def _choose_holidays(
     calendar: Calendar, timeline: Timeline, steps: Ints, lessons: Lessons
 ) -> Holidays:
     """Keep the columns that the observed steps show, or that have a lesson."""
-    every = list_holidays(calendar, timeline, steps[-1])
+    every = list_holidays(calendar.listing(list_years(timeline, steps[-1])))
     seen = np.ptp(every.count_days(timeline, steps[-1] + 1)[steps], axis=0) > 0
     is_known = np.array([topic in lessons for topic in _holiday_topics(every)])
     return every._replace(columns=np.flatnonzero(is_known | seen))
@@ -96,7 +108,8 @@ def _choose_standardiser(x: Floats, categories: Categories) -> Standardiser:
     )
     x = expand(x, source, code)
     size = np.maximum(np.abs(x).max(axis=0), 1e-290)
-    deviation = (x / size).std(axis=0)
+    x /= size
+    deviation = x.std(axis=0)
     varies = deviation > 1e-14
     weight = varies / np.where(varies, deviation * size, 1.0)
-    return Standardiser((x / size).mean(axis=0) * size, weight, source, code)
+    return Standardiser(x.mean(axis=0) * size, weight, source, code)

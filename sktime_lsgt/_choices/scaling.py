@@ -4,9 +4,10 @@ import numpy as np
 from scipy import ndimage
 
 from sktime_lsgt._choices.bends import choose_bends
+from sktime_lsgt._choices.changes import typical_change
 from sktime_lsgt._inputs.bounds import apply_bends
 from sktime_lsgt._inputs.scaling import NEGATIVE_HEADROOM, NEGLIGIBLE, Scaling
-from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.records import Floats, Ints
 
 _WORKING_MEAN = 1000.0
 # Added to data with zeros, as a share of its mean. The share grows with the odds of a zero, or
@@ -30,7 +31,7 @@ def count_scaling(observed: Floats, bounds: tuple[float, float]) -> Scaling:
 
 
 def choose_scaling(
-    observed: Floats, paper: bool, bounds: tuple[float, float], period: int
+    observed: Floats, steps: Ints, paper: bool, bounds: tuple[float, float], period: int
 ) -> Scaling:
     """Choose the map for finite data. The paper's model keeps the data's units where it can."""
     exponent = int(np.frexp(np.abs(observed).max())[1])
@@ -38,7 +39,7 @@ def choose_scaling(
     may_stray = not paper and not -np.inf < bounds[0] < 0
     nonnegative = bool(observed.min() >= 0 or (may_stray and _negatives_are_strays(y)))
     if nonnegative:
-        y = y[observed >= 0]
+        y, steps = y[observed >= 0], steps[observed >= 0]
     with np.errstate(over="ignore"):
         bends = choose_bends(y, *np.ldexp(bounds, -exponent))
     unbent, y = y, apply_bends(bends, y)
@@ -50,7 +51,7 @@ def choose_scaling(
     elif zeros := _share_of_zeros(unbent, with_dips=not paper):
         offset = (_ZERO_SHIFT + (zeros / (1 - zeros)) ** 2) * y.mean()
         if not paper:
-            offset += NEGATIVE_HEADROOM * _raggedness(y, zeros, period) * y.mean()
+            offset += NEGATIVE_HEADROOM * _raggedness(y, steps, zeros, period) * y.mean()
     else:
         offset = min(0.0, _MOST_HEADROOM * span - low)
     mean = float(np.mean(y + offset))
@@ -71,13 +72,12 @@ def _negatives_are_strays(y: Floats) -> bool:
     return bool(intermittent or (level > _STRAY_HEADROOM * change)[negative].all())
 
 
-def _raggedness(y: Floats, zeros: float, period: int) -> float:
+def _raggedness(y: Floats, steps: Ints, zeros: float, period: int) -> float:
     """Tell, from 0 to 1, how far zeros are common and the changes are as large as the values.
 
     Ratios of such values are wild, so they are better off in an almost additive model.
     """
-    lags = {1, period} if len(y) > 2 * period else {1}
-    change = min(np.abs(y[lag:] - y[:-lag]).mean() for lag in lags) / y.mean()
+    change = typical_change(steps[:, None], y, [period], lambda x: np.abs(x).mean()) / y.mean()
     return float(min(zeros / _COMMON_ZEROS, 1.0) * np.interp(change, _RAGGED_CHANGES, (0, 1)))
 
 

@@ -58,7 +58,7 @@ def choose_seasons(
         year = likely_year(timeline.freq, steps[-1] - steps[0] + 1)
     candidates, log_values = sorted({*periods, *year}), data.log_values
     cycles = tuple(
-        align(choose_cycle(each, timeline, steps, log_values, by_date), lessons)
+        align(choose_cycle(each, timeline, steps, log_values, by_date), timeline, lessons)
         for each in candidates
     )
     almanac = regression.almanac.with_cycles(cycles)

@@ -7,9 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+_MONTH = r"(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(r?uary|ch|il|e|y|ust|t|(o|t?em)ber)?"
 _DATE_TEXT = re.compile(
-    r"\s*(\d{4}-?Q\d|\d{4}[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d|\d{4}\d{4}$|.*[A-Za-z]{3}.* \d{4})"
+    r"\s*(\d{4}-?Q\d|\d{4}[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d|\d{4}\d{4}$"
+    rf"|((\w+day|\w{{3}}),? )?(\d\d?\w*\.? )?{_MONTH}\.?( \d\d?\w*)?,? \d{{4}}([ ,]+\d.*)?$)",
+    re.IGNORECASE,
 )
+_MOST_INSPECTED = 50  # Distinct values, of a column that may hold dates.
 
 
 def check_numeric(data: Any, name: str, allow_categories: bool = False) -> None:
@@ -43,11 +47,11 @@ def is_categorical(values: pd.Series) -> bool:
     if isinstance(values.dtype, pd.CategoricalDtype):
         return True
     first = _first(values) if values.dtype.kind in "OUS" else None
-    return isinstance(first, str | bool) and not _is_date(first)
+    return isinstance(first, str | bool) and not _holds_dates(values)
 
 
 def check_stamps(index: pd.Index, name: str) -> None:
-    """Refuse an index whose last level is not time, or that does not rise along a lone series."""
+    """Refuse an index whose last level is not time, or that does not rise along each series."""
     if len(index) == 0:
         raise ValueError(f"{name} is empty.")
     times = index.levels[-1] if index.nlevels > 1 else index
@@ -60,22 +64,30 @@ def check_stamps(index: pd.Index, name: str) -> None:
             f"{name} is indexed by values such as {_first(times)!r}, "
             f"and not by times or integers. If they are dates, convert them: {cure}."
         )
-    if index.nlevels > 1:
-        return
-    if index.hasnans:
+    if (index.codes[-1] < 0).any() if index.nlevels > 1 else index.hasnans:
         raise ValueError(f"{name} has a missing time stamp. Drop that row.")
     if not index.is_unique:
+        repeat = index[index.duplicated()][0]
+        shown = ", ".join(map(str, repeat)) if index.nlevels > 1 else repeat
         raise ValueError(
-            f"{name} has duplicate time stamps, such as {index[index.duplicated()][0]}. "
-            "Combine or drop the repeats."
+            f"{name} has duplicate time stamps, such as {shown}. Combine or drop the repeats."
         )
-    if not index.is_monotonic_increasing:
+    if not _rises(index):
         raise ValueError(f"{name} is not in order of time. Call sort_index() on it.")
+
+
+def _rises(index: pd.Index) -> bool:
+    if index.is_monotonic_increasing or index.nlevels == 1:
+        return index.is_monotonic_increasing
+    series = index.droplevel(-1).factorize(use_na_sentinel=False)[0]
+    order = np.argsort(series, kind="stable")
+    ranks = index.levels[-1].argsort().argsort()[index.codes[-1][order]]
+    return bool(((np.diff(ranks) > 0) | (np.diff(series[order]) > 0)).all())
 
 
 def _refuse_date_column(data: pd.DataFrame, columns: dict[Any, pd.Series], name: str) -> None:
     """Tell how to index a table that has its dates, and perhaps its series' ids, in columns."""
-    dates = [label for label, values in columns.items() if _is_date(_first(values))]
+    dates = [label for label, values in columns.items() if _holds_dates(values)]
     if not dates:
         return
     date, ids = dates[0], [label for label in columns if label not in dates]
@@ -89,6 +101,12 @@ def _refuse_date_column(data: pd.DataFrame, columns: dict[Any, pd.Series], name:
         if not isinstance(_first(columns[date]), pd.Timestamp | pd.Period):
             cure += f" First set {name}[{date!r}] = pd.to_datetime({name}[{date!r}])."
     raise TypeError(f"{name} has dates in its column {date!r}. {cure}")
+
+
+def _holds_dates(values: pd.Series) -> bool:
+    if not _is_date(_first(values)):
+        return False
+    return all(map(_is_date, values.dropna().unique()[:_MOST_INSPECTED]))
 
 
 def _is_date(value: Any) -> bool:

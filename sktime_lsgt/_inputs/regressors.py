@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._inputs.values import some, to_floats
+from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
 # For each column of X, its categories in the order in which they were first seen, or else None.
@@ -83,12 +84,18 @@ class Standardiser(NamedTuple):
 
     def apply(self, x: Floats) -> Floats:
         """Standardise. An unknown value or category is taken to be the training mean."""
-        values = np.where(self.unseen(x), np.nan, expand(x, self.source, self.code))
+        values = expand(x, self.source, self.code)
+        values[self.unseen(x)] = np.nan
         with np.errstate(over="ignore", invalid="ignore"):
-            return np.nan_to_num((values - self.centre) * self.weight, posinf=1e30, neginf=-1e30)
+            values -= self.centre  # In place, since it may be large.
+            values *= self.weight
+        return np.nan_to_num(values, copy=False, posinf=1e30, neginf=-1e30)
 
 
 def expand(x: Floats, source: Ints, code: Ints) -> Floats:
     """Give each regressor its column of x, or whether that holds its category."""
+    cells = len(x) * len(source)
+    check_limit("Steps × columns and categories of X", cells, MAX_CELLS, "Use fewer of either.")
     x = x[:, source]
-    return np.where((code < 0) | np.isnan(x), x, x == code)
+    np.copyto(x, x == code, where=(code >= 0) & ~np.isnan(x))
+    return x

@@ -16,6 +16,7 @@ class Kind(enum.IntEnum):
     HOLIDAY = enum.auto()  # A kind of day, and a holiday's name unless all share the effect.
     SLOT = enum.auto()  # A cycle's identity, and a place in the calendar's own cycle.
     OFFSET = enum.auto()  # A year's identity.
+    LABELS = enum.auto()  # One if the teachers' steps go by their first day, zero by their last.
 
 
 class Topic(NamedTuple):
@@ -24,6 +25,9 @@ class Topic(NamedTuple):
     kind: Kind
     subject: Any
     part: Any = None
+
+
+FIRST_DAY = Topic(Kind.LABELS, "by_first_day")
 
 
 def scalar(name: str) -> Topic:

@@ -40,7 +40,9 @@ def draw_lessons(series: list[Evidence]) -> Lessons:
         lessons[scalar(name)] = Lesson(centre, spread * _widening(len(draws)), len(draws))
     for topic, moments in _gather([each.effects for each in series], FEWEST_SERIES).items():
         means, variances = np.array(moments).T
-        centre = np.median(means) if topic.kind is Kind.OFFSET else _tamed_mean(means)
+        centre = (
+            np.median(means) if topic.kind in (Kind.OFFSET, Kind.LABELS) else _tamed_mean(means)
+        )
         spread = np.sqrt(_tamed_mean((means - centre) ** 2 + variances))
         lessons[topic] = Lesson(float(centre), float(spread) * _widening(len(means)), len(means))
     for cycle, moments in _gather([each.seasons for each in series], fewest).items():

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._learning.lessons import Kind, Lesson, Lessons, Topic, scalar
+from sktime_lsgt._learning.lessons import FIRST_DAY, Kind, Lesson, Lessons, Topic, scalar
 from sktime_lsgt._learning.population import Population
 
 COLUMNS = ["frequency", "likelihood", "parameter", "centre", "spread", "n_series"]
@@ -36,7 +36,7 @@ def read_topic(name: str) -> Topic:
         cycle, place = (found[1] == "year", float(found[2])), found[3]
         return Topic(Kind.SLOT, cycle, int(place)) if place.isdigit() else Topic(Kind.OFFSET, cycle)
     if not (found := _EFFECT.fullmatch(name)):
-        return scalar(name)
+        return FIRST_DAY if name == FIRST_DAY.subject else scalar(name)
     if found[1] == "coefficient":
         return Topic(Kind.COEFFICIENT, found[2])
     return Topic(Kind.HOLIDAY, *found[2].split(": ", 1))

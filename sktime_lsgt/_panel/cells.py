@@ -37,6 +37,22 @@ def derive_seed(seed: int, cell: Cell) -> int:
     return int.from_bytes(hashlib.sha256(f"{seed} {cell}".encode()).digest()[:8])
 
 
+def list_rows(frame: pd.DataFrame) -> pd.Index | None:
+    """Give the labels of a frame's levels but time, if it has any."""
+    return None if frame.index.nlevels == 1 else frame.index.droplevel(-1).unique()
+
+
+def align_levels(frame: pd.DataFrame, rows: pd.Index | None) -> pd.DataFrame:
+    """Put a frame's levels in the order of those of `rows`: by name, and the others by position."""
+    names = frame.index.names[:-1]
+    if rows is None or len(names) != rows.nlevels or len(names) == 1:
+        return frame
+    places = {name: k for k, name in enumerate(names) if name is not None and name in rows.names}
+    order = [places.pop(name) if name in places else None for name in rows.names]
+    rest = [k for k in range(len(names)) if k not in order]
+    return frame.reorder_levels([*(rest.pop(0) if k is None else k for k in order), len(names)])
+
+
 def split_rows(frame: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
     """Give the part of a frame under each label, indexed by time alone."""
     if frame.index.nlevels == 1:
@@ -47,10 +63,10 @@ def split_rows(frame: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
     return {label: flat.take(rows) for label, rows in zip(labels, groups, strict=True)}
 
 
-def split_with_frequency(frame: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
+def split_with_frequency(frame: pd.DataFrame, known: Any = None) -> dict[Hashable, pd.DataFrame]:
     """Split a frame, and give back to its parts the frequency that only its index has kept.
 
-    If it has none, the shortest series borrow that of the longest.
+    If it has none, the shortest series borrow a `known` one, or else that of the longest.
     """
     parts = split_rows(frame)
     if None in parts or not isinstance(
@@ -61,7 +77,8 @@ def split_with_frequency(frame: pd.DataFrame) -> dict[Hashable, pd.DataFrame]:
     if freq is None:
         borrowers = [row for row, part in parts.items() if len(part) < _MIN_STAMPS]
         try:
-            freq = find_timeline(max(parts.values(), key=len).index).freq if borrowers else None
+            if borrowers:
+                freq = known or find_timeline(max(parts.values(), key=len).index).freq
         except ValueError:  # That series' own fit will say why.
             return parts
     return parts | {row: with_frequency(parts[row], freq) for row in borrowers}

@@ -1,5 +1,6 @@
 """Fits and updates each series of a frame."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,8 +9,8 @@ import pandas as pd
 
 from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._inputs.settings import Settings
-from sktime_lsgt._inputs.values import fingerprint, to_floats
-from sktime_lsgt._panel.cells import Cell, derive_seed, split_with_frequency
+from sktime_lsgt._inputs.values import fingerprint, some, to_floats
+from sktime_lsgt._panel.cells import Cell, derive_seed, list_rows, split_rows, split_with_frequency
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._panel.panel import Panel, list_cells, split_regressors
 from sktime_lsgt._series.diagnostics import convergence_fault
@@ -22,12 +23,14 @@ Faults = dict[Cell, str]
 Tasks = dict[Cell, tuple[pd.Series, pd.DataFrame | None, int]]
 
 
-def list_tasks(y: pd.DataFrame, X: pd.DataFrame | None, seed: int) -> tuple[Panel, Tasks]:
+def list_tasks(
+    y: pd.DataFrame, X: pd.DataFrame | None, seed: int, freq: Any = None
+) -> tuple[Panel, Tasks]:
     """Split y into its series. Also gives the panel that is to hold their fits."""
     if not y.columns.is_unique:
         raise ValueError(f"y repeats the column {y.columns[y.columns.duplicated()][0]!r}.")
-    parts, x_parts = split_with_frequency(y), split_regressors(X)
-    rows = None if None in parts else y.index.droplevel(-1).unique()
+    rows = list_rows(y)
+    parts, x_parts = split_with_frequency(y, freq), split_regressors(X, rows)
     tasks, seen = Tasks(), set()
     for cell in list_cells(rows, y.columns):
         if X is not None and x_parts[cell.row] is None:
@@ -54,23 +57,60 @@ def update_panel(
     X: pd.DataFrame | None,
     settings: Settings,
     resample: bool,
+    draw_seed: Callable[[], int],
     run: Runner,
 ) -> tuple[Panel, Faults]:
-    """Add data to the series that y holds. The other columns of their rows miss those steps."""
-    tasks: dict[Cell, Any] = {cell: (*task, resample) for cell, task in panel.match(y, X).items()}
-    settings = settings._replace(population=panel.population)
-    if y.shape[1] < len(panel.columns):
-        ends = {cell.row: values.index[-1:] for cell, (_, values, *_) in tasks.items()}
-        for cell in panel.series.keys() - tasks.keys():
-            if cell.row in ends:
-                tasks[cell] = panel.series[cell], pd.Series(np.nan, ends[cell.row]), None, False
-    return _gather(panel, run("update", partial(_update, settings), tasks))
+    """Add data to the series that y holds, and fit those that are new.
+
+    The other columns of their rows miss those steps.
+    """
+    y, settings = panel.align(y), settings._replace(population=panel.population)
+    if len(panel.columns) == y.shape[1] == 1:
+        y = y.set_axis(panel.columns, axis=1)
+    is_old_row = slice(None) if panel.rows is None else y.index.droplevel(-1).isin(panel.rows)
+    old = y.loc[is_old_row, y.columns.isin(panel.columns) | (len(panel.columns) == 1)]
+    matched = panel.match(old, X) if old.size else {}
+    tasks: dict[Cell, Any] = {cell: (*task, resample) for cell, task in matched.items()}
+    grown, newcomers = panel, Tasks()
+    if old.shape != y.shape:
+        grown, newcomers = _list_newcomers(panel, y, X, draw_seed())
+    ends = {row: part.index[-1:] for row, part in split_rows(y).items()}
+    for cell in panel.series.keys() - tasks.keys():
+        if cell.row in ends:
+            tasks[cell] = panel.series[cell], pd.Series(np.nan, ends[cell.row]), None, False
+    results: dict[Cell, Any] = {}
+    for title, job, due in ("update", _update, tasks), ("fit", _fit, newcomers):
+        results |= run(title, partial(job, settings), due) if due else {}
+    return _gather(grown, results)
+
+
+def _list_newcomers(
+    panel: Panel, y: pd.DataFrame, X: pd.DataFrame | None, seed: int
+) -> tuple[Panel, Tasks]:
+    """Make room for the rows and columns of y that the fit did not have, and list their series."""
+    history, columns = panel.first.history, panel.columns.append(y.columns).unique()
+    if (rows := panel.rows) is not None:
+        rows = rows.append(list_rows(y)).unique().set_names(rows.names)
+    if len(panel.columns) == 1 < len(columns):
+        raise ValueError(f"y must have the one column of the fit, {panel.columns[0]!r}.")
+    new = [cell for cell in list_cells(rows, columns) if cell not in panel.series]
+    if missing := [each for each in history.columns if X is None or each not in X]:
+        raise ValueError(f"y holds the new {new[0]}, so X needs the columns {some(missing)}.")
+    wanted = y if rows is None else y[y.index.droplevel(-1).isin([cell.row for cell in new])]
+    X = None if X is None else X[history.columns]
+    tasks = list_tasks(wanted, X, seed, history.timeline.freq)[1]
+    if wanted.shape[1] == 1 < len(columns):
+        tasks = {cell._replace(column=y.columns[0]): task for cell, task in tasks.items()}
+    if absent := [cell for cell in new if cell not in tasks]:
+        raise ValueError(f"y adds series, so each row needs each column. It lacks {absent[0]}.")
+    return panel._replace(rows=rows, columns=columns), {cell: tasks[cell] for cell in new}
 
 
 def _gather(panel: Panel, results: dict[Cell, Any]) -> tuple[Panel, Faults]:
     series = panel.series | {cell: fitted for cell, (fitted, _) in results.items()}
     faults = {cell: fault for cell, (_, fault) in results.items() if fault is not None}
-    return panel._replace(series=series), faults
+    cells = list_cells(panel.rows, panel.columns)
+    return panel._replace(series={cell: series[cell] for cell in cells}), faults
 
 
 def _fit(

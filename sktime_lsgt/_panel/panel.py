@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from sktime_lsgt._learning.population import Population
-from sktime_lsgt._panel.cells import Cell, split_rows
+from sktime_lsgt._panel.cells import Cell, align_levels, split_rows
 from sktime_lsgt._series.fitted import FittedSeries
 
 
@@ -50,18 +50,22 @@ class Panel(NamedTuple):
             for k, x in enumerate(self.series.values())
         ]
 
-    def match(self, y: pd.DataFrame, X: pd.DataFrame | None) -> dict[Cell, tuple[Any, ...]]:
-        """Give each series in y its fit, its values and its regressors."""
+    def align(self, y: pd.DataFrame) -> pd.DataFrame:
+        """Check that y has the layout of the fit, and put its levels in the same order."""
         n_levels = 1 if self.rows is None else self.rows.nlevels + 1
-        one_column = len(self.columns) == 1
-        unnamed = not one_column and y.shape[1] == 1 and y.columns[0] is None
+        unnamed = len(self.columns) > 1 and y.shape[1] == 1 and y.columns[0] is None
         if y.index.nlevels != n_levels or (self.is_lone and y.shape[1] > 1) or unnamed:
             fitted_to = "one series" if self.is_lone else "several series"
             raise ValueError(f"y must have the layout of the fit, which was to {fitted_to}.")
-        x_parts, tasks = split_regressors(X), {}
-        for row, part in split_rows(y).items():
+        return align_levels(y, self.rows)
+
+    def match(self, y: pd.DataFrame, X: pd.DataFrame | None) -> dict[Cell, tuple[Any, ...]]:
+        """Give each series in y its fit, its values and its regressors."""
+        one_column = len(self.columns) == 1 and y.shape[1] == 1
+        x_parts, tasks = split_regressors(X, self.rows), {}
+        for row, part in split_rows(self.align(y)).items():
             for column, values in part.items():
-                cell = Cell(row, None if one_column and y.shape[1] == 1 else column)
+                cell = Cell(row, None if one_column else column)
                 if cell not in self.series:
                     raise ValueError(f"y holds {cell}, which the fit did not have.")
                 tasks[cell] = self.series[cell], values, x_parts[row]
@@ -69,7 +73,7 @@ class Panel(NamedTuple):
 
     def pair(self, X: pd.DataFrame | None, *between: Any) -> dict[Cell, tuple[Any, ...]]:
         """Give each series its fit, any other arguments, and its regressors."""
-        x_parts = split_regressors(X)
+        x_parts = split_regressors(X, self.rows)
         return {cell: (fitted, *between, x_parts[cell.row]) for cell, fitted in self.series.items()}
 
     def join(self, frames: dict[Cell, pd.DataFrame]) -> pd.DataFrame:
@@ -98,7 +102,9 @@ def list_cells(rows: pd.Index | None, columns: pd.Index) -> list[Cell]:
     ]
 
 
-def split_regressors(X: pd.DataFrame | None) -> dict[Hashable, pd.DataFrame | None]:
+def split_regressors(
+    X: pd.DataFrame | None, rows: pd.Index | None
+) -> dict[Hashable, pd.DataFrame | None]:
     """Give each row its part of X, or None. An X that is indexed by time alone serves all."""
-    parts = {} if X is None else split_rows(X)
+    parts = {} if X is None else split_rows(align_levels(X, rows))
     return defaultdict(lambda: parts.get(None), parts)

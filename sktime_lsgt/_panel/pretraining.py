@@ -71,4 +71,6 @@ def _read(settings: Settings, y: pd.Series, X: pd.DataFrame | None) -> History:
 
 
 def _examine(settings: Settings, history: History, seed: int) -> Evidence:
-    return gather_evidence(fit_series(history, settings, seed)[0])
+    fitted, known = fit_series(history, settings, seed)[0], settings.population
+    assert known is not None
+    return gather_evidence(fitted, known.lessons_for(fitted.likelihood, known.frequency))

@@ -26,7 +26,7 @@ from sktime_lsgt._predictive.walk import walk_draws
 
 # Relative to the smallest and the largest observation.
 _FLOOR, _CEILING = 1e-6, 1e30
-_CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
+CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
 # Of the paths on each side. Under heavy tails, these few would decide a plain mean.
 _TAMED_SHARE = 0.005
 _PATHS = "origin", "path", "twin"
@@ -80,7 +80,7 @@ class Predictor(NamedTuple):
         self, summary: Callable[[Floats], Floats], steps: Ints, n_paths: int, quantity: int = VALUE
     ) -> Floats:
         """Summarise each step's paths, a block of steps at a time."""
-        blocks = np.array_split(steps, 1 + len(steps) * n_paths // _CELLS_AT_ONCE)
+        blocks = np.array_split(steps, 1 + len(steps) * n_paths // CELLS_AT_ONCE)
         return np.concatenate([summary(self.paths(each, n_paths, quantity)) for each in blocks])
 
     def by_chain(self, steps: Ints, n_each: int) -> Floats:
@@ -96,7 +96,7 @@ class Predictor(NamedTuple):
     def held_shares(self) -> Floats:
         """Give the mean share of each step's deviation that the states did not take in."""
         steps = np.arange(len(self.values))
-        blocks = np.array_split(steps, 1 + 2 * len(steps) * _FEW_DRAWS // _CELLS_AT_ONCE)
+        blocks = np.array_split(steps, 1 + 2 * len(steps) * _FEW_DRAWS // CELLS_AT_ONCE)
         return np.concatenate(
             [self._spread(HELD_SHARE, each, _FEW_DRAWS).mean(1) for each in blocks]
         )

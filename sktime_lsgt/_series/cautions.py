@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sktime_lsgt._inputs.values import some
 from sktime_lsgt._numerics.records import Ints
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.forecast import Forecast
@@ -19,11 +20,24 @@ def cautions(forecast: Forecast) -> Iterator[str]:
                 f"X's column {history.columns[k]!r} has a category that the fit did not see. "
                 "It has no effect."
             )
+    if unlisted := _unlisted_years(fitted, steps):
+        yield (
+            f"holidays does not list all the holidays of {some(unlisted)}, which the data or the "
+            "forecast reaches. Those that it lacks count as ordinary days."
+        )
     if len(unseen := _in_unseen_slots(fitted, steps[steps > history.cutoff])):
         yield (
             "y has no value at the same point of its season as "
             f"{history.timeline.labels(unseen)[0]}, so the forecast for such times is a guess."
         )
+
+
+def _unlisted_years(fitted: FittedSeries, steps: Ints) -> list[int]:
+    if fitted.holidays is None or fitted.holidays.years is None:
+        return []
+    ends = np.union1d(fitted.used_steps()[[0, -1]], steps[-1])
+    years = fitted.history.timeline.wall_times(ends).year
+    return sorted(set(range(years[0], years[-1] + 1)) - set(fitted.holidays.years))
 
 
 def _in_unseen_slots(fitted: FittedSeries, ahead: Ints) -> Ints:

@@ -40,7 +40,8 @@ def convergence_fault(fitted: FittedSeries) -> str:
     r_hat = np.nan_to_num(_diagnose("rhat", np.stack([*scalars.values()])), posinf=np.inf)
     if r_hat.max() <= _HIGH_R_HAT:
         return ""
-    return f"r_hat is {r_hat.max():.2f} for {list(scalars)[r_hat.argmax()]}"
+    figure = f"{r_hat.max():.2f}" if r_hat.max() < 10 else "above 10"
+    return f"r_hat is {figure} for {list(scalars)[r_hat.argmax()]}"
 
 
 def forecasts_differ(fitted: FittedSeries) -> bool:

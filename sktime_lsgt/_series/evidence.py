@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from sktime_lsgt._choices.profiles import find_turn
 from sktime_lsgt._choices.regression import list_topics
-from sktime_lsgt._learning.lessons import Kind, Topic, dilute
+from sktime_lsgt._learning.lessons import FIRST_DAY, Kind, Lessons, Topic, dilute
 from sktime_lsgt._learning.pooling import Evidence, average_to_one
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._numerics.records import Floats
@@ -17,12 +18,20 @@ _AS_DRAWN = (
 _LOWEST_LOG_FACTOR = -10.0  # Of a slot that is always zero.
 
 
-def gather_evidence(fitted: FittedSeries) -> Evidence:
-    """Take the units out of a posterior. What the series' own data cannot show is left out."""
-    seasons = _seasons(fitted)
-    years = [each for each in fitted.cycles if each.kind == "year" and each.identity in seasons]
-    offsets = {Topic(Kind.OFFSET, each.identity): (each.offset, 0.0) for each in years}
-    return Evidence(fitted.likelihood, _scalars(fitted), _effects(fitted) | offsets, seasons)
+def gather_evidence(fitted: FittedSeries, known: Lessons) -> Evidence:
+    """Take the units out of a posterior. What the series' own data cannot show is left out.
+
+    Seasons are placed on the calendar as the `known` lessons place them.
+    """
+    timeline = fitted.history.timeline
+    turn = find_turn(timeline, known)
+    seasons, effects = _seasons(fitted, turn), _effects(fitted)
+    for each in fitted.cycles:
+        if each.kind == "year" and each.identity in seasons:
+            effects[Topic(Kind.OFFSET, each.identity)] = each.offset - turn * each.days_to_last, 0.0
+    if seasons and timeline.by_first_day is not None:
+        effects[FIRST_DAY] = timeline.by_first_day - turn, 0.0
+    return Evidence(fitted.likelihood, _scalars(fitted), effects, seasons)
 
 
 def _scalars(fitted: FittedSeries) -> dict[str, Floats]:
@@ -50,7 +59,7 @@ def _effects(fitted: FittedSeries) -> dict[Topic, tuple[float, float]]:
     return {topics[k]: (draws[k].mean(), draws[k].var()) for k in np.flatnonzero(varies)}
 
 
-def _seasons(fitted: FittedSeries) -> dict[tuple[bool, float], tuple[Floats, Floats]]:
+def _seasons(fitted: FittedSeries, turn: int) -> dict[tuple[bool, float], tuple[Floats, Floats]]:
     shown = [each for each in fitted.cycles if np.ptp(fitted.used_steps()) >= each.length]
     if not shown:
         return {}
@@ -60,7 +69,7 @@ def _seasons(fitted: FittedSeries) -> dict[tuple[bool, float], tuple[Floats, Flo
     seasons = {}
     for cycle, table in zip(fitted.cycles, tables, strict=True):
         if cycle in shown:
-            table = np.roll(table, cycle.first_slot(fitted.history.timeline), axis=1)
+            table = np.roll(table, cycle.first_slot(fitted.history.timeline, turn), axis=1)
             table = dilute(average_to_one(table), 1 / fitted.scaling.dilution)
             table = np.maximum(table, _LOWEST_LOG_FACTOR)
             seasons[cycle.identity] = table.mean(axis=0), table.var(axis=0)

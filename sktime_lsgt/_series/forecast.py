@@ -10,7 +10,7 @@ from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import records as walk
-from sktime_lsgt._predictive.paths import quantiles, steady_mean
+from sktime_lsgt._predictive.paths import CELLS_AT_ONCE, quantiles, steady_mean
 from sktime_lsgt._series.fitted import FittedSeries
 
 
@@ -33,7 +33,10 @@ class Forecast:
     def paths(self) -> Floats:
         """Draw steps × paths."""
         _check_cells(len(self.steps), self.n_paths)
-        return self._scaling.to_user(self._predictor.paths(self.steps, self.n_paths))
+        paths = self._predictor.paths(self.steps, self.n_paths)
+        for block in np.array_split(paths, 1 + paths.size // CELLS_AT_ONCE):
+            block[:] = self._scaling.to_user(block)  # It makes several copies.
+        return paths
 
     def quantiles(self, levels: list[float]) -> Floats:
         """Give steps × levels."""
@@ -41,7 +44,12 @@ class Forecast:
 
     def variance(self) -> Floats:
         """Give the paths' variance."""
-        return self.paths().var(axis=1)
+        return self._reduce(lambda paths: self._scaling.to_user(paths).var(axis=1))
+
+    def covariance(self) -> Floats:
+        """Give the paths' covariance between steps."""
+        check_limit("Steps of fh × steps of fh", len(self.steps) ** 2, MAX_CELLS, "Shorten fh.")
+        return np.atleast_2d(np.cov(self.paths(), ddof=0))
 
     def point(self, mean: bool) -> Floats:
         """Give the paths' median, or their steady mean."""

@@ -77,7 +77,7 @@ def mean_coefficients(fitted: FittedSeries) -> pd.Series:
 def holiday_factors(fitted: FittedSeries) -> pd.DataFrame:
     """List the median factor on, before and after each holiday."""
     names, factors = [], np.empty((len(DAYS), 0))
-    if fitted.holidays is not None:
+    if fitted.holidays is not None and fitted.holidays.names:
         names = fitted.holidays.names
         factors = np.exp(np.median(_holiday_effects(fitted), axis=(0, 1)))
     return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), list(DAYS))

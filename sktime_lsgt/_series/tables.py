@@ -40,8 +40,7 @@ def paths(forecast: Forecast) -> pd.DataFrame:
 
 def covariance(forecast: Forecast) -> pd.DataFrame:
     """Tabulate the paths' covariance between times."""
-    values = np.atleast_2d(np.cov(forecast.paths(), ddof=0))
-    return pd.DataFrame(values, forecast.times, forecast.times)
+    return pd.DataFrame(forecast.covariance(), forecast.times, forecast.times, copy=False)
 
 
 def residuals(

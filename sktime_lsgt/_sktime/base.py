@@ -17,12 +17,13 @@ import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from sktime.utils.parallel import parallelize
 
+from sktime_lsgt._inputs.checks import check_stamps
 from sktime_lsgt._limits import check_horizon
 from sktime_lsgt._panel import storage
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._sktime import layouts, pickling
+from sktime_lsgt._sktime import cloning, layouts, pickling
 
 # tests/test_sktime.py checks that sktime still has each of these, and that no other is used.
 PRIVATE_NAMES = (
@@ -97,12 +98,15 @@ class PanelForecaster(BaseForecaster):
         Returns
         -------
         dict
-            For several series: their table, each forecaster in it, and that one's attributes.
+            For several series: any learnt priors, their table, each forecaster in it, and that
+            one's attributes.
         """
         if not hasattr(self, "forecasters_"):
             return super().get_fitted_params(deep)
         table = self.forecasters_
         found = {"forecasters": table}
+        shared = "priors", "pretrained_priors"
+        found |= {name: getattr(self, f"{name}_") for name in shared if hasattr(self, f"{name}_")}
         cells = itertools.product(table.index, table.columns)
         for labels, each in zip(cells, table.to_numpy().ravel(), strict=True):
             shown = ",".join(f"'{x}'" if isinstance(x, str) else str(x) for x in labels)
@@ -112,6 +116,20 @@ class PanelForecaster(BaseForecaster):
         return found
 
     # Copying
+
+    def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            if isinstance(value, cloning.Sealed):
+                setattr(self, name, value.contents)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Get the parameters, as in sktime.
+
+        With ``deep=False``, which is what cloning asks for, a subclass of dict, list or tuple
+        comes in a wrapper that the constructor takes off. A clone would else lose its class.
+        """
+        params = super().get_params(deep)
+        return params if deep else {name: cloning.protect(each) for name, each in params.items()}
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))  # Not by way of pickling, which rewrites time zones.
@@ -123,10 +141,10 @@ class PanelForecaster(BaseForecaster):
         state = {k: x for k, x in self.__dict__.items() if k != "forecasters_"}
         if "_kept" in state:
             state["_stored"] = storage.to_stored(state.pop("_kept"))
-        return pickling.to_plain(state)
+        return pickling.to_state(state)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(storage.upgrade(pickling.from_plain(state)))
+        self.__dict__.update(storage.upgrade(pickling.from_state(state)))
         if stored := self.__dict__.pop("_stored", None):
             self._keep(storage.from_stored(stored))
         if self.is_fitted:
@@ -172,7 +190,8 @@ class PanelForecaster(BaseForecaster):
         Parameters
         ----------
         y : time series in an sktime format
-            The cutoff moves to its end. It may hold any of the fitted series and columns.
+            The cutoff moves to its end. It may hold any of the fitted series and columns, and
+            new ones, which are fitted.
         X : time series in an sktime format, optional
             The regressors at the new times, if the model has any.
         update_params : bool, default=True
@@ -226,9 +245,12 @@ class PanelForecaster(BaseForecaster):
             return super()._check_X_y(**kwargs)
         panel = self._panel() if self.is_fitted else None
         X = X if panel is None else layouts.used_regressors(panel, X)
-        layouts.check_input(y, "y")
-        layouts.check_input(X, "X")
+        layouts.check_input(y, "y", panel)
+        layouts.check_input(X, "X", panel)
         x_frame, y_frame, *rest = super()._check_X_y(X=X, y=y, **kwargs)
+        for name, given, frame in ("y", y, y_frame), ("X", X, x_frame):
+            if frame is not given and frame is not None:  # Some layouts show their times only now.
+                check_stamps(frame.index, name)
         if isinstance(y, np.ndarray) and panel is not None:
             y_frame = layouts.label_update(panel, y_frame, continues)
         if isinstance(X, np.ndarray):

@@ -73,12 +73,51 @@ class PathDistribution(Empirical):
     def _pdf(self, x: Floats) -> Floats:
         return np.exp(self._log_pdf(x))
 
+    @property
+    def loc(self) -> "_ByLabel":
+        """Select by label, as in pandas. A panel's rows keep all their levels."""
+        return _ByLabel(self)
+
+    def _loc(self, rowidx: Any = None, colidx: Any = None) -> Any:
+        if self.shape[1] == 1 and isinstance(colidx, pd.Index) and len(colidx) == 1:
+            colidx = None  # Metrics pass the columns of y, which sktime may have renamed.
+        return self._iloc(_find(self.index, rowidx), _find(self.columns, colidx))
+
+    _at = _loc
+
     def _iloc(self, rowidx: Any = None, colidx: Any = None) -> Any:
         if np.isscalar(rowidx) and np.isscalar(colidx):
             return self._iat(rowidx, colidx)
-        rows, columns = (slice(None) if x is None else np.atleast_1d(x) for x in (rowidx, colidx))
+        rows, columns = (
+            np.atleast_1d(np.arange(size)[slice(None) if key is None else key])
+            for size, key in zip(self.shape, (rowidx, colidx), strict=True)
+        )
         paths = self._paths()[:, rows][:, :, columns]
         return _from_array(paths, self.index[rows], self.columns[columns], self.time_indep)
+
+
+class _ByLabel:
+    """Stands in for skpro's indexer, which reads any pair as one row of a panel."""
+
+    def __init__(self, distribution: PathDistribution) -> None:
+        self.distribution = distribution
+
+    def __getitem__(self, key: Any) -> Any:
+        index = self.distribution.index
+        if not isinstance(key, tuple):
+            return self.distribution._loc(key)
+        is_row = index.nlevels > 1 and all(map(pd.api.types.is_scalar, key))
+        if is_row and (len(key) != 2 or key in index):
+            return self.distribution._loc(key)
+        return self.distribution._loc(*key)
+
+
+def _find(labels: pd.Index, key: Any) -> Any:
+    """Give the positions of some labels. One that is missing is a KeyError."""
+    if key is None:
+        return None
+    found = pd.Series(np.arange(len(labels)), labels).loc[key]
+    return found.to_numpy() if isinstance(found, pd.Series) else int(found)
 
 
 def _are_counts(paths: Floats) -> Any:
@@ -101,7 +140,7 @@ def _from_array(
         codes=[np.arange(n_paths).repeat(len(rows)), *(np.tile(c, n_paths) for c in rows.codes)],
         names=["path", *rows.names],
     )
-    samples = pd.DataFrame(paths.reshape(len(stacked), -1), stacked, columns)
+    samples = pd.DataFrame(paths.reshape(len(stacked), len(columns)), stacked, columns)
     return PathDistribution(
         samples, time_indep=marginal, skip_init_sorted=True, index=index, columns=columns
     )

@@ -8,13 +8,19 @@ import pandas as pd
 
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._inputs.checks import check_numeric, check_stamps
-from sktime_lsgt._panel.cells import split_rows
+from sktime_lsgt._panel.cells import list_rows, split_rows
 from sktime_lsgt._panel.panel import Panel
 
 
-def check_input(data: Any, name: str) -> None:
+def check_input(data: Any, name: str, panel: Panel | None) -> None:
     """Refuse values that are not numbers, and stamps that are not times in order."""
-    check_numeric(data, name, allow_categories=name == "X")
+    unknown = data
+    if panel is not None and name == "X" and isinstance(data, pd.DataFrame):
+        # A column of categories in the fit stays one, whatever its new values look like.
+        history = panel.first.history
+        kinds = zip(history.columns, history.categories, strict=True)
+        unknown = data.loc[:, ~data.columns.isin([x for x, known in kinds if known is not None])]
+    check_numeric(unknown, name, allow_categories=name == "X")
     if isinstance(data, pd.Series | pd.DataFrame):
         check_stamps(data.index, name)
     elif isinstance(data, np.ndarray) and not data.size:
@@ -77,7 +83,7 @@ def label_regressors(panel: Panel | None, X: pd.DataFrame, y: Any) -> pd.DataFra
     """Give an array's rows the steps from the start of y, or without y those after the cutoff."""
     parts = list(split_rows(X).values())
     if y is not None:
-        rows = None if y.index.nlevels == 1 else y.index.droplevel(-1).unique()
+        rows = list_rows(y)
         times = [_extend(each.index, len(parts[0])) for each in split_rows(y).values()]
     elif panel is not None:
         rows, firsts = panel.rows, list(panel.series.values())[:: len(panel.columns)]

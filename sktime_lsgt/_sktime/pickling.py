@@ -5,6 +5,7 @@ Those are sktime's, which move between releases, and pytz's, which pandas 2 uses
 
 import datetime
 import enum
+from collections.abc import Callable
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -12,36 +13,72 @@ import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
 
 _HORIZON = "ForecastingHorizon"
+# Names the package of the zones, if pandas would not have chosen it. Two packages' zones differ.
+_ZONE_PACKAGE = "_zone_package"
+_ZONE_PACKAGES = "pytz", "zoneinfo", "datetime"
 
 
-def to_plain(value: Any) -> Any:
-    """Copy a value with plain data for sktime's objects, and standard time zones."""
-    if type(value) is dict:
-        return {key: to_plain(each) for key, each in value.items()}
-    if type(value) in (list, tuple):
-        return type(value)(map(to_plain, value))
-    if isinstance(value, ForecastingHorizon):
-        return {_HORIZON: (to_plain(value.to_pandas()), value.is_relative)}
-    if isinstance(value, enum.IntEnum):
-        return int(value)
-    if isinstance(value, pd.Series | pd.DataFrame):
-        return value.set_axis(to_plain(value.index))
-    if isinstance(value, pd.MultiIndex):
-        return value.set_levels([to_plain(level) for level in value.levels])
-    if isinstance(value, pd.DatetimeIndex) and type(value.tz).__module__.startswith("pytz"):
-        zone = getattr(value.tz, "zone", None)
-        return value.tz_convert(
-            ZoneInfo(zone) if zone else datetime.timezone(value.tz.utcoffset(None))
-        )
-    return value
+def to_state(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Copy attributes with plain data for sktime's objects, and standard time zones."""
+    unusual = {}
+
+    def standard(zone: Any) -> Any:
+        name = _name(zone)
+        if _package(zone) != _package(pd.Timestamp(0, tz=name or datetime.UTC).tz):
+            unusual[_ZONE_PACKAGE] = _package(zone)
+        if _package(zone) != "pytz":
+            return zone
+        return ZoneInfo(name) if name else datetime.timezone(zone.utcoffset(None))
+
+    return _convert(attributes, standard) | unusual
 
 
-def from_plain(attributes: dict[str, Any]) -> dict[str, Any]:
-    """Rebuild the horizon, and drop the description of a panel that format 1 kept."""
+def from_state(state: dict[str, Any]) -> dict[str, Any]:
+    """Rebuild the zones and the horizon, and drop the description of a panel that format 1 kept."""
+    package = state.get(_ZONE_PACKAGE)
+
+    def as_given(zone: Any) -> Any:
+        name = _name(zone)
+        if package != "pytz":
+            return name if name and package is None else zone
+        import pytz
+
+        if name:
+            return pytz.timezone(name)
+        return pytz.FixedOffset(zone.utcoffset(None) // datetime.timedelta(minutes=1))
+
     return {
         name: ForecastingHorizon(*each[_HORIZON])
         if type(each) is dict and _HORIZON in each
         else each
-        for name, each in attributes.items()
-        if type(each).__name__ != "VectorizedDF"
+        for name, each in _convert(state, as_given).items()
+        if name != _ZONE_PACKAGE and type(each).__name__ != "VectorizedDF"
     }
+
+
+def _package(zone: Any) -> str:
+    return type(zone).__module__.partition(".")[0]
+
+
+def _name(zone: Any) -> str | None:
+    return getattr(zone, "zone", None) or getattr(zone, "key", None)
+
+
+def _convert(value: Any, rezone: Callable[[Any], Any]) -> Any:
+    if type(value) is dict:
+        return {key: _convert(each, rezone) for key, each in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(_convert(each, rezone) for each in value)
+    if isinstance(value, ForecastingHorizon):
+        return {_HORIZON: (_convert(value.to_pandas(), rezone), value.is_relative)}
+    if isinstance(value, enum.IntEnum):
+        return int(value)
+    if isinstance(value, pd.Series | pd.DataFrame):
+        return value.set_axis(_convert(value.index, rezone))
+    if isinstance(value, pd.MultiIndex):
+        return value.set_levels([_convert(level, rezone) for level in value.levels])
+    if isinstance(value, pd.DatetimeIndex) and _package(value.tz) in _ZONE_PACKAGES:
+        moved = value.tz_convert(rezone(value.tz))
+        # The clock is the same, so the frequency that pandas may have dropped still holds.
+        return pd.DatetimeIndex(moved, freq=value.freq) if moved.freq != value.freq else moved
+    return value

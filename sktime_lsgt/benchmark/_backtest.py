@@ -9,7 +9,7 @@ from sktime_lsgt._calendar.periods import natural_periods
 from sktime_lsgt._inputs.checks import check_numeric, check_stamps
 from sktime_lsgt._inputs.history import start_history
 from sktime_lsgt._inputs.values import Domain
-from sktime_lsgt._panel.cells import Cell, split_with_frequency
+from sktime_lsgt._panel.cells import Cell, list_rows, split_with_frequency
 from sktime_lsgt._panel.panel import split_regressors
 from sktime_lsgt.benchmark._cases import Case
 
@@ -56,7 +56,9 @@ def rolling_cases(
     check_numeric(y, "y")
     frame = y.to_frame(y.name or "y") if isinstance(y, pd.Series) else y
     check_stamps(frame.index, "y")
-    cases, x_parts = [], split_regressors(X)
+    if X is not None:
+        check_stamps(X.index, "X")
+    cases, x_parts = [], split_regressors(X, list_rows(frame))
     for row, rows in split_with_frequency(frame).items():
         x = x_parts[row]
         for column, values in rows.items():
