@@ -51,7 +51,7 @@ class Calendar:
             )
         self._given: Any = given
         self._is_own = not isinstance(given, str) and not hasattr(given, "get_list")
-        own = self._given.items() if self._is_own else ()
+        own = given.items() if self._is_own and not isinstance(given, str) else ()
         self._own = sorted(_read_event(*each) for each in own)
         self._listings: dict[range, Listing] = {}  # Once for the series of a panel.
 

@@ -99,9 +99,9 @@ def _candidate_frequencies(index: pd.Index) -> Iterator[Any]:
                 yield pd.DateOffset(months=n)
         if days.all():
             n = int(np.gcd.reduce(days))
-            if n == 1 and (wall.dayofweek < 5).all() and (np.diff(wall.dayofweek) < 0).any():
+            if n == 1 and (wall.day_of_week < 5).all() and (np.diff(wall.day_of_week) < 0).any():
                 yield offsets.BusinessDay()
-            yield offsets.Day(n) if n % 7 else offsets.Week(n // 7, weekday=wall[0].dayofweek)
+            yield offsets.Day(n) if n % 7 else offsets.Week(n // 7, weekday=wall[0].day_of_week)
     shortest = pd.Timedelta(np.diff(index.values).min())
     # In hours, since pandas would turn a whole number of days into calendar days.
     hours, rest = divmod(shortest, pd.Timedelta(hours=1))
