@@ -51,9 +51,9 @@ class LSGTForecaster(PanelForecaster):
         Whether data with zeros or negatives is shifted up inside the model, or refused.
     n_samples : int, default=200
         Draws kept from each chain. Chains that mix slowly are run on and thinned to this number.
-        A long series needs fewer sweeps, so its draws are repeated to make it up.
-    n_burnin : int, default=40
-        Sweeps that tune each chain before it draws.
+        32 gives nearly the same forecast far sooner, with a posterior too rough to read.
+    n_burnin : int or "auto", default="auto"
+        Sweeps that tune each chain before it draws. "auto" is 12 and a seventh of `n_samples`.
     n_chains : int, default=8
         Chains run eight at a time in vector lanes, so fewer are no quicker.
     n_paths : int, default=4096
@@ -154,7 +154,7 @@ class LSGTForecaster(PanelForecaster):
         priors: dict[str, Any] | pd.DataFrame | None = None,
         nonpositive: str = "shift",
         n_samples: int = 200,
-        n_burnin: int = 40,
+        n_burnin: int | str = "auto",
         n_chains: int = 8,
         n_paths: int = 4096,
         random_state: int | np.random.Generator | np.random.RandomState | None = None,
@@ -232,17 +232,18 @@ class LSGTForecaster(PanelForecaster):
     def _review(self, panel: Panel, faults: Faults) -> None:
         """Keep a panel, and warn once of whatever is amiss with the series just sampled."""
         self._keep(panel)
-        if faulty := [cell for cell, fault in faults.items() if fault]:
-            fault = faults[faulty[0]]
-            if not panel.is_lone:
-                fault = f"in {len(faulty)} of {len(faults)} series; in {faulty[0]}, {fault}"
-            warn(
-                f"The chains disagree ({fault}). Raise n_burnin and n_samples, say to "
-                f"{max(500, 4 * self.n_burnin)} and {max(1000, 4 * self.n_samples)}. If they still "
-                "disagree, check sp and look for a break in the data.",
-                diagnostics.ConvergenceWarning,
-                obj=self,
-            )
+        if fault := _first_fault(panel, faults):
+            self._warn_of_chains(f"The chains disagree ({fault}).")
+
+    def _warn_of_chains(self, fault: str) -> None:
+        budget = read_settings(self).budget
+        warn(
+            f"{fault} Raise n_burnin and n_samples, say to {max(500, 4 * budget.n_burnin)} and "
+            f"{max(1000, 4 * budget.n_samples)}. If the chains still disagree, check sp and look "
+            "for a break in the data.",
+            diagnostics.ConvergenceWarning,
+            obj=self,
+        )
 
     @property
     def priors_(self) -> pd.DataFrame:
@@ -410,6 +411,8 @@ class LSGTForecaster(PanelForecaster):
     def summary(self, coverage: float = 0.9) -> pd.DataFrame:
         """Tabulate the posterior with its convergence diagnostics.
 
+        It warns if an `r_hat` is above 1.1, or an `ess_bulk` below 50.
+
         Parameters
         ----------
         coverage : float, default=0.9
@@ -423,7 +426,11 @@ class LSGTForecaster(PanelForecaster):
         """
         panel, (coverage,) = self._panel(), check_alpha(coverage, name="coverage")
         tasks = {cell: (fitted, coverage) for cell, fitted in panel.series.items()}
-        return panel.join(self._runner()("summary", diagnostics.summarise, tasks))
+        found = self._runner()("summary", diagnostics.summarise, tasks)
+        faults = {cell: diagnostics.reading_fault(table) for cell, table in found.items()}
+        if fault := _first_fault(panel, faults):
+            self._warn_of_chains(f"These figures are too rough to read ({fault}).")
+        return panel.join(found)
 
     def to_xarray(self) -> Any:
         """Export the posterior for ArviZ, of release 0.23 or 1.x.
@@ -454,3 +461,11 @@ class LSGTForecaster(PanelForecaster):
         tiny = {"n_samples": 3, "n_burnin": 5, "n_chains": 2, "n_paths": 32}
         paper = {"preset": "paper", "seasonal_prior": "cauchy", "heteroscedastic": False}
         return [tiny, tiny | paper | {"sp": 4}]
+
+
+def _first_fault(panel: Panel, faults: Faults) -> str:
+    """Word the first of some series' faults, if they have any."""
+    if not (faulty := [cell for cell, fault in faults.items() if fault]):
+        return ""
+    where = "" if panel.is_lone else f"in {len(faulty)} of {len(faults)} series; in {faulty[0]}, "
+    return where + faults[faulty[0]]

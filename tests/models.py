@@ -64,8 +64,8 @@ LEARNT = {
     "least_lambda": -1.0,
     "pseudo_count": 4.5,
     "pseudo_square": 0.2,
-    "log_nu_prior": np.arange(9) / 3,
-    "log_kappa_prior": -np.arange(10) / 3,
+    "inverse_nu": (0.1, 0.2),
+    "kappa": (0.2, 0.3),
 }
 
 

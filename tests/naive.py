@@ -33,9 +33,14 @@ def confirm(excess, before):
 
 
 class Filter:
-    """Steps through a series one value at a time."""
+    """Steps through a series one value at a time.
 
-    def __init__(self, structure, p, x, first_step, first_value):
+    `verdicts` gives for each value the shares of its deviation that are held back, are confirmed,
+    and recur in each season. Without them it judges for itself, and keeps the last in `shares`.
+    """
+
+    def __init__(self, structure, p, x, first_step, first_value, verdicts=None):
+        self.verdicts = None if verdicts is None else iter(verdicts)
         self.structure, self.p, self.x, gauge = structure, p, x, structure.gauge
         self.seasons = initial_log_factors(structure, p["effects"])
         self.slot_excess = [np.zeros_like(table) for table in self.seasons]
@@ -45,6 +50,7 @@ class Filter:
         self.size = self.usual_size = gauge.first_size if gauge else 1
         if gauge:
             self.level = self.level * np.exp(gauge.first_spread * (1 - p["alpha"]) * p["l1"])
+        self.peak = self.level
 
     def factor(self, t):
         regression = self.x[t] @ self.p["effects"][: self.structure.n_regressors]
@@ -58,10 +64,11 @@ class Filter:
         global_trend = reach * p["gamma"] * self.level ** p["rho"]
         return global_trend, reach * p["lambda_"] * self.local, p["ar"] * self.error / (1 + gap)
 
-    def forecast(self, t):
-        """The mode and scale of y[t]."""
+    def forecast(self, t, ceiling=np.inf):
+        """The mode and scale of y[t]. The scale grows with the level up to a ceiling."""
         p, level, gap, s = self.p, self.level, t - self.last_step - 1, self.factor(t)
         mode = (level + sum(self.terms(t)) - 1.75 * p["skew"] * self.size) * s
+        level = np.minimum(level, ceiling)
         variance = p["chi2"] * (p["phi"] ** 2 + (1 - p["phi"]) ** 2 * level ** (2 * p["tau"]))
         variance = variance * (1 + p["kappa"] * ((self.size / self.usual_size) ** 2 - 1))
         scale = np.sqrt(variance * (1 + p["alpha"] ** 2 * gap))
@@ -76,6 +83,10 @@ class Filter:
         with np.errstate(divide="ignore", invalid="ignore"):
             excess = deviation * np.maximum(1 - (limit / deviation) ** 2, 0)
             confirmed = confirm(excess, self.excess)
+            recurring = [confirm(excess, each[t % len(each)]) for each in self.slot_excess]
+            if self.verdicts:
+                excess, confirmed, *recurring = np.outer(next(self.verdicts), deviation)
+            self.shares = np.nan_to_num(np.array([excess, confirmed, *recurring]) / deviation)
             self.held = excess - confirmed
             self.held_share = np.nan_to_num(self.held / deviation)
         believed = np.where(excess != 0, np.maximum(x - excess, 0.001 * old), x)
@@ -83,6 +94,7 @@ class Filter:
         carried = np.maximum(carried, -0.999 * np.minimum(believed, old))
 
         self.level = old + alpha * (believed - old) + carried
+        self.peak = np.maximum(self.peak, self.level)
         self.step = p["step_share"] * confirmed / alpha if np.any(confirmed) else 0 * old
         self.error = believed - old + (1 - p["step_share"]) * confirmed
         self.local = p["beta"] * alpha * self.error / (1 + gap) + (1 - p["beta"]) * self.local
@@ -93,16 +105,16 @@ class Filter:
             self.centre = recent * self.error / reach + (1 - recent) * self.centre
             self.size = recent * size + (1 - recent) * self.size
             self.usual_size = usual * size + (1 - usual) * self.usual_size
-        for zeta, table, before in zip(p["zeta"], self.seasons, self.slot_excess, strict=True):
+        for j, (zeta, table) in enumerate(zip(p["zeta"], self.seasons, strict=True)):
             slot, left = t % len(table), believed + carried
-            value = np.maximum(left + confirm(excess, before[slot]), 0.001 * left)
+            value = np.maximum(left + recurring[j], 0.001 * left)
             table[slot] += zeta * np.log(value / self.level)
-            before[slot] = excess
+            self.slot_excess[j][slot] = excess
 
 
-def one_step(structure, p, steps, values, x):
+def one_step(structure, p, steps, values, x, verdicts=None):
     """The modes, scales, updated levels and held shares at each observation but the first."""
-    state, rows = Filter(structure, p, x, steps[0], values[0]), []
+    state, rows = Filter(structure, p, x, steps[0], values[0], verdicts), []
     for t, y in zip(steps[1:], values[1:], strict=True):
         mode, scale = state.forecast(t)
         state.observe(t, y)
@@ -110,10 +122,18 @@ def one_step(structure, p, steps, values, x):
     return np.array(rows).transpose(1, 0, 2)
 
 
-def log_likelihood(structure, p, steps, values, x):
+def mean_verdicts(structure, p, steps, values, x):
+    state, rows = Filter(structure, p, x, steps[0], values[0]), []
+    for t, y in zip(steps[1:], values[1:], strict=True):
+        state.observe(t, y)
+        rows.append(state.shares.mean(axis=-1))
+    return np.array(rows)
+
+
+def log_likelihood(structure, p, steps, values, x, verdicts=None):
     if structure.counts:
         return count_log_likelihood(structure, p, steps, values, x)
-    mode, scale, *_ = one_step(structure, p, steps, values, x)
+    mode, scale, *_ = one_step(structure, p, steps, values, x, verdicts)
     error = (np.reshape(values[1:], (len(mode), -1)) - mode) / scale
     even = error / (1 + p["skew"] * np.sign(error))
     return (stats.t.logpdf(even, p["nu"]) - np.log(scale)).sum(axis=0)
@@ -165,15 +185,19 @@ def draw_errors(p, n_steps, rng):
     return size * np.where(above, 1 + p["skew"], p["skew"] - 1)
 
 
-def simulate(state, steps, errors, floor=-np.inf, symmetric=None, false_gamma=0, lasting=0):
+def simulate(
+    state, steps, errors, floor=-np.inf, symmetric=None, false_gamma=0, lasting=0, headroom=np.inf
+):
     """Continue a `Filter` with the given standardised errors.
 
     Given the `symmetric` errors behind them, the states lean to those, as in a forecast.
-    `lasting` is the share of the last held value that the first step repeats.
+    `lasting` is the share of the last held value that the first step repeats. The scale grows with
+    the level up to `headroom` times the highest in the data, as the global trend carries that on.
     """
-    paths = []
+    paths, peak, p = [], state.peak, state.p
     for ahead, t in enumerate(steps):
-        mode, scale = state.forecast(t)
+        peak = peak * np.exp(np.clip((p["gamma"] - false_gamma) * peak ** (p["rho"] - 1), 0, 1))
+        mode, scale = state.forecast(t, headroom * peak)
         s, extra = state.factor(t), 0 if ahead else lasting * state.held
         y = np.maximum(mode + extra * s + scale * errors[ahead], floor * s)
         paths.append(y)

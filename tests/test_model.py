@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from sktime_lsgt._model import likelihood
+from sktime_lsgt._model import likelihood, verdicts
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH, splat
+from sktime_lsgt._numerics.records import Record, Rows
 from sktime_lsgt._numerics.variates import (
-    STATE_ROWS,
     new_stream,
     reseed,
     seed_rows,
@@ -64,30 +64,57 @@ def _evaluate(chain, step, from_position):
     coordinates.energy_slope(chain, step.at, step.position, step.scratch)
 
 
+@entry_point
+def _judge(chain, step):
+    """Make the verdicts, and put each lane's misfit under its own in `momentum`."""
+    track = chain.track
+    for keep in range(2):
+        step.momentum[keep] = verdicts.judge(
+            chain.model, chain.p, track.states, track.verdicts, keep > 0
+        )
+
+
+def list_verdicts(chain):
+    found = chain.track.verdicts
+    recurring = found.recurring.reshape(len(found.excess), chain.model.n_periods)
+    return np.column_stack([found.excess, found.confirmed, recurring])[1:]
+
+
 def evaluate(case):
     structure, stream = case[0], new_stream(np.random.default_rng(0))
     model, p = to_records(*case)
     priors = PRIORS.replace(**LEARNT) if structure.centres else PRIORS
-    chain = new_chain(structure, model, priors, p, stream)
+    blank = verdicts.new_verdicts(len(model.value), model.n_periods)
+    chain = new_chain(structure, model, blank, priors, p, stream)
     step = new_hamiltonian(coordinates.new_coordinates(structure, priors))
+    if not structure.counts:
+        _judge(chain, step)
     _evaluate(chain, step, False)
     return chain, step
 
 
 def test_recursion_and_likelihood(case):
     chain, step = evaluate(case)
-    np.testing.assert_allclose(chain.track.level[1:], naive.one_step(*case)[2], rtol=1e-9)
+    shares = naive.mean_verdicts(*case)
+    np.testing.assert_allclose(list_verdicts(chain), shares, atol=1e-8)
+    np.testing.assert_allclose(chain.track.level[1:], naive.one_step(*case, shares)[2], rtol=1e-9)
     nu, n = case[1]["nu"], len(case[2]) - 1
     constant = n * (special.gammaln((nu + 1) / 2) - special.gammaln(nu / 2) - np.log(np.pi) / 2)
-    np.testing.assert_allclose(constant - step.origin[0], naive.log_likelihood(*case), atol=1e-6)
+    for found, given in (step.momentum[0], None), (step.origin[0], shares):
+        np.testing.assert_allclose(constant - found, naive.log_likelihood(*case, given), atol=1e-6)
 
 
 def test_the_data_reaches_every_branch_of_holding_back():
     structure, rng = STRUCTURES["robust seasonal"], np.random.default_rng(1)
     data = random_data(structure, rng, gaps=False)
-    track = evaluate((structure, random_parameters(structure, rng), *data))[0].track
-    excess = track.excess
-    assert (excess > 0).any() and (excess < 0).any() and track.recurring.any()
+    p = random_parameters(structure, rng)
+    assert list_verdicts(evaluate((structure, p, *data))[0]).any(axis=0).all()
+    state, rows = naive.Filter(structure, p, data[2], 0, data[1][0]), []
+    for t, y in enumerate(data[1][1:], 1):
+        state.observe(t, y)
+        rows.append(state.excess)
+    excess = np.array(rows)
+    assert (excess > 0).any() and (excess < 0).any()
     again = excess[1:] * excess[:-1] > 0
     assert set(np.sign(abs(excess[1:]) - 1.5 * abs(excess[:-1]))[again]) == {-1, 1}
 
@@ -156,24 +183,31 @@ def filtered(case, p):
     return state
 
 
+class Scratch(Record):
+    first: Rows
+    second: Rows
+    third: Rows
+    fourth: Rows
+
+
 @entry_point
-def _draw_variates(stream, track, p, model):
-    """Replay a forecast's variates, in any spare rows of a track."""
-    reseed(stream, track.states.seasons, 0)
-    track.level[0] = uniform(stream) if model.holds_back else splat(0.5)
-    for i in range(len(track.error)):
-        track.error[i], track.size[i] = student_t_and_size(stream, p.nu)
-        track.local[i] = uniform(stream) if model.has_gauge else splat(1.0)
+def _draw_variates(stream, out, p, model):
+    """Replay a forecast's variates, from the seeds in the first rows."""
+    reseed(stream, out.first, 0)
+    out.first[0] = uniform(stream) if model.holds_back else splat(0.5)
+    for i in range(len(out.second)):
+        out.second[i], out.third[i] = student_t_and_size(stream, p.nu)
+        out.fourth[i] = uniform(stream) if model.has_gauge else splat(1.0)
 
 
 def errors_of_the_seed(case, n_steps):
     """The symmetric and the skewed errors of a path and its lasting share, and then its twin's."""
-    rng, track = np.random.default_rng([0]), likelihood.new_track(n_steps, STATE_ROWS, 0)
-    track.states.seasons[:], skew = seed_rows(rng, 1), case[1]["skew"]
-    _draw_variates(new_stream(rng), track, *to_records(*case)[::-1])
-    for symmetric, chance in (track.error, track.level[0]), (-track.error, 1 - track.level[0]):
-        crosses = (track.local < abs(skew)) & (skew * symmetric < 0)
-        error = np.where(crosses, np.sign(skew) * track.size, symmetric)
+    rng, skew = np.random.default_rng([0]), case[1]["skew"]
+    out = Scratch(first=seed_rows(rng, 1), second=n_steps, third=n_steps, fourth=n_steps)
+    _draw_variates(new_stream(rng), out, *to_records(*case)[::-1])
+    for symmetric, chance in (out.second, out.first[0]), (-out.second, 1 - out.first[0]):
+        crosses = (out.fourth < abs(skew)) & (skew * symmetric < 0)
+        error = np.where(crosses, np.sign(skew) * out.third, symmetric)
         yield symmetric, error * (1 + skew * np.sign(error)), np.maximum(1 - chance / 0.06, 0)
 
 
@@ -194,6 +228,7 @@ def test_simulation(case, chi2):
             floor=1e-6 * values.min(),
             symmetric=symmetric if structure.gauge else None,
             lasting=lasting,
+            headroom=2,
             false_gamma=false_trend * 10.0 ** -p["rho"],
         )
         np.testing.assert_allclose(twin, expected, rtol=1e-5)
@@ -258,10 +293,10 @@ def test_a_basis_sums_to_zero_and_projects_back(basis):
 
 @entry_point
 def _solve(mass, work):
-    metric.factorise(mass, work.local)
-    metric.invert(mass, work.states.seasons)
-    metric.whiten(mass, work.level)
-    metric.to_velocity(mass, work.level, work.level)
+    metric.factorise(mass, work.first)
+    metric.invert(mass, work.third)
+    metric.whiten(mass, work.second)
+    metric.to_velocity(mass, work.second, work.second)
 
 
 @pytest.mark.parametrize("size", [6, 45])
@@ -271,10 +306,13 @@ def test_the_metric_solves_like_numpy(size):
     matrix = np.diag(np.diag(root @ root.T))
     matrix[:n, :n] = mass.information[:] = (root @ root.T)[:n, :n]
     mass.information_diagonal[:] = np.diag(matrix)
-    work, target = likelihood.new_track(size, n * n, 0), rng.normal(size=(size, WIDTH))
-    work.local[:], work.level[:] = rng.uniform(size=(size, WIDTH)), target
+    work, target = (
+        Scratch(first=size, second=size, third=n * n, fourth=0),
+        rng.normal(size=(size, WIDTH)),
+    )
+    work.first[:], work.second[:] = rng.uniform(size=(size, WIDTH)), target
     _solve(mass, work)
     for lane in range(WIDTH):
-        inverse = np.linalg.inv(matrix + np.diag(work.local[:, lane]))
-        np.testing.assert_allclose(work.level[:, lane], inverse @ target[:, lane])
-        np.testing.assert_allclose(work.states.seasons[:, lane].reshape(n, n), inverse[:n, :n])
+        inverse = np.linalg.inv(matrix + np.diag(work.first[:, lane]))
+        np.testing.assert_allclose(work.second[:, lane], inverse @ target[:, lane])
+        np.testing.assert_allclose(work.third[:, lane].reshape(n, n), inverse[:n, :n])

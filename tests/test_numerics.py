@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from sktime_lsgt._model import counts
-from sktime_lsgt._model.priors import grids
+from sktime_lsgt._model.priors import nu_grid
 from sktime_lsgt._numerics import elementary, variates
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH, splat
@@ -133,7 +133,7 @@ def test_the_grid_of_nu_is_equally_spaced_in_kl_divergence():
 
         return 2 * integrate.quad(integrand, 0, np.inf, epsrel=1e-5)[0]
 
-    nu = grids().nu
+    nu = nu_grid(9)
     assert (nu[0], nu[-1], len(nu)) == (pytest.approx(1.6), pytest.approx(1000), 9)
     divergences = [divergence(a, b) for a, b in itertools.pairwise(nu)]
     np.testing.assert_allclose(divergences, divergences[0], rtol=1e-3)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Ints
 
 # A difference counts for at most this many times the median of those that are not zero.
@@ -35,7 +36,7 @@ def root_mean_square(differences: Floats) -> float:
 def median_size(differences: Floats) -> float:
     """Give the median size of those that are not zero."""
     sizes = np.abs(differences[differences != 0])
-    return float(np.median(sizes)) if len(sizes) else 0.0
+    return median(sizes) if len(sizes) else 0.0
 
 
 def mean_size(differences: Floats) -> float:

@@ -9,7 +9,7 @@ from scipy import special
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._learning.lessons import Kind, Lesson, Lessons, Topic, scalar
 from sktime_lsgt._model.basis import SeasonalBasis
-from sktime_lsgt._model.priors import KAPPAS, Priors, grids
+from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats
 
@@ -64,7 +64,7 @@ def tighten(priors: Priors, lessons: Lessons, n_observations: int, own_noise: fl
             changes[name] = _beta_shapes(lesson)
         elif name in ("lambda", "ar", "skew"):
             changes |= {f"{name}_centre": centre, f"s_{name}": spread}
-        elif name == "log_dispersion":
+        elif name in ("log_dispersion", "kappa"):
             changes[name] = centre, spread
         elif name == "global_trend":
             scale = max(lesson.spread, _LEAST_TREND_SPREAD) * mean
@@ -72,9 +72,7 @@ def tighten(priors: Priors, lessons: Lessons, n_observations: int, own_noise: fl
         elif name == "b1":
             changes["s_b1"] = max(np.hypot(centre, lesson.spread), _LEAST_TREND_SPREAD) * mean
         elif name == "1/nu":
-            changes["log_nu_prior"] = -0.5 * ((1 / grids().nu - centre) / spread) ** 2
-        elif name == "kappa":
-            changes["log_kappa_prior"] = -0.5 * ((KAPPAS - centre) / spread) ** 2
+            changes["inverse_nu"] = centre, spread
         elif name == "log_error_size":
             changes |= _error_prior(priors, centre, spread, n_observations, own_noise)
     return priors.replace(**changes)

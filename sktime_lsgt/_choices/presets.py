@@ -7,8 +7,9 @@ import numpy as np
 from sktime_lsgt._choices.changes import mean_size, median_size, root_mean_square, typical_change
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations
-from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.priors import GRID_SIZE, PAPERS_NU_POINTS, Priors
 from sktime_lsgt._model.structure import Gauge, Structure
+from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Pair
 
 # The pseudo-residual's least size, as a share of the mean level: for any series, and for one too
@@ -66,8 +67,8 @@ def choose_gauge(
     least = _LEAST_SIZE + np.count_nonzero(np.diff(values) == 0) / max(n_changes, 1)
     first_cycle = values[: max([3, *(basis.period for basis in seasons[:1])])]
     return Gauge(
-        first_size=change * float(np.median(first_cycle)),
-        least_size=float(least * change * np.quantile(values, 0.1)),
+        first_size=change * median(first_cycle),
+        least_size=float(least * change * np.sort(values)[n_changes // 10]),
         first_spread=min(change, _WIDEST_FIRST_SPREAD),
         holds_back=robust,
     )
@@ -111,6 +112,7 @@ def choose_priors(
         largest_bound=6.0 if structure.autoregressive else 20.0,
         s_b1=values.max() / 100,
         mean_level=mean,
+        nu_points=PAPERS_NU_POINTS if paper else GRID_SIZE,
         pseudo_count=count,
         pseudo_square=max(residual, _LEAST_RESIDUAL * mean) ** 2,
     )

@@ -7,6 +7,7 @@ from sktime_lsgt._choices.bends import choose_bends
 from sktime_lsgt._choices.changes import typical_change
 from sktime_lsgt._inputs.bounds import apply_bends
 from sktime_lsgt._inputs.scaling import NEGATIVE_HEADROOM, NEGLIGIBLE, Scaling
+from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Ints
 
 _WORKING_MEAN = 1000.0
@@ -83,7 +84,7 @@ def _raggedness(y: Floats, steps: Ints, zeros: float, period: int) -> float:
 
 def _share_of_zeros(y: Floats, with_dips: bool) -> float:
     """Count what is zero, or so close that its logarithm would throw the seasonal factors."""
-    zeros = y <= NEGLIGIBLE * np.median(y)
+    zeros = y <= NEGLIGIBLE * median(y)
     if with_dips:
         zeros |= y < _DIP * ndimage.median_filter(y, size=5, mode="nearest")
     return float(zeros.mean())

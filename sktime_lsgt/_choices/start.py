@@ -5,6 +5,7 @@ The model can hold back any later value, but the first sets its level.
 
 import numpy as np
 
+from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
 
 _INTERMITTENT = 0.2  # From this share of zeros on, a run of them is no sign of anything.
@@ -50,8 +51,8 @@ def _stands_out(y: Floats, lag: int) -> bool | None:
     others = changes[1:][~np.isnan(changes[1:])][:_COMPARED_CHANGES]
     if len(others) < _FEWEST_CHANGES or np.isnan(changes[0]):
         return None
-    centre = np.median(others)
+    centre = median(others)
     sizes = np.abs(others - centre)
     # Exact or rounded data repeats its changes, which says nothing of their spread.
-    spread = np.median(sizes[sizes > 1e-9]) if (sizes > 1e-9).any() else abs(centre) + 1e-9
+    spread = median(sizes[sizes > 1e-9]) if (sizes > 1e-9).any() else abs(centre) + 1e-9
     return bool(abs(changes[0] - centre) > _WILD * spread)

@@ -84,6 +84,8 @@ class Standardiser(NamedTuple):
 
     def apply(self, x: Floats) -> Floats:
         """Standardise. An unknown value or category is taken to be the training mean."""
+        if not len(self.source):
+            return x
         values = expand(x, self.source, self.code)
         values[self.unseen(x)] = np.nan
         with np.errstate(over="ignore", invalid="ignore"):

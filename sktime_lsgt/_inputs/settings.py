@@ -16,6 +16,7 @@ from sktime_lsgt._sampler.run import Budget
 
 _BETA_PRIORS = ("alpha", "beta", "zeta", "reversion")
 _SCALE_PRIORS = ("s_gamma", "s_lambda", "s_b1", "s_seasonal", "s_regression")
+_LEAST_BURNIN = 12
 _SHAPE_RANGE, _SCALE_RANGE = (0.01, 1e6), (1e-30, 1e30)
 
 
@@ -43,6 +44,7 @@ def read_settings(given: Any) -> Settings:
     _flag("verbose", given.verbose)
     wants_mean(given.point)
     likelihood = _choice("likelihood", given.likelihood, "student-t", "counts", "auto")
+    n_samples = _count("n_samples", given.n_samples, 1, _limits.MAX_SWEEPS)
     return Settings(
         periods=_periods(given.sp),
         calendar=None if given.holidays is None else Calendar(given.holidays),
@@ -62,8 +64,8 @@ def read_settings(given: Any) -> Settings:
         ),
         budget=Budget(
             n_chains=_count("n_chains", given.n_chains, 1, _limits.MAX_CHAINS),
-            n_burnin=_count("n_burnin", given.n_burnin, 0, _limits.MAX_SWEEPS),
-            n_samples=_count("n_samples", given.n_samples, 1, _limits.MAX_SWEEPS),
+            n_burnin=_burnin(given.n_burnin, n_samples),
+            n_samples=n_samples,
         ),
         n_paths=_count("n_paths", given.n_paths, 1, _limits.MAX_PATHS),
     )
@@ -97,6 +99,12 @@ def _choice(name: str, value: Any, *options: str) -> str:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be {' or '.join(map(repr, options))}, not {value!r}.")
     return value
+
+
+def _burnin(value: Any, n_samples: int) -> int:
+    if isinstance(value, str) and _choice("n_burnin", value, "auto"):
+        return _LEAST_BURNIN + n_samples // 7
+    return _count("n_burnin", value, 0, _limits.MAX_SWEEPS)
 
 
 def _bounds(bounds: Any) -> tuple[float, float]:

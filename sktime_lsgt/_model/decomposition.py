@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Ints
 
 _OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
@@ -56,7 +57,7 @@ def _excess(remainder: Floats) -> Floats:
     """
     deviation = remainder - ndimage.median_filter(remainder, size=5, mode="mirror")
     sizes = np.abs(deviation)
-    typical = np.median(np.abs(np.diff(remainder, append=0)))
+    typical = median(np.abs(np.diff(remainder, append=0)))
     return deviation * (sizes > max(_OUTLIER_RATIO * typical, sizes.max() / 2))
 
 

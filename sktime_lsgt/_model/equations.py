@@ -59,7 +59,7 @@ def global_weight(p: Parameters, log_level: Lanes, gap: float) -> Lanes:
 @inline
 def fade(gap: float) -> float:
     """Discount the last error, or the level's last move, for the steps missed since."""
-    return 1.0 / (1.0 + gap)
+    return 1.0 if gap == 0 else 1.0 / (1.0 + gap)
 
 
 @inline
@@ -75,16 +75,21 @@ def autoregression(p: Parameters, error: Lanes, gap: float) -> Lanes:
 
 
 @inline
-def shape_weights(phi: Lanes) -> tuple[Lanes, Lanes]:
-    """Give the constant in the variance's shape, and the weight of l^2τ."""
-    return phi * phi, (1.0 - phi) * (1.0 - phi)
+def terms(p: Parameters, weight: Lanes, local: Lanes, error: Lanes, gap: float) -> Lanes:
+    """Sum what the forecast adds to the level, given the `global_weight`."""
+    return p.gamma * weight + local_trend(p, local, gap) + autoregression(p, error, gap)
+
+
+@inline
+def slack(alpha: Lanes, lambda_: Lanes, ar: Lanes) -> Lanes:
+    """Give the share of a lasting error that the short-term terms do not feed back."""
+    return 1.0 - ar - lambda_ * alpha
 
 
 @inline
 def variance_shape(phi: Lanes, level_power: Lanes) -> Lanes:
     """Compute φ² + (1 - φ)² l^2τ from l^2τ."""
-    constant, weight = shape_weights(phi)
-    return constant + weight * level_power
+    return phi * phi + (1.0 - phi) * (1.0 - phi) * level_power
 
 
 @inline
@@ -134,3 +139,9 @@ def skew_offset(p: Parameters, size: Lanes) -> Lanes:
     The gauge supplies the size, so the offset is free of χ², τ, φ and ν, and their steps hold.
     """
     return OFFSET_PER_SKEW * p.skew * size
+
+
+@inline
+def misfit(p: Parameters, log_variances: Lanes, log_kernels: Lanes) -> Lanes:
+    """Give Student's negative log-likelihood from the sums of log ν σ² and log(ν σ² + e²)."""
+    return 0.5 * (p.nu * (log_kernels - log_variances) + log_kernels)

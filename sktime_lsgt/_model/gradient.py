@@ -7,9 +7,8 @@ answers for a rough gradient.
 
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import states as st
-from sktime_lsgt._model.likelihood import Track
+from sktime_lsgt._model.likelihood import Track, seasonal_value
 from sktime_lsgt._model.parameters import Parameters, new_parameters
-from sktime_lsgt._model.states import States
 from sktime_lsgt._model.structure import Model, Structure
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, exp
@@ -18,23 +17,21 @@ from sktime_lsgt._numerics.records import Record, Rows
 
 
 class Gradient(Record):
-    """Derivatives by the parameters that the gradient step moves, and by the running states."""
+    """Derivatives by the parameters that the gradient step moves, and by the running seasons."""
 
     p: Parameters
-    states: States
+    seasons: Rows
 
 
 def new_gradient(structure: Structure) -> Gradient:
     """Allocate a gradient."""
-    return Gradient(p=new_parameters(structure), states=st.new_states(structure.n_slots))
+    return Gradient(p=new_parameters(structure), seasons=structure.n_slots)
 
 
 @kernel
 def backpropagate(model: Model, p: Parameters, track: Track, d: Gradient) -> None:
     """Differentiate the negative log-likelihood in O(T)."""
-    for values in d.p.scalars, d.p.zeta, d.p.effects:
-        _clear(values)
-    for values in d.states.scalars, d.states.seasons, d.states.slot_excess:
+    for values in d.p.scalars, d.p.zeta, d.p.effects, d.seasons:
         _clear(values)
     if model.counts:
         _through_counts(model, p, track, d)
@@ -43,7 +40,7 @@ def backpropagate(model: Model, p: Parameters, track: Track, d: Gradient) -> Non
     for k in range(model.n_regressors, len(p.effects)):
         d_effect = splat(0.0)
         for entry in range(model.basis_start[k], model.basis_start[k + 1]):
-            d_effect += model.basis_weight[entry] * d.states.seasons[model.basis_slot[entry]]
+            d_effect += model.basis_weight[entry] * d.seasons[model.basis_slot[entry]]
         d.p.effects[k] = d_effect
 
 
@@ -72,160 +69,128 @@ def _through_counts(model: Model, p: Parameters, track: Track, d: Gradient) -> N
     for j in range(model.n_periods):  # Undo the rescaling to a mean of one.
         start, stop, total = model.first_slot[j], model.first_slot[j + 1], splat(0.0)
         for slot in range(start, stop):
-            total += d.states.seasons[slot]
+            total += d.seasons[slot]
         for slot in range(start, stop):
-            d.states.seasons[slot] -= total / (stop - start) * exp(track.states.seasons[slot])
+            d.seasons[slot] -= total / (stop - start) * exp(track.states.seasons[slot])
 
 
 @inline
 def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> None:
-    """Undo the whole pass over values with Student-t errors."""
-    d_log_level, evening = splat(0.0), eq.evening(p)
+    """Undo the whole pass over values with Student-t errors. Sums stay in variables, for speed."""
+    evening, verdicts = eq.evening(p), track.verdicts
+    d_level = d_log_level = d_local = d_error = d_centre = d_size = d_usual = splat(0.0)
+    d_alpha = d_beta = d_gamma = d_lambda = d_ar = d_skew = splat(0.0)
     for i in range(len(model.value) - 1, 0, -1):
-        d_left = _through_seasons(model, p, track, d, i, d_log_level)
-        d_adjusted = _through_advance(model, p, track, d, i, d_left)
-        d_residual, d_log_variance, d_log_level = _through_forecast(model, p, track, d, i, evening)
-        d_log_factor = 1.0 - (d_adjusted + d_residual) * track.adjusted[i]
+        gap, error, local = model.gap[i], track.error[i], track.local[i - 1]
+        gain, fade, reach = st.level_gain(p, gap), eq.fade(gap), eq.reach(p, gap)
+
+        # The updates of the seasons, the local trend and the level.
+        d_surprises = _through_seasons(model, p, track, d, i)
+        d_level += (d_log_level - d_surprises) / track.level[i]
+        d_move = d_level + d_local * p.beta * fade
+        d_beta += d_local * (fade * gain * error - local)
+        d_gain, d_error = d_move * error, d_error + d_move * gain
+        d_deviation = d_left = splat(0.0)
+        if model.has_gauge:
+            recent, usual, deviation = model.recent_rate[i], model.usual_rate[i], track.deviation[i]
+            d_own_centre = st.per_reach(p, recent * d_centre, gap)
+            d_own_size = st.per_reach(p, recent * d_size + usual * d_usual, gap)
+            d_centre, d_size = (1.0 - recent) * d_centre, (1.0 - recent) * d_size
+            d_usual, d_error = (1.0 - usual) * d_usual, d_error + d_own_centre
+            d_deviation = where(deviation > 0.0, d_own_size, -d_own_size) * (
+                1.0 - verdicts.excess[i]
+            )
+            d_log_reach = -d_own_centre * error - d_deviation * deviation
+            if verdicts.excess[i] != 0:
+                d_left, d_held, d_more_gain = _through_holding(
+                    model, p, track, d, i, d_level, d_error
+                )
+                d_deviation, d_gain, d_surprises = (
+                    d_deviation + d_held,
+                    d_gain + d_more_gain,
+                    splat(0.0),
+                )
+            d_centre -= d_deviation * reach
+            if gap != 0:
+                d_log_reach -= d_deviation * (track.adjusted[i] - track.level[i - 1] - deviation)
+                d_alpha += d_log_reach * gap / reach
+        d_error += d_deviation
+        d_adjusted = d_error + d_left
+        d_alpha += _through_gain(p, d_gain, gap)
+
+        # The observation's own term.
+        factor = where(track.residual[i] > 0.0, evening[0], evening[1])
+        even, variance = factor * track.residual[i], p.nu * p.chi2 * track.variance[i]
+        d_even = (p.nu + 1.0) * even / (variance + even * even)
+        d_residual, d_log_variance = d_even * factor, 0.5 - 0.5 * d_even * even
+        d_global, d_local_term = d_residual * track.global_weight[i], d_residual * reach
+        d_gamma -= d_global
+        d_lambda -= d_local_term * local
+        d_ar -= d_residual * fade * track.error[i - 1]
+        if model.has_gauge:
+            size, usual_size, unrest = track.size[i - 1], track.usual_size[i - 1], track.unrest[i]
+            d_skew += d_residual * (eq.OFFSET_PER_SKEW * size - absolute(even))
+            d_ratio = 2.0 * d_log_variance * p.kappa * unrest
+            d_ratio /= eq.swell(p.kappa, unrest) * size * usual_size
+            d_size += d_residual * eq.OFFSET_PER_SKEW * p.skew + d_ratio * usual_size
+            d_usual -= d_ratio * size
+        if gap != 0:
+            d_alpha -= (d_global * p.gamma + d_local_term * p.lambda_ * local) * gap / reach
+            d_alpha += d_log_variance * 2.0 * p.alpha * gap / (1.0 + p.alpha * p.alpha * gap)
+
+        # On to the states before it, and its factor.
+        d_level -= d_error + d_residual
+        d_local = d_local * (1.0 - p.beta) - d_local_term * p.lambda_
+        d_error = -d_residual * fade * p.ar
+        level_share = 1.0 - p.phi * p.phi / track.shape[i]
+        d_log_level = d_log_variance * 2.0 * p.tau * level_share - d_global * p.gamma * p.rho
+        d_log_factor = 1.0 - (d_adjusted + d_residual) * track.adjusted[i] - d_surprises
         if not model.errors_scale_with_season:
             d_log_factor -= 2.0 * d_log_variance
         _spread(model, d, i, d_log_factor)
 
-    d_log_level += d.states.level * track.level[0]
+    d_log_level += d_level * track.level[0]
     d.p.l1 = st.first_spread(model, p) * d_log_level
-    d.p.alpha -= model.first_spread * p.l1 * d_log_level
+    d.p.alpha, d.p.beta = d_alpha - model.first_spread * p.l1 * d_log_level, d_beta
+    d.p.gamma, d.p.lambda_, d.p.ar, d.p.skew = d_gamma, d_lambda, d_ar, d_skew
     _spread(model, d, 0, -d_log_level)
 
 
 @inline
-def _through_seasons(
-    model: Model, p: Parameters, track: Track, d: Gradient, i: int, d_log_level: Lanes
-) -> Lanes:
-    """Undo `advance_season`, and the level's log. Returns the derivative by the value left."""
-    d_left = splat(0.0)
+def _through_seasons(model: Model, p: Parameters, track: Track, d: Gradient, i: int) -> Lanes:
+    """Undo the seasons' updates. Returns the sum of the derivatives by their surprises."""
+    total = splat(0.0)
     for j in range(model.n_periods):
         k = i * model.n_periods + j
-        slot, recurring = model.slot[k], track.recurring[k]
-        d.p.zeta[j] += d.states.seasons[slot] * track.surprise[k]
-        d_surprise = d.states.seasons[slot] * p.zeta[j]
-        d_value = d_surprise / (track.left[i] + recurring)
-        d_left += d_value
-        d_log_level -= d_surprise
-        d_before = splat(0.0)
-        if not st.is_nothing(track.excess[i]):
-            d_now, d_before = _through_confirmation(track.excess[i], recurring, d_value)
-            d.states.excess += d.states.slot_excess[slot] + d_now
-        d.states.slot_excess[slot] = d_before
-    d.states.level += d_log_level / track.level[i]
-    return d_left
+        d_season = d.seasons[model.slot[k]]
+        d.p.zeta[j] += d_season * track.surprise[k]
+        total += d_season * p.zeta[j]
+    return total
 
 
 @inline
-def _through_advance(
-    model: Model, p: Parameters, track: Track, d: Gradient, i: int, d_left: Lanes
-) -> Lanes:
-    """Undo `advance`. Returns the derivative by the adjusted value."""
-    gap, error, d_level, d_local = model.gap[i], track.error[i], d.states.level, d.states.local
-    gain, d_move = st.level_gain(p, gap), d_local * p.beta * eq.fade(gap)
-    d.p.beta += d_local * (eq.fade(gap) * gain * error - track.local[i - 1])
-    d.states.local = d_local * (1.0 - p.beta)
-    d_centre = model.recent_rate[i] * d.states.centre
-    d.states.centre -= d_centre
-    d_centre = st.per_reach(p, d_centre, gap)
-    d_error = d.states.error + d_move * gain + d_centre
-    d_gain, d_adjusted = (d_move + d_level) * error, d_error + gain * d_level + d_left
-    d.states.level = d_level * (1.0 - gain) - d_error
-    d_log_reach = -d_centre * error
-
-    if model.has_gauge:
-        centre, reach = track.centre[i - 1], eq.reach(p, gap)
-        deviation = track.adjusted[i] - st.expected_value(p, track.level[i - 1], centre, gap)
-        size = absolute(deviation)
-        d_recent = model.recent_rate[i] * d.states.size
-        d_usual = model.usual_rate[i] * d.states.usual_size
-        d.states.size -= d_recent
-        d.states.usual_size -= d_usual
-        d_size, d_excess = st.per_reach(p, d_recent + d_usual, gap), d.states.excess
-        d_deviation, d.states.excess = where(deviation > 0.0, d_size, -d_size), splat(0.0)
-
-        if not st.is_nothing(track.excess[i]):
-            limit = reach * p.bound * track.size[i - 1]
-            confirmed = st.confirmed_part(track.excess[i], track.excess[i - 1])
-            d_carried, smoothed = d_level + d_left, 1.0 - p.step_share
-            d.p.step_share += confirmed * (d_carried * (1.0 - gain) - d_error)
-            d_gain += d_left * smoothed * confirmed
-            d_confirmed = d_carried * st.confirmed_gain(p, gain) + d_error * smoothed
-            d_now, d.states.excess = _through_confirmation(track.excess[i], confirmed, d_confirmed)
-            d_excess += d_now - d_adjusted - d_deviation
-
-            share = st.believed_share(deviation, limit)
-            d_log_limit = where(size > limit, -2.0 * d_excess * share * deviation, 0.0)
-            d_deviation += where(size > limit, d_excess * (1.0 + share), 0.0)
-            d.p.bound += d_log_limit / p.bound
-            d.states.size += d_log_limit / track.size[i - 1]
-            d_log_reach += d_log_limit
-            size = size * share
-        d_log_reach -= d_size * size + d_deviation * reach * centre
-        d.states.centre -= d_deviation * reach
-        d.states.level -= d_deviation
-        d_adjusted += d_deviation
-
-    d.p.alpha += _through_gain(p, d_gain, gap)
-    if gap != 0:
-        d.p.alpha += st.per_reach(p, d_log_reach * gap, gap)
-    return d_adjusted
+def _through_holding(
+    model: Model, p: Parameters, track: Track, d: Gradient, i: int, d_level: Lanes, d_error: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Undo `hold_back`. Returns derivatives by the value left, the deviation and the gain."""
+    verdicts, gain = track.verdicts, st.level_gain(p, model.gap[i])
+    d_left = d_deviation = splat(0.0)
+    for j in range(model.n_periods):
+        k = i * model.n_periods + j
+        d_value = d.seasons[model.slot[k]] * p.zeta[j] / seasonal_value(track, i, k)
+        d_left += d_value
+        d_deviation += verdicts.recurring[k] * d_value
+    confirmed, smoothed = verdicts.confirmed[i] * track.deviation[i], 1.0 - p.step_share
+    d.p.step_share += confirmed * (d_level - d_error + d_left * (1.0 - gain))
+    d_confirmed = d_level * p.step_share + d_error * smoothed + d_left * st.confirmed_gain(p, gain)
+    d_deviation += verdicts.confirmed[i] * d_confirmed - verdicts.excess[i] * (d_error + d_left)
+    return d_left, d_deviation, d_left * smoothed * confirmed
 
 
 @inline
 def _through_gain(p: Parameters, d_gain: Lanes, gap: float) -> Lanes:
     """Undo `level_gain`. Returns the derivative by α."""
     return d_gain if gap == 0 else d_gain * (1.0 + gap) / (eq.reach(p, gap) * eq.reach(p, gap))
-
-
-@inline
-def _through_confirmation(
-    excess: Lanes, confirmed: Lanes, d_confirmed: Lanes
-) -> tuple[Lanes, Lanes]:
-    """Pass a derivative on to whichever was the smaller: this excess, or the one before."""
-    d_confirmed = where(absolute(confirmed) > 0.0, d_confirmed, 0.0)
-    in_full = absolute(confirmed) >= absolute(excess)
-    return where(in_full, d_confirmed, 0.0), where(in_full, 0.0, st.CONFIRMING * d_confirmed)
-
-
-@inline
-def _through_forecast(
-    model: Model, p: Parameters, track: Track, d: Gradient, i: int, evening: tuple[Lanes, Lanes]
-) -> tuple[Lanes, Lanes, Lanes]:
-    """Undo the observation's term in the likelihood.
-
-    Returns the derivatives by its residual, by its log variance and by the last log level.
-    """
-    gap, shape, local, size = model.gap[i], track.shape[i], track.local[i - 1], track.size[i - 1]
-    factor = where(track.residual[i] > 0.0, evening[0], evening[1])
-    error, variance = factor * track.residual[i], p.nu * p.chi2 * shape * track.stretch[i]
-    d_error = (p.nu + 1.0) * error / (variance + error * error)
-    d_residual, d_log_variance = d_error * factor, 0.5 - 0.5 * d_error * error
-
-    d_global, d_local_term = -d_residual * track.global_weight[i], -d_residual * eq.reach(p, gap)
-    d.p.gamma += d_global
-    d.p.lambda_ += d_local_term * local
-    d.p.ar -= d_residual * eq.fade(gap) * track.error[i - 1]
-    d.states.level -= d_residual
-    d.states.local += d_local_term * p.lambda_
-    d.states.error = -d_residual * eq.fade(gap) * p.ar
-    if model.has_gauge:
-        d.p.skew += d_residual * (eq.OFFSET_PER_SKEW * size - absolute(error))
-        unrest, usual_size = track.unrest[i], track.usual_size[i - 1]
-        d_ratio = 2.0 * d_log_variance * p.kappa * unrest
-        d_ratio /= eq.swell(p.kappa, unrest) * size * usual_size
-        d.states.size += d_residual * eq.OFFSET_PER_SKEW * p.skew + d_ratio * usual_size
-        d.states.usual_size -= d_ratio * size
-    if gap != 0:
-        d_trends = d_global * p.gamma + d_local_term * p.lambda_ * local
-        d.p.alpha += d_trends * gap / eq.reach(p, gap)
-        d.p.alpha += d_log_variance * 2.0 * p.alpha * gap / (1.0 + p.alpha * p.alpha * gap)
-    level_share = 1.0 - p.phi * p.phi / shape
-    d_log_level = d_global * p.gamma * p.rho + d_log_variance * 2.0 * p.tau * level_share
-    return d_residual, d_log_variance, d_log_level
 
 
 @inline
@@ -238,6 +203,6 @@ def _clear(values: Rows) -> None:
 def _spread(model: Model, d: Gradient, i: int, d_log_factor: Lanes) -> None:
     """Pass the derivative by step i's log factor on to the seasons and the coefficients."""
     for j in range(model.n_periods):
-        d.states.seasons[model.slot[i * model.n_periods + j]] += d_log_factor
+        d.seasons[model.slot[i * model.n_periods + j]] += d_log_factor
     for entry in range(model.x_start[i], model.x_start[i + 1]):
         d.p.effects[model.x_column[entry]] += model.x_value[entry] * d_log_factor

@@ -8,38 +8,38 @@ from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import states as st
 from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._model.states import States
-from sktime_lsgt._model.structure import Model
+from sktime_lsgt._model.structure import Model, Structure
+from sktime_lsgt._model.verdicts import Verdicts
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import empty_product, exp, log, log_of, multiply
+from sktime_lsgt._numerics.elementary import absolute, empty_product, exp, log, log_of, multiply
 from sktime_lsgt._numerics.lanes import Lanes, splat
 from sktime_lsgt._numerics.records import Record, Rows
+
+_COUNT_ROWS = "factor", "log_mean", "dispersion", "by_log_mean", "by_log_dispersion"
 
 
 class Track(Record):
     """What the forward passes leave behind, with a row for each observation."""
 
     sum_log_factors: Lanes
-    states: States  # After the last observation.
+    verdicts: Verdicts
+    states: States  # The seasons after the last observation.
     adjusted: Rows
-    log_adjusted: Rows
     # The states after each observation.
     level: Rows
     log_level: Rows
     local: Rows
     error: Rows
-    centre: Rows
     size: Rows
     usual_size: Rows
-    excess: Rows
-    # What each observation left for the seasons, and for each period what its season made of it.
-    left: Rows
-    surprise: Rows
-    recurring: Rows
+    surprise: Rows  # For each period, what its season made of the observation.
+    deviation: Rows
+    left: Rows  # What a value that is partly held back left for the seasons.
     # The forecast of each observation but the first, and its error.
     global_weight: Rows
     shape: Rows
     unrest: Rows
-    stretch: Rows  # All of the squared scale but χ² and the shape.
+    variance: Rows  # The squared scale over χ².
     residual: Rows  # About the mode.
     # For counts, in place of all but the level: the forecast, and its log probability's slopes.
     factor: Rows
@@ -49,11 +49,12 @@ class Track(Record):
     by_log_dispersion: Rows
 
 
-def new_track(n_observations: int, n_slots: int, n_periods: int) -> Track:
-    """Allocate a track."""
-    counts = dict.fromkeys(Track.__annotations__, n_observations)
-    counts["surprise"] = counts["recurring"] = n_observations * n_periods
-    return Track(**counts | {"states": st.new_states(n_slots)})
+def new_track(structure: Structure, verdicts: Verdicts) -> Track:
+    """Allocate the rows of the model's likelihood."""
+    n, fields = len(verdicts.excess), Track.__annotations__
+    counts = {name: n * ((name in _COUNT_ROWS) == structure.counts) for name in fields}
+    counts |= {"level": n, "surprise": n * structure.n_zetas}
+    return Track(**counts | {"verdicts": verdicts, "states": st.new_states(structure.n_slots)})
 
 
 @kernel
@@ -63,7 +64,7 @@ def forward(model: Model, p: Parameters, track: Track) -> None:
         _follow_counts(model, p, track)
     else:
         filter_states(model, p, track)
-        _forecast_errors(model, p, track)
+        forecast_errors(model, p, track)
 
 
 @inline
@@ -89,56 +90,84 @@ def _follow_counts(model: Model, p: Parameters, track: Track) -> None:
 @kernel
 def filter_states(model: Model, p: Parameters, track: Track) -> None:
     """Run the states through the observations, in runs within which no season comes back."""
-    states = track.states
+    states, verdicts, n_periods = track.states, track.verdicts, model.n_periods
     st.start(model, p, states, 0)
-    _note_states(track, 0)
-    track.log_level[0] = log(track.level[0])
-    inverse_factor, sum_log_factors = splat(1.0), splat(0.0)
+    level, local, sum_log_factors = states.level, states.local, splat(0.0)
+    track.level[0], track.log_level[0], track.local[0], track.error[0] = (
+        level,
+        log(level),
+        local,
+        0.0,
+    )
+    gauge = states.centre, states.size, states.usual_size
+    track.size[0], track.usual_size[0] = states.size, states.usual_size
     for run in range(len(model.run_start) - 1):
         start, stop = model.run_start[run], model.run_start[run + 1]
         for i in range(start, stop):
-            log_factor = eq.log_factor(model, p, states.seasons, i)
             if len(p.effects):
-                inverse_factor = exp(-log_factor)
-            sum_log_factors += log_factor
-            track.adjusted[i] = model.value[i] * inverse_factor
-            track.log_adjusted[i] = model.log_value[i] - log_factor
-            track.stretch[i] = eq.variance_stretch(model, p, inverse_factor, model.gap[i])
+                log_factor = eq.log_factor(model, p, states.seasons, i)
+                sum_log_factors += log_factor
+                track.adjusted[i] = model.value[i] * exp(-log_factor)
+                track.log_level[i] = model.log_value[i] - log_factor  # Until the level is known.
+            else:
+                track.adjusted[i] = model.value[i]
         for i in range(start, stop):
-            track.left[i] = st.advance(model, p, states, i, track.adjusted[i])
-            _note_states(track, i)
-        for i in range(start, stop):
-            log_level = track.log_level[i] = log(track.level[i])
-            left, excess, log_adjusted = track.left[i], track.excess[i], track.log_adjusted[i]
-            for j in range(model.n_periods):
-                k = i * model.n_periods + j
-                track.surprise[k], track.recurring[k] = st.advance_season(
-                    states, model.slot[k], p.zeta[j], left, excess, log_level, log_adjusted
+            gap, believed = model.gap[i], track.adjusted[i]
+            gain, error, carried = st.level_gain(p, gap), believed - level, splat(0.0)
+            deviation = track.deviation[i] = believed - st.expected_value(p, level, gauge[0], gap)
+            excess = splat(0.0)
+            if verdicts.excess[i] != 0:
+                excess, confirmed = (
+                    verdicts.excess[i] * deviation,
+                    verdicts.confirmed[i] * deviation,
                 )
+                believed, error, carried = st.hold_back(p, gain, level, believed, excess, confirmed)
+                track.left[i] = believed + carried
+            level = track.level[i] = st.next_level(gain, level, believed, carried)
+            local = track.local[i] = st.next_local_trend(p, local, error, gap)
+            if model.has_gauge:
+                gauge = st.next_gauge(model, p, i, gauge, error, absolute(deviation - excess))
+            track.error[i], track.size[i], track.usual_size[i] = error, gauge[1], gauge[2]
+        for i in range(start, stop):
+            log_value = track.log_level[i]
+            log_level = track.log_level[i] = log(track.level[i])
+            for j in range(n_periods):
+                k = i * n_periods + j
+                if verdicts.excess[i] != 0:
+                    log_value = log(seasonal_value(track, i, k))
+                surprise = track.surprise[k] = log_value - log_level
+                states.seasons[model.slot[k]] += p.zeta[j] * surprise
     track.sum_log_factors = sum_log_factors
 
 
 @inline
-def _note_states(track: Track, i: int) -> None:
-    states = track.states
-    track.level[i], track.local[i], track.error[i] = states.level, states.local, states.error
-    track.centre[i], track.excess[i] = states.centre, states.excess
-    track.size[i], track.usual_size[i] = states.size, states.usual_size
+def seasonal_value(track: Track, i: int, k: int) -> Lanes:
+    """Give what a season takes in of a value that is partly held back."""
+    return st.seasonal_value(track.left[i], track.verdicts.recurring[k] * track.deviation[i])
 
 
-@inline
-def _forecast_errors(model: Model, p: Parameters, track: Track) -> None:
-    """Find each one-step error, and the parts of its variance, from the filtered states."""
+@kernel
+def forecast_errors(model: Model, p: Parameters, track: Track) -> None:
+    """Find each one-step error, and its variance, from the filtered states."""
     for i in range(1, len(model.value)):
         gap = model.gap[i]
         weight = track.global_weight[i] = eq.global_weight(p, track.log_level[i - 1], gap)
-        terms = p.gamma * weight + eq.local_trend(p, track.local[i - 1], gap)
-        terms += eq.autoregression(p, track.error[i - 1], gap)
+        terms = eq.terms(p, weight, track.local[i - 1], track.error[i - 1], gap)
         track.residual[i] = residual_without_terms(p, track, i) - terms
     for i in range(1, len(model.value)):
-        track.shape[i] = eq.variance_shape(p.phi, exp(2.0 * p.tau * track.log_level[i - 1]))
+        shape = track.shape[i] = eq.variance_shape(p.phi, exp(2.0 * p.tau * track.log_level[i - 1]))
         track.unrest[i] = eq.unrest(track.size[i - 1], track.usual_size[i - 1])
-        track.stretch[i] *= eq.swell(p.kappa, track.unrest[i])
+        track.variance[i] = shape * stretch(model, p, track, i)
+
+
+@inline
+def stretch(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
+    """Give all of step i's squared scale but χ² and the shape."""
+    swell = eq.swell(p.kappa, track.unrest[i])
+    if model.errors_scale_with_season and model.gap[i] == 0:
+        return swell
+    inverse_factor = track.adjusted[i] * (1.0 / model.value[i])
+    return swell * eq.variance_stretch(model, p, inverse_factor, model.gap[i])
 
 
 @inline
@@ -158,9 +187,8 @@ def negative_log_likelihood(model: Model, p: Parameters, track: Track) -> Lanes:
         return total
     variances, kernels, evening = empty_product(), empty_product(), eq.evening(p)
     for i in range(1, len(track.residual)):
-        variance = p.nu * p.chi2 * track.shape[i] * track.stretch[i]
+        variance = p.nu * p.chi2 * track.variance[i]
         error = eq.evened(track.residual[i], evening)
         variances = multiply(variances, variance)
         kernels = multiply(kernels, variance + error * error)
-    log_kernels = log_of(kernels)
-    return 0.5 * (p.nu * (log_kernels - log_of(variances)) + log_kernels) + track.sum_log_factors
+    return eq.misfit(p, log_of(variances), log_of(kernels)) + track.sum_log_factors

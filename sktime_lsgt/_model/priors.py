@@ -10,12 +10,11 @@ from sktime_lsgt._numerics.records import Floats, Pair, Record
 GRID_SIZE = 30
 RHO_LOW, RHO_HIGH = -0.5, 1.0
 RHO_STEP = (RHO_HIGH - RHO_LOW) / (GRID_SIZE - 1)
-UNIT_STEP = 1 / (GRID_SIZE - 1)  # The grids of tau and phi span [0, 1].
-NU_LOW, NU_HIGH, NU_GRID_SIZE = 1.6, 1000.0, 9
-KAPPA_GRID_SIZE, KAPPA_STEP = 10, 0.1
-KAPPAS = KAPPA_STEP * np.arange(KAPPA_GRID_SIZE)
+NU_LOW, NU_HIGH, PAPERS_NU_POINTS = 1.6, 1000.0, 9
+LARGEST_KAPPA = 0.9
 AR_RANGE, SKEW_RANGE = (-1.0, 1.0), (-0.9, 0.9)
 LEAST_BOUND = 3.0
+HALF_SLACK = 0.02  # With an AR term, the `slack` at which the prior has fallen by half.
 # Beta priors of the bound's share of its range, and of the step share.
 BOUND_SHAPES, STEP_SHAPES = (1.0, 1.5), (3.0, 1.0)
 
@@ -38,6 +37,8 @@ class Priors(Record):
     l1: Pair = (0.0, 1.0)
     log_anchor: Pair = (0.0, 1.0)
     log_dispersion: Pair = (0.0, 1.0)
+    inverse_nu: Pair = (0.0, np.inf)
+    kappa: Pair = (0.0, np.inf)
     # The prior of γ is that of the global trend at this level.
     trend_level: float = 1.0
     gamma_centre: float = 0.0
@@ -54,40 +55,18 @@ class Priors(Record):
     s_seasonal: float = 1.0
     s_regression: float = 0.1
     learnt_scales: Floats = np.empty(0)  # Each above zero replaces its group's horseshoe.
-    log_nu_prior: Floats = np.zeros(NU_GRID_SIZE)
-    log_kappa_prior: Floats = np.zeros(KAPPA_GRID_SIZE)
+    nu_points: int = GRID_SIZE  # A long series would never step between as few as the paper's.
     horseshoe: bool = True
     heteroscedastic: bool = True
     pseudo_count: float = 1.0
     pseudo_square: float = 1.0
 
 
-class Grids(Record):
-    """ρ's prior, and the candidates for ν with the constants of their densities."""
-
-    log_rho_prior: Floats
-    nu: Floats
-    log_normaliser: Floats
-    # Scales at which all candidates have the same 80 % quantile.
-    matched_chi2: Floats
-
-
 @functools.cache
-def grids() -> Grids:
-    """Tabulate the grids."""
-    nu = _nu_candidates()
-    return Grids(
-        log_rho_prior=-np.log1p(np.linspace(RHO_LOW, RHO_HIGH, GRID_SIZE) ** 2),
-        nu=nu,
-        log_normaliser=_log_normaliser(nu),
-        matched_chi2=special.stdtrit(nu, 0.8) ** -2,
-    )
-
-
-def _nu_candidates() -> Floats:
-    """Space the candidates so that neighbours are equally far apart in symmetric KL divergence."""
-    position = np.linspace(0.0, 1.0, NU_GRID_SIZE)
-    inverse = np.linspace(1 / NU_LOW, 1 / NU_HIGH, NU_GRID_SIZE)
+def nu_grid(n_points: int) -> Floats:
+    """Space values of ν so that neighbours are equally far apart in symmetric KL divergence."""
+    position = np.linspace(0.0, 1.0, n_points)
+    inverse = np.linspace(1 / NU_LOW, 1 / NU_HIGH, n_points)
     for _ in range(60):
         # The root of the divergence is nearly a distance: resample the curve by its length.
         length = np.append(0.0, np.cumsum(np.sqrt(_neighbour_divergence(1 / inverse))))
@@ -95,7 +74,8 @@ def _nu_candidates() -> Floats:
     return 1 / inverse
 
 
-def _log_normaliser(nu: Floats) -> Floats:
+def log_normaliser(nu: Floats) -> Floats:
+    """Give the constant of Student's log density."""
     return special.gammaln((nu + 1) / 2) - special.gammaln(nu / 2) - np.log(np.pi * nu) / 2
 
 
@@ -103,6 +83,6 @@ def _neighbour_divergence(nu: Floats) -> Floats:
     """Integrate (p - q) log(p / q) by the midpoint rule in asinh(x), which tames the tails."""
     step = 0.1
     u = np.arange(step / 2, 40, step)[:, None]
-    log_density = _log_normaliser(nu) - (nu + 1) / 2 * np.log1p(np.sinh(u) ** 2 / nu)
+    log_density = log_normaliser(nu) - (nu + 1) / 2 * np.log1p(np.sinh(u) ** 2 / nu)
     integrand = np.diff(np.exp(log_density)) * np.diff(log_density) * np.cosh(u)
     return 2 * step * integrand.sum(axis=0)

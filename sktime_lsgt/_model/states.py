@@ -2,6 +2,7 @@
 
 The updates are written for the adjusted value y / s, as the `equations` are. They depend on no
 parameter of the trends or of the errors' distribution, which is what the Gibbs steps rest on.
+`advance` judges each value afresh; the likelihood takes its `Verdicts` as given.
 """
 
 from sktime_lsgt._model import equations as eq
@@ -16,6 +17,7 @@ from sktime_lsgt._numerics.records import OwnLanes, Record, Rows
 _LEAST_SHARE = 1e-3
 # Above one, so that a step is confirmed in full whichever of its first two values is the further.
 CONFIRMING = 1.5
+Reading = tuple[Lanes, Lanes, Lanes]  # The gauge's centre, size and usual size.
 
 
 class States(Record):
@@ -116,33 +118,60 @@ def expected_value(p: Parameters, level: Lanes, centre: Lanes, gap: float) -> La
 
 
 @inline
+def hold_back(
+    p: Parameters, gain: Lanes, level: Lanes, adjusted: Lanes, excess: Lanes, confirmed: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Give the value believed at once, the error to smooth, and the level's further move."""
+    believed = where(
+        absolute(excess) > 0.0, maximum(adjusted - excess, _LEAST_SHARE * level), adjusted
+    )
+    largest_fall = (1.0 - _LEAST_SHARE) * minimum(believed, level)
+    carried = maximum(confirmed_gain(p, gain) * confirmed, -largest_fall)
+    return believed, believed - level + (1.0 - p.step_share) * confirmed, carried
+
+
+@inline
+def next_level(gain: Lanes, level: Lanes, believed: Lanes, carried: Lanes) -> Lanes:
+    """Smooth the level, and add what a confirmed excess carries."""
+    return gain * believed + carried + (1.0 - gain) * level
+
+
+@inline
+def next_gauge(
+    model: Model, p: Parameters, i: int, gauge: Reading, error: Lanes, size: Lanes
+) -> Reading:
+    """Move the gauge towards step i's error, and the size of its believed deviation."""
+    gap, recent, usual = model.gap[i], model.recent_rate[i], model.usual_rate[i]
+    size = per_reach(p, size, gap) + model.least_size
+    return (
+        gauge[0] + recent * (per_reach(p, error, gap) - gauge[0]),
+        gauge[1] + recent * (size - gauge[1]),
+        gauge[2] + usual * (size - gauge[2]),
+    )
+
+
+@inline
 def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes) -> Lanes:
-    """Move all but the seasons past step i. Returns the value that is left for the seasons.
+    """Judge step i, and move all but the seasons past it. Returns the value left for the seasons.
 
     That value holds a confirmed excess only as far as the level has moved with it.
     """
     gap, level, gain = model.gap[i], states.level, level_gain(p, model.gap[i])
     believed, error, carried = adjusted, adjusted - level, splat(0.0)
     if model.has_gauge:
-        expected = expected_value(p, level, states.centre, gap)
-        deviation, limit = adjusted - expected, eq.reach(p, gap) * p.bound * states.size
+        deviation = adjusted - expected_value(p, level, states.centre, gap)
+        limit = eq.reach(p, gap) * p.bound * states.size
         size, excess = absolute(deviation), splat(0.0)
         if model.holds_back and not everywhere(size <= limit):
             ordinary = deviation * believed_share(deviation, limit)
-            believed = maximum(expected + ordinary, _LEAST_SHARE * level)
-            believed = where(size > limit, believed, adjusted)
             excess = where(size > limit, deviation - ordinary, 0.0)
             confirmed = confirmed_part(excess, states.excess)
-            largest_fall = (1.0 - _LEAST_SHARE) * minimum(believed, level)
-            carried = maximum(confirmed_gain(p, gain) * confirmed, -largest_fall)
-            error = believed - level + (1.0 - p.step_share) * confirmed
+            believed, error, carried = hold_back(p, gain, level, adjusted, excess, confirmed)
             size = absolute(ordinary)
-        size = per_reach(p, size, gap) + model.least_size
-        states.centre += model.recent_rate[i] * (per_reach(p, error, gap) - states.centre)
-        states.size += model.recent_rate[i] * (size - states.size)
-        states.usual_size += model.usual_rate[i] * (size - states.usual_size)
+        gauge = states.centre, states.size, states.usual_size
+        states.centre, states.size, states.usual_size = next_gauge(model, p, i, gauge, error, size)
         states.excess = excess
-    states.level, states.error = gain * believed + (1.0 - gain) * level + carried, error
+    states.level, states.error = next_level(gain, level, believed, carried), error
     states.local = next_local_trend(p, states.local, error, gap)
     return believed + carried
 
@@ -181,6 +210,12 @@ def is_nothing(excess: Lanes) -> bool:
 
 
 @inline
+def seasonal_value(left: Lanes, recurring: Lanes) -> Lanes:
+    """Give the value that a season takes in."""
+    return maximum(left + recurring, _LEAST_SHARE * left)
+
+
+@inline
 def advance_season(
     states: States,
     slot: int,
@@ -197,7 +232,7 @@ def advance_season(
     recurring, log_value = splat(0.0), log_adjusted
     if not is_nothing(excess):
         recurring = confirmed_part(excess, states.slot_excess[slot])
-        log_value = log(maximum(left + recurring, _LEAST_SHARE * left))
+        log_value = log(seasonal_value(left, recurring))
     states.seasons[slot] += zeta * (log_value - log_level)
     states.slot_excess[slot] = excess
     return log_value - log_level, recurring

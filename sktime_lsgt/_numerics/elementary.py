@@ -6,7 +6,7 @@ Each is accurate to about 2e-11.
 import math
 
 from sktime_lsgt._numerics.compile import inline
-from sktime_lsgt._numerics.lanes import Lanes, from_bits, splat, to_bits, where
+from sktime_lsgt._numerics.lanes import WIDTH, Lanes, from_bits, lane, splat, to_bits, where
 
 _LOG_2 = math.log(2)
 _MANTISSA_BITS = 52
@@ -43,6 +43,15 @@ def minimum(a: Lanes, b: Lanes | float) -> Lanes:
 def absolute(x: Lanes) -> Lanes:
     """Drop the sign."""
     return from_bits(to_bits(x) & _MAGNITUDE_MASK)
+
+
+@inline
+def average(x: Lanes) -> float:
+    """Average over the lanes."""
+    total = 0.0
+    for index in range(WIDTH):
+        total += lane(x, index)
+    return total / WIDTH
 
 
 @inline

@@ -5,6 +5,7 @@ and to call, and its fields cannot be assigned. A `Record` is a C struct instead
 fields are NumPy arrays; in a kernel `record.alpha` is `Lanes`, and so is `record.level[t]`.
 """
 
+import ctypes
 import functools
 import struct
 from typing import Annotated, Any, ClassVar, Self
@@ -31,8 +32,14 @@ _CACHE_LINE = 64
 def rows(count: int) -> Rows:
     """Allocate rows of zeros, each within one cache line."""
     raw = np.zeros((count + 1) * WIDTH)
-    start = -raw.ctypes.data % _CACHE_LINE // raw.itemsize
-    return raw[start : start + count * WIDTH].reshape(count, WIDTH)
+    return np.ndarray((count, WIDTH), np.float64, raw, -_find_address(raw) % _CACHE_LINE)
+
+
+def _find_address(array: np.ndarray) -> int:
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))  # Three times as quick.
+    except (TypeError, ValueError):  # It is read-only, or empty.
+        return array.ctypes.data
 
 
 _FIELD_TYPES = {
@@ -70,50 +77,56 @@ class Record:
     """
 
     _numba_type_: RecordType
+    _address: int
     _block: Rows  # The struct, and then the rows that were given as a count.
     _places: dict[str, Any]  # Where the arrays lie in the block. Few are ever read from Python.
     _fields: ClassVar[dict[str, tuple[Any, int]]]  # The type, or None for a record, and first word.
     _struct: ClassVar[struct.Struct]
+    _lanes: ClassVar[dict[str, int]]  # They come first, so each fills a row.
+    _others: ClassVar[list[tuple[str, Any]]]
 
     def __init_subclass__(cls) -> None:
-        cls._fields, layout = {}, "="
-        for name, annotation in cls.__annotations__.items():
+        cls._fields, layout, fields = {}, "=", cls.__annotations__.items()
+        for name, annotation in fields:
             cls._fields[name] = _FIELD_TYPES.get(annotation), struct.calcsize(layout) // 8
             layout += _PACKING.get(annotation, "q8x")
         cls._struct = struct.Struct(layout)
+        cls._lanes = {name: k for k, (name, kind) in enumerate(fields) if kind is Lanes}
+        cls._others = [(name, kind) for name, kind in fields if kind is not Lanes]
 
     def __init__(self, **values: Any) -> None:
-        own, annotations = self.__dict__, type(self).__annotations__
-        end = -(-self._struct.size // _CACHE_LINE)
-        counts = [x for k, x in values.items() if type(x) is int and annotations.get(k) is Rows]
-        block = own["_block"] = rows(end + sum(counts))
-        address = own["_address"] = block.ctypes.data
-        words, variant, places = list[Any](), list[Any](), own.setdefault("_places", {})
-        for name, (kind, at) in self._fields.items():
-            annotation = annotations[name]
-            if annotation is Lanes:  # They come first, so each fills a row.
-                places[name] = at // WIDTH
-                continue
-            if annotation is OwnLanes:
-                words += address, at // WIDTH
-                places[name] = slice(at // WIDTH)
+        own, places, end = (
+            self.__dict__,
+            dict[str, Any](self._lanes),
+            -(-self._struct.size // _CACHE_LINE),
+        )
+        for name, kind in self._others:
+            if kind is Rows and type(count := values.get(name)) is int:
+                places[name] = slice(end, end := end + count)
+            elif kind is OwnLanes:
+                places[name] = slice(0, len(self._lanes))
+        block = own["_block"] = rows(end)
+        address, own["_places"] = own.setdefault("_address", _find_address(block)), places
+        words: list[Any] = []
+        variant: list[Any] = []
+        for name, kind in self._others:
+            if place := places.get(name):
+                words += address + place.start * _CACHE_LINE, place.stop - place.start
                 continue
             value = values[name] if name in values else getattr(self, name)
-            if annotation is Rows and type(value) is int:
-                words += address + end * _CACHE_LINE, value
-                places[name] = slice(end, end := end + value)
-                continue
-            if isinstance(kind, SpanType):
-                value = np.ascontiguousarray(value, "i8" if annotation is Ints else "f8")
-                words += value.ctypes.data, value.size // (WIDTH if annotation is Rows else 1)
-            elif kind is None:
+            if kind is float:
+                words.append(value)
+            elif kind is Floats or kind is Ints or kind is Rows:
+                value = np.ascontiguousarray(value, np.int64 if kind is Ints else np.float64)
+                words += _find_address(value), value.size // WIDTH if kind is Rows else value.size
+            elif kind is Pair:
+                words += value
+            elif isinstance(value, Record):
                 words.append(value._address)
                 variant.append((name, value._numba_type_))
-            elif annotation is Pair:
-                words += value
             else:
-                words.append(value if annotation is float else int(value))
-                if annotation is Switch:
+                words.append(int(value))
+                if kind is Switch:
                     variant.append((name, bool(value)))
             own[name] = value  # Also keeps alive what the struct points to.
         self._struct.pack_into(block.data, 0, *words)

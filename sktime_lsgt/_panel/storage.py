@@ -15,7 +15,7 @@ from sktime_lsgt._panel.panel import Panel, list_cells
 from sktime_lsgt._series import storage as series
 from sktime_lsgt._series.storage import Stored
 
-FORMAT = 3
+FORMAT = 4
 # The parameters that some released forecasters lack, and their defaults.
 _LATER_PARAMETERS = {
     "robust": True,

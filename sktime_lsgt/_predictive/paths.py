@@ -11,6 +11,7 @@ from sktime_lsgt._model.states import new_states
 from sktime_lsgt._model.structure import Structure, lay_out
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.order import median, select
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.variates import Stream, seed_rows
 from sktime_lsgt._predictive.records import (
@@ -29,6 +30,11 @@ _FLOOR, _CEILING = 1e-6, 1e30
 CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
 # Of the paths on each side. Under heavy tails, these few would decide a plain mean.
 _TAMED_SHARE = 0.005
+# A saved model keeps its forecasts. Those of formats 1 to 3 are of edition 1: their paths are not
+# tamed, and their draws are dealt in another order.
+EDITION = 2
+# A level that errors have thrown up would widen the next errors, and so on without end.
+_HEADROOM = np.log(2)
 _PATHS = "origin", "path", "twin"
 _FEW_DRAWS = 64  # Enough for a median of what the data all but fixes.
 
@@ -39,9 +45,8 @@ def quantile_ranks(levels: Floats, n_paths: int) -> Ints:
 
 
 def quantiles(levels: list[float], paths: Floats) -> Floats:
-    """Invert the distribution function of steps × paths, which it sorts. Gives steps × levels."""
-    paths.sort(axis=1)  # Quicker than a partition at several ranks.
-    return paths[:, quantile_ranks(np.array(levels), paths.shape[1])]
+    """Invert the distribution function of steps × paths, as steps × levels."""
+    return select(paths, quantile_ranks(np.array(levels), paths.shape[1]))
 
 
 def steady_mean(paths: Floats) -> Floats:
@@ -68,6 +73,7 @@ class Predictor(NamedTuple):
     seed: list[int]
     mean_level: float = 1.0
     false_trend: float = 0.0
+    edition: int = EDITION
 
     def paths(self, steps: Ints, n_paths: int, quantity: int = VALUE) -> Floats:
         """Report a quantity at rising `steps`, as steps × paths."""
@@ -80,7 +86,8 @@ class Predictor(NamedTuple):
         self, summary: Callable[[Floats], Floats], steps: Ints, n_paths: int, quantity: int = VALUE
     ) -> Floats:
         """Summarise each step's paths, a block of steps at a time."""
-        blocks = np.array_split(steps, 1 + len(steps) * n_paths // CELLS_AT_ONCE)
+        size = max(CELLS_AT_ONCE // n_paths, 1)
+        blocks = (steps[first : first + size] for first in range(0, len(steps), size))
         return np.concatenate([summary(self.paths(each, n_paths, quantity)) for each in blocks])
 
     def by_chain(self, steps: Ints, n_each: int) -> Floats:
@@ -110,7 +117,7 @@ class Predictor(NamedTuple):
         """
         n_errors = max(int(np.count_nonzero(~np.isnan(self.values))) - 1, 1)
         sums = self._walk(TRENDS, self._last_step, self._evenly(_FEW_DRAWS))[0]
-        fitted, taken = (np.median(sums, axis=(0, 2)) / n_errors).tolist()
+        fitted, taken = (median(sums[:, k].ravel()) / n_errors for k in range(2))
         return fitted - sorted([expected, fitted, taken])[1]
 
     @property
@@ -138,7 +145,8 @@ class Predictor(NamedTuple):
         row[steps] = np.arange(len(steps))
 
         dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
-        n_entries, by_lane = len(dealt), self._repeats_draws()
+        n_entries, by_lane = len(dealt), self.edition > 1 or self._repeats_draws()
+        # A draw that comes again in its lane can skip the history.
         trace = to_trace(self.draws, dealt.reshape(WIDTH, -1).T if by_lane else dealt)
         is_fresh = np.ones(n_entries, np.int64)
         if by_lane and steps[0] >= n_known:
@@ -151,6 +159,7 @@ class Predictor(NamedTuple):
             periods=[basis.period for basis in self.structure.seasons],
             false_trend=self.false_trend,
             log_mean_level=np.log(self.mean_level),
+            headroom=_HEADROOM if self.edition > 1 else np.inf,
             floor=_FLOOR * np.nanmin(self.values),
             ceiling=_CEILING * np.nanmax(self.values),
             trace=trace,
@@ -171,7 +180,7 @@ class Predictor(NamedTuple):
         return out
 
     def _repeats_draws(self) -> bool:
-        """Tell whether a short run has repeated its draws. A repeat can then skip the history."""
+        """Tell whether a short run of edition 1 has repeated its draws."""
         redrawn = self.draws["log_dispersion" if self.structure.counts else "chi2"]
         return bool((redrawn[:, 1:] == redrawn[:, :-1]).all(axis=0).any())
 

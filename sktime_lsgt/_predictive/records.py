@@ -19,6 +19,7 @@ class Path(Record):
     """Where one path in each lane stands."""
 
     log_level: Lanes
+    peak: Lanes  # The highest log level in the data, carried on by the global trend.
     held: Lanes  # What was held back of the last value.
     # The level's largest step in the data, and the size of the runner-up.
     largest_step: Lanes
@@ -43,6 +44,7 @@ class Walk(Record):
     # The part of the global trend at the mean level that paths do not carry on.
     false_trend: float
     log_mean_level: float
+    headroom: float  # How far above its `peak` a path's log level still widens its errors.
     floor: float
     ceiling: float
     trace: Trace

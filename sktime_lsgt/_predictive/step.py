@@ -6,7 +6,7 @@ from sktime_lsgt._model import states as st
 from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import absolute, clip, exp, log
+from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, minimum
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
 from sktime_lsgt._predictive.records import (
     GLOBAL_TREND,
@@ -67,7 +67,8 @@ def predict(
     if i <= walk.first:  # The first observation sets the level: no trend leads to it.
         global_trend = local_trend = splat(0.0)
     factor = exp(eq.log_factor(model, p, states.seasons, i))
-    variance = p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * path.log_level))
+    log_level = minimum(path.log_level, path.peak + walk.headroom)
+    variance = p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
     variance *= eq.variance_stretch(model, p, 1.0 / factor, gap)
     scale = sqrt(variance * eq.swell(p.kappa, eq.unrest(states.size, states.usual_size)))
     mean = states.level + global_trend + local_trend + autoregression + lasting

@@ -38,6 +38,7 @@ def _follow_history(walk: Walk, entry: int) -> None:
     states = path.states
     st.start(model, p, states, walk.first)
     path.log_level, fitted, taken = log(states.level), splat(0.0), splat(0.0)
+    path.peak = path.log_level
     path.drift = path.held = path.largest_step = path.second_step = none = splat(0.0)
     for i in range(walk.n_known):
         wanted = walk.row[i] != UNWANTED
@@ -66,6 +67,7 @@ def _follow_history(walk: Walk, entry: int) -> None:
                 step.advance(walk, path, i, adjusted)
                 if walk.quantity == HELD_SHARE:
                     held_share = where(absolute(path.held) > 0.0, path.held / deviation, 0.0)
+            path.peak = maximum(path.peak, path.log_level)
         if wanted and walk.quantity == TRENDS:
             step.report(walk, i, 2 * entry, fitted)
             step.report(walk, i, 2 * entry + 1, taken)
@@ -90,9 +92,11 @@ def _advance_trends(walk: Walk, i: int, adjusted: Lanes) -> tuple[Lanes, Lanes]:
     path.second_step = maximum(minimum(size, largest), path.second_step)
     path.largest_step = where(size > largest, move, path.largest_step)
     # Had the step come as errors, the short-term terms would have explained their share of it.
-    unexplained = 1.0 - p.ar - p.lambda_ * p.alpha
     recurring_step = move - (_break(path) - last_break)
-    taken = undrifted * (states.error - short_term) + unexplained * recurring_step
+    taken = (
+        undrifted * (states.error - short_term)
+        + eq.slack(p.alpha, p.lambda_, p.ar) * recurring_step
+    )
     return undrifted * fitted, taken
 
 
@@ -105,6 +109,7 @@ def _break(path: Path) -> Lanes:
 @kernel
 def _copy_path(source: Path, target: Path) -> None:
     target.log_level, target.drift, target.held = source.log_level, source.drift, source.held
+    target.peak = source.peak
     for k in range(len(source.states.scalars)):
         target.states.scalars[k] = source.states.scalars[k]
     for slot in range(len(source.states.seasons)):
@@ -129,6 +134,8 @@ def _simulate(walk: Walk, entry: int) -> None:
     for i in range(walk.n_known, len(walk.row)):
         error, crossed = step.draw_error(walk)
         memory = memory * _SKEW_MEMORY if memory > 1e-30 else 0.0  # Denormal numbers are slow.
+        growth = (p.gamma - false_gamma) * exp((p.rho - 1.0) * path.peak)
+        path.peak = twin.peak = path.peak + clip(growth, 0.0, 1.0)
         for side in range(2):
             each, sign = (twin, -1.0) if side else (path, 1.0)
             skewed = step.with_skew(p, sign * error, crossed)

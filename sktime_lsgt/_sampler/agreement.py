@@ -5,7 +5,19 @@ import numpy as np
 from sktime_lsgt._model.draws import Draws
 
 MIN_DRAWS = 4
+_LONGEST_MEMORY = 14.0  # In draws.
+_READABLE_ODDS = 0.14  # About an R-hat of 1.07.
 _LEVELS = np.array([0.2, 0.3, 0.5, 0.7, 0.8])
+
+
+def mixes_slowly(draws: Draws) -> bool:
+    """Tell whether the half-chains differ more than a short memory would explain.
+
+    The odds of the `disagreement` are about the chains' memory over a half-chain's length.
+    """
+    n_draws = draws["alpha"].shape[1]
+    odds = max(_LONGEST_MEMORY / (n_draws / 2), _READABLE_ODDS)
+    return disagreement(draws) > odds / (1 + odds)
 
 
 def disagreement(draws: Draws) -> float:

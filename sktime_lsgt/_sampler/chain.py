@@ -7,8 +7,9 @@ import numpy as np
 from sktime_lsgt._model.gradient import Gradient, new_gradient
 from sktime_lsgt._model.likelihood import Track, new_track
 from sktime_lsgt._model.parameters import Parameters
-from sktime_lsgt._model.priors import GRID_SIZE, Grids, Priors, grids
+from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Model, Structure
+from sktime_lsgt._model.verdicts import Verdicts
 from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
@@ -20,7 +21,6 @@ class Chain(Record):
     priors: Priors
     log_mean_level: float
     log_trend_level: float
-    grids: Grids
     stream: Stream
     p: Parameters
     track: Track
@@ -32,21 +32,23 @@ class Chain(Record):
     group_scale: Floats  # Of the prior on each δ.
     is_learnt: Ints
     # Scratch, with a row for each observation.
-    precision: Rows  # 1/ω², divided by each known part of the error's variance in turn.
-    mean: Rows  # Of the residual, given ω.
+    precision: Rows
+    mean: Rows
     proposed: Rows
     square: Rows
     power: Rows
-    power_ratio: Rows
-    log_weights: Rows  # Scratch, with a row for each grid point.
 
 
 def new_chain(
-    structure: Structure, model: Model, priors: Priors, p: Parameters, stream: Stream
+    structure: Structure,
+    model: Model,
+    verdicts: Verdicts,
+    priors: Priors,
+    p: Parameters,
+    stream: Stream,
 ) -> Chain:
     """Set up chains at the given parameters."""
-    n_observations = len(model.value)
-    track = new_track(n_observations, structure.n_slots, len(structure.seasons))
+    n_observations = 0 if structure.counts else len(model.value)
     scales = np.array(2 * [priors.s_regression] + len(structure.seasons) * [priors.s_seasonal])
     learnt = priors.learnt_scales if len(priors.learnt_scales) else 0 * scales
     chain = Chain(
@@ -54,10 +56,9 @@ def new_chain(
         priors=priors,
         log_mean_level=math.log(priors.mean_level),
         log_trend_level=math.log(priors.trend_level),
-        grids=grids(),
         stream=stream,
         p=p,
-        track=track,
+        track=new_track(structure, verdicts),
         gradient=new_gradient(structure),
         psi2=structure.n_effects,
         delta2=len(structure.group_sizes),
@@ -69,8 +70,6 @@ def new_chain(
         proposed=n_observations,
         square=n_observations,
         power=n_observations,
-        power_ratio=n_observations,
-        log_weights=GRID_SIZE,
     )
     chain.psi2[:] = 1.0
     for group, effects in enumerate(np.split(p.effects, chain.group_start[1:-1])):

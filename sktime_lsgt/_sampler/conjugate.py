@@ -8,27 +8,10 @@ from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import exp, log
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt
-from sktime_lsgt._numerics.records import Rows
 from sktime_lsgt._sampler.chain import Chain
 
 # A conditional: its precision, and its mean times that precision.
 Sums = tuple[Lanes, Lanes]
-
-
-@inline
-def add(sums: Sums, weight: Lanes, x: Lanes, target: Lanes) -> Sums:
-    """Take in one observation."""
-    weighted = weight * x
-    return sums[0] + weighted * x, sums[1] + weighted * target
-
-
-@kernel
-def regress(chain: Chain, x: Rows, residual: Rows, current: Lanes, prior: Sums) -> Sums:
-    """Sum up the conditional of x's coefficient, which the residuals hold at `current`."""
-    sums = splat(0.0), splat(0.0)
-    for i in range(1, len(x)):
-        sums = add(sums, chain.precision[i], x[i], residual[i] - chain.mean[i])
-    return sums[0] + prior[0], sums[1] + sums[0] * current + prior[1]
 
 
 @inline

@@ -9,23 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import gradient
 from sktime_lsgt._model.parameters import SCALARS, Parameters
 from sktime_lsgt._model.priors import (
     AR_RANGE,
-    BOUND_SHAPES,
-    LEAST_BOUND,
+    HALF_SLACK,
     SKEW_RANGE,
     STEP_SHAPES,
     Priors,
 )
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import exp, log
-from sktime_lsgt._numerics.lanes import Lanes, splat
+from sktime_lsgt._numerics.elementary import exp, log, maximum
+from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows
 from sktime_lsgt._sampler import bounded, conjugate
 from sktime_lsgt._sampler.chain import Chain
+
+_UNSTABLE = 1e-200
 
 
 class _Range(NamedTuple):
@@ -69,7 +71,6 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
         ),
         "ar": _Range(AR_RANGE, normal_scale=priors.s_ar, centre=priors.ar_centre),
         "skew": _Range(SKEW_RANGE, normal_scale=priors.s_skew, centre=priors.skew_centre),
-        "bound": _Range((LEAST_BOUND, priors.largest_bound), BOUND_SHAPES),
         "step_share": _Range(shapes=STEP_SHAPES),
         "reversion": _Range(shapes=priors.reversion),
         "dispersion_power": _Range(shapes=priors.dispersion_power),
@@ -166,6 +167,17 @@ def write_position(chain: Chain, at: Coordinates, position: Rows) -> None:
         p.effects[k] = position[at.effects + k]
 
 
+@inline
+def stability(chain: Chain, lambda_: Lanes, ar: Lanes) -> Lanes:
+    """Give the prior's factor that keeps the short-term terms from feeding on each other."""
+    p = chain.p
+    if not chain.model.has_gauge:
+        return splat(1.0)
+    slack, swing = eq.slack(p.alpha, lambda_, ar), (1.0 + ar) * (2.0 - p.beta)
+    factor = slack / (slack + HALF_SLACK) if chain.model.autoregressive else splat(1.0)
+    return where((slack > 0.0) & (swing + p.alpha * p.beta * lambda_ > 0.0), factor, _UNSTABLE)
+
+
 @kernel
 def prior_energy(chain: Chain, at: Coordinates, position: Rows) -> Lanes:
     """Compute the negative log prior of the chains' position, with its Jacobian."""
@@ -180,13 +192,18 @@ def prior_energy(chain: Chain, at: Coordinates, position: Rows) -> Lanes:
     for k in range(at.free, at.size):
         distance = position[k] - at.prior_mean[k]
         total += 0.5 * at.prior_precision[k] * distance * distance
-    return total + log(cauchy)
+    return total + log(cauchy / stability(chain, p.lambda_, p.ar))
 
 
 @kernel
 def likelihood_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> None:
     """Differentiate the negative log-likelihood at the chains' position."""
     gradient.backpropagate(chain.model, chain.p, chain.track, chain.gradient)
+    _to_coordinates(chain, at, position, slope)
+
+
+@kernel
+def _to_coordinates(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> None:
     d = chain.gradient.p
     for k in range(at.n_bounded):
         slope[k] = _bounded_value(d, at, k) * at.span[k] * bounded.share_slope(position[k])
@@ -201,8 +218,14 @@ def likelihood_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows)
 @kernel
 def energy_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> None:
     """Differentiate the negative log posterior at the chains' position."""
-    p = chain.p
-    likelihood_slope(chain, at, position, slope)
+    p, d = chain.p, chain.gradient.p
+    gradient.backpropagate(chain.model, p, chain.track, chain.gradient)
+    if chain.model.has_gauge and chain.model.autoregressive:
+        slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar), 1e-3)
+        d_feedback = HALF_SLACK / (slack * (slack + HALF_SLACK))
+        d.alpha, d.lambda_ = d.alpha + d_feedback * p.lambda_, d.lambda_ + d_feedback * p.alpha
+        d.ar += d_feedback
+    _to_coordinates(chain, at, position, slope)
     for k in range(at.n_bounded):
         value, precision = _bounded_value(p, at, k) - at.prior_mean[k], at.cauchy_precision[k]
         d_value = value * (

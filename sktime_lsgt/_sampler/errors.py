@@ -1,181 +1,255 @@
-"""Steps for the errors' distribution: ν, ω, κ, τ, φ and χ²."""
+"""Metropolis–Hastings steps that leave the states alone: χ², ν, κ, τ, φ, ρ with γ, and b₁.
+
+Each costs a light pass or two, with ω integrated out. A parameter that is nearly collinear with
+another takes that one along, by a shift that the reverse step undoes.
+"""
+
+from typing import Any
 
 from sktime_lsgt._model import equations as eq
-from sktime_lsgt._model.priors import GRID_SIZE, KAPPA_GRID_SIZE, KAPPA_STEP, UNIT_STEP
+from sktime_lsgt._model import likelihood
+from sktime_lsgt._model.priors import GRID_SIZE
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import empty_product, exp, log, log_of, multiply
-from sktime_lsgt._numerics.lanes import Lanes, splat, where
+from sktime_lsgt._numerics.elementary import clip, empty_product, exp, log, log_of, multiply
+from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
 from sktime_lsgt._numerics.records import Rows
+from sktime_lsgt._sampler import conjugate
+from sktime_lsgt._sampler import grids as gr
 from sktime_lsgt._sampler.chain import Chain
-
-# Terms multiplied before a product is renormalised: few enough that they cannot overflow.
-_BLOCK = 4
-# The intercept and the slope that turn `power` into a factor of the variance.
-Line = tuple[Lanes, Lanes]
-
-
-@inline
-def _pseudo_square(chain: Chain) -> Lanes:
-    """Divide the pseudo-residual's square by the shape at the mean level."""
-    power = exp(2.0 * chain.p.tau * chain.log_mean_level)
-    return chain.priors.pseudo_square / eq.variance_shape(chain.p.phi, power)
+from sktime_lsgt._sampler.grids import Grids
 
 
 @kernel
-def draw_nu(chain: Chain) -> None:
-    """Draw ν from its grid with ω integrated out.
-
-    Heavier tails call for a smaller scale, so χ² moves with ν. That is a shift in log χ², under
-    which the prior 1/χ² is constant.
-    """
-    p, track, grid, priors = chain.p, chain.track, chain.grids, chain.priors
-    n, size = len(track.residual), len(grid.nu)
-    base = p.chi2
-    for k in range(size):
-        base = where(p.nu > 0.999 * grid.nu[k], p.chi2 / grid.matched_chi2[k], base)
+def draw_errors(chain: Chain, grids: Grids, n_rounds: int, burning_in: bool) -> None:
+    """Take each step, and on the grids some rounds of them. Keeps the track up to date."""
+    model, p, track, priors = chain.model, chain.p, chain.track, chain.priors
     evening = eq.evening(p)
-    for i in range(1, n):
+    for i in range(1, len(chain.square)):
         error = eq.evened(track.residual[i], evening)
-        chain.square[i] = error * error / (base * track.shape[i] * track.stretch[i])
-    pseudo_square = _pseudo_square(chain) / base
+        chain.square[i], chain.power[i] = error * error, exp(2.0 * p.tau * track.log_level[i - 1])
+    logs = _sum_logs(track.variance, splat(1.0), track.variance, 0.0)
+    density = _draw_chi2(chain, logs, burning_in)
+    for _ in range(n_rounds):
+        for which in range(gr.RHO + 1):
+            if which == gr.RHO:
+                accepted, density = _draw_rho(chain, grids, True, logs, density)
+            elif which == gr.NU:
+                accepted, density = _draw_nu(chain, grids, logs, density)
+            elif model.has_gauge if which == gr.KAPPA else priors.heteroscedastic:
+                accepted, density, logs = _draw_shape(chain, grids, which, logs, density)
+            else:
+                continue
+            if burning_in:
+                gr.tune(grids, which, accepted)
+        density = _draw_rho(chain, grids, False, logs, density)[1]
+    if n_rounds and not model.n_periods:
+        _draw_b1(chain, logs, density)
 
-    for k in range(size):
-        nu, ratio = grid.nu[k], grid.matched_chi2[k]
-        product, block = empty_product(), splat(1.0)
+
+@kernel
+def _sum_logs(first: Rows, weight: Lanes, second: Rows, other_weight: float) -> Lanes:
+    """Sum the logs of a weighted sum of two rows. Two terms at a time cannot overflow."""
+    n, product = len(first), empty_product()
+    if n % 2 == 0:
+        product = multiply(product, weight * first[1] + other_weight * second[1])
+    for i in range(2 - n % 2, n, 2):
+        pair = weight * first[i] + other_weight * second[i]
+        product = multiply(product, pair * (weight * first[i + 1] + other_weight * second[i + 1]))
+    return log_of(product)
+
+
+@kernel
+def _log_density(chain: Chain, variance: Rows, log_variances: Lanes, square: Rows) -> Lanes:
+    """Give the likelihood times the prior of log χ², from the variances and the squared errors."""
+    p, priors = chain.p, chain.priors
+    scale, usual = p.nu * p.chi2, _usual_variance(chain)
+    log_variances = log_variances + (len(square) - 1) * log(scale)
+    misfit = eq.misfit(p, log_variances, _sum_logs(variance, scale, square, 1.0))
+    return -misfit - 0.5 * (priors.pseudo_count * log(usual) + priors.pseudo_square / usual)
+
+
+@inline
+def _usual_variance(chain: Chain) -> Lanes:
+    """Give the squared scale at the mean level, where the pseudo-residual lies."""
+    p = chain.p
+    return p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * chain.log_mean_level))
+
+
+@inline
+def _accepts(chain: Chain, gain: Lanes) -> Any:
+    return variates.uniform(chain.stream) < exp(gain)
+
+
+@kernel
+def _aim_chi2(chain: Chain) -> tuple[Lanes, Lanes]:
+    """Give a step of Fisher's scoring in log χ², and the information."""
+    p, priors, n, shares = chain.p, chain.priors, len(chain.square) - 1, splat(0.0)
+    for i in range(1, n + 1):
+        shares += chain.square[i] / (p.nu * p.chi2 * chain.track.variance[i] + chain.square[i])
+    total = (p.nu + 1.0) * shares + priors.pseudo_square / _usual_variance(chain)
+    count = n + priors.pseudo_count
+    information = 0.5 * (n * p.nu / (p.nu + 3.0) + priors.pseudo_count)
+    return 0.5 * count * log(total / count) / information, information
+
+
+@inline
+def _draw_chi2(chain: Chain, log_variances: Lanes, burning_in: bool) -> Lanes:
+    """Propose from about the conditional itself. Returns the log density of the outcome."""
+    p, old, variance = chain.p, chain.p.chi2, chain.track.variance
+    before = _log_density(chain, variance, log_variances, chain.square)
+    (aim, information), z = _aim_chi2(chain), variates.normal(chain.stream)
+    move = aim + z / sqrt(information)
+    p.chi2 = old * exp(clip(move, -50.0, 50.0))
+    after, back = _log_density(chain, variance, log_variances, chain.square), _aim_chi2(chain)[0]
+    gain = after - before + 0.5 * (z * z - information * (move + back) * (move + back))
+    accepted = _accepts(chain, gain)
+    if burning_in:  # Far from the mode, the way back is too unlikely.
+        accepted |= after > before
+    p.chi2 = where(accepted, p.chi2, old)
+    return where(accepted, after, before)
+
+
+@inline
+def _draw_nu(
+    chain: Chain, grids: Grids, log_variances: Lanes, before: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Move ν. Heavier tails call for a smaller scale, and σ (1 + 1 / ν) is orthogonal to them."""
+    p, nu, chi2 = chain.p, chain.p.nu, chain.p.chi2
+    p.nu, gain = gr.propose(grids, chain.stream, gr.NU, nu)
+    ratio = (1.0 + 1.0 / nu) / (1.0 + 1.0 / p.nu)
+    p.chi2 = chi2 * ratio * ratio
+    after = _log_density(chain, chain.track.variance, log_variances, chain.square)
+    accepted = _accepts(chain, gain + after - before)
+    p.nu, p.chi2 = where(accepted, p.nu, nu), where(accepted, p.chi2, chi2)
+    return accepted, where(accepted, after, before)
+
+
+@inline
+def _draw_shape(
+    chain: Chain, grids: Grids, which: int, old_logs: Lanes, before: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Move κ, τ or φ, and χ² so that the mean log variance stays. Also gives the sum of logs."""
+    model, p, track, n = chain.model, chain.p, chain.track, len(chain.square)
+    kappa, tau, phi, chi2, power = p.kappa, p.tau, p.phi, p.chi2, chain.power
+    if which == gr.KAPPA:
+        p.kappa, gain = gr.propose(grids, chain.stream, which, kappa)
+    elif which == gr.PHI:
+        p.phi, gain = gr.propose(grids, chain.stream, which, phi)
+    else:
+        (p.tau, gain), power = gr.propose(grids, chain.stream, which, tau), chain.mean
         for i in range(1, n):
-            block *= 1.0 + chain.square[i] * (1.0 / (nu * ratio))
-            if i % _BLOCK == 0:
-                product, block = multiply(product, block), splat(1.0)
-        chain.log_weights[k] = (n - 1) * grid.log_normaliser[k] - 0.5 * (
-            (nu + 1.0) * log_of(multiply(product, block))
-            + (n - 1 + priors.pseudo_count) * log(splat(ratio))
-            + pseudo_square / ratio
-        )
-        chain.log_weights[k] += priors.log_nu_prior[k]
-    index = variates.categorical(chain.stream, chain.log_weights, size)
-    for k in range(size):
-        p.nu = where(index >= k, grid.nu[k], p.nu)
-        p.chi2 = where(index >= k, base * grid.matched_chi2[k], p.chi2)
-
-
-@kernel
-def draw_omega(chain: Chain) -> None:
-    """Draw each ω² from IG((ν + 1)/2, (ν + e²/σ²)/2), and keep 1 / (ω² stretch)."""
-    p, track, evening = chain.p, chain.track, eq.evening(chain.p)
-    variates.fill_gamma(chain.stream, 0.5 * (p.nu + 1.0), chain.precision)
-    for i in range(1, len(track.residual)):
-        variance, error = p.chi2 * track.shape[i], eq.evened(track.residual[i], evening)
-        chain.precision[i] *= 2.0 * variance / (p.nu * variance * track.stretch[i] + error * error)
-
-
-@kernel
-def draw_kappa(chain: Chain) -> None:
-    """Draw κ from its grid with χ² integrated out, given ω. `draw_scale` must follow."""
-    p, track, evening, n = chain.p, chain.track, eq.evening(chain.p), len(chain.power)
-    chain.square[0], chain.power[0], old = _pseudo_square(chain), splat(1.0), p.kappa
+            power[i] = exp(2.0 * p.tau * track.log_level[i - 1])
     for i in range(1, n):
-        error, chain.power[i] = eq.evened(track.residual[i], evening), track.unrest[i]
-        chain.precision[i] *= eq.swell(old, track.unrest[i])
-        chain.square[i] = error * error * chain.precision[i] / track.shape[i]
-    for k in range(KAPPA_GRID_SIZE):
-        kappa = splat(k * KAPPA_STEP)
-        chain.log_weights[k] = _log_evidence(chain, (1.0 - kappa, kappa))
-        chain.log_weights[k] += chain.priors.log_kappa_prior[k]
-    p.kappa = KAPPA_STEP * variates.categorical(chain.stream, chain.log_weights, KAPPA_GRID_SIZE)
-    for i in range(1, n):
-        swell = eq.swell(p.kappa, track.unrest[i])
-        chain.precision[i] /= swell
-        track.stretch[i] *= swell / eq.swell(old, track.unrest[i])
+        shape = eq.variance_shape(p.phi, power[i])
+        chain.proposed[i] = shape * likelihood.stretch(model, p, track, i)
+    logs = _sum_logs(chain.proposed, splat(1.0), chain.proposed, 0.0)
+    p.chi2 = chi2 * exp((old_logs - logs) * (1.0 / max(n - 1, 1)))
+    after = _log_density(chain, chain.proposed, logs, chain.square)
 
-
-@kernel
-def draw_scale(chain: Chain, with_shape: bool) -> None:
-    """Draw χ² given ω. `with_shape` first draws τ and φ from their grids, with χ² integrated out.
-
-    Row 0 of the scratch holds the pseudo-residual. Leaves each error's precision in `precision`.
-    """
-    p, track, n = chain.p, chain.track, len(chain.track.residual)
-    chain.square[0] = chain.priors.pseudo_square
-    evening = eq.evening(p)
+    accepted = _accepts(chain, gain + after - before)
+    p.kappa, p.tau = where(accepted, p.kappa, kappa), where(accepted, p.tau, tau)
+    p.phi, p.chi2 = where(accepted, p.phi, phi), where(accepted, p.chi2, chi2)
     for i in range(1, n):
-        error = eq.evened(track.residual[i], evening)
-        chain.square[i] = error * error * chain.precision[i]
-    if with_shape:
-        _draw_tau(chain)
-    _raise_levels(chain, 2.0 * p.tau, chain.power)
-    if with_shape:
-        _draw_phi(chain)
-    total, _ = _sum_up(chain, eq.shape_weights(p.phi))
-    count = n - 1 + chain.priors.pseudo_count
-    p.chi2 = 0.5 * total / variates.gamma(chain.stream, splat(0.5 * count))
-    for i in range(1, n):
+        track.variance[i] = where(accepted, chain.proposed[i], track.variance[i])
+        chain.power[i] = where(accepted, power[i], chain.power[i])
         track.shape[i] = eq.variance_shape(p.phi, chain.power[i])
-        chain.precision[i] /= p.chi2 * track.shape[i]
+    return accepted, where(accepted, after, before), where(accepted, logs, old_logs)
 
 
 @kernel
-def _raise_levels(chain: Chain, exponent: Lanes, out: Rows) -> None:
-    out[0] = exp(exponent * chain.log_mean_level)
-    for i in range(1, len(out)):
-        out[i] = exp(exponent * chain.track.log_level[i - 1])
+def _draw_rho(
+    chain: Chain, grids: Grids, walks: bool, log_variances: Lanes, before: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Move ρ, and γ so that the global trend keeps its size.
 
+    A walk suits a series that has grown far. Otherwise the data says little but the trend at the
+    mean level, and ρ is proposed from its prior given that.
+    """
+    model, p, track, weight = chain.model, chain.p, chain.track, chain.mean
+    rho, gamma = p.rho, p.gamma
+    if walks:
+        p.rho, gain = gr.propose(grids, chain.stream, gr.RHO, rho)
+    else:
+        for k in range(GRID_SIZE):
+            each = splat(gr.value(grids, gr.RHO, k))
+            ratio = exp((rho - each) * chain.log_mean_level)
+            grids.scratch[k] = _log_gamma_prior(chain, each, gamma, ratio)
+        p.rho, gain = gr.draw(grids, chain.stream, gr.RHO), splat(0.0)
+    old_squares = squares = splat(1e-300)
+    for i in range(1, len(weight)):
+        new = weight[i] = eq.global_weight(p, track.log_level[i - 1], model.gap[i])
+        if walks:
+            precision = 1.0 / track.variance[i]
+            old_squares += precision * track.global_weight[i] * track.global_weight[i]
+            squares += precision * new * new
+    ratio = sqrt(old_squares / squares) if walks else exp((rho - p.rho) * chain.log_mean_level)
+    if walks:
+        gain += _log_gamma_prior(chain, p.rho, gamma, ratio)
+        gain -= _log_gamma_prior(chain, rho, gamma, splat(1.0))
+    p.gamma = gamma * ratio
+    for i in range(1, len(weight)):
+        change = gamma * track.global_weight[i] - p.gamma * weight[i]
+        chain.proposed[i] = track.residual[i] + change
 
-@inline
-def _draw_tau(chain: Chain) -> None:
-    # Along the grid l^2τ is a geometric progression.
-    _raise_levels(chain, splat(2.0 * UNIT_STEP), chain.power_ratio)
-    for i in range(len(chain.power)):
-        chain.power[i] = 1.0
-    for k in range(GRID_SIZE):
-        chain.log_weights[k] = _log_evidence(chain, eq.shape_weights(chain.p.phi))
-        for i in range(len(chain.power)):
-            chain.power[i] *= chain.power_ratio[i]
-    chain.p.tau = UNIT_STEP * variates.categorical(chain.stream, chain.log_weights, GRID_SIZE)
-
-
-@inline
-def _draw_phi(chain: Chain) -> None:
-    for k in range(GRID_SIZE):
-        chain.log_weights[k] = _log_evidence(chain, eq.shape_weights(splat(k * UNIT_STEP)))
-    chain.p.phi = UNIT_STEP * variates.categorical(chain.stream, chain.log_weights, GRID_SIZE)
-
-
-@inline
-def _log_evidence(chain: Chain, line: Line) -> Lanes:
-    """Integrate χ² out of the normal likelihood, up to a constant."""
-    total, sum_log_shapes = _sum_up(chain, line)
-    count = len(chain.power) - 1 + chain.priors.pseudo_count
-    return -0.5 * (sum_log_shapes + count * log(total))
+    accepted, density = _try_residuals(chain, log_variances, before, gain)
+    p.rho, p.gamma = where(accepted, p.rho, rho), where(accepted, p.gamma, gamma)
+    for i in range(1, len(weight)):
+        track.global_weight[i] = where(accepted, weight[i], track.global_weight[i])
+    return accepted, density
 
 
 @kernel
-def _sum_up(chain: Chain, line: Line) -> tuple[Lanes, Lanes]:
-    """Sum square / shape and log shape, over the pseudo-residual and the errors."""
-    n = len(chain.power)
-    blocks_start = 1 + (n - 1) % _BLOCK
-    total, shapes = splat(0.0), empty_product()
-    for i in range(blocks_start):
-        square, shape = _term(chain, line, i)
-        total += square / shape
-        if i > 0:
-            shapes = multiply(shapes, shape)
-    for i in range(blocks_start, n, _BLOCK):
-        # Over a common denominator a block takes one division, and yields its product too.
-        numerator, denominator = _add_fractions(
-            _add_fractions(_term(chain, line, i), _term(chain, line, i + 1)),
-            _add_fractions(_term(chain, line, i + 2), _term(chain, line, i + 3)),
-        )
-        total += numerator / denominator
-        shapes = multiply(shapes, denominator)
-    return total, log_of(shapes) + chain.priors.pseudo_count * log(_term(chain, line, 0)[1])
+def _log_gamma_prior(chain: Chain, rho: Lanes, gamma: Lanes, ratio: Lanes) -> Lanes:
+    """Give the log prior of γ times a ratio, with the Jacobian of that."""
+    unit, priors = ratio * conjugate.trend_per_gamma(chain, rho), chain.priors
+    distance = gamma * unit - priors.gamma_centre
+    return log(unit / (priors.s_gamma * priors.s_gamma + distance * distance))
 
 
 @inline
-def _term(chain: Chain, line: Line, i: int) -> tuple[Lanes, Lanes]:
-    return chain.square[i], line[0] + line[1] * chain.power[i]
+def _draw_b1(chain: Chain, log_variances: Lanes, density: Lanes) -> None:
+    """Propose b₁ from its prior, and then nearby. Its weight falls by 1 - β with each value."""
+    p, track, x, scale = chain.p, chain.track, chain.mean, chain.priors.s_b1
+    decay, information, first = splat(1.0), splat(0.0), p.b1
+    for i in range(1, len(x)):
+        x[i] = eq.local_trend(p, decay, chain.model.gap[i])
+        information += x[i] * x[i] / track.variance[i]
+        decay = _fade_b1(chain, decay)
+    for turn in range(2):
+        if turn:
+            deviation = 1.0 / sqrt(information / p.chi2 + 0.25 / (scale * scale))
+            b1 = p.b1 + 2.5 * deviation * variates.normal(chain.stream)
+            gain = log((scale * scale + p.b1 * p.b1) / (scale * scale + b1 * b1))
+        else:
+            b1, gain = scale * variates.student_t(chain.stream, splat(1.0)), splat(0.0)
+        for i in range(1, len(x)):
+            chain.proposed[i] = track.residual[i] - (b1 - p.b1) * x[i]
+        accepted, density = _try_residuals(chain, log_variances, density, gain)
+        p.b1 = where(accepted, b1, p.b1)
+    decay = splat(1.0)
+    for i in range(len(x)):
+        track.local[i] += (p.b1 - first) * decay
+        decay = _fade_b1(chain, decay)
 
 
 @inline
-def _add_fractions(a: tuple[Lanes, Lanes], b: tuple[Lanes, Lanes]) -> tuple[Lanes, Lanes]:
-    return a[0] * b[1] + b[0] * a[1], a[1] * b[1]
+def _fade_b1(chain: Chain, weight: Lanes) -> Lanes:
+    return where(weight > 1e-30, weight * (1.0 - chain.p.beta), 0.0)  # Denormal numbers are slow.
+
+
+@kernel
+def _try_residuals(
+    chain: Chain, log_variances: Lanes, before: Lanes, gain: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Test the residuals in `proposed`, and keep those that pass."""
+    track, square, evening = chain.track, chain.precision, eq.evening(chain.p)
+    for i in range(1, len(square)):
+        error = eq.evened(chain.proposed[i], evening)
+        square[i] = error * error
+    after = _log_density(chain, track.variance, log_variances, square)
+    accepted = _accepts(chain, gain + after - before)
+    for i in range(1, len(square)):
+        track.residual[i] = where(accepted, chain.proposed[i], track.residual[i])
+        chain.square[i] = where(accepted, square[i], chain.square[i])
+    return accepted, where(accepted, after, before)

@@ -24,7 +24,7 @@ from sktime_lsgt._sampler.metric import Metric
 # With more effects than this the surrogate is too rough for a jump to be accepted.
 _MAX_EFFECTS = 32
 # These cost little beside the true likelihood.
-_N_ROUNDS, _DELTA_STEPS, _DELTA_STEP = 2, 2, 1.5
+_N_ROUNDS, _DELTA_STEPS, _DELTA_STEP = 3, 2, 1.5
 
 
 class Jump(Record):
@@ -69,10 +69,10 @@ def new_jump(structure: Structure, priors: Priors) -> Jump:
 
 
 @kernel
-def draw_effects_and_variances(chain: Chain, jump: Jump, misfit: Lanes) -> None:
+def draw_effects_and_variances(chain: Chain, jump: Jump, misfit: Lanes) -> Lanes:
     """Propose and accept or reject, given the present negative log-likelihood.
 
-    Leaves the track out of date.
+    Returns that of the outcome, and leaves the track out of date.
     """
     p, n = chain.p, len(jump.pull)
     before = _log_surrogate(chain, jump) + misfit
@@ -94,15 +94,15 @@ def draw_effects_and_variances(chain: Chain, jump: Jump, misfit: Lanes) -> None:
     metric.to_velocity(jump.metric, jump.mean, p.effects)
 
     likelihood.forward(chain.model, p, chain.track)
-    after = _log_surrogate(chain, jump) + likelihood.negative_log_likelihood(
-        chain.model, p, chain.track
-    )
+    new_misfit = likelihood.negative_log_likelihood(chain.model, p, chain.track)
+    after = _log_surrogate(chain, jump) + new_misfit
     accepted = variates.uniform(chain.stream) < exp(before - after)
     for k in range(n):
         p.effects[k] = where(accepted, p.effects[k], jump.old_effects[k])
         chain.psi2[k] = where(accepted, chain.psi2[k], jump.old_psi2[k])
     for group in range(len(chain.delta2)):
         chain.delta2[group] = where(accepted, chain.delta2[group], jump.old_delta2[group])
+    return where(accepted, new_misfit, misfit)
 
 
 @kernel

@@ -2,7 +2,12 @@
 
 A quick level often fits as well as a slow one with a large AR weight or λ, and under a strong
 trend γ must follow α along a narrow curve. Gradients are slow to lead along such ridges.
+
+Given ω a skewed error is normal on each side of its mode, with two scales. The weights are drawn as
+if it were one normal with the same mean, and the test corrects for that.
 """
+
+import math
 
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import likelihood
@@ -10,15 +15,16 @@ from sktime_lsgt._model.priors import AR_RANGE
 from sktime_lsgt._model.states import next_local_trend
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import empty_product, exp, log_of, maximum, multiply
-from sktime_lsgt._numerics.lanes import Lanes, splat, where
-from sktime_lsgt._sampler import bounded, conjugate, skew
+from sktime_lsgt._numerics.elementary import empty_product, exp, log, log_of, maximum, multiply
+from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
+from sktime_lsgt._sampler import bounded, conjugate, coordinates
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.conjugate import Sums
 
 # Proposals for β leave the levels alone, so they cost a fraction of those for α.
 _BETA_PROPOSALS, _ALPHA_PROPOSALS = 4, 2
 _ALPHA_STEP = 0.2
+_MEAN_PER_SKEW = 2 * math.sqrt(2 / math.pi)
 
 # One value for each of γ, λ and the AR weight.
 Triple = tuple[Lanes, Lanes, Lanes]
@@ -28,12 +34,11 @@ Triple = tuple[Lanes, Lanes, Lanes]
 def redraw_smoothing(chain: Chain) -> None:
     """Make a round of Metropolis–Hastings proposals. Leaves the track out of date."""
     p, track, priors, stream = chain.p, chain.track, chain.priors, chain.stream
-    for i in range(1, len(track.residual)):
-        chain.square[i] = chain.precision[i] * track.shape[i] * track.stretch[i]  # 1 / (χ² ω²)
+    _draw_omega(chain)
     term_priors = _draw_term_priors(chain)
     level_weight = _weigh_levels(chain)
     log_weight = level_weight + _weigh_terms(chain, term_priors)[0]
-    log_weight += _weigh_skew(chain, (p.gamma, p.lambda_, p.ar))
+    log_weight += _weigh_rest(chain, (p.gamma, p.lambda_, p.ar))
 
     # A seasonal model's β is held by its prior, and it has no b₁.
     for turn in range(0 if chain.model.n_periods else -_BETA_PROPOSALS, _ALPHA_PROPOSALS):
@@ -50,7 +55,7 @@ def redraw_smoothing(chain: Chain) -> None:
             likelihood.forward(chain.model, p, track)
             level_weight = _weigh_levels(chain)
         term_weight, (gamma, lambda_, ar) = _weigh_terms(chain, term_priors)
-        new_weight = level_weight + term_weight + _weigh_skew(chain, (gamma, lambda_, ar))
+        new_weight = level_weight + term_weight + _weigh_rest(chain, (gamma, lambda_, ar))
 
         accepted = variates.uniform(stream) < exp(new_weight - log_weight)
         accepted &= (lambda_ > priors.least_lambda) & (lambda_ < 1.0)
@@ -59,6 +64,16 @@ def redraw_smoothing(chain: Chain) -> None:
         p.b1, p.gamma = where(accepted, p.b1, b1), where(accepted, gamma, p.gamma)
         p.lambda_, p.ar = where(accepted, lambda_, p.lambda_), where(accepted, ar, p.ar)
         log_weight = where(accepted, new_weight, log_weight)
+
+
+@inline
+def _draw_omega(chain: Chain) -> None:
+    """Draw each ω² from IG((ν + 1)/2, (ν + e²/σ²)/2), and keep 1 / (χ² ω²) in `square`."""
+    p, track, evening = chain.p, chain.track, eq.evening(chain.p)
+    variates.fill_gamma(chain.stream, 0.5 * (p.nu + 1.0), chain.square)
+    for i in range(1, len(track.residual)):
+        variance, error = track.variance[i], eq.evened(track.residual[i], evening)
+        chain.square[i] *= 2.0 * variance / (p.nu * p.chi2 * variance + error * error)
 
 
 @inline
@@ -78,11 +93,14 @@ def _weigh_levels(chain: Chain) -> Lanes:
     track, priors = chain.track, chain.priors
     squares, variances = splat(0.0), empty_product()
     for i in range(1, len(track.residual)):
-        variance = track.shape[i] * track.stretch[i]
+        variance = track.variance[i]
         chain.precision[i] = chain.square[i] / variance
         variances = multiply(variances, variance)
-    skew.find_means(chain)
     for i in range(1, len(track.residual)):
+        if chain.model.has_gauge:
+            chain.mean[i] = _MEAN_PER_SKEW * chain.p.skew / sqrt(chain.precision[i])
+        else:
+            chain.mean[i] = 0.0
         track.residual[i] = likelihood.residual_without_terms(chain.p, track, i)
         target = track.residual[i] - chain.mean[i]
         squares += chain.precision[i] * target * target
@@ -128,12 +146,13 @@ def _weigh_terms(chain: Chain, term_priors: tuple[Sums, Sums, Sums]) -> tuple[La
 
 
 @kernel
-def _weigh_skew(chain: Chain, weights: Triple) -> Lanes:
-    """Give what the errors' skew adds to those two, at some weights."""
+def _weigh_rest(chain: Chain, weights: Triple) -> Lanes:
+    """Give what the errors' skew and the prior's stability add to those two, at some weights."""
     total, evening = splat(0.0), eq.evening(chain.p)
     if chain.model.has_gauge:
         for i in range(1, len(chain.mean)):
             x, y, z = _columns(chain, i)
             residual = chain.track.residual[i] - weights[0] * x - weights[1] * y - weights[2] * z
-            total += skew.log_ratio(chain, i, residual, evening)
-    return total
+            true, normal = eq.evened(residual, evening), residual - chain.mean[i]
+            total += 0.5 * chain.precision[i] * (normal - true) * (normal + true)
+    return total + log(coordinates.stability(chain, weights[1], weights[2]))

@@ -9,9 +9,8 @@ from sktime_lsgt._model.priors import (
     LEAST_BOUND,
     RHO_LOW,
     RHO_STEP,
-    UNIT_STEP,
     Priors,
-    grids,
+    nu_grid,
 )
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
@@ -49,10 +48,12 @@ def starting_parameters(
         power = levels @ np.log(np.abs(changes)) / (levels @ levels + 1e-300)
         p.rho[:] = RHO_LOW + RHO_STEP * np.rint((power - RHO_LOW) / RHO_STEP).clip(0, GRID_SIZE - 1)
     p.gamma[:] = drift * priors.mean_level**-p.rho
-    p.nu[:] = rng.choice(grids().nu[3:], WIDTH)
+    p.nu[:] = nu_grid(priors.nu_points)[
+        rng.integers(priors.nu_points // 3, priors.nu_points, WIDTH)
+    ]
     p.phi[:] = 1.0
     if priors.heteroscedastic:
-        p.tau[:] = UNIT_STEP * rng.integers(GRID_SIZE, size=WIDTH)
+        p.tau[:] = rng.integers(GRID_SIZE, size=WIDTH) / (GRID_SIZE - 1)
     p.chi2[:] = variance
     # The horseshoe is slow to release an effect that starts at zero.
     error = np.sqrt(variance / len(steps)) / priors.mean_level

@@ -11,7 +11,7 @@ from sktime_lsgt._model import likelihood
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH
-from sktime_lsgt._numerics.records import Floats, Record, Rows, rows
+from sktime_lsgt._numerics.records import Floats, Record, Rows
 from sktime_lsgt._sampler.chain import Chain
 
 _ALPHA_EDGES = np.linspace(0, 1, WIDTH + 1) ** 1.5
@@ -23,7 +23,8 @@ _MAX_EFFECTS, _MAX_OBSERVATIONS = 32, 500
 
 
 class _Probes(Record):
-    errors: Rows  # At the effects as they are, then with each one nudged; a row for each error.
+    zetas: Floats
+    errors: Rows  # For each ζ: at the effects as they are, and then with each one nudged.
 
 
 def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> None:
@@ -37,13 +38,10 @@ def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> Non
     alphas, alpha_mass = _cells(_ALPHA_EDGES, *priors.alpha)
     zetas, zeta_mass = _cells(_ZETA_EDGES, *priors.zeta)
     p.alpha[:], p.effects[:] = alphas, centre[:, None]
-    probes, fits = _Probes(errors=rows((len(centre) + 1) * n)), []
-    for zeta in zetas:
-        p.zeta[0] = zeta
-        _probe(chain, probes)
-        errors = probes.errors.reshape(-1, n, WIDTH).transpose(2, 0, 1).copy()
-        fits.append(_linearise(errors, priors))
-    misfit, gram = (np.concatenate(each) for each in zip(*fits, strict=True))
+    probes = _Probes(zetas=zetas, errors=len(zetas) * (len(centre) + 1) * n)
+    _probe(chain, probes)
+    errors = probes.errors.reshape(len(zetas), -1, n, WIDTH).transpose(0, 3, 1, 2)
+    misfit, gram = _linearise(errors.reshape(len(zetas) * WIDTH, -1, n), priors)
     log_evidence, effects = _integrate_effects(gram, centre, n)
     log_mass = log_evidence - misfit + np.add.outer(zeta_mass, alpha_mass).ravel()
 
@@ -95,12 +93,16 @@ def _integrate_effects(gram: Floats, centre: Floats, n: int) -> tuple[Floats, Fl
 def _probe(chain: Chain, probes: _Probes) -> None:
     """Record the one-step errors in logs."""
     p, track, n = chain.p, chain.track, len(chain.model.value) - 1
-    for k in range(len(p.effects) + 1):
-        if k:
-            p.effects[k - 1] += _NUDGE
-        likelihood.filter_states(chain.model, p, track)
-        for i in range(n):
-            change = track.log_level[i + 1] - track.log_level[i]
-            probes.errors[k * n + i] = track.surprise[(i + 1) * len(p.zeta)] + change
-        if k:
-            p.effects[k - 1] -= _NUDGE
+    row = 0
+    for z in range(len(probes.zetas)):
+        p.zeta[0] = probes.zetas[z]
+        for k in range(len(p.effects) + 1):
+            if k:
+                p.effects[k - 1] += _NUDGE
+            likelihood.filter_states(chain.model, p, track)
+            for i in range(n):
+                change = track.log_level[i + 1] - track.log_level[i]
+                probes.errors[row + i] = track.surprise[(i + 1) * len(p.zeta)] + change
+            row += n
+            if k:
+                p.effects[k - 1] -= _NUDGE

@@ -2,76 +2,105 @@
 
 from sktime_lsgt._model import likelihood
 from sktime_lsgt._model.parameters import Trace, store
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import entry_point, inline
+from sktime_lsgt._numerics.lanes import Lanes
+from sktime_lsgt._numerics.records import Record
 from sktime_lsgt._sampler import (
     errors,
+    grids,
     hamiltonian,
     jumps,
+    pilot,
     shrinkage,
-    skew,
     smoothing,
-    trend,
     tuning,
 )
 from sktime_lsgt._sampler.chain import Chain
+from sktime_lsgt._sampler.coordinates import new_coordinates
+from sktime_lsgt._sampler.grids import Grids
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
+from sktime_lsgt._sampler.pilot import Pilot
 
-# Once its chains have settled, a longer series' posterior is too narrow for a long move of α, and
-# κ, τ and φ are so well known that every second sweep can leave them alone.
-_LONG_SERIES = 500
+# A longer series' posterior is nearly normal. Once its chains have settled, it is too narrow for a
+# long move of α, and one round of the grids keeps up with the rest.
+_LONG_SERIES = 300
+
+
+class Sampler(Record):
+    """Eight chains, with the settings and the scratch of their steps."""
+
+    chain: Chain
+    step: Hamiltonian
+    jump: Jump
+    grids: Grids
+    pilot: Pilot
+    n_burnin: int
+
+
+def new_sampler(
+    structure: Structure, priors: Priors, chain: Chain, n_burnin: int, is_first: bool
+) -> Sampler:
+    """Give some chains their steps. The first group of a fit makes the verdicts for all."""
+    return Sampler(
+        chain=chain,
+        step=hamiltonian.new_hamiltonian(new_coordinates(structure, priors)),
+        jump=jumps.new_jump(structure, priors),
+        grids=grids.new_grids(priors, len(chain.model.value) - 1),
+        pilot=pilot.new_pilot(priors, is_first and structure.holds_back),
+        n_burnin=n_burnin,
+    )
 
 
 @entry_point
-def run_sweeps(
-    chain: Chain,
-    step: Hamiltonian,
-    jump: Jump,
-    trace: Trace,
-    start: int,
-    stop: int,
-    n_burnin: int,
-) -> None:
-    """Run sweeps `start` to `stop`. The first `n_burnin` tune, and the rest are stored."""
+def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int) -> None:
+    """Run sweeps `start` to `stop`. After the burn-in they are stored, from sweep `first` on."""
+    chain, step, jump, n_burnin = sampler.chain, sampler.step, sampler.jump, sampler.n_burnin
     model = chain.model
-    likelihood.forward(model, chain.p, chain.track)
-    for sweep in range(start, stop):
-        if sweep < n_burnin:
-            tuning.learn_shape(chain, step, jump, sweep)
-
-        # With ω integrated out.
-        misfit = hamiltonian.draw_jointly(chain, step, sweep < n_burnin)
-        if jump.enabled:
-            jumps.draw_effects_and_variances(chain, jump, misfit)
-        shrinkage.draw_effect_variances(chain)
+    if start == 0:
+        pilot.review(chain, sampler.pilot, False)
         likelihood.forward(model, chain.p, chain.track)
         if not model.counts:
-            thorough = len(model.value) <= _LONG_SERIES or 4 * sweep < n_burnin
-            _draw_errors_and_trends(chain, thorough, thorough or sweep % 2 == 0)
+            errors.draw_errors(chain, sampler.grids, 0, True)
+    for sweep in range(start, stop):
+        burning_in = sweep < n_burnin
+        if burning_in:
+            tuning.learn_shape(chain, step, jump, sweep)
 
-        if sweep < n_burnin:
+        thorough = len(model.value) <= _LONG_SERIES or 4 * sweep < n_burnin
+        misfit = hamiltonian.draw_jointly(chain, step, 5 if thorough else 4, burning_in)
+        if jump.enabled:
+            misfit = jumps.draw_effects_and_variances(chain, jump, misfit)
+        shrinkage.draw_effect_variances(chain)
+        if burning_in:
+            _confer(sampler, sweep, misfit)
+        likelihood.forward(model, chain.p, chain.track)
+        if not model.counts:
+            errors.draw_errors(chain, sampler.grids, 2 if thorough else 1, burning_in)
+            if thorough and model.has_local_trend:
+                smoothing.redraw_smoothing(chain)
+                likelihood.forward(model, chain.p, chain.track)
+
+        if burning_in:
             tuning.tune_step_size(step, sweep, n_burnin)
         else:
-            store(chain.p, trace, sweep - n_burnin)
+            store(chain.p, trace, sweep - first)
 
 
 @inline
-def _draw_errors_and_trends(chain: Chain, with_long_moves: bool, with_grids: bool) -> None:
-    model = chain.model
-    errors.draw_nu(chain)
-
-    # Given ω.
-    errors.draw_omega(chain)
-    if model.has_gauge and with_grids:
-        errors.draw_kappa(chain)
-    errors.draw_scale(chain, with_grids and chain.priors.heteroscedastic)
-    skew.find_means(chain)
-    trend.draw_global_trend(chain)
-    if model.has_local_trend:
-        if not model.n_periods:
-            trend.draw_b1(chain)
-        if with_long_moves:
-            smoothing.redraw_smoothing(chain)
-        elif model.n_periods:
-            return  # The track is up to date.
-        likelihood.forward(model, chain.p, chain.track)
+def _confer(sampler: Sampler, sweep: int, misfit: Lanes) -> None:
+    """Let the chains confer after each of the first six eighths of the burn-in."""
+    chain, before, eighths = (
+        sampler.chain,
+        8 * sweep // sampler.n_burnin,
+        8 * (sweep + 1) // sampler.n_burnin,
+    )
+    if before == eighths or before >= 6:
+        return
+    if before >= 2 and eighths <= 5:
+        if not chain.model.counts:
+            misfit -= grids.locate(sampler.grids, grids.NU, chain.p.nu)[1]
+        pilot.restart_stragglers(chain, misfit, sampler.step.at.size)
+    pilot.review(chain, sampler.pilot, before // 3 < eighths // 3)

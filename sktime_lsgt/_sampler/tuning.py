@@ -4,8 +4,8 @@ from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import gradient, likelihood
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import clip, exp, log
-from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, sqrt, where
+from sktime_lsgt._numerics.elementary import average, clip, exp, log
+from sktime_lsgt._numerics.lanes import WIDTH, splat, sqrt, where
 from sktime_lsgt._numerics.records import Rows
 from sktime_lsgt._sampler import coordinates
 from sktime_lsgt._sampler.chain import Chain
@@ -15,15 +15,7 @@ from sktime_lsgt._sampler.jumps import Jump
 _TARGET_ACCEPTANCE = 0.7
 _MAX_STEP_SIZE = 1.5
 # A surrogate a little wider than the likelihood lets chains in its tails jump too.
-_SURROGATE_POWER = 0.7
-
-
-@inline
-def _mean(x: Lanes) -> float:
-    total = 0.0
-    for index in range(WIDTH):
-        total += lane(x, index)
-    return total / WIDTH
+_SURROGATE_POWER = 0.8
 
 
 @inline
@@ -47,7 +39,7 @@ def _simulate_score(chain: Chain, step: Hamiltonian, score: Rows) -> None:
     coordinates.read_position(chain, step.at, step.position)
     for i in range(1, len(track.residual)):
         chain.square[i] = track.residual[i]
-        scale = sqrt(p.chi2 * track.shape[i] * track.stretch[i])
+        scale = sqrt(p.chi2 * track.variance[i])
         chain.power[i] = scale * variates.student_t(chain.stream, p.nu)
         track.residual[i] = eq.skewed(p, chain.power[i])
     coordinates.likelihood_slope(chain, step.at, step.position, score)
@@ -85,10 +77,10 @@ def _learn_information(chain: Chain, step: Hamiltonian, weight: float, sweep: in
     # Until there are many more samples than coordinates, correlations are mostly noise.
     trust = 1.0 / (1.0 + (2.0 * n / (WIDTH * (sweep + 1.0))) ** 4)
     for i in range(len(slope)):
-        square = _mean(slope[i] * slope[i])
+        square = average(slope[i] * slope[i])
         metric.information_diagonal[i] += weight * (square - metric.information_diagonal[i])
         for j in range(i if i < n else 0):
-            product = trust * _mean(slope[i] * slope[j])
+            product = trust * average(slope[i] * slope[j])
             metric.information[i * n + j] += weight * (product - metric.information[i * n + j])
             metric.information[j * n + i] = metric.information[i * n + j]
         if i < n:
@@ -103,7 +95,7 @@ def tune_step_size(step: Hamiltonian, sweep: int, n_burnin: int) -> None:
     if 2 * sweep < n_burnin:
         log_size += 0.6 * miss
     else:
-        log_size = splat(_mean(log_size + 3.0 / (sweep - n_burnin // 2 + 5.0) * miss))
+        log_size = splat(average(log_size + 3.0 / (sweep - n_burnin // 2 + 5.0) * miss))
     step.step_size = clip(exp(log_size), 1e-8, _MAX_STEP_SIZE)
 
 
@@ -112,8 +104,8 @@ def _learn_centre(chain: Chain, jump: Jump, weight: float) -> None:
     """Average the effects and the likelihood's gradient, which place the surrogate."""
     gradient.backpropagate(chain.model, chain.p, chain.track, chain.gradient)
     for k in range(len(jump.centre)):
-        jump.centre[k] += weight * (_mean(chain.p.effects[k]) - jump.centre[k])
-        jump.slope[k] += weight * (_mean(chain.gradient.p.effects[k]) - jump.slope[k])
+        jump.centre[k] += weight * (average(chain.p.effects[k]) - jump.centre[k])
+        jump.slope[k] += weight * (average(chain.gradient.p.effects[k]) - jump.slope[k])
 
 
 @kernel

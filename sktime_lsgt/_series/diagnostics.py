@@ -8,10 +8,8 @@ from sktime_lsgt._sampler.agreement import MIN_DRAWS, disagreement
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.posterior import scalar_draws
 
-_HIGH_R_HAT = 1.1
-# Below this value of the sampler's own screen, the forecasts are not worth comparing.
-_SUSPICIOUS = 0.13
-# The same screen on each chain's forecasts. Here they differ by a quarter of the errors' scale.
+_HIGH_R_HAT, _LOW_ESS = 1.1, 50
+# The `disagreement` of the chains' forecasts when they differ by a quarter of the errors' scale.
 _MATTERS = 0.05
 # Forecasts this close, as a share of the data's range, agree however narrow their intervals are.
 _NEGLIGIBLE = 0.015
@@ -20,7 +18,7 @@ _MOST_CHECKED_FACTORS = 53  # R-hat takes a millisecond for each.
 
 
 class ConvergenceWarning(UserWarning):
-    """The chains of a fit disagree about the forecast, so it depends on the seed."""
+    """The chains disagree: after a fit about the forecast, or in `summary` about a parameter."""
 
 
 def summarise(fitted: FittedSeries, coverage: float) -> pd.DataFrame:
@@ -37,20 +35,31 @@ def summarise(fitted: FittedSeries, coverage: float) -> pd.DataFrame:
 def convergence_fault(fitted: FittedSeries) -> str:
     """Name the worst parameter, if R-hat confirms that the chains disagree."""
     scalars = scalar_draws(fitted, most_factors=_MOST_CHECKED_FACTORS)
-    r_hat = np.nan_to_num(_diagnose("rhat", np.stack([*scalars.values()])), posinf=np.inf)
-    if r_hat.max() <= _HIGH_R_HAT:
+    return _worst_r_hat(pd.Series(_diagnose("rhat", np.stack([*scalars.values()])), list(scalars)))
+
+
+def reading_fault(summary: pd.DataFrame) -> str:
+    """Name the worst parameter, if a summary's own figures say that it cannot be read."""
+    if fault := _worst_r_hat(summary["r_hat"]):
+        return fault
+    sizes = summary["ess_bulk"]
+    if sizes.isna().all():
+        return "the draws are too few to judge"
+    return f"ess_bulk is {sizes.min():.0f} for {sizes.idxmin()}" if sizes.min() < _LOW_ESS else ""
+
+
+def _worst_r_hat(r_hat: pd.Series) -> str:
+    if not r_hat.max() > _HIGH_R_HAT:
         return ""
     figure = f"{r_hat.max():.2f}" if r_hat.max() < 10 else "above 10"
-    return f"r_hat is {figure} for {list(scalars)[r_hat.argmax()]}"
+    return f"r_hat is {figure} for {r_hat.idxmax()}"
 
 
 def forecasts_differ(fitted: FittedSeries) -> bool:
-    """Tell whether the chains disagree, and their forecasts do too."""
-    if fitted.disagreement < _SUSPICIOUS:
-        return False
+    """Tell whether the chains' forecasts disagree."""
     paths = fitted.forecasts_by_chain(_CHECKED_STEPS, _CHECKED_PATHS)
     # The less the chains overlap, the less they have explored, and the less is forgiven.
-    overlap = max(1 - fitted.disagreement, 0.01)
+    overlap = max(1 - disagreement(fitted.draws), 0.01)
     values = fitted.scaling.to_working(fitted.history.y[fitted.used_steps()])
     least = overlap * _NEGLIGIBLE * (np.ptp(values) or values[0])
     distinct = len(paths) == 1 or np.ptp(np.median(paths, axis=1), axis=0).max() > least

@@ -19,6 +19,7 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     # The values make the seed, so that the columns of a frame do not share their noise.
     seed = root_seed << 64 | fingerprint(history.y[data.steps])
     rng = np.random.default_rng([seed, SAMPLING])
+    draws, is_slow = sample_posterior(structure, priors, data, budget, rng)
     fitted = FittedSeries(
         history=history,
         start=choice.start,
@@ -28,17 +29,13 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
         standardiser=choice.standardiser,
         structure=structure,
         heteroscedastic=settings.heteroscedastic,
-        draws={},
+        draws=compact(draws),
         false_trend=0.0,
-        disagreement=0.0,
         root_seed=root_seed,
         seed=seed,
     )
-    for draws, disagreement in sample_posterior(structure, priors, data, budget, rng):
-        fitted = fitted._replace(draws=compact(draws), disagreement=disagreement)
-        if structure.gauge is not None and not budget.draws_only:
-            false_trend = fitted.predictor().find_false_trend(priors.gamma_centre)
-            fitted = fitted._replace(false_trend=false_trend)
-        if not forecasts_differ(fitted):
-            return fitted, True
-    return fitted, False
+    if structure.gauge is not None and not budget.draws_only:
+        fitted = fitted._replace(
+            false_trend=fitted.predictor().find_false_trend(priors.gamma_centre)
+        )
+    return fitted, not (is_slow and forecasts_differ(fitted))

@@ -13,7 +13,7 @@ from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._predictive.paths import Predictor
+from sktime_lsgt._predictive.paths import EDITION, Predictor
 
 # Streams of one seed.
 SAMPLING, _SIMULATION = range(2)
@@ -32,9 +32,9 @@ class FittedSeries(NamedTuple):
     heteroscedastic: bool
     draws: Draws
     false_trend: float
-    disagreement: float
     root_seed: int  # What a refit starts from.
     seed: int
+    edition: int = EDITION
 
     @property
     def cycles(self) -> tuple[Cycle, ...]:
@@ -102,4 +102,5 @@ class FittedSeries(NamedTuple):
             seed=[self.seed, _SIMULATION],
             mean_level=self.scaling.mean,
             false_trend=self.false_trend,
+            edition=self.edition,
         )

@@ -49,6 +49,7 @@ def from_stored(stored: Stored) -> FittedSeries:
     parts: Stored = {
         name: each for name, each in stored.items() if name in FittedSeries._fields
     } | {
+        "edition": stored.get("edition", 1),  # Formats 1 to 3 had none.
         "history": History(**history | {"timeline": timeline}),
         "almanac": Almanac(timeline, tuple(Cycle(**each) for each in cycles), holidays),
         "scaling": Scaling(**stored["scaling"] | {"bends": bends}),

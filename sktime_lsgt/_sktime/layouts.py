@@ -42,7 +42,9 @@ def as_frame(y: pd.Series | pd.DataFrame) -> pd.DataFrame:
     """Put a Series in a frame, under its own name even if that is None."""
     if isinstance(y, pd.DataFrame):
         return y
-    return y.to_frame().set_axis(pd.Index([y.name], tupleize_cols=False), axis=1)
+    frame = y.to_frame()
+    frame.columns = pd.Index([y.name], tupleize_cols=False)
+    return frame
 
 
 def beyond(y: Any, X: Any) -> Any:
@@ -117,7 +119,8 @@ def as_point(panel: Panel, frame: pd.DataFrame, columns: pd.Index) -> pd.Series 
 
 def by_variable(panel: Panel, frame: pd.DataFrame, *levels: Any) -> pd.DataFrame:
     """Label a frame's columns by variable, and within each by the given levels."""
-    return frame.set_axis(_product(tuple(panel.variables), *map(tuple, levels)).copy(), axis=1)
+    frame.columns = _product(tuple(panel.variables), *map(tuple, levels)).copy()
+    return frame
 
 
 @functools.lru_cache(maxsize=64)

@@ -1,0 +1,86 @@
+"""The verdicts on a series' outliers, which the likelihood takes as given.
+
+Judged afresh for each proposal, values cross the bound one by one and make the likelihood rough.
+With the verdicts fixed, the level and the local trend are linear in the values, as the paper's are.
+"""
+
+import numpy as np
+
+from sktime_lsgt._model import equations as eq
+from sktime_lsgt._model import states as st
+from sktime_lsgt._model.parameters import Parameters
+from sktime_lsgt._model.states import States
+from sktime_lsgt._model.structure import Model
+from sktime_lsgt._numerics.compile import inline, kernel
+from sktime_lsgt._numerics.elementary import (
+    absolute,
+    average,
+    empty_product,
+    exp,
+    log,
+    log_of,
+    multiply,
+)
+from sktime_lsgt._numerics.lanes import Lanes, splat, where
+from sktime_lsgt._numerics.records import Floats, Record
+
+
+class Verdicts(Record):
+    """The shares of each observation's deviation that are held back, confirmed, and recur."""
+
+    excess: Floats
+    confirmed: Floats
+    recurring: Floats  # Observations × periods.
+
+
+def new_verdicts(n_observations: int, n_periods: int) -> Verdicts:
+    """Give verdicts that hold nothing back."""
+    excess, confirmed = np.zeros((2, n_observations))
+    return Verdicts(excess=excess, confirmed=confirmed, recurring=np.zeros(len(excess) * n_periods))
+
+
+@kernel
+def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, keep: bool) -> Lanes:
+    """Let each lane judge the series. With `keep`, the lanes' mean verdicts become those of all.
+
+    Without, give each lane's `negative_log_likelihood` under its own verdicts.
+    """
+    st.start(model, p, states, 0)
+    log_level, evening, sum_log_factors = log(states.level), eq.evening(p), splat(0.0)
+    variances, kernels = empty_product(), empty_product()
+    for i in range(1, len(model.value)):
+        gap, log_factor = model.gap[i], eq.log_factor(model, p, states.seasons, i)
+        inverse_factor, unrest = exp(-log_factor), eq.unrest(states.size, states.usual_size)
+        adjusted, last_excess = model.value[i] * inverse_factor, states.excess
+        expected = st.expected_value(p, states.level, states.centre, gap)
+        if not keep:
+            weight = eq.global_weight(p, log_level, gap)
+            mean = states.level + eq.terms(p, weight, states.local, states.error, gap)
+            error = eq.evened(adjusted - mean + eq.skew_offset(p, states.size), evening)
+            variance = p.nu * p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
+            variance *= eq.variance_stretch(model, p, inverse_factor, gap)
+            variance *= eq.swell(p.kappa, unrest)
+            variances = multiply(variances, variance)
+            kernels = multiply(kernels, variance + error * error)
+            sum_log_factors += log_factor
+
+        left = st.advance(model, p, states, i, adjusted)
+        log_level, excess, deviation = log(states.level), states.excess, adjusted - expected
+        if keep:
+            verdicts.excess[i] = _mean_share(excess, deviation)
+            verdicts.confirmed[i] = _mean_share(st.confirmed_part(excess, last_excess), deviation)
+        for j in range(model.n_periods):
+            k, log_adjusted = i * model.n_periods + j, model.log_value[i] - log_factor
+            recurring = st.advance_season(
+                states, model.slot[k], p.zeta[j], left, excess, log_level, log_adjusted
+            )[1]
+            if keep:
+                verdicts.recurring[k] = _mean_share(recurring, deviation)
+    return eq.misfit(p, log_of(variances), log_of(kernels)) + sum_log_factors
+
+
+@inline
+def _mean_share(part: Lanes, deviation: Lanes) -> float:
+    if st.is_nothing(part):
+        return 0.0
+    return average(where(absolute(part) > 0.0, part / deviation, 0.0))
