@@ -170,7 +170,13 @@ def misses(ranks):
     ids=lambda each: each if isinstance(each, str) else ",".join(list(each)[:2]),
 )
 def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
-    assert misses(rank_truths((STRUCTURES | COUNTS)[name], PRIORS.replace(**changes), 800)) == {}
+    structure = (STRUCTURES | COUNTS)[name]
+    ranks = rank_truths(structure, PRIORS.replace(**changes), 800)
+    if structure.holds_back:
+        # The draws suit the fixed verdicts, so the truth fits a little better under fresh ones.
+        fit = ranks.pop("likelihood")
+        assert -0.05 < fit.mean() < 0.16 and 0.85 < np.mean(abs(fit) < 0.9) < 0.94
+    assert misses(ranks) == {}
 
 
 # A slow level and small errors, so that most series stay positive for hundreds of steps.

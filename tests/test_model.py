@@ -70,7 +70,7 @@ def _judge(chain, step):
     track = chain.track
     for keep in range(2):
         step.momentum[keep] = verdicts.judge(
-            chain.model, chain.p, track.states, track.verdicts, keep > 0
+            chain.model, chain.p, track.states, track.verdicts, float(keep)
         )
 
 

@@ -15,8 +15,8 @@ LARGEST_KAPPA = 0.9
 AR_RANGE, SKEW_RANGE = (-1.0, 1.0), (-0.9, 0.9)
 LEAST_BOUND = 3.0
 HALF_SLACK = 0.02  # With an AR term, the `slack` at which the prior has fallen by half.
-# Beta priors of the bound's share of its range, and of the step share.
-BOUND_SHAPES, STEP_SHAPES = (1.0, 1.5), (3.0, 1.0)
+_BOUND_SHAPE = 1.5  # The bound's share of its range is Beta(1, this).
+STEP_SHAPES = 3.0, 1.0
 
 
 class Priors(Record):
@@ -60,6 +60,12 @@ class Priors(Record):
     heteroscedastic: bool = True
     pseudo_count: float = 1.0
     pseudo_square: float = 1.0
+
+
+def bound_quantiles(priors: Priors, levels: Floats) -> Floats:
+    """Give quantiles of the prior of c."""
+    share = 1 - (1 - levels) ** (1 / _BOUND_SHAPE)
+    return LEAST_BOUND + (priors.largest_bound - LEAST_BOUND) * share
 
 
 @functools.cache

@@ -40,10 +40,10 @@ def new_verdicts(n_observations: int, n_periods: int) -> Verdicts:
 
 
 @kernel
-def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, keep: bool) -> Lanes:
-    """Let each lane judge the series. With `keep`, the lanes' mean verdicts become those of all.
+def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, weight: float) -> Lanes:
+    """Let each lane judge the series. Move the verdicts by `weight` towards the lanes' mean.
 
-    Without, give each lane's `negative_log_likelihood` under its own verdicts.
+    With no weight, give each lane's `negative_log_likelihood` under its own verdicts.
     """
     st.start(model, p, states, 0)
     log_level, evening, sum_log_factors = log(states.level), eq.evening(p), splat(0.0)
@@ -53,9 +53,9 @@ def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, keep:
         inverse_factor, unrest = exp(-log_factor), eq.unrest(states.size, states.usual_size)
         adjusted, last_excess = model.value[i] * inverse_factor, states.excess
         expected = st.expected_value(p, states.level, states.centre, gap)
-        if not keep:
-            weight = eq.global_weight(p, log_level, gap)
-            mean = states.level + eq.terms(p, weight, states.local, states.error, gap)
+        if weight == 0:
+            trend = eq.global_weight(p, log_level, gap)
+            mean = states.level + eq.terms(p, trend, states.local, states.error, gap)
             error = eq.evened(adjusted - mean + eq.skew_offset(p, states.size), evening)
             variance = p.nu * p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
             variance *= eq.variance_stretch(model, p, inverse_factor, gap)
@@ -66,21 +66,21 @@ def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, keep:
 
         left = st.advance(model, p, states, i, adjusted)
         log_level, excess, deviation = log(states.level), states.excess, adjusted - expected
-        if keep:
-            verdicts.excess[i] = _mean_share(excess, deviation)
-            verdicts.confirmed[i] = _mean_share(st.confirmed_part(excess, last_excess), deviation)
+        if weight:
+            _move(verdicts.excess, i, weight, excess, deviation)
+            _move(verdicts.confirmed, i, weight, st.confirmed_part(excess, last_excess), deviation)
         for j in range(model.n_periods):
             k, log_adjusted = i * model.n_periods + j, model.log_value[i] - log_factor
             recurring = st.advance_season(
                 states, model.slot[k], p.zeta[j], left, excess, log_level, log_adjusted
             )[1]
-            if keep:
-                verdicts.recurring[k] = _mean_share(recurring, deviation)
+            if weight:
+                _move(verdicts.recurring, k, weight, recurring, deviation)
     return eq.misfit(p, log_of(variances), log_of(kernels)) + sum_log_factors
 
 
 @inline
-def _mean_share(part: Lanes, deviation: Lanes) -> float:
-    if st.is_nothing(part):
-        return 0.0
-    return average(where(absolute(part) > 0.0, part / deviation, 0.0))
+def _move(shares: Floats, i: int, weight: float, part: Lanes, deviation: Lanes) -> None:
+    shares[i] *= 1.0 - weight
+    if not st.is_nothing(part):
+        shares[i] += weight * average(where(absolute(part) > 0.0, part / deviation, 0.0))

@@ -16,7 +16,7 @@ def mixes_slowly(draws: Draws) -> bool:
     The odds of the `disagreement` are about the chains' memory over a half-chain's length.
     """
     n_draws = draws["alpha"].shape[1]
-    odds = max(_LONGEST_MEMORY / (n_draws / 2), _READABLE_ODDS)
+    odds = min(max(_LONGEST_MEMORY / (n_draws / 2), _READABLE_ODDS), 1.0)
     return disagreement(draws) > odds / (1 + odds)
 
 

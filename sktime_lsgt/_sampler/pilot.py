@@ -1,60 +1,72 @@
 """What the chains settle together in burn-in: the bound c, the verdicts, and who starts again."""
 
 import numpy as np
-from scipy import special
 
 from sktime_lsgt._model import verdicts
-from sktime_lsgt._model.priors import BOUND_SHAPES, LEAST_BOUND, Priors
+from sktime_lsgt._model.priors import Priors, bound_quantiles
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
+from sktime_lsgt._numerics.elementary import average
 from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, where
 from sktime_lsgt._numerics.records import Floats, Record, Rows
 from sktime_lsgt._sampler.chain import Chain
 
-_N_BOUNDS = 6
-# Of the range of c, at the middles of cells that the prior finds equally likely.
-_BOUND_SHARES = special.betaincinv(*BOUND_SHAPES, (np.arange(_N_BOUNDS) + 0.5) / _N_BOUNDS)
+# Cells of c's prior, by its distribution function. They are finer where a change matters more.
+_EDGES = np.linspace(0, 1, 7) ** 1.5
 _STRAGGLING = 8.0  # In nats, beyond the spread that so many coordinates give.
 
 
 class Pilot(Record):
-    """The candidates for c, and each lane's cumulative weights of them."""
+    """A candidate for c in each cell, and what the lanes have made of them."""
 
     judges: bool
     bounds: Floats
-    weights: Rows
+    log_mass: Floats
+    cumulative: Floats  # The mean chance of each cell and of those below it.
+    scratch: Rows
 
 
 def new_pilot(priors: Priors, judges: bool) -> Pilot:
     """List the candidates."""
-    bounds = LEAST_BOUND + (priors.largest_bound - LEAST_BOUND) * _BOUND_SHARES
-    return Pilot(judges=judges, bounds=bounds, weights=_N_BOUNDS)
+    return Pilot(
+        judges=judges,
+        bounds=bound_quantiles(priors, (_EDGES[1:] + _EDGES[:-1]) / 2),
+        log_mass=np.log(np.diff(_EDGES)),
+        cumulative=_EDGES[1:].copy(),
+        scratch=len(_EDGES) - 1,
+    )
 
 
 def draw_bounds(
     pilot: Pilot, priors: Priors, shape: tuple[int, ...], rng: np.random.Generator
 ) -> Floats:
-    """Draw c by the lanes' mean weights of its cells, and within a cell from its prior."""
-    cumulative = np.append(0, (pilot.weights / pilot.weights[-1]).mean(axis=1))
-    chance = np.interp(rng.random(shape), cumulative, np.arange(_N_BOUNDS + 1) / _N_BOUNDS)
-    share = 1 - (1 - chance) ** (1 / BOUND_SHAPES[1])  # The first shape is one.
-    return LEAST_BOUND + (priors.largest_bound - LEAST_BOUND) * share
+    """Draw c by the chances of its cells, and within a cell from its prior."""
+    levels = np.interp(rng.random(shape), np.append(0, pilot.cumulative), _EDGES)
+    return bound_quantiles(priors, levels)
 
 
 @kernel
-def review(chain: Chain, pilot: Pilot, with_bound: bool) -> None:
-    """Judge the series afresh, after drawing each lane's c. Leaves the track out of date."""
-    model, p, track = chain.model, chain.p, chain.track
+def review(chain: Chain, pilot: Pilot, weight: float) -> None:
+    """Move the verdicts by a weight towards fresh ones. Leaves the track out of date."""
+    if pilot.judges:
+        verdicts.judge(chain.model, chain.p, chain.track.states, chain.track.verdicts, weight)
+
+
+@kernel
+def draw_bound(chain: Chain, pilot: Pilot, weight: float) -> None:
+    """Draw each lane's c, judging afresh, and move the cells' chances by a weight."""
+    p, track, n = chain.p, chain.track, len(pilot.bounds)
     if not pilot.judges:
         return
-    if with_bound:
-        for k in range(_N_BOUNDS):
-            p.bound = splat(pilot.bounds[k])
-            pilot.weights[k] = -verdicts.judge(model, p, track.states, track.verdicts, False)
-        index = variates.categorical(chain.stream, pilot.weights, _N_BOUNDS)
-        for k in range(_N_BOUNDS):
-            p.bound = where(index >= k, pilot.bounds[k], p.bound)
-    verdicts.judge(model, p, track.states, track.verdicts, True)
+    for k in range(n):
+        p.bound = splat(pilot.bounds[k])
+        misfit = verdicts.judge(chain.model, p, track.states, track.verdicts, 0.0)
+        pilot.scratch[k] = pilot.log_mass[k] - misfit
+    index = variates.categorical(chain.stream, pilot.scratch, n)  # Leaves running sums.
+    for k in range(n):
+        p.bound = where(index >= k, pilot.bounds[k], p.bound)
+        chance = average(pilot.scratch[k] / pilot.scratch[n - 1])
+        pilot.cumulative[k] += weight * (chance - pilot.cumulative[k])
 
 
 @kernel

@@ -40,14 +40,14 @@ def redraw_smoothing(chain: Chain) -> None:
     log_weight = level_weight + _weigh_terms(chain, term_priors)[0]
     log_weight += _weigh_rest(chain, (p.gamma, p.lambda_, p.ar))
 
-    # A seasonal model's β is held by its prior, and it has no b₁.
-    for turn in range(0 if chain.model.n_periods else -_BETA_PROPOSALS, _ALPHA_PROPOSALS):
+    # A seasonal model's β is held by its prior, and it has no b₁. Turn -1 redraws the terms alone.
+    for turn in range(-1 if chain.model.n_periods else -1 - _BETA_PROPOSALS, _ALPHA_PROPOSALS):
         alpha, beta, b1 = p.alpha, p.beta, p.b1
-        if turn < 0:
+        if turn < -1:
             p.beta = bounded.share(variates.uniform(stream))
             if turn % 2:  # From its prior, which then cancels.
                 p.b1 = priors.s_b1 * variates.student_t(stream, splat(1.0))
-        else:
+        elif turn >= 0:
             u = variates.uniform(stream)
             if turn:  # A short step, after the first proposal from anywhere.
                 u = bounded.reflect(bounded.coordinate(alpha) + _ALPHA_STEP * (2.0 * u - 1.0))

@@ -60,7 +60,7 @@ def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int
     chain, step, jump, n_burnin = sampler.chain, sampler.step, sampler.jump, sampler.n_burnin
     model = chain.model
     if start == 0:
-        pilot.review(chain, sampler.pilot, False)
+        pilot.review(chain, sampler.pilot, 1.0)
         likelihood.forward(model, chain.p, chain.track)
         if not model.counts:
             errors.draw_errors(chain, sampler.grids, 0, True)
@@ -91,16 +91,18 @@ def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int
 
 @inline
 def _confer(sampler: Sampler, sweep: int, misfit: Lanes) -> None:
-    """Let the chains confer after each of the first six eighths of the burn-in."""
-    chain, before, eighths = (
-        sampler.chain,
-        8 * sweep // sampler.n_burnin,
-        8 * (sweep + 1) // sampler.n_burnin,
-    )
-    if before == eighths or before >= 6:
-        return
-    if before >= 2 and eighths <= 5:
+    """Restart stragglers and review the verdicts, on a schedule in eighths of the burn-in.
+
+    The verdicts of the fourth to the sixth are averaged. The last two leave the chains to settle.
+    """
+    chain, n_burnin = sampler.chain, sampler.n_burnin
+    eighth = 8 * sweep // n_burnin
+    closes = 8 * (sweep + 1) // n_burnin > eighth
+    if closes and 2 <= eighth <= 4:
         if not chain.model.counts:
             misfit -= grids.locate(sampler.grids, grids.NU, chain.p.nu)[1]
         pilot.restart_stragglers(chain, misfit, sampler.step.at.size)
-    pilot.review(chain, sampler.pilot, before // 3 < eighths // 3)
+    if 3 <= eighth <= 5 or (closes and eighth < 3):
+        pilot.review(chain, sampler.pilot, 1.0 / max(sweep - 3 * n_burnin // 8, 1))
+        if closes and eighth >= 2:
+            pilot.draw_bound(chain, sampler.pilot, 1.0 / max(eighth - 2, 1))
