@@ -301,7 +301,9 @@ class LSGTForecaster(PanelForecaster):
     ) -> tuple[Panel, pd.DataFrame]:
         """Call a function of each series' `Forecast`, and join the results."""
         panel = self._panel()
-        request = tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths, function, arguments)
+        request = tables.Request(
+            fh.to_pandas(), fh.is_relative, self.n_paths, panel.seed, function, arguments
+        )
         answers = self._runner()("predict", request.answer, panel.pair(X))
         if cautions := [(cell, each) for cell, (_, found) in answers.items() for each in found]:
             cell, caution = cautions[0]
@@ -335,8 +337,9 @@ class LSGTForecaster(PanelForecaster):
     def predict_samples(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
         """Return the sample paths that all forecasts are read from.
 
-        Beyond the cutoff each column is one joint future, so sums over time have the right
-        spread. In sample, each row holds one-step-ahead draws.
+        Beyond the cutoff each column is one joint future, of all the series of a panel too. So
+        sums over time and over series have the right spread. In sample, each row holds
+        one-step-ahead draws.
 
         Parameters
         ----------

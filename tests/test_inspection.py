@@ -15,7 +15,7 @@ from sktime_lsgt import ConvergenceWarning
 from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
-from tests.series import fit, monthly, panel, seasonal, wave
+from tests.series import bands, fit, monthly, panel, seasonal, wave
 
 FH = np.arange(-24, 13)
 HASTY = {"n_burnin": 0, "n_samples": 5}
@@ -174,3 +174,30 @@ def test_chains_that_stand_still_get_a_readable_figure(fitted):
     still = np.repeat(np.linspace(0.1, 0.8, 8)[:, None], 200, axis=1)
     fault = convergence_fault(series._replace(draws=series.draws | {"alpha": still}))
     assert fault == "r_hat is above 10 for alpha"
+
+
+@pytest.mark.filterwarnings("error::sktime_lsgt.ConvergenceWarning")
+def test_a_long_series_with_shocks_gets_a_posterior_that_can_be_read():
+    rng = np.random.default_rng(0)
+    noise = signal.lfilter([0.1], [1, -0.4], rng.standard_t(2.5, 900)).clip(-2, 2)
+    y = 100 * np.exp(0.3 * wave(900, 7) + 0.02 * rng.normal(size=900).cumsum() + noise)
+    forecaster = fit(y, sp=7)
+    summary, draws = forecaster.summary(), forecaster.posterior_
+    assert summary["r_hat"].max() < 1.1 and summary["ess_bulk"].min() > 60
+    assert draws["chi2"].shape == (8, 200) and len(np.unique(draws["chi2"])) > 1550
+    assert (draws["ar"] + draws["alpha"] * draws["lambda"] < 1).all()
+
+
+def test_a_quick_run_forecasts_alike_and_its_summary_warns_until_the_advice_is_taken(airline):
+    with warnings.catch_warnings(action="error", category=ConvergenceWarning):
+        quick, full = fit(airline, n_samples=32), fit(airline, n_samples=1000, n_burnin=500)
+        lower, median, upper = bands(full, range(1, 13))
+        assert (abs(quick.predict(range(1, 13)) - median) < 0.04 * (upper - lower)).all()
+        full.summary()
+    with pytest.warns(ConvergenceWarning, match="too rough to read.*say to 500 and 1000"):
+        fit(airline, n_samples=12).summary()
+
+
+def test_the_airlines_chains_mix_for_nearly_every_seed(airline):
+    summaries = [fit(airline, random_state=seed).summary() for seed in range(10)]
+    assert sum(x["r_hat"].max() < 1.05 and x["ess_bulk"].min() > 200 for x in summaries) >= 9

@@ -316,3 +316,44 @@ def test_the_metric_solves_like_numpy(size):
         inverse = np.linalg.inv(matrix + np.diag(work.first[:, lane]))
         np.testing.assert_allclose(work.second[:, lane], inverse @ target[:, lane])
         np.testing.assert_allclose(work.third[:, lane].reshape(n, n), inverse[:n, :n])
+
+
+def in_own_lanes(simulator, innovations):
+    """Add the first row that leaves each draw where it is."""
+    return np.vstack([simulator._heights(np.arange(WIDTH)), innovations])
+
+
+def test_a_template_is_driven_by_its_innovations(case):
+    structure, p, steps, values, _ = case
+    p, future = p | {"chi2": np.full(WIDTH, 0.002)}, steps[-1] + np.arange(1, 7)
+    z = np.random.default_rng(0).normal(size=(6, WIDTH))
+    simulator = predictor(case, p)
+    found = simulator.template(future, 2 * WIDTH, in_own_lanes(simulator, z))[:, :WIDTH]
+    nu = p["nu"]
+    errors = np.sign(z) * np.sqrt(nu * np.expm1((z * (8 * nu + 3) / (8 * nu + 1)) ** 2 / nu))
+    np.testing.assert_allclose(errors, stats.t.ppf(stats.norm.cdf(z), nu), rtol=0.06)
+    expected = naive.simulate(
+        filtered(case, p),
+        future,
+        errors * (1 + p["skew"] * np.sign(errors)),
+        floor=1e-6 * values.min(),
+        symmetric=errors if structure.gauge else None,
+        lasting=next(errors_of_the_seed(case, 6))[2],
+        headroom=2,
+    )
+    np.testing.assert_allclose(found, expected, rtol=1e-5)
+
+
+def test_a_template_of_counts_is_lognormal(count_case):
+    structure, p, steps, values, x = count_case
+    future, z = steps[-1] + np.arange(1, 4), np.random.default_rng(0).normal(size=(3, WIDTH))
+    state = naive.CountFilter(structure, p, x, steps[0])
+    for t, y in zip(steps[1:], values[1:], strict=True):
+        state.observe(t, y)
+    simulator = predictor(count_case, p)
+    twins = simulator.template(future, 2 * WIDTH, in_own_lanes(simulator, -z))[:, WIDTH:]
+    for t, score, found in zip(future, z, twins, strict=True):
+        mean, variance = state.forecast(t).stats()
+        spread = np.sqrt(np.log1p(variance / mean**2))
+        np.testing.assert_allclose(found, mean * np.exp(spread * (score - spread / 2)), rtol=1e-6)
+        state.observe(t, found)

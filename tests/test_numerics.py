@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 from sktime_lsgt._model import counts
 from sktime_lsgt._model.priors import nu_grid
-from sktime_lsgt._numerics import elementary, variates
+from sktime_lsgt._numerics import elementary, order, variates
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH, splat
 from sktime_lsgt._numerics.records import Record, Rows, rows
@@ -144,3 +144,17 @@ def test_counts_are_negative_binomial(mean, b):
     drawn, exact = run(COUNT, a=mean, b=b), stats.nbinom(mean / b, 1 / (1 + b))
     ranks = exact.cdf(drawn) - np.random.default_rng(0).uniform(size=drawn.shape) * exact.pmf(drawn)
     assert stats.kstest(ranks.ravel(), "uniform").pvalue > 1e-3
+
+
+@pytest.mark.parametrize("length", [1, 2, 33, 1000])
+def test_order_statistics_are_those_of_a_sort(length):
+    rng = np.random.default_rng(0)
+    rows = [
+        rng.standard_cauchy(length),
+        rng.poisson(0.4, length),
+        np.arange(length),
+        np.ones(length),
+    ]
+    rows, ranks = np.array(rows), rng.integers(length, size=9)
+    np.testing.assert_array_equal(order.select(rows.copy(), ranks), np.sort(rows)[:, ranks])
+    assert [order.median(row) for row in rows] == list(np.median(rows, axis=1))

@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import signal
 
 from sktime_lsgt.plotting import plot_forecast
 from tests.series import bands, fit, monthly, wave
@@ -207,3 +208,9 @@ def test_no_warning_where_the_forecast_is_not_in_doubt(airline, seed):
     with warnings.catch_warnings(action="error", category=UserWarning):
         assert fit(airline[:-12], random_state=seed).is_fitted
         assert fit(10 + 2 * np.arange(60.0), random_state=seed).is_fitted
+
+
+def test_wild_errors_do_not_feed_on_the_level_that_they_raise():
+    rng = np.random.default_rng(0)
+    y = np.exp(signal.lfilter([0.25], [1, -0.97], rng.standard_t(3, 400)))
+    assert fit(y).predict_quantiles([2000], alpha=0.99).max(axis=None) < 100 * y.max()

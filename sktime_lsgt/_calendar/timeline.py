@@ -65,6 +65,13 @@ class Timeline(NamedTuple):
         span = span.copy(name=self.origin.name, deep=True)
         return span if len(span) == len(steps) else span[steps - steps[0]]
 
+    def dates(self, steps: Ints) -> Ints:
+        """Give rising steps numbers that are the same for the same time in any series."""
+        labels = self.labels(steps)
+        if isinstance(labels, pd.DatetimeIndex | pd.TimedeltaIndex):
+            return labels.as_unit("us").asi8
+        return _ordinals(labels)
+
     @property
     def has_dates(self) -> bool:
         """Whether the steps lie on a calendar."""

@@ -42,7 +42,8 @@ def list_tasks(
         own_seed = derive_seed(seed, cell if key in seen else cell._replace(column=None))
         seen.add(key)
         tasks[cell] = values, x_parts[cell.row], own_seed
-    return Panel(rows, y.columns, {}), tasks
+    empty = Panel(rows, y.columns, {})
+    return empty if empty.is_lone else empty._replace(seed=seed), tasks
 
 
 def fit_panel(empty: Panel, tasks: Tasks, settings: Settings, run: Runner) -> tuple[Panel, Faults]:
@@ -72,8 +73,11 @@ def update_panel(
     matched = panel.match(old, X) if old.size else {}
     tasks: dict[Cell, Any] = {cell: (*task, resample) for cell, task in matched.items()}
     grown, newcomers = panel, Tasks()
-    if old.shape != y.shape:
-        grown, newcomers = _list_newcomers(panel, y, X, draw_seed())
+    if not panel.is_lone and (resample or old.shape != y.shape):
+        seed = draw_seed() if panel.seed is None else panel.seed  # An old saved panel has none.
+        grown = panel._replace(seed=seed)
+        if old.shape != y.shape:
+            grown, newcomers = _list_newcomers(grown, y, X, seed)
     ends = {row: part.index[-1:] for row, part in split_rows(y).items()}
     for cell in panel.series.keys() - tasks.keys():
         if cell.row in ends:

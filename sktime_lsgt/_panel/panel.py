@@ -18,6 +18,7 @@ class Panel(NamedTuple):
     columns: pd.Index  # An unnamed Series has the column None.
     series: dict[Cell, FittedSeries]  # In the order of `list_cells`.
     population: Population | None = None  # What their priors were learnt from.
+    seed: int | None = None  # Makes their paths joint. A lone series has none, nor formats 1 to 3.
 
     @property
     def is_lone(self) -> bool:

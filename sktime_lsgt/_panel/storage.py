@@ -31,6 +31,7 @@ def to_stored(panel: Panel) -> Stored:
     """Flatten a panel to plain data."""
     flat = [series.to_stored(each) for each in panel.series.values()]
     stored = {"format": FORMAT, "rows": panel.rows, "columns": panel.columns, "series": flat}
+    stored["seed"] = panel.seed
     if panel.population is not None:
         frequency, lessons = panel.population
         plain = {
@@ -42,10 +43,11 @@ def to_stored(panel: Panel) -> Stored:
 
 
 def from_stored(stored: Stored) -> Panel:
-    """Rebuild a panel from plain data. What format 2 lacks takes the defaults of its classes."""
+    """Rebuild a panel from plain data. What a format lacks takes the defaults of its classes."""
     rows, columns = stored["rows"], stored["columns"]
     fitted = map(series.from_stored, stored["series"])
-    panel = Panel(rows, columns, dict(zip(list_cells(rows, columns), fitted, strict=True)))
+    by_cell = dict(zip(list_cells(rows, columns), fitted, strict=True))
+    panel = Panel(rows, columns, by_cell, seed=stored.get("seed"))
     if "population" not in stored:
         return panel
     frequency, plain = stored["population"]

@@ -36,6 +36,7 @@ EDITION = 2
 # A level that errors have thrown up would widen the next errors, and so on without end.
 _HEADROOM = np.log(2)
 _PATHS = "origin", "path", "twin"
+_RANKING_STEPS = 12
 _FEW_DRAWS = 64  # Enough for a median of what the data all but fixes.
 
 
@@ -77,10 +78,26 @@ class Predictor(NamedTuple):
 
     def paths(self, steps: Ints, n_paths: int, quantity: int = VALUE) -> Floats:
         """Report a quantity at rising `steps`, as steps × paths."""
-        out = self._walk(quantity, steps, self._evenly(-(-n_paths // 2)))
-        if n_paths % (2 * WIDTH):  # Cut whole pairs, not the twins of the last lanes.
-            out = out.swapaxes(2, 3)
-        return out.reshape(len(steps), -1)[:, :n_paths]
+        return _flatten(self._walk(quantity, steps, self._evenly(-(-n_paths // 2))), n_paths)
+
+    def template(self, steps: Ints, n_paths: int, innovations: Floats) -> Floats:
+        """Drive paths by normal innovations, a row for each step ahead and a column for each pair.
+
+        Their errors have only about the model's distribution, so they serve to order `paths`. One
+        more row comes first, and deals the draws by how high they forecast.
+        """
+        chosen = self._evenly(innovations.shape[1])
+        chosen[innovations[0].argsort()] = chosen[self._heights(chosen).argsort()]
+        return _flatten(self._walk(VALUE, steps, chosen, innovations[1:]), n_paths)
+
+    def _heights(self, chosen: Ints) -> Floats:
+        """Sum each draw's next steps without errors or regressors, whatever the horizon is."""
+        n_known = len(self.values)
+        x = np.pad(self.x[:n_known], ((0, _RANKING_STEPS), (0, 0)))
+        more = self.positions[n_known - 1] + 1 + np.arange(_RANKING_STEPS)[:, None]
+        still = self._replace(x=x, positions=np.vstack([self.positions[:n_known], more]))
+        steps, calm = n_known + np.arange(_RANKING_STEPS), np.zeros((_RANKING_STEPS, len(chosen)))
+        return still._walk(VALUE, steps, chosen, calm)[:, :, 0].sum(axis=0).ravel()
 
     def reduce(
         self, summary: Callable[[Floats], Floats], steps: Ints, n_paths: int, quantity: int = VALUE
@@ -132,7 +149,9 @@ class Predictor(NamedTuple):
         out = self._walk(quantity, steps, self._evenly(count))
         return out[:, :, 0].reshape(len(steps), -1)[:, :count]
 
-    def _walk(self, quantity: int, steps: Ints, chosen: Ints) -> Floats:
+    def _walk(
+        self, quantity: int, steps: Ints, chosen: Ints, innovations: Floats | None = None
+    ) -> Floats:
         """Walk the chosen draws, and return steps × trace entries × twins × lanes."""
         length = max(steps[-1], self.first_step) + 1
         n_known, position = min(length, len(self.values)), np.arange(length)
@@ -165,6 +184,7 @@ class Predictor(NamedTuple):
             trace=trace,
             is_fresh=is_fresh,
             seeds=seed_rows(rng, n_entries),
+            innovations=0 if innovations is None else innovations,
             quantity=quantity,
             row=row,
             out=len(steps) * n_entries * 2,
@@ -183,6 +203,17 @@ class Predictor(NamedTuple):
         """Tell whether a short run of edition 1 has repeated its draws."""
         redrawn = self.draws["log_dispersion" if self.structure.counts else "chi2"]
         return bool((redrawn[:, 1:] == redrawn[:, :-1]).all(axis=0).any())
+
+
+def count_pairs(n_paths: int) -> int:
+    """Count the pairs that are walked to give some paths. They fill whole lanes."""
+    return -(-n_paths // (2 * WIDTH)) * WIDTH
+
+
+def _flatten(out: Floats, n_paths: int) -> Floats:
+    if n_paths % (2 * WIDTH):  # Cut whole pairs, not the twins of the last lanes.
+        out = out.swapaxes(2, 3)
+    return out.reshape(len(out), -1)[:, :n_paths]
 
 
 def _differs(rows: Floats, n_entries: int) -> Any:

@@ -50,6 +50,8 @@ class Walk(Record):
     trace: Trace
     is_fresh: Ints  # Zero for an entry that can start from the last one's history.
     seeds: Rows  # A stream for each entry of the trace.
+    # If there are any, they drive the paths: steps ahead × trace entries, standard normal.
+    innovations: Rows
     quantity: int
     row: Ints  # For each step, its row in the output, or UNWANTED.
     out: Rows  # Rows × trace entries × twins.

@@ -6,7 +6,7 @@ from sktime_lsgt._model import states as st
 from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, minimum
+from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
 from sktime_lsgt._predictive.records import (
     GLOBAL_TREND,
@@ -26,6 +26,20 @@ def draw_error(walk: Walk) -> tuple[Lanes, Lanes]:
     if not walk.model.has_gauge:
         return error, splat(0.0)
     return error, where(variates.uniform(walk.stream) < absolute(walk.p.skew), other_size, 0.0)
+
+
+@inline
+def innovation(walk: Walk, i: int, entry: int) -> Lanes:
+    """Give the innovation of step i, which lies ahead."""
+    return walk.innovations[(i - walk.n_known) * walk.trace.length + entry]
+
+
+@inline
+def to_student(nu: Lanes, z: Lanes) -> Lanes:
+    """Map a normal score to about the same quantile of Student's t (Wallace, 1959)."""
+    stretched = z * (8.0 * nu + 3.0) / (8.0 * nu + 1.0)
+    size = sqrt(nu * maximum(exp(stretched * stretched / nu) - 1.0, 0.0))
+    return where(z < 0.0, -size, size)
 
 
 @inline
@@ -95,7 +109,13 @@ def predict_count(walk: Walk, path: Path, i: int, column: int) -> tuple[Lanes, L
     factor = exp(eq.log_factor(walk.model, walk.p, path.states.seasons, i))
     count = counts.mean(path.states.level, factor)
     if walk.quantity == VALUE:
-        count = counts.draw(walk.stream, count, counts.dispersion(walk.p, log(count)))
+        b = counts.dispersion(walk.p, log(count))
+        if len(walk.innovations):  # A lognormal with the count's mean and variance has no ties.
+            z = innovation(walk, i, column // 2) * (1.0 - 2.0 * (column % 2))
+            variance = log(1.0 + (1.0 + b) / count)
+            count *= exp(sqrt(variance) * z - 0.5 * variance)
+        else:
+            count = counts.draw(walk.stream, count, b)
     if walk.row[i] != UNWANTED:
         report(walk, i, column, count if walk.quantity < SEASONAL else _factor(walk, path, i))
     return count, factor

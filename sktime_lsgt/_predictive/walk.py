@@ -132,7 +132,10 @@ def _simulate(walk: Walk, entry: int) -> None:
     false_gamma, memory = walk.false_trend * exp(-p.rho * walk.log_mean_level), 1.0
     held, chance = path.held, variates.uniform(walk.stream) if walk.model.holds_back else splat(0.5)
     for i in range(walk.n_known, len(walk.row)):
-        error, crossed = step.draw_error(walk)
+        if len(walk.innovations):
+            error, crossed = step.to_student(p.nu, step.innovation(walk, i, entry)), splat(0.0)
+        else:
+            error, crossed = step.draw_error(walk)
         memory = memory * _SKEW_MEMORY if memory > 1e-30 else 0.0  # Denormal numbers are slow.
         growth = (p.gamma - false_gamma) * exp((p.rho - 1.0) * path.peak)
         path.peak = twin.peak = path.peak + clip(growth, 0.0, 1.0)

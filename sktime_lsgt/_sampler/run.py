@@ -19,7 +19,7 @@ from sktime_lsgt._sampler.chain import new_chain
 from sktime_lsgt._sampler.pilot import draw_bounds
 from sktime_lsgt._sampler.start import starting_parameters
 from sktime_lsgt._sampler.survey import survey_starts
-from sktime_lsgt._sampler.sweep import Sampler, new_sampler, run_sweeps
+from sktime_lsgt._sampler.sweep import LONG_SERIES, Sampler, new_sampler, run_sweeps
 
 _MOST_THINNING = 4
 
@@ -60,7 +60,10 @@ def sample_posterior(
         return draws
 
     draws, thinning = run(0, n_burnin + budget.n_samples), 1
-    while (is_slow := not budget.draws_only and mixes_slowly(draws)) and thinning < _MOST_THINNING:
+    if budget.draws_only:
+        return draws, False
+    is_long = len(model.value) > LONG_SERIES
+    while (is_slow := mixes_slowly(draws, is_long)) and thinning < _MOST_THINNING:
         length = thinning * budget.n_samples
         more = run(n_burnin + length, n_burnin + 2 * length)
         for name, each in more.items():

@@ -26,7 +26,7 @@ from sktime_lsgt._sampler.pilot import Pilot
 
 # A longer series' posterior is nearly normal. Once its chains have settled, it is too narrow for a
 # long move of α, and one round of the grids keeps up with the rest.
-_LONG_SERIES = 300
+LONG_SERIES = 300
 
 
 class Sampler(Record):
@@ -69,7 +69,7 @@ def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int
         if burning_in:
             tuning.learn_shape(chain, step, jump, sweep)
 
-        thorough = len(model.value) <= _LONG_SERIES or 4 * sweep < n_burnin
+        thorough = len(model.value) <= LONG_SERIES or 4 * sweep < n_burnin
         misfit = hamiltonian.draw_jointly(chain, step, 5 if thorough else 4, burning_in)
         if jump.enabled:
             misfit = jumps.draw_effects_and_variances(chain, jump, misfit)
@@ -103,6 +103,7 @@ def _confer(sampler: Sampler, sweep: int, misfit: Lanes) -> None:
             misfit -= grids.locate(sampler.grids, grids.NU, chain.p.nu)[1]
         pilot.restart_stragglers(chain, misfit, sampler.step.at.size)
     if 3 <= eighth <= 5 or (closes and eighth < 3):
-        pilot.review(chain, sampler.pilot, 1.0 / max(sweep - 3 * n_burnin // 8, 1))
-        if closes and eighth >= 2:
-            pilot.draw_bound(chain, sampler.pilot, 1.0 / max(eighth - 2, 1))
+        weight = 1.0 / max(sweep - 3 * n_burnin // 8, 1)
+        if eighth >= 2:
+            pilot.draw_bound(chain, sampler.pilot, weight)
+        pilot.review(chain, sampler.pilot, weight)

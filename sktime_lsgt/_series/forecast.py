@@ -10,20 +10,31 @@ from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import records as walk
-from sktime_lsgt._predictive.paths import CELLS_AT_ONCE, quantiles, steady_mean
+from sktime_lsgt._predictive.coupling import SCORING_PATHS, draw_innovations, normal_scores, reorder
+from sktime_lsgt._predictive.paths import CELLS_AT_ONCE, count_pairs, quantiles, steady_mean
 from sktime_lsgt._series.fitted import FittedSeries
+
+# More would make the ties less noisy, but weaker for a series that is shorter than the others.
+_TYING_STEPS = 200
 
 
 class Forecast:
-    """Paths that are one step ahead up to the cutoff, and joint beyond it."""
+    """Paths that are one step ahead up to the cutoff, and joint beyond it.
+
+    `x` runs from step 0 to the last of `steps`. Series with one `panel_seed` have joint paths.
+    """
 
     def __init__(
-        self, fitted: FittedSeries, steps: Ints, X: pd.DataFrame | None, n_paths: int
+        self,
+        fitted: FittedSeries,
+        steps: Ints,
+        x: Floats,
+        n_paths: int,
+        panel_seed: int | None = None,
     ) -> None:
-        _check_cells(int(steps[-1] - fitted.used_steps()[-1]), n_paths)
-        self.fitted, self.steps, self.n_paths = fitted, steps, n_paths
-        self.x = fitted.history.regressors(steps, X, fitted.standardiser.constants)
-        self._predictor, self._scaling = fitted.predictor(self.x), fitted.scaling
+        self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
+        self._predictor, self._scaling = fitted.predictor(x), fitted.scaling
+        self._panel_seed = panel_seed
 
     @cached_property
     def times(self) -> pd.Index:
@@ -32,8 +43,10 @@ class Forecast:
 
     def paths(self) -> Floats:
         """Draw steps × paths."""
-        _check_cells(len(self.steps), self.n_paths)
+        check_cells(len(self.steps), self.n_paths)
         paths = self._predictor.paths(self.steps, self.n_paths)
+        if self._panel_seed is not None:
+            self._couple(paths, self._panel_seed)
         for block in np.array_split(paths, 1 + paths.size // CELLS_AT_ONCE):
             block[:] = self._scaling.to_user(block)  # It makes several copies.
         return paths
@@ -86,10 +99,28 @@ class Forecast:
         level = (self.point(mean) + scaling.shift) / np.prod([*factors.values()], axis=0)
         return {"level": level - scaling.shift - sum(trends.values()), **trends, **factors}
 
+    def _couple(self, paths: Floats, seed: int) -> None:
+        """Order the paths beyond the data as ones whose errors are tied to other series'."""
+        predictor, dates, used = (
+            self._predictor,
+            self.fitted.history.timeline.dates,
+            self.fitted.used_steps(),
+        )
+        ahead, past = self.steps[self.steps > used[-1]], used[1:][-_TYING_STEPS:]
+        if not (len(ahead) and len(past)):
+            return
+        scores = normal_scores(predictor.paths(past, SCORING_PATHS), predictor.values[past])
+        # The draws' own errors are tied as the past errors are. Their row has one date for all.
+        future = np.append(np.iinfo(np.int64).min, dates(np.arange(used[-1], ahead[-1]) + 1))
+        innovations = draw_innovations(scores, dates(past), future, count_pairs(self.n_paths), seed)
+        if innovations is not None:
+            reorder(paths[-len(ahead) :], predictor.template(ahead, self.n_paths, innovations))
+
     def _reduce(self, summary: Any, quantity: int = walk.VALUE) -> Floats:
         return self._predictor.reduce(summary, self.steps, self.n_paths, quantity)
 
 
-def _check_cells(n_steps: int, n_paths: int) -> None:
+def check_cells(n_steps: int, n_paths: int) -> None:
+    """Refuse too many steps × paths."""
     cells = n_steps * max(n_paths, 2 * WIDTH)
     check_limit("Steps of fh × n_paths", cells, MAX_CELLS, "Shorten fh or lower n_paths.")

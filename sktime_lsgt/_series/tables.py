@@ -9,7 +9,7 @@ import pandas as pd
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.cautions import cautions
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._series.forecast import Forecast
+from sktime_lsgt._series.forecast import Forecast, check_cells
 
 
 class Request(NamedTuple):
@@ -18,6 +18,7 @@ class Request(NamedTuple):
     horizon: pd.Index
     is_relative: bool
     n_paths: int
+    panel_seed: int | None
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
 
@@ -26,9 +27,17 @@ class Request(NamedTuple):
     ) -> tuple[pd.DataFrame, list[str]]:
         """Label what the function gives, and list any cautions."""
         steps = fitted.history.horizon(self.horizon, self.is_relative)
-        forecast = Forecast(fitted, steps, X, self.n_paths)
+        forecast = _forecast(fitted, steps, X, self.n_paths, self.panel_seed)
         table = pd.DataFrame(self.function(forecast, *self.arguments), forecast.times, copy=False)
         return table, list(cautions(forecast))
+
+
+def _forecast(
+    fitted: FittedSeries, steps: Ints, X: pd.DataFrame | None, n_paths: int, seed: int | None = None
+) -> Forecast:
+    check_cells(int(steps[-1] - fitted.used_steps()[-1]), n_paths)
+    x = fitted.history.regressors(steps, X, fitted.standardiser.constants)
+    return Forecast(fitted, steps, x, n_paths, seed)
 
 
 def paths(forecast: Forecast) -> pd.DataFrame:
@@ -49,7 +58,7 @@ def residuals(
     """Subtract the point forecasts from y, or else from the history."""
     y = fitted.history.to_series().dropna() if y is None else y
     steps = fitted.history.horizon(y.index, is_relative=False)
-    return (y - Forecast(fitted, steps, X, n_paths).point(mean)).to_frame()
+    return (y - _forecast(fitted, steps, X, n_paths).point(mean)).to_frame()
 
 
 def outliers(n_paths: int, fitted: FittedSeries) -> pd.DataFrame:
@@ -57,7 +66,7 @@ def outliers(n_paths: int, fitted: FittedSeries) -> pd.DataFrame:
     steps = _held_steps(fitted)
     bands: Floats = np.empty((0, 3))
     if len(steps):
-        bands = Forecast(fitted, steps, None, n_paths).quantiles([0.01, 0.5, 0.99])
+        bands = _forecast(fitted, steps, None, n_paths).quantiles([0.01, 0.5, 0.99])
     table = fitted.history.to_series().iloc[steps].to_frame("observed").assign(expected=bands[:, 1])
     # A first value is judged before the fit, which may yet explain it by X or a holiday.
     explained = (steps < fitted.start) & table["observed"].between(bands[:, 0], bands[:, 2])
