@@ -1,6 +1,7 @@
 """The sktime forecaster."""
 
 from functools import partial
+from operator import methodcaller
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,16 +11,18 @@ from sktime.forecasting.base import ForecastingHorizon
 from sktime.utils.validation.forecasting import check_alpha
 from sktime.utils.warnings import warn
 
+from sktime_lsgt._choices.split import choose_daily_periods
 from sktime_lsgt._inputs.settings import Settings, draw_seed, read_settings, wants_mean
 from sktime_lsgt._learning.table import from_table, to_table
 from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._panel import tables
 from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, update_panel
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
-from sktime_lsgt._series import diagnostics, posterior, tables
-from sktime_lsgt._series.forecast import Forecast
+from sktime_lsgt._series import diagnostics, posterior
 from sktime_lsgt._sktime import layouts
 from sktime_lsgt._sktime.base import PanelForecaster
+from sktime_lsgt._split.series import SplitSeries
 
 _FRAMES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
 
@@ -78,6 +81,10 @@ class LSGTForecaster(PanelForecaster):
         Limits that no value crosses; either may be None. Forecasts bend towards them.
     pool : bool, default=False
         Whether a fit to several series first learns its priors from them, as `pretrain` does.
+    by_time_of_day : bool or "auto", default="auto"
+        Whether steps finer than a day get a daily model for each time of day, with their errors
+        coupled. "auto" does so for dates with enough days, under ``sp="auto"`` and the default
+        preset. With an integer index, True takes the first period of `sp` for the day.
 
     Attributes
     ----------
@@ -101,6 +108,10 @@ class LSGTForecaster(PanelForecaster):
         The map from y to working values.
     priors_ : pandas.DataFrame
         Only after `pretrain`, or with `pool` or a table in `priors`: the learnt priors.
+    times_of_day_ : pandas.Series
+        Only for a series that is split by time of day: the daily forecasters behind its forecasts.
+        `posterior_`, `coef_`, `holidays_`, `shift_`, `scale_` and `summary` then describe one more
+        model, of the daily means.
     forecasters_ : pandas.DataFrame
         Only after a fit to several series: a forecaster for each, with the attributes above.
 
@@ -165,6 +176,7 @@ class LSGTForecaster(PanelForecaster):
         point: str = "median",
         bounds: tuple[float | None, float | None] | None = None,
         pool: bool = False,
+        by_time_of_day: bool | str = "auto",
     ) -> None:
         self.sp = sp
         self.heteroscedastic = heteroscedastic
@@ -184,6 +196,7 @@ class LSGTForecaster(PanelForecaster):
         self.point = point
         self.bounds = bounds
         self.pool = pool
+        self.by_time_of_day = by_time_of_day
         super().__init__()
 
     def __post_init__(self) -> None:
@@ -262,48 +275,63 @@ class LSGTForecaster(PanelForecaster):
     @property
     def likelihood_(self) -> str:
         """The likelihood that was fitted: "student-t" or "counts"."""
-        return self._lone_series().likelihood
+        return self._lone_series().overall.likelihood
 
     @property
     def shift_(self) -> float:
         """The shift in the working values, ``(y + shift_) * scale_``."""
-        return self._lone_series().scaling.shift
+        return self._lone_series().overall.scaling.shift
 
     @property
     def scale_(self) -> float:
         """The scale in the working values, ``(y + shift_) * scale_``."""
-        return self._lone_series().scaling.scale
+        return self._lone_series().overall.scaling.scale
 
     @property
     def posterior_(self) -> dict[str, Floats]:
         """The draws of the model's parameters, shaped (chain, draw, ...)."""
-        return posterior.named_draws(self._lone_series())
+        return posterior.named_draws(self._lone_series().overall)
 
     @property
     def coef_(self) -> pd.Series:
         """The posterior mean coefficient of each column of X."""
-        return posterior.mean_coefficients(self._lone_series())
+        return posterior.mean_coefficients(self._lone_series().overall)
 
     @property
     def holidays_(self) -> pd.DataFrame:
         """The factor of each holiday on its day, and on the days before and after."""
-        return posterior.holiday_factors(self._lone_series())
+        return posterior.holiday_factors(self._lone_series().overall)
 
     @property
     def outliers_(self) -> pd.DataFrame:
         """The values that were mostly held back, and their one-step forecasts."""
         return tables.outliers(self.n_paths, self._lone_series())
 
+    @property
+    def times_of_day_(self) -> pd.Series:
+        """A daily forecaster for each time of day whose values vary, if the series is split."""
+        split = self._lone_series()
+        if not isinstance(split, SplitSeries):
+            raise AttributeError("The series has a single model: see by_time_of_day.")
+        models, template = split.models, self._template()
+        periods = choose_daily_periods(split.days, read_settings(self).periods)
+        template.sp, template.by_time_of_day = "auto" if periods is None else periods or 1, False
+        panel = self._panel()._replace(population=None, seed=None)
+        found = np.empty(len(models), dtype=object)
+        for k, model in enumerate(models.values()):
+            found[k] = self._member(
+                template, panel._replace(series=dict.fromkeys(panel.series, model))
+            )
+        return pd.Series(found, pd.Index([split.days.label(slot) for slot in models], name="time"))
+
     # Predicting
 
     def _tabulate(
-        self, function: Any, fh: ForecastingHorizon, X: Any, *arguments: Any
+        self, function: Any, fh: ForecastingHorizon, X: Any
     ) -> tuple[Panel, pd.DataFrame]:
-        """Call a function of each series' `Forecast`, and join the results."""
+        """Call a function of each series' forecast, and join the results."""
         panel = self._panel()
-        request = tables.Request(
-            fh.to_pandas(), fh.is_relative, self.n_paths, panel.seed, function, arguments
-        )
+        request = tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths, panel.seed, function)
         answers = self._runner()("predict", request.answer, panel.pair(X))
         if cautions := [(cell, each) for cell, (_, found) in answers.items() for each in found]:
             cell, caution = cautions[0]
@@ -311,21 +339,21 @@ class LSGTForecaster(PanelForecaster):
         return panel, panel.join({cell: frame for cell, (frame, _) in answers.items()})
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> Any:
-        panel, points = self._tabulate(Forecast.point, fh, X, wants_mean(self.point))
+        panel, points = self._tabulate(methodcaller("point", wants_mean(self.point)), fh, X)
         return layouts.as_point(panel, points, panel.columns)
 
     def _predict_quantiles(self, fh: Any, X: Any, alpha: list[float]) -> pd.DataFrame:
-        return layouts.by_variable(*self._tabulate(Forecast.quantiles, fh, X, alpha), alpha)
+        return layouts.by_variable(*self._tabulate(methodcaller("quantiles", alpha), fh, X), alpha)
 
     def _predict_interval(self, fh: Any, X: Any, coverage: list[float]) -> pd.DataFrame:
         levels = [0.5 + side * each / 2 for each in coverage for side in (-1, 1)]
-        panel, bounds = self._tabulate(Forecast.quantiles, fh, X, levels)
+        panel, bounds = self._tabulate(methodcaller("quantiles", levels), fh, X)
         return layouts.by_variable(panel, bounds, coverage, ["lower", "upper"])
 
     def _predict_var(self, fh: Any, X: Any = None, cov: bool = False) -> pd.DataFrame:
         if cov:
             return self._tabulate(tables.covariance, fh, X)[1]
-        panel, variances = self._tabulate(Forecast.variance, fh, X)
+        panel, variances = self._tabulate(methodcaller("variance"), fh, X)
         return variances.set_axis(panel.variables, axis=1)
 
     def _predict_proba(self, fh: Any, X: Any, marginal: bool = True) -> Any:
@@ -379,7 +407,7 @@ class LSGTForecaster(PanelForecaster):
             `regression` and `holiday` are factors, and the others are in the units of y.
         """
         _, parts = self._tabulate(
-            Forecast.components, *self._read_request(fh, X), wants_mean(self.point)
+            methodcaller("components", wants_mean(self.point)), *self._read_request(fh, X)
         )
         # In a panel, a series of counts, or one too short for a season, lacks some terms.
         return parts.fillna(0.0)
@@ -428,7 +456,7 @@ class LSGTForecaster(PanelForecaster):
             `ess_bulk` and `r_hat`, and with levels added as for `predict_samples`.
         """
         panel, (coverage,) = self._panel(), check_alpha(coverage, name="coverage")
-        tasks = {cell: (fitted, coverage) for cell, fitted in panel.series.items()}
+        tasks = {cell: (fitted.overall, coverage) for cell, fitted in panel.series.items()}
         found = self._runner()("summary", diagnostics.summarise, tasks)
         faults = {cell: diagnostics.reading_fault(table) for cell, table in found.items()}
         if fault := _first_fault(panel, faults):
@@ -445,7 +473,9 @@ class LSGTForecaster(PanelForecaster):
             dimension `series`, last.
         """
         panel = self._panel()
-        datasets = {cell.label: posterior.to_dataset(each) for cell, each in panel.series.items()}
+        datasets = {
+            cell.label: posterior.to_dataset(each.overall) for cell, each in panel.series.items()
+        }
         return datasets[""] if panel.is_lone else posterior.stack_datasets(datasets)
 
     @classmethod

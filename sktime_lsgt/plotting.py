@@ -125,7 +125,7 @@ def plot_trace(
     numpy.ndarray of matplotlib.axes.Axes
     """
     _data(forecaster)
-    scalars = scalar_draws(forecaster._lone_series())
+    scalars = scalar_draws(forecaster._lone_series().overall)
     if names is None:
         names = [name for name in scalars if not name.startswith(("initial_seasonal", "holiday"))]
     names = [names] if isinstance(names, str) else names

@@ -17,12 +17,13 @@ BAD_SETTINGS = {
     "nonpositive": ["clip"],
     "priors": [3, {"gamma": 1}, {"alpha": 1}, {"alpha": (0, 1)}, {"s_b1": -1}, {"s_b1": np.nan}],
     "n_samples": [0, 1.5, "9", True, 10**12],
-    "n_burnin": [-1, None],
+    "n_burnin": [-1, None, "long"],
     "n_chains": [0, 10**6],
     "n_paths": [0, 10**12],
     "random_state": [-1, "seed", 0.5],
     "verbose": ["yes"],
     "robust": ["no", None],
+    "by_time_of_day": ["yes", None, 1],
 }
 
 

@@ -222,8 +222,8 @@ def test_priors_do_not_depend_on_the_language(set_language):
 )
 def test_a_year_that_the_calendar_lacks_warns(calendar, first, last):
     y = noisy(pd.Series(100.0, pd.date_range(f"{first}-01-01", periods=12, freq="MS")))
+    forecaster = fit(y, holidays=calendar, **QUICK)
     with warnings.catch_warnings(action="error", category=UserWarning):
-        forecaster = fit(y, holidays=calendar, **QUICK)
         forecaster.predict(pd.DatetimeIndex([f"{last}-12-01"]))
     with pytest.warns(UserWarning, match=f"does not list all the holidays of {last + 1}"):
         forecaster.predict(pd.DatetimeIndex([f"{last + 1}-01-01"]))

@@ -39,16 +39,14 @@ def by_series(forecaster, fh):
 
 @pytest.mark.parametrize("likelihood", ["student-t", "counts", "auto"])
 @pytest.mark.parametrize(("correlation", "n_series"), [(0, 6), (0.5, 6), (-0.5, 2)])
-def test_a_total_has_the_true_spread(likelihood, correlation, n_series):
+def test_a_total_and_a_difference_have_the_right_spread(likelihood, correlation, n_series):
     rng, ratios = np.random.default_rng(0), []
-    truth = to_values(shocks(correlation, n_series, 20_000, rng), likelihood)
-    for _ in range(5):  # One panel shows its own spread only to about 6 %.
-        y = pd.DataFrame(to_values(shocks(correlation, n_series, 240, rng), likelihood), DAYS)
-        first = by_series(fit(y, likelihood=likelihood, **QUICK), [1])[0]
-        total, gap = first.sum(axis=0), first[0] - first[1]
-        ratios.append(
-            [width(total) / width(truth.sum(axis=1)), width(gap) / width(truth[:, 0] - truth[:, 1])]
-        )
+    for _ in range(8):
+        y = to_values(shocks(correlation, n_series, 240, rng), likelihood)
+        first = by_series(fit(pd.DataFrame(y, DAYS), likelihood=likelihood, **QUICK), [1])[0]
+        # Against the panel's own spread, which strays from the true one by 5 %.
+        found, shown = ([x.sum(axis=0).std(), (x[0] - x[1]).std()] for x in (first, y.T))
+        ratios.append(np.divide(found, shown))
     np.testing.assert_allclose(np.mean(ratios, axis=0), 1, atol=0.1)
 
 

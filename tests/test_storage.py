@@ -89,6 +89,7 @@ def test_models_of_every_format_open_whole(version):
         assert model.robust is True and model.clone().robust is True
         assert (model.holidays is None) == ("events" not in name)
         later = {"likelihood": "student-t", "point": "median", "bounds": None, "pool": False}
+        later["by_time_of_day"] = "auto"
         assert all(
             model.get_params()[k] == SETTINGS.get(name, {}).get(k, x) for k, x in later.items()
         )

@@ -47,6 +47,12 @@ def natural_periods(freq: Any, n_steps: int) -> tuple[int, ...]:
     return day or week
 
 
+def clock_periods(freq: Any) -> tuple[int, ...]:
+    """Give the minute and the hour, where the steps fill them evenly, to keep if they show."""
+    step = step_length(freq) if isinstance(freq, offsets.Tick) else None
+    return () if step is None else _whole(_MINUTE / step) + _whole(_HOUR / step)
+
+
 def likely_year(freq: Any, n_steps: int) -> tuple[int, ...]:
     """Give the year of daily or business-daily data that spans two, to keep if it shows."""
     if isinstance(freq, offsets.BusinessDay) and freq.n == 1:

@@ -45,7 +45,7 @@ def choose_model(history: History, settings: Settings) -> Choice:
     if settings.population:
         lessons = settings.population.lessons_for(likelihood, name_frequency(timeline.freq))
     counts = likelihood == "counts"
-    periods = choose_periods(settings.periods, timeline, steps, lessons)
+    periods = choose_periods(settings.periods, history, steps, lessons, settings.paper)
     start, steps, scaling = _choose_values(history.y, steps, periods, counts, settings)
     lessons = dilute_lessons(learnt.not_overruled(lessons, settings.priors), scaling.dilution)
     if settings.calendar:

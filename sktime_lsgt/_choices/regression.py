@@ -38,7 +38,7 @@ def choose_regression(
     history: History, data: Observations, calendar: Calendar | None, lessons: Lessons
 ) -> Regression:
     """Lay out the regressors. One with a lesson has an effect even if the series never shows it."""
-    steps, standardiser = data.steps, _choose_standardiser(data.x, history.categories)
+    steps, standardiser = data.steps, choose_standardiser(data.x, history.categories)
     holidays = _choose_holidays(calendar, history.timeline, steps, lessons) if calendar else None
     topics = list_topics(history, standardiser, holidays)
     centres = np.array([lessons[each].centre if each in lessons else 0.0 for each in topics])
@@ -98,7 +98,7 @@ def _choose_holidays(
     return every._replace(columns=np.flatnonzero(is_known | seen))
 
 
-def _choose_standardiser(x: Floats, categories: Categories) -> Standardiser:
+def choose_standardiser(x: Floats, categories: Categories) -> Standardiser:
     """Choose the map that gives each regressor a mean of zero and a deviation of one."""
     codes = [[-1] if each is None else np.unique(x[:, k]) for k, each in enumerate(categories)]
     source = np.repeat(np.arange(len(codes)), [len(each) for each in codes])

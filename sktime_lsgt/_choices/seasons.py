@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from sktime_lsgt._calendar.almanac import Almanac
 from sktime_lsgt._calendar.cycles import Cycle, whole_kind
-from sktime_lsgt._calendar.periods import likely_year, natural_periods, year_slots
+from sktime_lsgt._calendar.periods import clock_periods, likely_year, natural_periods, year_slots
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
 from sktime_lsgt._choices.profiles import align, choose_profiles, learnt_periods
 from sktime_lsgt._choices.regression import Regression
+from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.lessons import Lessons
 from sktime_lsgt._model.basis import SeasonalBasis
@@ -22,6 +24,8 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 # Another alignment of the slots must fit this much better than the usual one.
 _CLEARLY_BETTER = 0.9
+# A minute or an hour must explain this share of the changes' variance, and not by chance.
+_LEAST_EXPLAINED, _BY_CHANCE = 0.05, 1e-8
 
 
 class Seasons(NamedTuple):
@@ -33,13 +37,34 @@ class Seasons(NamedTuple):
 
 
 def choose_periods(
-    asked: tuple[float, ...] | None, timeline: Timeline, steps: Ints, lessons: Lessons
+    asked: tuple[float, ...] | None, history: History, steps: Ints, lessons: Lessons, paper: bool
 ) -> tuple[float, ...]:
-    """Take the user's periods, or else those of the frequency and of the population."""
+    """Take the user's periods, or else those of the frequency, the population and the data."""
     if asked is not None:
         return asked
-    natural = natural_periods(timeline.freq, steps[-1] - steps[0] + 1)
-    return tuple(sorted({*natural, *learnt_periods(lessons)}))
+    freq = history.timeline.freq
+    natural = natural_periods(freq, steps[-1] - steps[0] + 1)
+    shown = [] if paper else _shown_periods(clock_periods(freq), steps, history.y[steps])
+    return tuple(sorted({*natural, *shown, *learnt_periods(lessons)}))
+
+
+def _shown_periods(candidates: tuple[int, ...], steps: Ints, values: Floats) -> list[int]:
+    """Keep the rising periods whose slots tell the changes apart, beyond the shorter ones'."""
+    if not candidates:
+        return []
+    adjacent, shown = np.diff(steps) == 1, list[int]()
+    changes, ends = np.diff(values / (np.abs(values).max() or 1.0))[adjacent], steps[1:][adjacent]
+    for period in candidates:
+        spare = len(changes) - period
+        if spare < 2 * period:
+            break
+        left = changes - slot_means(ends, changes, period)[ends % period]
+        within, between = left.var(), changes.var() - left.var()
+        if between > _LEAST_EXPLAINED * changes.var() + 1e-24:
+            ratio = between * spare / (within * (period - 1) + 1e-300)
+            if special.fdtrc(period - 1, spare, ratio) < _BY_CHANCE:
+                shown, changes = [*shown, period], left
+    return shown
 
 
 def choose_seasons(

@@ -32,6 +32,7 @@ class Settings(NamedTuple):
     priors: dict[str, Any]
     population: Population | None
     pool: bool
+    by_time_of_day: bool | None  # None leaves it to the data.
     likelihood: str
     domain: Domain
     budget: Budget
@@ -56,6 +57,7 @@ def read_settings(given: Any) -> Settings:
         priors={} if is_table(given.priors) else _priors(given.priors),
         population=from_table(given.priors) if is_table(given.priors) else None,
         pool=_flag("pool", given.pool),
+        by_time_of_day=_flag_or_auto("by_time_of_day", given.by_time_of_day),
         likelihood=likelihood,
         domain=Domain(
             positive=_choice("nonpositive", given.nonpositive, "shift", "raise") == "raise",
@@ -93,6 +95,14 @@ def _flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def _flag_or_auto(name: str, value: Any) -> bool | None:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if not (isinstance(value, str) and value == "auto"):
+        raise ValueError(f"{name} must be 'auto', True or False, not {value!r}.")
+    return None
 
 
 def _choice(name: str, value: Any, *options: str) -> str:

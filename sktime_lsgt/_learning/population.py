@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sktime_lsgt._learning.lessons import Kind, Lessons
+from sktime_lsgt._learning.lessons import Kind, Lessons, Topic
 
 
 class Population(NamedTuple):
@@ -10,6 +10,34 @@ class Population(NamedTuple):
 
     frequency: str
     lessons: dict[str, Lessons]
+
+    @property
+    def knows_times_of_day(self) -> bool:
+        """Whether it has lessons for the models of a split series."""
+        return any(x.kind is Kind.TIME_OF_DAY for each in self.lessons.values() for x in each)
+
+    def at(self, time: str, frequency: str) -> "Population | None":
+        """Give what it knows of the daily series of one time of day."""
+        lessons = {
+            likelihood: own
+            for likelihood, each in self.lessons.items()
+            if (
+                own := {
+                    x.part: lesson
+                    for x, lesson in each.items()
+                    if x[:2] == (Kind.TIME_OF_DAY, time)
+                }
+            )
+        }
+        return Population(frequency, lessons) if lessons else None
+
+    def with_time_of_day(self, time: str, daily: "Population") -> "Population":
+        """Add the lessons of a time of day, which `at` gives back."""
+        lessons = {
+            likelihood: {Topic(Kind.TIME_OF_DAY, time, x): lesson for x, lesson in each.items()}
+            for likelihood, each in daily.lessons.items()
+        }
+        return self.join(Population(self.frequency, lessons))
 
     def lessons_for(self, likelihood: str, frequency: str) -> Lessons:
         """Give a series its lessons. Seasons and effects serve either likelihood."""

@@ -13,12 +13,15 @@ from sktime_lsgt._learning.population import Population
 COLUMNS = ["frequency", "likelihood", "parameter", "centre", "spread", "n_series"]
 _DIGITS = 5  # So few that text files keep them exactly.
 _CYCLE = re.compile(r"(season|year) (\d+(?:\.\d+)?)\[(\d+|offset)\]")
+_TIME = re.compile(r"at ([\d:.]+): (.*)", re.DOTALL)
 _EFFECT = re.compile(r"(coefficient|holiday)\[(.*)\]", re.DOTALL)
 
 
 def write_topic(topic: Topic) -> str:
     """Name a topic."""
     kind, subject, part = topic
+    if kind is Kind.TIME_OF_DAY:
+        return f"at {subject}: {write_topic(part)}"
     if kind is Kind.COEFFICIENT:
         return f"coefficient[{subject}]"
     if kind is Kind.HOLIDAY:
@@ -32,6 +35,8 @@ def write_topic(topic: Topic) -> str:
 
 def read_topic(name: str) -> Topic:
     """Undo `write_topic`."""
+    if found := _TIME.fullmatch(name):
+        return Topic(Kind.TIME_OF_DAY, found[1], read_topic(found[2]))
     if found := _CYCLE.fullmatch(name):
         cycle, place = (found[1] == "year", float(found[2])), found[3]
         return Topic(Kind.SLOT, cycle, int(place)) if place.isdigit() else Topic(Kind.OFFSET, cycle)

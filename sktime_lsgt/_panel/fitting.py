@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._choices.split import choose_days
 from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import fingerprint, some, to_floats
@@ -15,7 +16,8 @@ from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._panel.panel import Panel, list_cells, split_regressors
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
-from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._split.fit import fit_split, follow_split
+from sktime_lsgt._split.series import Fitted, SplitSeries
 
 # For each series that was sampled, what is amiss with its chains, if anything.
 Faults = dict[Cell, str]
@@ -117,21 +119,25 @@ def _gather(panel: Panel, results: dict[Cell, Any]) -> tuple[Panel, Faults]:
     return panel._replace(series={cell: series[cell] for cell in cells}), faults
 
 
-def _fit(
-    settings: Settings, y: pd.Series, X: pd.DataFrame | None, seed: int
-) -> tuple[FittedSeries, str]:
+def _fit(settings: Settings, y: pd.Series, X: pd.DataFrame | None, seed: int) -> tuple[Fitted, str]:
     return _sample(start_history(y, X, settings.domain), settings, seed)
 
 
 def _update(
-    settings: Settings, fitted: FittedSeries, y: pd.Series, X: pd.DataFrame | None, resample: bool
-) -> tuple[FittedSeries, str | None]:
+    settings: Settings, fitted: Fitted, y: pd.Series, X: pd.DataFrame | None, resample: bool
+) -> tuple[Fitted, str | None]:
     history = fitted.history.merge(y, X, settings.domain, fitted.standardiser.constants)
-    if not resample and fitted.can_follow(history):
-        return fitted._replace(history=history), None
+    if not resample:
+        if isinstance(fitted, SplitSeries):
+            if followed := follow_split(fitted, history, settings):
+                return followed, None
+        elif fitted.can_follow(history):
+            return fitted._replace(history=history), None
     return _sample(history, settings, fitted.root_seed)
 
 
-def _sample(history: History, settings: Settings, seed: int) -> tuple[FittedSeries, str]:
+def _sample(history: History, settings: Settings, seed: int) -> tuple[Fitted, str]:
+    if days := choose_days(history, settings):
+        return fit_split(history, days, settings, seed)
     fitted, is_settled = fit_series(history, settings, seed)
     return fitted, "" if is_settled else convergence_fault(fitted)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._panel.cells import Cell, align_levels, split_rows
-from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._split.series import Fitted
 
 
 class Panel(NamedTuple):
@@ -16,7 +16,7 @@ class Panel(NamedTuple):
 
     rows: pd.Index | None  # The levels of y's index but time, if it has any.
     columns: pd.Index  # An unnamed Series has the column None.
-    series: dict[Cell, FittedSeries]  # In the order of `list_cells`.
+    series: dict[Cell, Fitted]  # In the order of `list_cells`.
     population: Population | None = None  # What their priors were learnt from.
     seed: int | None = None  # Makes their paths joint. A lone series has none, nor formats 1 to 3.
 
@@ -26,7 +26,7 @@ class Panel(NamedTuple):
         return self.rows is None and len(self.columns) == 1
 
     @property
-    def first(self) -> FittedSeries:
+    def first(self) -> Fitted:
         """The first series, which has the columns of X that all have."""
         return next(iter(self.series.values()))
 

@@ -6,18 +6,23 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._choices.split import choose_days
 from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import to_floats
 from sktime_lsgt._learning.pooling import FEWEST_SERIES, Evidence, draw_lessons
 from sktime_lsgt._learning.population import Population
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._panel.cells import Cell
 from sktime_lsgt._panel.fitting import Tasks
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._sampler.run import Budget
 from sktime_lsgt._series.evidence import gather_evidence
 from sktime_lsgt._series.fit import fit_series
+from sktime_lsgt._split.fit import daily_settings, find_first_seen
+from sktime_lsgt._split.grid import Grid
 
-_MOST_SERIES = 256
+_MOST_SERIES, _MOST_SPLIT_SERIES = 256, 32
 _FEWEST_VALUES = 6
 _N_ROUNDS = 3
 # Many series make up for few draws of each.
@@ -30,12 +35,56 @@ def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Populatio
     The first round starts from any population in the settings.
     """
     # Seeds come from the labels, so the sample does not depend on the series' order.
-    teachers = [cell for cell in tasks if _can_teach(tasks[cell][0])]
+    teachers = [cell for cell in tasks if _can_teach(to_floats(tasks[cell][0]))]
     chosen = sorted(teachers, key=lambda cell: (tasks[cell][2], cell.label))[:_MOST_SERIES]
     if len(chosen) < FEWEST_SERIES:
         return None
     histories = run("read", partial(_read, settings), {cell: tasks[cell][:2] for cell in chosen})
-    frequency = name_frequency(histories[chosen[0]].timeline.freq)
+    seeds = {cell: tasks[cell][2] for cell in chosen}
+    population = _learn(histories, seeds, settings, run, "pretrain")
+    return population and _add_times_of_day(population, histories, seeds, settings, run)
+
+
+def _add_times_of_day(
+    population: Population,
+    histories: dict[Cell, History],
+    seeds: dict[Cell, int],
+    settings: Settings,
+    run: Runner,
+) -> Population:
+    """Learn from the daily series of each time of day too, if the teachers would be split.
+
+    A new series with too few days for that still needs the lessons of the single model.
+    """
+    untaught = settings._replace(population=None)
+    found = {
+        cell: days for cell, each in histories.items() if (days := choose_days(each, untaught))
+    }
+    split = dict(list(found.items())[:_MOST_SPLIT_SERIES])
+    if len(split) < FEWEST_SERIES:
+        return population
+    grids = {
+        cell: Grid(histories[cell], days, find_first_seen(histories[cell], days))
+        for cell, days in split.items()
+    }
+    days = next(iter(split.values()))
+    for slot in days.knots.tolist():
+        daily = {cell: grid.time_of_day(slot) for cell, grid in grids.items()}
+        daily = {cell: each for cell, each in daily.items() if _can_teach(each.y)}
+        own, time = daily_settings(settings, days, slot), str(days.label(slot))
+        if len(daily) >= FEWEST_SERIES and (taught := _learn(daily, seeds, own, run, f"at {time}")):
+            population = population.with_time_of_day(time, taught)
+    return population
+
+
+def _learn(
+    histories: dict[Cell, History],
+    seeds: dict[Cell, int],
+    settings: Settings,
+    run: Runner,
+    title: str,
+) -> Population | None:
+    frequency = name_frequency(next(iter(histories.values())).timeline.freq)
     population = settings.population or Population(frequency, {})
     given = settings.budget
     budget = Budget(
@@ -43,9 +92,9 @@ def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Populatio
     )
     for k in range(_N_ROUNDS):
         job = partial(_examine, settings._replace(population=population, budget=budget))
-        arguments = {cell: (histories[cell], tasks[cell][2] + k + 1) for cell in chosen}
+        arguments = {cell: (history, seeds[cell] + k + 1) for cell, history in histories.items()}
         groups: dict[str, list[Evidence]] = {}
-        for each in run(f"pretrain, round {k + 1} of {_N_ROUNDS}", job, arguments).values():
+        for each in run(f"{title}, round {k + 1} of {_N_ROUNDS}", job, arguments).values():
             groups.setdefault(each.likelihood, []).append(each)
         lessons = {name: found for name in groups if (found := draw_lessons(groups[name]))}
         population = Population(frequency, lessons)
@@ -60,8 +109,7 @@ def describe_shortage() -> str:
     )
 
 
-def _can_teach(y: pd.Series) -> bool:
-    values = to_floats(y)
+def _can_teach(values: Floats) -> bool:
     values = values[~np.isnan(values)]
     return len(values) >= _FEWEST_VALUES and bool((values != values[0]).any())
 

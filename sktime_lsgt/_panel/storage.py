@@ -12,8 +12,8 @@ from sktime_lsgt._learning.lessons import Lesson
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.table import read_topic, write_topic
 from sktime_lsgt._panel.panel import Panel, list_cells
-from sktime_lsgt._series import storage as series
-from sktime_lsgt._series.storage import Stored
+from sktime_lsgt._series.storage import Stored, from_format_1
+from sktime_lsgt._split import storage as series
 
 FORMAT = 4
 # The parameters that some released forecasters lack, and their defaults.
@@ -24,6 +24,7 @@ _LATER_PARAMETERS = {
     "point": "median",
     "bounds": None,
     "pool": False,
+    "by_time_of_day": "auto",
 }
 
 
@@ -72,7 +73,7 @@ def upgrade(attributes: dict[str, Any]) -> dict[str, Any]:
         seen = attributes["_y_metadata"]
         name = attributes["_y_name"] if seen["mtype"] == "pd.Series" else seen["feature_names"][0]
         columns = pd.Index([name], tupleize_cols=False)
-        flat = [series.from_format_1(attributes["_stored"])]
+        flat = [from_format_1(attributes["_stored"])]
         stored = {"format": 2, "rows": None, "columns": columns, "series": flat}
         return _without_format_1(attributes, stored)
     return attributes

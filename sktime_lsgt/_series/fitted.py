@@ -49,7 +49,12 @@ class FittedSeries(NamedTuple):
     @property
     def sp(self) -> float | tuple[float, ...]:
         """The periods as the user gives them."""
-        return self.periods if len(self.periods) > 1 else max(self.periods, default=1)
+        return show_periods(self.periods)
+
+    @property
+    def overall(self) -> "FittedSeries":
+        """The model that describes the series, which for a split series is not all of it."""
+        return self
 
     @property
     def likelihood(self) -> str:
@@ -71,6 +76,14 @@ class FittedSeries(NamedTuple):
         """List the steps whose values the model sees."""
         observed = self.history.observed_steps()
         return observed[(observed >= self.start) & self.scaling.sees(self.history.y[observed])]
+
+    def held_steps(self) -> Ints:
+        """List the steps whose values were left out or mostly held back."""
+        steps = np.setdiff1d(self.history.observed_steps(), self.used_steps())
+        steps = steps[self.history.y[steps] != 0]  # Those precede a launch.
+        if not self.structure.holds_back:
+            return steps
+        return np.union1d(steps, np.flatnonzero(self.predictor().held_shares() > 0.5))
 
     def forecasts_by_chain(self, n_steps: int, n_each: int) -> Floats:
         """Draw chains × paths × steps of working values, with X as in the last steps."""
@@ -104,3 +117,8 @@ class FittedSeries(NamedTuple):
             false_trend=self.false_trend,
             edition=self.edition,
         )
+
+
+def show_periods(periods: tuple[float, ...]) -> float | tuple[float, ...]:
+    """Write periods as the user gives them."""
+    return periods if len(periods) > 1 else max(periods, default=1)

@@ -1,5 +1,7 @@
 """A fitted series' forecasts of some steps, in the user's units."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import Any
 
@@ -12,17 +14,41 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import records as walk
 from sktime_lsgt._predictive.coupling import SCORING_PATHS, draw_innovations, normal_scores, reorder
 from sktime_lsgt._predictive.paths import CELLS_AT_ONCE, count_pairs, quantiles, steady_mean
+from sktime_lsgt._series import cautions
 from sktime_lsgt._series.fitted import FittedSeries
 
 # More would make the ties less noisy, but weaker for a series that is shorter than the others.
 _TYING_STEPS = 200
 
 
-class Forecast:
+class BaseForecast(ABC):
+    """What the forecasts of a single model and of a split series have in common."""
+
+    fitted: Any
+    steps: Ints
+
+    @cached_property
+    def times(self) -> pd.Index:
+        """The steps' labels."""
+        return self.fitted.history.timeline.labels(self.steps)
+
+    def covariance(self) -> Floats:
+        """Give the paths' covariance between steps."""
+        check_limit("Steps of fh × steps of fh", len(self.steps) ** 2, MAX_CELLS, "Shorten fh.")
+        return np.atleast_2d(np.cov(self.paths(), ddof=0))
+
+    @abstractmethod
+    def paths(self) -> Floats:
+        """Draw steps × paths."""
+
+
+class Forecast(BaseForecast):
     """Paths that are one step ahead up to the cutoff, and joint beyond it.
 
     `x` runs from step 0 to the last of `steps`. Series with one `panel_seed` have joint paths.
     """
+
+    fitted: FittedSeries
 
     def __init__(
         self,
@@ -35,11 +61,6 @@ class Forecast:
         self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
         self._predictor, self._scaling = fitted.predictor(x), fitted.scaling
         self._panel_seed = panel_seed
-
-    @cached_property
-    def times(self) -> pd.Index:
-        """The steps' labels."""
-        return self.fitted.history.timeline.labels(self.steps)
 
     def paths(self) -> Floats:
         """Draw steps × paths."""
@@ -58,11 +79,6 @@ class Forecast:
     def variance(self) -> Floats:
         """Give the paths' variance."""
         return self._reduce(lambda paths: self._scaling.to_user(paths).var(axis=1))
-
-    def covariance(self) -> Floats:
-        """Give the paths' covariance between steps."""
-        check_limit("Steps of fh × steps of fh", len(self.steps) ** 2, MAX_CELLS, "Shorten fh.")
-        return np.atleast_2d(np.cov(self.paths(), ddof=0))
 
     def point(self, mean: bool) -> Floats:
         """Give the paths' median, or their steady mean."""
@@ -98,6 +114,14 @@ class Forecast:
             factors["holiday"] = centre(walk.REGRESSION, ~is_x)
         level = (self.point(mean) + scaling.shift) / np.prod([*factors.values()], axis=0)
         return {"level": level - scaling.shift - sum(trends.values()), **trends, **factors}
+
+    def cautions(self) -> Iterator[str]:
+        """Word a warning for each place where the forecast rests on nothing that the fit saw."""
+        fitted, steps, history = self.fitted, self.steps, self.fitted.history
+        yield from cautions.of_categories(history, fitted.standardiser, self.x[steps])
+        yield from cautions.of_years(fitted, steps[-1])
+        ahead = steps[steps > history.cutoff]
+        yield from cautions.of_guesses(history, cautions.in_unseen_slots(fitted, ahead))
 
     def _couple(self, paths: Floats, seed: int) -> None:
         """Order the paths beyond the data as ones whose errors are tied to other series'."""

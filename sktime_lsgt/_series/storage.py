@@ -29,7 +29,7 @@ def to_stored(fitted: FittedSeries) -> Stored:
     )
     gauge = structure.gauge and dict(vars(structure.gauge))
     return {name: each for name, each in fitted._asdict().items() if name != "almanac"} | {
-        "history": fitted.history._asdict() | {"timeline": fitted.history.timeline._asdict()},
+        "history": store_history(fitted.history),
         "cycles": tuple(each._asdict() for each in fitted.cycles),
         "holidays": fitted.holidays and fitted.holidays._asdict(),
         "scaling": fitted.scaling._asdict() | {"bends": tuple(map(tuple, fitted.scaling.bends))},
@@ -40,23 +40,33 @@ def to_stored(fitted: FittedSeries) -> Stored:
 
 def from_stored(stored: Stored) -> FittedSeries:
     """Rebuild a fitted series from plain data of the current format."""
-    history, structure = stored["history"], stored["structure"]
+    history, structure = load_history(stored["history"]), stored["structure"]
     seasons = tuple(SeasonalBasis(**basis) for basis in structure["seasons"])
     gauge = structure["gauge"] and Gauge(**structure["gauge"])
     bends = tuple(Bend(*each) for each in stored["scaling"].get("bends", ()))
-    timeline, cycles = Timeline(**history["timeline"]), stored["cycles"]
+    timeline, cycles = history.timeline, stored["cycles"]
     holidays = stored["holidays"] and Holidays(**stored["holidays"])
     parts: Stored = {
         name: each for name, each in stored.items() if name in FittedSeries._fields
     } | {
         "edition": stored.get("edition", 1),  # Formats 1 to 3 had none.
-        "history": History(**history | {"timeline": timeline}),
+        "history": history,
         "almanac": Almanac(timeline, tuple(Cycle(**each) for each in cycles), holidays),
         "scaling": Scaling(**stored["scaling"] | {"bends": bends}),
         "standardiser": Standardiser(**stored["standardiser"]),
         "structure": Structure(**structure | {"seasons": seasons, "gauge": gauge}),
     }
     return FittedSeries(**parts)
+
+
+def store_history(history: History) -> Stored:
+    """Flatten a history to plain data."""
+    return history._asdict() | {"timeline": history.timeline._asdict()}
+
+
+def load_history(stored: Stored) -> History:
+    """Undo `store_history`."""
+    return History(**stored)._replace(timeline=Timeline(**stored["timeline"]))
 
 
 def from_format_1(stored: Stored) -> Stored:

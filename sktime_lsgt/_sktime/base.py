@@ -22,8 +22,8 @@ from sktime_lsgt._limits import check_horizon
 from sktime_lsgt._panel import storage
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._panel.panel import Panel
-from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._sktime import cloning, layouts, pickling
+from sktime_lsgt._split.series import Fitted
 
 # tests/test_sktime.py checks that sktime still has each of these, and that no other is used.
 PRIVATE_NAMES = (
@@ -48,7 +48,7 @@ class PanelForecaster(BaseForecaster):
         self.check_is_fitted()
         return self._kept
 
-    def _lone_series(self) -> FittedSeries:
+    def _lone_series(self) -> Fitted:
         if hasattr(self, "forecasters_"):
             raise AttributeError("Each series of a panel has its own: look in forecasters_.")
         return self._panel().first
@@ -58,21 +58,34 @@ class PanelForecaster(BaseForecaster):
         rows, columns = self._kept.rows, self._kept.columns
         if self._kept.is_lone:
             return
-        template = copy.copy(self)
-        # Without the old table, or the whole panel's data if that is remembered.
-        data = {k for k, x in vars(self).items() if isinstance(x, pd.DataFrame) and k[0] == "_"}
-        template.__dict__ = {k: x for k, x in vars(template).items() if k not in data}
-        template.__dict__.pop("forecasters_", None)
-        template._y_metadata = self._y_metadata | {"mtype": "pd.DataFrame"}
-        table = np.empty(len(self._kept.series), dtype=object)
+        template, table = self._template(), np.empty(len(self._kept.series), dtype=object)
         for k, lone in enumerate(self._kept.split()):
-            table[k] = each = copy.copy(template)
-            each._kept, each.random_state = lone, lone.first.root_seed
+            table[k] = self._member(template, lone)
         labels = [
             ["forecasters"] if rows is None else rows,
             columns if len(columns) > 1 else ["forecasters"],
         ]
         self.forecasters_ = pd.DataFrame(table.reshape(-1, len(columns)), *labels)
+
+    def _template(self) -> Self:
+        """Copy the forecaster without its table, or its data if that is remembered."""
+        template = copy.copy(self)
+        data = {
+            k
+            for k, x in vars(self).items()
+            if isinstance(x, pd.DataFrame | pd.Series) and k[0] == "_"
+        }
+        template.__dict__ = {k: x for k, x in vars(template).items() if k not in data}
+        template.__dict__.pop("forecasters_", None)
+        if not self._kept.is_lone:
+            template._y_metadata = self._y_metadata | {"mtype": "pd.DataFrame"}
+        return template
+
+    def _member(self, template: Self, lone: Panel) -> Self:
+        """Make a forecaster of one series."""
+        member = copy.copy(template)
+        member._kept, member.random_state = lone, lone.first.root_seed
+        return member
 
     def _runner(self) -> Runner:
         config = self.get_config()

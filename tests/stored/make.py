@@ -30,6 +30,7 @@ DATA = {
     "bounded": monthly(100 - 90 * 0.9 ** np.arange(30) - np.arange(30) % 2),
     "pooled": panel(4, 30),
     "long": monthly(seasonal(400)),
+    "times of day": pd.Series(seasonal(58, 4), pd.date_range("2024-03-25", periods=58, freq="6h")),
 }
 SETTINGS = {
     "daily with gaps, two periods and X": {"sp": (7, 30)},
@@ -47,6 +48,7 @@ def describe(name, model):
     updated = copy.deepcopy(model).update(DATA[name][-2:] * growth, x, update_params=False)
     assert np.isfinite(copy.deepcopy(model).update(DATA[name], x).predict(fh, x)).all(axis=None)
     return {
+        "paths": model.predict_samples(fh, x).to_numpy()[:, :4].tolist(),
         "index": [str(time) for time in model.predict(fh, x).index.get_level_values(-1)],
         "quantiles": model.predict_quantiles(fh, x).to_numpy().tolist(),
         "components": model.predict_components(fh, x).to_numpy().tolist(),

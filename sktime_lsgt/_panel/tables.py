@@ -7,53 +7,55 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._series.cautions import cautions
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.forecast import Forecast, check_cells
+from sktime_lsgt._split.forecast import SplitForecast
+from sktime_lsgt._split.series import Fitted
+
+AnyForecast = Forecast | SplitForecast
 
 
 class Request(NamedTuple):
-    """A horizon, and a function of a `Forecast` with its other arguments."""
+    """A horizon, and a function of a forecast that gives a row for each of its times."""
 
     horizon: pd.Index
     is_relative: bool
     n_paths: int
     panel_seed: int | None
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
+    function: Callable[[AnyForecast], Any]
 
-    def answer(
-        self, fitted: FittedSeries, X: pd.DataFrame | None
-    ) -> tuple[pd.DataFrame, list[str]]:
+    def answer(self, fitted: Fitted, X: pd.DataFrame | None) -> tuple[pd.DataFrame, list[str]]:
         """Label what the function gives, and list any cautions."""
         steps = fitted.history.horizon(self.horizon, self.is_relative)
         forecast = _forecast(fitted, steps, X, self.n_paths, self.panel_seed)
-        table = pd.DataFrame(self.function(forecast, *self.arguments), forecast.times, copy=False)
-        return table, list(cautions(forecast))
+        table = pd.DataFrame(self.function(forecast), forecast.times, copy=False)
+        return table, list(forecast.cautions())
 
 
 def _forecast(
-    fitted: FittedSeries, steps: Ints, X: pd.DataFrame | None, n_paths: int, seed: int | None = None
-) -> Forecast:
+    fitted: Fitted, steps: Ints, X: pd.DataFrame | None, n_paths: int, seed: int | None = None
+) -> AnyForecast:
     check_cells(int(steps[-1] - fitted.used_steps()[-1]), n_paths)
     x = fitted.history.regressors(steps, X, fitted.standardiser.constants)
-    return Forecast(fitted, steps, x, n_paths, seed)
+    if isinstance(fitted, FittedSeries):
+        return Forecast(fitted, steps, x, n_paths, seed)
+    return SplitForecast(fitted, steps, x, n_paths, seed)
 
 
-def paths(forecast: Forecast) -> pd.DataFrame:
+def paths(forecast: AnyForecast) -> pd.DataFrame:
     """Tabulate times × paths."""
     values = forecast.paths()
     columns = pd.RangeIndex(values.shape[1], name="path")
     return pd.DataFrame(values, forecast.times, columns, copy=False)
 
 
-def covariance(forecast: Forecast) -> pd.DataFrame:
+def covariance(forecast: AnyForecast) -> pd.DataFrame:
     """Tabulate the paths' covariance between times."""
     return pd.DataFrame(forecast.covariance(), forecast.times, forecast.times, copy=False)
 
 
 def residuals(
-    n_paths: int, mean: bool, fitted: FittedSeries, y: pd.Series | None, X: pd.DataFrame | None
+    n_paths: int, mean: bool, fitted: Fitted, y: pd.Series | None, X: pd.DataFrame | None
 ) -> pd.DataFrame:
     """Subtract the point forecasts from y, or else from the history."""
     y = fitted.history.to_series().dropna() if y is None else y
@@ -61,22 +63,15 @@ def residuals(
     return (y - _forecast(fitted, steps, X, n_paths).point(mean)).to_frame()
 
 
-def outliers(n_paths: int, fitted: FittedSeries) -> pd.DataFrame:
+def outliers(n_paths: int, fitted: Fitted) -> pd.DataFrame:
     """List the values that were mostly held back, with their one-step forecasts."""
-    steps = _held_steps(fitted)
+    steps = fitted.held_steps()
     bands: Floats = np.empty((0, 3))
     if len(steps):
         bands = _forecast(fitted, steps, None, n_paths).quantiles([0.01, 0.5, 0.99])
     table = fitted.history.to_series().iloc[steps].to_frame("observed").assign(expected=bands[:, 1])
+    if not isinstance(fitted, FittedSeries):
+        return table
     # A first value is judged before the fit, which may yet explain it by X or a holiday.
     explained = (steps < fitted.start) & table["observed"].between(bands[:, 0], bands[:, 2])
     return table[~explained]
-
-
-def _held_steps(fitted: FittedSeries) -> Ints:
-    """List the steps whose values were left out or mostly held back."""
-    steps = np.setdiff1d(fitted.history.observed_steps(), fitted.used_steps())
-    steps = steps[fitted.history.y[steps] != 0]  # Those precede a launch.
-    if not fitted.structure.holds_back:
-        return steps
-    return np.union1d(steps, np.flatnonzero(fitted.predictor().held_shares() > 0.5))

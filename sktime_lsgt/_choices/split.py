@@ -1,0 +1,59 @@
+"""Chooses whether each time of day gets a daily model of its own, and how much data it sees."""
+
+import numpy as np
+
+from sktime_lsgt._calendar.days import Days, lay_days, slots_per_day
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._limits import MAX_STEPS
+
+_FEWEST_DAYS = 9  # With fewer, the single model forecasts as well.
+# Older days do not improve the forecast. A little over a year holds each holiday once.
+MOST_DAYS = 380
+
+
+def choose_days(history: History, settings: Settings) -> Days | None:
+    """Give the grid that a series is split on, or None for a single model."""
+    asked, timeline, population = settings.by_time_of_day, history.timeline, settings.population
+    n_slots = slots_per_day(timeline)
+    is_taught = population is None or population.knows_times_of_day
+    if asked is None:
+        suits = timeline.has_dates and 0 < n_slots <= MAX_STEPS
+        if not (suits and is_taught and settings.periods is None and not settings.paper):
+            return None
+        days = lay_days(timeline, n_slots)
+        return days if _count_days(history, days) >= _FEWEST_DAYS else None
+    if not asked:
+        return None
+    if timeline.freq is None and settings.periods and not settings.periods[0] % 1:
+        n_slots = int(settings.periods[0])
+    if not 0 < n_slots <= MAX_STEPS:
+        raise ValueError(
+            "by_time_of_day=True needs steps that fill a day evenly, or an integer index with the "
+            "steps of a day as the first period of sp."
+        )
+    if not is_taught:
+        raise ValueError(
+            "by_time_of_day=True, but the priors were learnt for a single model. Learn them again "
+            "with that setting."
+        )
+    return lay_days(timeline, n_slots)
+
+
+def choose_daily_periods(days: Days, periods: tuple[float, ...] | None) -> tuple[float, ...] | None:
+    """Give a time of day the user's periods that span two days or more, or leave it to choose."""
+    if periods is None:
+        return None
+    in_days = (each / days.n_slots for each in periods)
+    return tuple(each if each % 1 else int(each) for each in in_days if each >= 2)
+
+
+def _count_days(history: History, days: Days) -> float:
+    """Count the recent values of a typical time of day, among those that have any."""
+    cells = days.cells(history.timeline, history.observed_steps())
+    recent = cells[cells // days.n_slots > cells[-1] // days.n_slots - MOST_DAYS]
+    counts = np.bincount(recent % days.n_slots, minlength=days.n_slots)[days.knots]
+    # The models can stand in for the steps between them only if those come as often.
+    if counts.sum() * days.n_slots < len(recent) * len(days.knots) / 2:
+        return 0
+    return float(np.median(counts[counts > 0]))

@@ -1,0 +1,162 @@
+"""Fits and updates the daily models of a split series."""
+
+import numpy as np
+
+from sktime_lsgt._calendar.days import Days
+from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._choices.likelihood import choose_likelihood
+from sktime_lsgt._choices.offsets import RECENT_DAYS, choose_offsets
+from sktime_lsgt._choices.regression import choose_standardiser
+from sktime_lsgt._choices.seasons import choose_periods
+from sktime_lsgt._choices.split import MOST_DAYS, choose_daily_periods
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._learning.lessons import Lessons
+from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._predictive.persistence import NO_PERSISTENCE, fit_persistence
+from sktime_lsgt._series.diagnostics import convergence_fault
+from sktime_lsgt._series.fit import fit_series
+from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._split.forecast import recent_scores
+from sktime_lsgt._split.grid import Grid, between_knots
+from sktime_lsgt._split.marginals import Marginals
+from sktime_lsgt._split.series import Part, SplitSeries
+
+_FEWEST_VALUES = 3  # A time of day with fewer is left to its neighbours, unless all have so few.
+_DRAWS_DIVISOR, _FEWEST_DRAWS = 4, 16  # The times of day are there to forecast.
+_UNSETTLED_SHARE = 0.5  # Among so many models, the chains of one or two will always disagree.
+
+
+def find_first_seen(history: History, days: Days) -> int:
+    """Give the first day that the models see."""
+    first, last = days.cells(history.timeline, history.observed_steps())[[0, -1]] // days.n_slots
+    return int(max(first, last + 1 - MOST_DAYS))
+
+
+def fit_split(
+    history: History, days: Days, settings: Settings, root_seed: int
+) -> tuple[SplitSeries, str]:
+    """Sample the models of the daily means and of each knot, and say what is amiss, if anything."""
+    steps, first_seen = history.observed_steps(), find_first_seen(history, days)
+    likelihood = choose_likelihood(history.y[steps], settings.likelihood)
+    grid, standardiser = (
+        Grid(history, days, first_seen),
+        choose_standardiser(history.x[steps], history.categories),
+    )
+    settings = settings._replace(likelihood=likelihood)
+    means = grid.daily_means(standardiser, likelihood == "counts")
+    overall, _ = fit_series(means, _of_means(settings, days), root_seed)
+    fewest = _count_fewest(grid, days)
+    fits = [
+        _fit_part(grid.time_of_day(slot), days, slot, fewest, settings, root_seed)
+        for slot in days.knots.tolist()
+    ]
+    parts = tuple(part for part, _ in fits)
+    knots = days.knots[[part is not None for part in parts]]
+    if not len(knots):
+        raise ValueError(
+            f"by_time_of_day=True needs values on the hour, or at every {days.knots[1]}th step."
+        )
+    split = SplitSeries(
+        history=history,
+        days=days,
+        first_seen=first_seen,
+        periods=choose_periods(settings.periods, history, steps, Lessons(), settings.paper),
+        standardiser=standardiser,
+        overall=overall,
+        parts=parts,
+        offsets=choose_offsets(_departures(grid.y[-RECENT_DAYS:], knots)),
+        persistence=NO_PERSISTENCE,
+        root_seed=root_seed,
+    )
+    marginals = Marginals(split, history.x)
+    scores = recent_scores(marginals, int(marginals.cells[steps].max()) + 1)[1]
+    split = split._replace(persistence=fit_persistence(scores, days.n_slots))
+
+    unsettled = [part for part, is_settled in fits if not is_settled]
+    if len(unsettled) < _UNSETTLED_SHARE * len(fits) or not isinstance(unsettled[0], FittedSeries):
+        return split, ""
+    fault = convergence_fault(unsettled[0])
+    return (
+        split,
+        fault and f"at {len(unsettled)} of {len(fits)} times of day; at the first, {fault}",
+    )
+
+
+def follow_split(split: SplitSeries, history: History, settings: Settings) -> SplitSeries | None:
+    """Move the models through an updated history, or give None if it needs a new fit.
+
+    A model whose draws cannot serve, as with its first zero, is sampled again on its own.
+    """
+    days, seed, overall = split.days, split.root_seed, split.overall
+    if history.timeline.origin[0] != split.history.timeline.origin[0]:
+        return None
+    if history.cutoff < split.history.cutoff - days.n_slots * (len(overall.used_steps()) // 2):
+        return None
+    grid = Grid(history, days, split.first_seen)
+    if overall.structure.counts and not overall.scaling.covers(grid.y):
+        return None
+    settings = settings._replace(likelihood=overall.likelihood)
+    means = grid.daily_means(split.standardiser, overall.structure.counts)
+    if overall.can_follow(means):
+        overall = overall._replace(history=means)
+    else:
+        overall = fit_series(means, _of_means(settings, days), seed)[0]
+    parts, fewest = list[Part](), _count_fewest(grid, days)
+    for slot, part in zip(days.knots.tolist(), split.parts, strict=True):
+        own = grid.time_of_day(slot)
+        if isinstance(part, FittedSeries) and _has_values(own, 1) and part.can_follow(own):
+            parts.append(part._replace(history=own))
+        else:
+            parts.append(_fit_part(own, days, slot, fewest, settings, seed)[0])
+    return split._replace(history=history, overall=overall, parts=tuple(parts))
+
+
+def daily_settings(settings: Settings, days: Days, slot: int) -> Settings:
+    """Give a time of day its periods and its lessons."""
+    population = settings.population and settings.population.at(
+        str(days.label(slot)), name_frequency(days.timeline().freq)
+    )
+    periods = choose_daily_periods(days, settings.periods)
+    return settings._replace(periods=periods, population=population, by_time_of_day=False)
+
+
+def _of_means(settings: Settings, days: Days) -> Settings:
+    settings = daily_settings(settings._replace(population=None), days, 0)
+    if settings.likelihood != "counts":
+        return settings
+    # The bounds are those of a step, and not of a total.
+    return settings._replace(domain=settings.domain._replace(bounds=(-np.inf, np.inf)))
+
+
+def _count_fewest(grid: Grid, days: Days) -> int:
+    most = np.count_nonzero(~np.isnan(grid.y[:, days.knots]), axis=0).max()
+    return int(np.clip(most, 1, _FEWEST_VALUES))
+
+
+def _has_values(history: History, fewest: int) -> bool:
+    return bool(np.count_nonzero(~np.isnan(history.y)) >= fewest)
+
+
+def _fit_part(
+    history: History, days: Days, slot: int, fewest: int, settings: Settings, root_seed: int
+) -> tuple[Part, bool]:
+    values = history.y[~np.isnan(history.y)]
+    if len(values) < fewest:
+        return None, True
+    if len(values) >= _FEWEST_VALUES and not np.ptp(values):
+        return float(values[0]), True
+    asked = settings.budget.n_samples
+    budget = settings.budget._replace(
+        n_samples=min(max(asked // _DRAWS_DIVISOR, _FEWEST_DRAWS), asked)
+    )
+    own = daily_settings(settings, days, slot)._replace(budget=budget)
+    return fit_series(history, own, root_seed * (days.n_slots + 1) + slot + 1)
+
+
+def _departures(y: Floats, knots: Ints) -> Floats:
+    """Give how far each cell lies from the line between the values of its knots."""
+    values = np.append(y, np.full(y.shape[1], np.nan))
+    before, after, weight = between_knots(np.arange(y.size), knots, y.shape[1])
+    line = values[before] + weight * (values[after] - values[before])
+    return y - line.reshape(y.shape)

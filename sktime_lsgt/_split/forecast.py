@@ -1,0 +1,164 @@
+"""A split series' forecasts. Each step reads its daily models' paths at a normal score.
+
+The scores of the last values tell where those of the next steps will lie, and their persistence
+makes the paths joint. So no quantile needs the joint paths, which only order the same values.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import signal, special
+
+from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._predictive.coupling import draw_innovations, reorder
+from sktime_lsgt._predictive.paths import quantile_ranks, steady_mean
+from sktime_lsgt._series import cautions
+from sktime_lsgt._series.forecast import BaseForecast, check_cells
+from sktime_lsgt._split.components import split_point
+from sktime_lsgt._split.marginals import Marginals, blocks
+from sktime_lsgt._split.series import SplitSeries
+
+_TELLING_DAYS = 3  # A score says nothing of those further off.
+_TYING_DAYS, _MOST_TYING_CELLS = 42, 12_000
+
+
+def recent_scores(marginals: Marginals, end: int) -> tuple[int, Floats]:
+    """Give the first cell and the scores of the last weeks before cell `end`.
+
+    A model's first two days have none, since it has seen too little.
+    """
+    split, n_slots = marginals.split, marginals.split.days.n_slots
+    length = max(min(_TYING_DAYS * n_slots, _MOST_TYING_CELLS), _TELLING_DAYS * n_slots)
+    start = min(max(end - length, (split.first_seen + 2) * n_slots), end)
+    return start, marginals.scores(start, end)
+
+
+class SplitForecast(BaseForecast):
+    """Paths that are one step ahead up to the cutoff, and joint beyond it."""
+
+    fitted: SplitSeries
+
+    def __init__(
+        self, fitted: SplitSeries, steps: Ints, x: Floats, n_paths: int, panel_seed: int | None
+    ) -> None:
+        self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
+        self._seed = fitted.overall.seed if panel_seed is None else panel_seed
+        self._marginals = Marginals(fitted, x)
+        self._cells = self._marginals.cells[steps]
+        self._end = int(np.flatnonzero(~np.isnan(self._marginals.y))[-1]) + 1
+        self._is_ahead = self._cells >= self._end
+
+    def paths(self) -> Floats:
+        """Draw steps × paths."""
+        check_cells(len(self.steps), self.n_paths)
+        paths, template = self._reduce(lambda values: values), self._template()
+        for block in blocks(len(paths), self.n_paths):
+            pairs = np.stack([template[block], -template[block]], axis=-1)
+            reorder(paths[block], pairs.reshape(len(pairs), -1)[:, : self.n_paths])
+        return paths
+
+    def quantiles(self, levels: list[float]) -> Floats:
+        """Give steps × levels."""
+        return self._reduce(lambda values: values, quantile_ranks(np.array(levels), self.n_paths))
+
+    def variance(self) -> Floats:
+        """Give the paths' variance."""
+        return self._reduce(lambda values: values.var(axis=1))
+
+    def point(self, mean: bool) -> Floats:
+        """Give the paths' median, or their mean, which is steadied unless they are counts."""
+        if not mean:
+            return self.quantiles([0.5])[:, 0]
+        if self.fitted.overall.structure.counts:
+            return self._reduce(lambda values: values.mean(axis=1))
+        return self._reduce(steady_mean)
+
+    def components(self, mean: bool) -> dict[str, Floats]:
+        """Split the point forecast into its parts."""
+        return split_point(self._marginals, self._cells, self.point(mean), mean)
+
+    def cautions(self) -> Iterator[str]:
+        """Word a warning for each place where the forecast rests on nothing that the fit saw."""
+        fitted, n_slots = self.fitted, self.fitted.days.n_slots
+        yield from cautions.of_categories(fitted.history, fitted.standardiser, self.x[self.steps])
+        days, slots = np.divmod(self._cells, n_slots)
+        yield from cautions.of_years(fitted.overall, int(days[-1]))
+        seen = ~np.isnan(self._marginals.y.reshape(-1, n_slots)[fitted.first_seen :])
+        unseen = seen.sum(axis=0)[slots] == 0
+        for slot, model in fitted.models.items():
+            own = (slots == slot) & self._is_ahead
+            unseen[own] |= np.isin(days[own], cautions.in_unseen_slots(model, days[own]))
+        yield from cautions.of_guesses(fitted.history, self.steps[unseen & self._is_ahead])
+
+    def _reduce(self, summary: Callable[[Floats], Floats], ranks: Ints | None = None) -> Floats:
+        """Summarise each step's sorted values, or those of some ranks."""
+        n_paths, (means, deviations) = self.n_paths, self._score_moments
+        scores = special.ndtri(((np.arange(n_paths) if ranks is None else ranks) + 0.5) / n_paths)
+        found = []
+        for block in blocks(len(self.steps), n_paths):
+            levels = special.ndtr(means[block, None] + deviations[block, None] * scores)
+            read_at = np.minimum((levels * n_paths).astype(np.int64), n_paths - 1)
+            found.append(summary(self._marginals.values(self._cells[block], n_paths, read_at)))
+        return np.concatenate(found)
+
+    @cached_property
+    def _score_moments(self) -> tuple[Floats, Floats]:
+        """The mean and the deviation of each step's score, given the values before it."""
+        cells, ahead, end = self._cells, self._is_ahead, self._end
+        persistence, n_slots = self.fitted.persistence, self.fitted.days.n_slots
+        means, variances = np.zeros(len(cells)), np.ones(len(cells))
+        if not ahead.all():
+            found = persistence.predict(self._marginals.scores(0, cells[~ahead].max() + 1))
+            means[~ahead], variances[~ahead] = (each[cells[~ahead]] for each in found)
+        if ahead.any():
+            span = _TELLING_DAYS * n_slots
+            known = self._marginals.scores(max(end - span, 0), end)
+            found = persistence.predict(np.append(known, np.full(span, np.nan)))
+            mean, variance = (each[len(known) :].reshape(-1, n_slots) for each in found)
+            # A later day's score is a weighted sum of the errors of the days up to it.
+            day, slot = np.divmod(cells[ahead] - end, n_slots)
+            response = self._carry(np.arange(day.max() + 1) == 0)
+            norm = np.sqrt(np.cumsum(response**2))[day]
+            for source in range(_TELLING_DAYS):
+                share = np.where(day >= source, response[np.maximum(day - source, 0)], 0) / norm
+                means[ahead] += share * mean[source, slot]
+                variances[ahead] -= share**2 * (1 - variance[source, slot])
+        return means, np.sqrt(variances)
+
+    def _carry(self, errors: np.ndarray) -> Floats:
+        """Pass errors, by day on the first axis, through a typical model's AR term and level."""
+        draws = [model.draws for model in self.fitted.models.values()] or [{}]
+        alpha, ar = (
+            np.mean([np.mean(x.get(name, 0.0)) for x in draws]) for name in ("alpha", "ar")
+        )
+        return signal.lfilter([1, alpha - 1], np.convolve([1, -ar], [1, -1]), errors, axis=0)
+
+    def _template(self) -> Floats:
+        """Simulate the scores of one of each pair of paths, up to each step's mean and scale."""
+        cells, ahead, end, days = self._cells, self._is_ahead, self._end, self.fitted.days
+        count, origin = -(-self.n_paths // 2), days.first_day * days.n_slots
+        start, scores = recent_scores(self._marginals, end)
+        dates = origin + np.arange(start, end)
+
+        def draw(future: Ints, stream: int) -> Floats:
+            found = draw_innovations(scores, dates, origin + future, count, self._seed, stream)
+            if found is None:  # With no errors to go by, it is tied to no other series.
+                own = self.fitted.overall.seed
+                found = draw_innovations(np.arange(2.0), np.arange(2), future, count, own, stream)
+            assert found is not None
+            return found
+
+        template = np.empty((len(cells), count))
+        template[~ahead] = draw(cells[~ahead], 0)
+        if ahead.any():
+            n_days = (cells.max() - end) // days.n_slots + 1
+            future, persistence = end + np.arange(n_days * days.n_slots), self.fitted.persistence
+            errors = np.sqrt(persistence.noise) * draw(future, 0)
+            for variance, rate in zip(persistence.variances, persistence.rates, strict=True):
+                # Other series' parts of the same rate share the stream.
+                shocks = draw(future, 1 + round(-1 / np.log(rate) * 100))
+                errors += signal.lfilter([np.sqrt(variance * (1 - rate**2))], [1, -rate], shocks, 0)
+            carried = self._carry(errors.reshape(n_days, -1)).reshape(len(future), count)
+            template[ahead] = carried[cells[ahead] - end]
+        return template
