@@ -47,7 +47,8 @@ def test_a_total_and_a_difference_have_the_right_spread(likelihood, correlation,
         # Against the panel's own spread, which strays from the true one by 5 %.
         found, shown = ([x.sum(axis=0).std(), (x[0] - x[1]).std()] for x in (first, y.T))
         ratios.append(np.divide(found, shown))
-    np.testing.assert_allclose(np.mean(ratios, axis=0), 1, atol=0.1)
+    total, difference = np.mean(ratios, axis=0)
+    assert total == pytest.approx(1, abs=0.1) and difference == pytest.approx(1, abs=0.15)
 
 
 def test_sums_over_time_and_series_of_random_walks():

@@ -1,4 +1,4 @@
-"""Long moves of α, β and b₁, with γ, λ and the AR weight integrated out, given ω.
+"""Long moves of α, β, b₁ and ρ, with γ, λ and the AR weight integrated out, given ω.
 
 A quick level often fits as well as a slow one with a large AR weight or λ, and under a strong
 trend γ must follow α along a narrow curve. Gradients are slow to lead along such ridges.
@@ -18,8 +18,10 @@ from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import empty_product, exp, log, log_of, maximum, multiply
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
 from sktime_lsgt._sampler import bounded, conjugate, coordinates
+from sktime_lsgt._sampler import grids as gr
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.conjugate import Sums
+from sktime_lsgt._sampler.grids import Grids
 
 # Proposals for β leave the levels alone, so they cost a fraction of those for α.
 _BETA_PROPOSALS, _ALPHA_PROPOSALS = 4, 2
@@ -31,7 +33,7 @@ Triple = tuple[Lanes, Lanes, Lanes]
 
 
 @kernel
-def redraw_smoothing(chain: Chain) -> None:
+def redraw_smoothing(chain: Chain, grids: Grids) -> None:
     """Make a round of Metropolis–Hastings proposals. Leaves the track out of date."""
     p, track, priors, stream = chain.p, chain.track, chain.priors, chain.stream
     _draw_omega(chain)
@@ -40,14 +42,19 @@ def redraw_smoothing(chain: Chain) -> None:
     log_weight = level_weight + _weigh_terms(chain, term_priors)[0]
     log_weight += _weigh_rest(chain, (p.gamma, p.lambda_, p.ar))
 
-    # A seasonal model's β is held by its prior, and it has no b₁. Turn -1 redraws the terms alone.
+    # A seasonal model's β is held by its prior, and it has no b₁.
     for turn in range(-1 if chain.model.n_periods else -1 - _BETA_PROPOSALS, _ALPHA_PROPOSALS):
-        alpha, beta, b1 = p.alpha, p.beta, p.b1
+        alpha, beta, b1, rho, gain = p.alpha, p.beta, p.b1, p.rho, splat(0.0)
         if turn < -1:
             p.beta = bounded.share(variates.uniform(stream))
             if turn % 2:  # From its prior, which then cancels.
                 p.b1 = priors.s_b1 * variates.student_t(stream, splat(1.0))
-        elif turn >= 0:
+        elif turn == -1:
+            p.rho, gain = gr.propose(grids, stream, gr.RHO, rho)
+            for i in range(1, len(track.residual)):
+                gap = chain.model.gap[i]
+                track.global_weight[i] = eq.global_weight(p, track.log_level[i - 1], gap)
+        else:
             u = variates.uniform(stream)
             if turn:  # A short step, after the first proposal from anywhere.
                 u = bounded.reflect(bounded.coordinate(alpha) + _ALPHA_STEP * (2.0 * u - 1.0))
@@ -57,13 +64,13 @@ def redraw_smoothing(chain: Chain) -> None:
         term_weight, (gamma, lambda_, ar) = _weigh_terms(chain, term_priors)
         new_weight = level_weight + term_weight + _weigh_rest(chain, (gamma, lambda_, ar))
 
-        accepted = variates.uniform(stream) < exp(new_weight - log_weight)
+        accepted = variates.uniform(stream) < exp(new_weight + gain - log_weight)
         accepted &= (lambda_ > priors.least_lambda) & (lambda_ < 1.0)
         accepted &= (ar > AR_RANGE[0]) & (ar < AR_RANGE[1])
         p.alpha, p.beta = where(accepted, p.alpha, alpha), where(accepted, p.beta, beta)
         p.b1, p.gamma = where(accepted, p.b1, b1), where(accepted, gamma, p.gamma)
         p.lambda_, p.ar = where(accepted, lambda_, p.lambda_), where(accepted, ar, p.ar)
-        log_weight = where(accepted, new_weight, log_weight)
+        p.rho, log_weight = where(accepted, p.rho, rho), where(accepted, new_weight, log_weight)
 
 
 @inline
@@ -81,7 +88,7 @@ def _draw_term_priors(chain: Chain) -> tuple[Sums, Sums, Sums]:
     p, priors, unit = chain.p, chain.priors, conjugate.trend_per_gamma(chain, chain.p.rho)
     trend = conjugate.draw_cauchy_prior(chain, p.gamma * unit, priors.gamma_centre, priors.s_gamma)
     return (
-        (trend[0] * unit * unit, trend[1] * unit),
+        trend,  # Of γ times `trend_per_gamma`, which moves with ρ.
         conjugate.draw_cauchy_prior(chain, p.lambda_, priors.lambda_centre, priors.s_lambda),
         conjugate.normal_prior(priors.ar_centre, priors.s_ar),
     )
@@ -122,7 +129,8 @@ def _weigh_terms(chain: Chain, term_priors: tuple[Sums, Sums, Sums]) -> tuple[La
     p, track, priors = chain.p, chain.track, chain.priors
     xx = yy = zz = xy = xz = yz = splat(0.0)
     (x_prior, xt), (y_prior, yt), (z_prior, zt) = term_priors
-    track.local[0] = p.b1
+    unit = conjugate.trend_per_gamma(chain, p.rho)
+    x_prior, xt, track.local[0] = x_prior * unit * unit, xt * unit, p.b1
     for i in range(1, len(track.residual)):
         (x, y, z), target = _columns(chain, i), track.residual[i] - chain.mean[i]
         wx, wy, wz = chain.precision[i] * x, chain.precision[i] * y, chain.precision[i] * z
@@ -141,7 +149,7 @@ def _weigh_terms(chain: Chain, term_priors: tuple[Sums, Sums, Sums]) -> tuple[La
     lambda_ = conjugate.draw(chain, (yy, yt - yz * ar))
     gamma = conjugate.draw(chain, (xx, xt - xy * lambda_ - xz * ar))
     evidence = conjugate.log_evidence((xx, xt)) + conjugate.log_evidence((yy, yt))
-    energy = bounded.energy(bounded.coordinate(p.beta), priors.beta[0], priors.beta[1])
+    energy = bounded.energy(bounded.coordinate(p.beta), priors.beta[0], priors.beta[1]) - log(unit)
     return evidence + conjugate.log_evidence((zz, zt)) - energy, (gamma, lambda_, ar)
 
 

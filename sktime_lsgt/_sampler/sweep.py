@@ -80,7 +80,7 @@ def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int
         if not model.counts:
             errors.draw_errors(chain, sampler.grids, 2 if thorough else 1, burning_in)
             if thorough and model.has_local_trend:
-                smoothing.redraw_smoothing(chain)
+                smoothing.redraw_smoothing(chain, sampler.grids)
                 likelihood.forward(model, chain.p, chain.track)
 
         if burning_in:
