@@ -5,17 +5,17 @@ import numpy as np
 from sktime_lsgt._model.draws import Draws
 
 MIN_DRAWS = 4
-# The odds of the disagreement that is let pass: about an R-hat of 1.08, and for a short series,
-# whose sweeps cost little, of 1.04.
-_LONG_ODDS, _SHORT_ODDS = 0.18, 0.09
 _QUICK_DRAWS = 32  # A run this short is meant for a forecast, so it may disagree at even odds.
 _LEVELS = np.array([0.2, 0.3, 0.5, 0.7, 0.8])
 
 
-def mixes_slowly(draws: Draws, is_long: bool) -> bool:
-    """Tell whether the half-chains disagree more than so many draws should."""
+def mixes_slowly(draws: Draws, least_odds: float) -> bool:
+    """Tell whether the half-chains disagree more than so many draws should.
+
+    However many they are, the odds of their `disagreement` may come to `least_odds`.
+    """
     allowance = (_QUICK_DRAWS / draws["alpha"].shape[1]) ** 1.5
-    odds = min(max(allowance, _LONG_ODDS if is_long else _SHORT_ODDS), 1.0)
+    odds = min(max(allowance, least_odds), 1.0)
     return disagreement(draws) > odds / (1 + odds)
 
 

@@ -18,6 +18,7 @@ from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.coordinates import Coordinates
 from sktime_lsgt._sampler.metric import Metric
 
+_N_LEAPS = 4
 _MAX_BOUNCES = 10
 _LARGE_GAIN = 10.0
 
@@ -44,7 +45,7 @@ def new_hamiltonian(at: Coordinates) -> Hamiltonian:
 
 
 @kernel
-def draw_jointly(chain: Chain, step: Hamiltonian, n_leaps: int, burning_in: bool) -> Lanes:
+def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
     """Propose, accept or reject, and return the negative log-likelihood of the outcome.
 
     Needs the track up to date, and leaves it out of date.
@@ -61,11 +62,11 @@ def draw_jointly(chain: Chain, step: Hamiltonian, n_leaps: int, burning_in: bool
     old_misfit = likelihood.negative_log_likelihood(chain.model, chain.p, chain.track)
     before = old_misfit + _other_energy(chain, step)
     _kick(chain, step, 0.5 * size)
-    for leap in range(1, n_leaps + 1):
+    for leap in range(1, _N_LEAPS + 1):
         _drift(step, size)
         coordinates.write_position(chain, at, position)
         likelihood.forward(chain.model, chain.p, chain.track)
-        _kick(chain, step, size if leap < n_leaps else 0.5 * size)
+        _kick(chain, step, size if leap < _N_LEAPS else 0.5 * size)
     misfit = likelihood.negative_log_likelihood(chain.model, chain.p, chain.track)
     gain = before - misfit - _other_energy(chain, step)
 

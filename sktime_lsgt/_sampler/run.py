@@ -21,7 +21,9 @@ from sktime_lsgt._sampler.start import starting_parameters
 from sktime_lsgt._sampler.survey import survey_starts
 from sktime_lsgt._sampler.sweep import LONG_SERIES, Sampler, new_sampler, run_sweeps
 
-_MOST_THINNING = 4
+# The odds of the disagreement that is let pass, and the most thinning. That is an R-hat of about
+# 1.1 for a long series, and of 1.04 for a short one, whose sweeps cost little.
+_LONG_RUN, _SHORT_RUN = (0.25, 2), (0.09, 8)
 
 
 class Budget(NamedTuple):
@@ -62,8 +64,8 @@ def sample_posterior(
     draws, thinning = run(0, n_burnin + budget.n_samples), 1
     if budget.draws_only:
         return draws, False
-    is_long = len(model.value) > LONG_SERIES
-    while (is_slow := mixes_slowly(draws, is_long)) and thinning < _MOST_THINNING:
+    odds, most_thinning = _LONG_RUN if len(model.value) > LONG_SERIES else _SHORT_RUN
+    while (is_slow := mixes_slowly(draws, odds)) and thinning < most_thinning:
         length = thinning * budget.n_samples
         more = run(n_burnin + length, n_burnin + 2 * length)
         for name, each in more.items():

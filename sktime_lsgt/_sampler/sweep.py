@@ -69,8 +69,7 @@ def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int
         if burning_in:
             tuning.learn_shape(chain, step, jump, sweep)
 
-        thorough = len(model.value) <= LONG_SERIES or 4 * sweep < n_burnin
-        misfit = hamiltonian.draw_jointly(chain, step, 5 if thorough else 4, burning_in)
+        misfit = hamiltonian.draw_jointly(chain, step, burning_in)
         if jump.enabled:
             misfit = jumps.draw_effects_and_variances(chain, jump, misfit)
         shrinkage.draw_effect_variances(chain)
@@ -78,8 +77,9 @@ def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int
             _confer(sampler, sweep, misfit)
         likelihood.forward(model, chain.p, chain.track)
         if not model.counts:
+            thorough = len(model.value) <= LONG_SERIES or 4 * sweep < n_burnin
             errors.draw_errors(chain, sampler.grids, 2 if thorough else 1, burning_in)
-            if thorough and model.has_local_trend:
+            if thorough and model.has_local_trend and not (model.n_periods and sweep % 2):
                 smoothing.redraw_smoothing(chain, sampler.grids)
                 likelihood.forward(model, chain.p, chain.track)
 
