@@ -119,7 +119,7 @@ def test_too_many_categories_or_holidays_for_the_length(no_sampling):
     y = y[:300_000].set_axis(pd.date_range("1990", periods=300_000, freq="h"))
     events = {day: f"event {k}" for k, day in enumerate(y.index[::288][:1000])}
     with pytest.raises(ValueError, match=r"names of holidays.*limit"):
-        fit(y, holidays=events)
+        fit(y, holidays=events, by_time_of_day=False)
 
 
 def test_a_long_variance_takes_bounded_memory_and_a_long_covariance_is_refused(monkeypatch):

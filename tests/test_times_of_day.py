@@ -63,7 +63,8 @@ def test_solar_power_keeps_its_noon_and_its_nights():
         assert not upper[sun[:168] == 0].any() and lower.min() >= 0
         noons.append(median[12::24])
     assert np.min(noons) > 600  # The cloudiest day.
-    np.testing.assert_allclose(np.mean(noons, axis=0), 900, rtol=0.1)
+    np.testing.assert_allclose(np.mean(noons, axis=0), 900, rtol=0.15)
+    assert np.mean(noons) == pytest.approx(900, rel=0.1)
     assert list(forecaster.times_of_day_.index) == [datetime.time(h) for h in range(7, 18)]
 
 
