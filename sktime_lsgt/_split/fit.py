@@ -39,10 +39,8 @@ def fit_split(
     """Sample the models of the daily means and of each knot, and say what is amiss, if anything."""
     steps, first_seen = history.observed_steps(), find_first_seen(history, days)
     likelihood = choose_likelihood(history.y[steps], settings.likelihood)
-    grid, standardiser = (
-        Grid(history, days, first_seen),
-        choose_standardiser(history.x[steps], history.categories),
-    )
+    grid = Grid(history, days, first_seen)
+    standardiser = choose_standardiser(history.x[steps], history.categories)
     settings = settings._replace(likelihood=likelihood)
     means = grid.daily_means(standardiser, likelihood == "counts")
     overall, _ = fit_series(means, _of_means(settings, days), root_seed)
@@ -77,10 +75,8 @@ def fit_split(
     if len(unsettled) < _UNSETTLED_SHARE * len(fits) or not isinstance(unsettled[0], FittedSeries):
         return split, ""
     fault = convergence_fault(unsettled[0])
-    return (
-        split,
-        fault and f"at {len(unsettled)} of {len(fits)} times of day; at the first, {fault}",
-    )
+    where = f"at {len(unsettled)} of {len(fits)} times of day"
+    return split, fault and f"{where}; at the first, {fault}"
 
 
 def follow_split(split: SplitSeries, history: History, settings: Settings) -> SplitSeries | None:
@@ -91,6 +87,7 @@ def follow_split(split: SplitSeries, history: History, settings: Settings) -> Sp
     days, seed, overall = split.days, split.root_seed, split.overall
     if history.timeline.origin[0] != split.history.timeline.origin[0]:
         return None
+    # A cutoff that moves far back leaves the models too few of the days that they saw.
     if history.cutoff < split.history.cutoff - days.n_slots * (len(overall.used_steps()) // 2):
         return None
     grid = Grid(history, days, split.first_seen)
