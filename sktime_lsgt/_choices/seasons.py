@@ -108,9 +108,10 @@ def choose_cycle(
     """Lay a period on slots. Without `by_date`, a year and a day are just numbers of steps."""
     freq = timeline.freq if timeline.has_dates else None
     if by_date and (n_slots := year_slots(freq, length)):
-        days = 364 // n_slots  # In a slot.
-        usual = days - 1 if days > 1 and isinstance(timeline.origin, pd.PeriodIndex) else 0
-        cycle, offsets = Cycle(length, n_slots, "year", usual), list(map(float, range(days)))
+        cycle = Cycle(length, n_slots, "year", 0)
+        offsets = list(map(float, range(cycle.days_to_last + 1)))
+        if isinstance(timeline.origin, pd.PeriodIndex):
+            cycle = cycle._replace(offset=cycle.days_to_last)
     elif length % 1:
         # A short period needs slots finer than its steps to keep its phase.
         fineness = (

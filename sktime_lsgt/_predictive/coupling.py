@@ -8,6 +8,7 @@ innovations then have exactly the correlation of their rings, which is that of t
 import numpy as np
 from scipy import fft, special
 
+from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
 
 SCORING_PATHS = 256  # Enough to place a past value among its one-step paths.
@@ -42,7 +43,7 @@ def draw_innovations(
     key = np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
     keys = _hash(key + np.arange(len(spectrum), dtype=np.uint64))
     innovations = np.empty((len(future), count))
-    for rows in _blocks(len(future), size):
+    for rows in blocks(len(future), size, _CELLS_IN_CACHE):
         turns = _hash(_hash(future[rows])[:, None] ^ keys) >> 40
         angles = turns.astype(np.float32) * np.float32(2 * np.pi / 2**24)
         turned = spectrum * (np.cos(angles) + 1j * np.sin(angles))
@@ -52,13 +53,8 @@ def draw_innovations(
 
 def reorder(paths: Floats, template: Floats) -> None:
     """Give each row of paths the order of the template's row, in place. Its values stay."""
-    for rows in _blocks(*paths.shape):
+    for rows in blocks(len(paths), paths.shape[1], _CELLS_IN_CACHE):
         np.put_along_axis(paths[rows], template[rows].argsort(), np.sort(paths[rows]), axis=1)
-
-
-def _blocks(n_rows: int, width: int) -> list[slice]:
-    size = max(_CELLS_IN_CACHE // width, 1)
-    return [slice(first, first + size) for first in range(0, n_rows, size)]
 
 
 def _hash(numbers: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from sktime_lsgt._model.draws import Draws, to_trace
 from sktime_lsgt._model.parameters import new_parameters
 from sktime_lsgt._model.states import new_states
 from sktime_lsgt._model.structure import Structure, lay_out
+from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.order import median, select
@@ -103,9 +104,8 @@ class Predictor(NamedTuple):
         self, summary: Callable[[Floats], Floats], steps: Ints, n_paths: int, quantity: int = VALUE
     ) -> Floats:
         """Summarise each step's paths, a block of steps at a time."""
-        size = max(CELLS_AT_ONCE // n_paths, 1)
-        blocks = (steps[first : first + size] for first in range(0, len(steps), size))
-        return np.concatenate([summary(self.paths(each, n_paths, quantity)) for each in blocks])
+        runs = (steps[rows] for rows in blocks(len(steps), n_paths, CELLS_AT_ONCE))
+        return np.concatenate([summary(self.paths(each, n_paths, quantity)) for each in runs])
 
     def by_chain(self, steps: Ints, n_each: int) -> Floats:
         """Draw chains × paths × steps, with no twins."""
@@ -120,10 +120,8 @@ class Predictor(NamedTuple):
     def held_shares(self) -> Floats:
         """Give the mean share of each step's deviation that the states did not take in."""
         steps = np.arange(len(self.values))
-        blocks = np.array_split(steps, 1 + 2 * len(steps) * _FEW_DRAWS // CELLS_AT_ONCE)
-        return np.concatenate(
-            [self._spread(HELD_SHARE, each, _FEW_DRAWS).mean(1) for each in blocks]
-        )
+        runs = (steps[rows] for rows in blocks(len(steps), 2 * _FEW_DRAWS, CELLS_AT_ONCE))
+        return np.concatenate([self._spread(HELD_SHARE, each, _FEW_DRAWS).mean(1) for each in runs])
 
     def find_false_trend(self, expected: float = 0.0) -> float:
         """Find how far the global trend goes beyond, or against, what the states took in.

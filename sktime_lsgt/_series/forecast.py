@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._limits import MAX_CELLS, check_limit
+from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import records as walk
@@ -68,8 +69,8 @@ class Forecast(BaseForecast):
         paths = self._predictor.paths(self.steps, self.n_paths)
         if self._panel_seed is not None:
             self._couple(paths, self._panel_seed)
-        for block in np.array_split(paths, 1 + paths.size // CELLS_AT_ONCE):
-            block[:] = self._scaling.to_user(block)  # It makes several copies.
+        for rows in blocks(len(paths), self.n_paths, CELLS_AT_ONCE):
+            paths[rows] = self._scaling.to_user(paths[rows])  # It makes several copies.
         return paths
 
     def quantiles(self, levels: list[float]) -> Floats:
@@ -125,11 +126,8 @@ class Forecast(BaseForecast):
 
     def _couple(self, paths: Floats, seed: int) -> None:
         """Order the paths beyond the data as ones whose errors are tied to other series'."""
-        predictor, dates, used = (
-            self._predictor,
-            self.fitted.history.timeline.dates,
-            self.fitted.used_steps(),
-        )
+        predictor, used = self._predictor, self.fitted.used_steps()
+        dates = self.fitted.history.timeline.dates
         ahead, past = self.steps[self.steps > used[-1]], used[1:][-_TYING_STEPS:]
         if not (len(ahead) and len(past)):
             return

@@ -102,7 +102,7 @@ def follow_split(split: SplitSeries, history: History, settings: Settings) -> Sp
     parts, fewest = list[Part](), _count_fewest(grid, days)
     for slot, part in zip(days.knots.tolist(), split.parts, strict=True):
         own = grid.time_of_day(slot)
-        if isinstance(part, FittedSeries) and _has_values(own, 1) and part.can_follow(own):
+        if isinstance(part, FittedSeries) and not np.isnan(own.y).all() and part.can_follow(own):
             parts.append(part._replace(history=own))
         else:
             parts.append(_fit_part(own, days, slot, fewest, settings, seed)[0])
@@ -129,10 +129,6 @@ def _of_means(settings: Settings, days: Days) -> Settings:
 def _count_fewest(grid: Grid, days: Days) -> int:
     most = np.count_nonzero(~np.isnan(grid.y[:, days.knots]), axis=0).max()
     return int(np.clip(most, 1, _FEWEST_VALUES))
-
-
-def _has_values(history: History, fewest: int) -> bool:
-    return bool(np.count_nonzero(~np.isnan(history.y)) >= fewest)
 
 
 def _fit_part(

@@ -10,13 +10,14 @@ from functools import cached_property
 import numpy as np
 from scipy import signal, special
 
+from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import draw_innovations, reorder
 from sktime_lsgt._predictive.paths import quantile_ranks, steady_mean
 from sktime_lsgt._series import cautions
 from sktime_lsgt._series.forecast import BaseForecast, check_cells
 from sktime_lsgt._split.components import split_point
-from sktime_lsgt._split.marginals import Marginals, blocks
+from sktime_lsgt._split.marginals import BLOCK_CELLS, Marginals
 from sktime_lsgt._split.series import SplitSeries
 
 _TELLING_DAYS = 3  # A score says nothing of those further off.
@@ -53,7 +54,7 @@ class SplitForecast(BaseForecast):
         """Draw steps × paths."""
         check_cells(len(self.steps), self.n_paths)
         paths, template = self._reduce(lambda values: values), self._template()
-        for block in blocks(len(paths), self.n_paths):
+        for block in blocks(len(paths), self.n_paths, BLOCK_CELLS):
             pairs = np.stack([template[block], -template[block]], axis=-1)
             reorder(paths[block], pairs.reshape(len(pairs), -1)[:, : self.n_paths])
         return paths
@@ -96,7 +97,7 @@ class SplitForecast(BaseForecast):
         n_paths, (means, deviations) = self.n_paths, self._score_moments
         scores = special.ndtri(((np.arange(n_paths) if ranks is None else ranks) + 0.5) / n_paths)
         found = []
-        for block in blocks(len(self.steps), n_paths):
+        for block in blocks(len(self.steps), n_paths, BLOCK_CELLS):
             levels = special.ndtr(means[block, None] + deviations[block, None] * scores)
             read_at = np.minimum((levels * n_paths).astype(np.int64), n_paths - 1)
             found.append(summary(self._marginals.values(self._cells[block], n_paths, read_at)))

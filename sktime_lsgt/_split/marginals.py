@@ -1,9 +1,8 @@
 """What the daily models say of each cell, before the errors of nearby steps are taken in."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
+from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import normal_scores
 from sktime_lsgt._series.fitted import FittedSeries
@@ -11,7 +10,7 @@ from sktime_lsgt._series.forecast import Forecast
 from sktime_lsgt._split.grid import between_knots, regressors_at, to_grid
 from sktime_lsgt._split.series import SplitSeries
 
-_CELLS_AT_ONCE = 8_000_000
+BLOCK_CELLS = 8_000_000
 _SCORING_PATHS = 512
 
 
@@ -31,8 +30,9 @@ class Marginals:
         parts = zip(days.knots.tolist(), split.parts, strict=True)
         self._parts = {slot: part for slot, part in parts if part is not None}
         self._knots = np.array(list(self._parts))
-        low, high = next(iter(split.models.values()), split.overall).scaling.bounds
-        nonnegative = all(model.scaling.nonnegative for model in split.models.values()) and all(
+        self._models = split.models
+        low, high = next(iter(self._models.values()), split.overall).scaling.bounds
+        nonnegative = all(model.scaling.nonnegative for model in self._models.values()) and all(
             part >= 0 for part in self._parts.values() if isinstance(part, float)
         )
         self._range = max(low, 0.0) if nonnegative else low, high
@@ -40,7 +40,7 @@ class Marginals:
     def forecast(self, slot: int, days: Ints, n_paths: int) -> Forecast:
         """Forecast some days at a knot that has a model."""
         x = regressors_at(self.split.days, self._x, slot)
-        return Forecast(self.split.models[slot], days, x, n_paths)
+        return Forecast(self._models[slot], days, x, n_paths)
 
     def sides(self, cells: Ints) -> tuple[Ints, Ints, Ints, Floats]:
         """Give the knots' cells that some cells need, each one's two among them, and its weight."""
@@ -73,14 +73,8 @@ class Marginals:
         """Give the normal scores of a run of cells. NaN stands for a gap, or for a certainty."""
         scores = np.full(stop - start, np.nan)
         cells = start + np.flatnonzero(~np.isnan(self.y[start:stop]))
-        for block in blocks(len(cells), _SCORING_PATHS):
+        for block in blocks(len(cells), _SCORING_PATHS, BLOCK_CELLS):
             paths = self.values(cells[block], _SCORING_PATHS)
             found = normal_scores(paths, self.y[cells[block]])
             scores[cells[block] - start] = np.where(paths[:, 0] < paths[:, -1], found, np.nan)
         return scores
-
-
-def blocks(n_rows: int, n_paths: int) -> Iterator[slice]:
-    """Cut rows of paths into blocks that take little memory."""
-    size = max(_CELLS_AT_ONCE // n_paths, 1)
-    return (slice(first, first + size) for first in range(0, n_rows, size))
