@@ -27,7 +27,8 @@ _WORK_PER_CALL = 200_000
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Make a function callable from compiled code."""
-    register_callee(function, _OPTIONS)
+    # Unset, it would follow the first caller, and rounding would depend on what compiled first.
+    register_callee(function, _OPTIONS | {"forceinline": False})
     return function
 
 
