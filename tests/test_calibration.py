@@ -137,7 +137,7 @@ def rank_truths(structure, priors, n_data_sets, steps=STEPS, seed=0):
     values = np.repeat(data[:, usable], len(pools[0]["alpha"]), axis=1)
     ranks = {}
     for name, each in quantities(structure, pooled, steps, values, x).items():
-        table = each.reshape(n_data_sets, -1)
+        table = each.reshape(n_data_sets, -1).astype(np.float32)  # As the draws on a grid are.
         below = (table[:, 1:] < table[:, :1] - 1e-12).sum(axis=1)
         tied = (abs(table - table[:, :1]) <= 1e-12).sum(axis=1)
         ranks[name] = 2 * (below + tied * rng.uniform(size=len(tied))) / table.shape[1] - 1

@@ -10,6 +10,7 @@ from sktime_lsgt._model import likelihood, verdicts
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH, splat
+from sktime_lsgt._numerics.precision import precision
 from sktime_lsgt._numerics.records import Record, Rows
 from sktime_lsgt._numerics.variates import (
     new_stream,
@@ -102,6 +103,15 @@ def test_recursion_and_likelihood(case):
     constant = n * (special.gammaln((nu + 1) / 2) - special.gammaln(nu / 2) - np.log(np.pi) / 2)
     for found, given in (step.momentum[0], None), (step.origin[0], shares):
         np.testing.assert_allclose(constant - found, naive.log_likelihood(*case, given), atol=1e-6)
+
+
+def test_single_precision_keeps_the_likelihood_and_its_gradient(case):
+    exact = evaluate(case)[1]
+    with precision(single=True):
+        rough = evaluate(case)[1]
+    assert rough.origin.dtype == np.float32
+    np.testing.assert_allclose(rough.origin[:2], exact.origin[:2], atol=2e-3)
+    np.testing.assert_allclose(rough.scratch, exact.scratch, rtol=1e-3, atol=0.02)
 
 
 def test_the_data_reaches_every_branch_of_holding_back():

@@ -9,6 +9,7 @@ from sktime_lsgt._model.priors import nu_grid
 from sktime_lsgt._numerics import elementary, order, variates
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH, splat
+from sktime_lsgt._numerics.precision import precision
 from sktime_lsgt._numerics.records import Record, Rows, rows
 from sktime_lsgt._numerics.variates import Stream, new_stream
 
@@ -61,11 +62,13 @@ def _run(job):
         job.values[i] = x
 
 
-def run(kind, values=None, a=0.0, b=0.0):
-    stream = new_stream(np.random.default_rng(0))
-    values = rows(10_000) if values is None else values.reshape(-1, WIDTH).copy()
-    _run(Job(kind=kind, values=values, weights=rows(4), stream=stream, a=a, b=b))
-    return values.ravel()
+def run(kind, values=None, a=0.0, b=0.0, single=False):
+    with precision(single):
+        stream = new_stream(np.random.default_rng(0))
+        values = rows(10_000) if values is None else values.reshape(-1, WIDTH).copy()
+        job = Job(kind=kind, values=values, weights=rows(4), stream=stream, a=a, b=b)
+        _run(job)
+    return job.values.ravel().astype(float)
 
 
 def test_exp_log_and_sin_match_numpy():
@@ -76,24 +79,32 @@ def test_exp_log_and_sin_match_numpy():
     np.testing.assert_allclose(run(SIN, angle), np.sin(angle), atol=1e-12)
 
 
+def test_exp_log_and_sin_keep_six_digits_in_single_precision():
+    x = np.linspace(-8, 8, 80_000, dtype=np.float32).astype(float)
+    np.testing.assert_allclose(run(EXP, x, single=True), np.exp(x), rtol=1e-6)
+    np.testing.assert_allclose(run(LOG, np.exp(10 * x), single=True), 10 * x, rtol=3e-7, atol=3e-7)
+    np.testing.assert_allclose(run(SIN, x / 5.1, single=True), np.sin(x / 5.1), atol=3e-7)
+
+
 def test_a_sum_of_logs_survives_a_product_that_would_overflow():
     x = np.random.default_rng(0).uniform(1, 1e100, (500, WIDTH))
     np.testing.assert_allclose(run(LOG_SUM, x), np.log(x).cumsum(axis=0).ravel(), rtol=1e-12)
 
 
-def test_uniforms_follow_xoshiro256_plus():
-    state = np.random.default_rng(0).bit_generator.random_raw((4, WIDTH))
-    s, mask, expected = [int(word) for word in state[:, 3]], 2**64 - 1, []
+@pytest.mark.parametrize(("bits", "kept", "shift", "turn"), [(64, 52, 17, 45), (32, 23, 9, 11)])
+def test_uniforms_follow_xoshiro_plus(bits, kept, shift, turn):
+    state, mask = np.random.default_rng(0).bit_generator.random_raw((4, WIDTH)), 2**bits - 1
+    s, expected = [int(word) & mask for word in state[:, 3]], []
     for _ in range(50):
-        expected.append(((((s[0] + s[3]) & mask) >> 12) + 0.5) / 2**52)
-        shifted = (s[1] << 17) & mask
+        expected.append(((((s[0] + s[3]) & mask) >> bits - kept) + 0.5) / 2**kept)
+        shifted = (s[1] << shift) & mask
         s[2] ^= s[0]
         s[3] ^= s[1]
         s[1] ^= s[2]
         s[0] ^= s[3]
         s[2] ^= shifted
-        s[3] = ((s[3] << 45) | (s[3] >> 19)) & mask
-    assert run(UNIFORM)[3::WIDTH][:50].tolist() == expected
+        s[3] = ((s[3] << turn) | (s[3] >> bits - turn)) & mask
+    assert run(UNIFORM, single=bits == 32)[3::WIDTH][:50].tolist() == expected
 
 
 @pytest.mark.parametrize(
@@ -105,8 +116,9 @@ def test_uniforms_follow_xoshiro256_plus():
         *[(kind, (a,), stats.gamma(a)) for kind in (GAMMA, FILL) for a in (0.5, 1.3, 500.0)],
     ],
 )
-def test_variates_have_their_distribution(kind, arguments, reference):
-    assert stats.kstest(run(kind, None, *arguments), reference.cdf).pvalue > 1e-3
+@pytest.mark.parametrize("single", [False, True])
+def test_variates_have_their_distribution(kind, arguments, reference, single):
+    assert stats.kstest(run(kind, None, *arguments, single=single), reference.cdf).pvalue > 1e-3
 
 
 def test_categorical_follows_its_weights():

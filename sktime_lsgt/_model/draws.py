@@ -29,7 +29,7 @@ def from_traces(structure: Structure, traces: list[Trace], n_chains: int) -> Dra
 
     def read(field: str) -> Floats:
         blocks = [getattr(trace, field).reshape(trace.length, -1, WIDTH) for trace in traces]
-        return np.concatenate(blocks, axis=-1).transpose(2, 0, 1)[:n_chains]
+        return np.concatenate(blocks, axis=-1, dtype=np.float64).transpose(2, 0, 1)[:n_chains]
 
     scalars = read("scalars")
     draws = {name: scalars[..., SCALARS.index(name)].copy() for name in structure.scalars}

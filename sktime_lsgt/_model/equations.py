@@ -142,6 +142,6 @@ def skew_offset(p: Parameters, size: Lanes) -> Lanes:
 
 
 @inline
-def misfit(p: Parameters, log_variances: Lanes, log_kernels: Lanes) -> Lanes:
-    """Give Student's negative log-likelihood from the sums of log ν σ² and log(ν σ² + e²)."""
-    return 0.5 * (p.nu * (log_kernels - log_variances) + log_kernels)
+def misfit(p: Parameters, log_variances: Lanes, log_tails: Lanes) -> Lanes:
+    """Give Student's negative log-likelihood from the sums of log ν σ² and log(1 + e² / ν σ²)."""
+    return 0.5 * ((p.nu + 1.0) * log_tails + log_variances)

@@ -185,10 +185,10 @@ def negative_log_likelihood(model: Model, p: Parameters, track: Track) -> Lanes:
             mean = counts.mean(track.level[i - 1], track.factor[i])
             total -= counts.log_probability(model.value[i], mean, track.dispersion[i])
         return total
-    variances, kernels, evening = empty_product(), empty_product(), eq.evening(p)
+    variances, tails, evening = empty_product(), empty_product(), eq.evening(p)
     for i in range(1, len(track.residual)):
         variance = p.nu * p.chi2 * track.variance[i]
         error = eq.evened(track.residual[i], evening)
         variances = multiply(variances, variance)
-        kernels = multiply(kernels, variance + error * error)
-    return eq.misfit(p, log_of(variances), log_of(kernels)) + track.sum_log_factors
+        tails = multiply(tails, 1.0 + error * error / variance)
+    return eq.misfit(p, log_of(variances), log_of(tails)) + track.sum_log_factors

@@ -47,7 +47,7 @@ def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, weigh
     """
     st.start(model, p, states, 0)
     log_level, evening, sum_log_factors = log(states.level), eq.evening(p), splat(0.0)
-    variances, kernels = empty_product(), empty_product()
+    variances, tails = empty_product(), empty_product()
     for i in range(1, len(model.value)):
         gap, log_factor = model.gap[i], eq.log_factor(model, p, states.seasons, i)
         inverse_factor, unrest = exp(-log_factor), eq.unrest(states.size, states.usual_size)
@@ -61,7 +61,7 @@ def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, weigh
             variance *= eq.variance_stretch(model, p, inverse_factor, gap)
             variance *= eq.swell(p.kappa, unrest)
             variances = multiply(variances, variance)
-            kernels = multiply(kernels, variance + error * error)
+            tails = multiply(tails, 1.0 + error * error / variance)
             sum_log_factors += log_factor
 
         left = st.advance(model, p, states, i, adjusted)
@@ -76,7 +76,7 @@ def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, weigh
             )[1]
             if weight:
                 _move(verdicts.recurring, k, weight, recurring, deviation)
-    return eq.misfit(p, log_of(variances), log_of(kernels)) + sum_log_factors
+    return eq.misfit(p, log_of(variances), log_of(tails)) + sum_log_factors
 
 
 @inline

@@ -1,23 +1,46 @@
 """Elementary functions on lanes, as polynomials, since libm works one number at a time.
 
-Each is accurate to about 2e-11.
+Each is accurate to about 2e-11, or in single precision to a few of its last bits.
 """
 
 import math
 
 from sktime_lsgt._numerics.compile import inline
-from sktime_lsgt._numerics.lanes import WIDTH, Lanes, from_bits, lane, splat, to_bits, where
+from sktime_lsgt._numerics.lanes import (
+    WIDTH,
+    Lanes,
+    by_precision,
+    from_bits,
+    lane,
+    splat,
+    to_bits,
+    where,
+)
 
 _LOG_2 = math.log(2)
-_MANTISSA_BITS = 52
-_MANTISSA_MASK = (1 << _MANTISSA_BITS) - 1
-_MAGNITUDE_MASK = (1 << 63) - 1
-_EXPONENT_BIAS = 1023
-ONE_BITS = _EXPONENT_BIAS << _MANTISSA_BITS
-_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-# Floats from 2**52 up are spaced by one: adding it rounds, and leaves the integer in the low bits.
-_INTEGER_SHIFT = 2.0**_MANTISSA_BITS
-_INTEGER_SHIFT_BITS = (_EXPONENT_BIAS + _MANTISSA_BITS) << _MANTISSA_BITS
+
+
+@inline
+def mantissa_bits() -> int:
+    """Count the bits after a float's point."""
+    return by_precision(23, 52)
+
+
+@inline
+def _exponent_bias() -> int:
+    return by_precision(127, 1023)
+
+
+@inline
+def one_bits() -> int:
+    """Give the bits of 1.0."""
+    return _exponent_bias() << mantissa_bits()
+
+
+@inline
+def _integer_shift() -> float:
+    """Give the float from which all are spaced by one. Adding it rounds into the low bits."""
+    return by_precision(2.0**23, 2.0**52)
 
 
 @inline
@@ -42,7 +65,7 @@ def minimum(a: Lanes, b: Lanes | float) -> Lanes:
 @inline
 def absolute(x: Lanes) -> Lanes:
     """Drop the sign."""
-    return from_bits(to_bits(x) & _MAGNITUDE_MASK)
+    return from_bits(to_bits(x) & by_precision(2**31 - 1, 2**63 - 1))
 
 
 @inline
@@ -56,44 +79,45 @@ def average(x: Lanes) -> float:
 
 @inline
 def nearest(x: Lanes) -> Lanes:
-    """Round x, which lies between zero and 2**52, to a whole number."""
-    return (x + _INTEGER_SHIFT) - _INTEGER_SHIFT
+    """Round x, which lies between zero and the `_integer_shift`, to a whole number."""
+    return (x + _integer_shift()) - _integer_shift()
 
 
 @inline
 def exp(x: Lanes) -> Lanes:
-    """Compute e**x, with x held within ±700."""
-    x = clip(x, -700.0, 700.0)
-    biased = x * (1 / _LOG_2) + (_INTEGER_SHIFT + _EXPONENT_BIAS)
-    r = x - (biased - (_INTEGER_SHIFT + _EXPONENT_BIAS)) * _LOG_2
+    """Compute e**x, with x held within ±700, or in single precision ±80."""
+    most, shift = by_precision(80.0, 700.0), _integer_shift() + _exponent_bias()
+    x = clip(x, -most, most)
+    biased = x * (1 / _LOG_2) + shift
+    r = x - (biased - shift) * _LOG_2
     # Taylor's series in Estrin's order, whose chain of dependent steps is short.
     r2 = r * r
     r4 = r2 * r2
     low = (1.0 + r) + r2 * (1 / 2 + r * (1 / 6))
     middle = (1 / 24 + r * (1 / 120)) + r2 * (1 / 720 + r * (1 / 5040))
-    high = 1 / 40320 + r * (1 / 362880)
-    return (low + r4 * (middle + r4 * high)) * from_bits(to_bits(biased) << _MANTISSA_BITS)
+    high = by_precision(middle, middle + r4 * (1 / 40320 + r * (1 / 362880)))
+    return (low + r4 * high) * from_bits(to_bits(biased) << mantissa_bits())
 
 
 @inline
 def _split(x: Lanes) -> tuple[Lanes, Lanes]:
     """Write positive x as 2**exponent * mantissa, with the mantissa in [√½, √2)."""
-    bits = to_bits(x) + (ONE_BITS - _SQRT_HALF_BITS)
-    biased = from_bits((bits >> _MANTISSA_BITS) | _INTEGER_SHIFT_BITS)
-    mantissa = from_bits((bits & _MANTISSA_MASK) + _SQRT_HALF_BITS)
-    return biased - (_INTEGER_SHIFT + _EXPONENT_BIAS), mantissa
+    sqrt_half, shift = by_precision(0x3F3504F3, 0x3FE6A09E667F3BCD), splat(_integer_shift())
+    bits = to_bits(x) + (one_bits() - sqrt_half)
+    biased = from_bits((bits >> mantissa_bits()) | to_bits(shift))
+    mantissa = from_bits((bits & ((1 << mantissa_bits()) - 1)) + sqrt_half)
+    return biased - (shift + _exponent_bias()), mantissa
 
 
 @inline
 def log(x: Lanes) -> Lanes:
-    """Compute the logarithm of positive x. Infinity and NaN give more than 700."""
+    """Compute the logarithm of positive x. Infinity and NaN give more than `exp` takes."""
     exponent, mantissa = _split(x)
     s = (mantissa - 1.0) / (mantissa + 1.0)
     s2 = s * s
     s4 = s2 * s2
     low = (2.0 + s2 * (2 / 3)) + s4 * (2 / 5 + s2 * (2 / 7))
-    high = 2 / 9 + s2 * (2 / 11)
-    return exponent * _LOG_2 + s * (low + s4 * s4 * high)
+    return exponent * _LOG_2 + s * by_precision(low, low + s4 * s4 * (2 / 9 + s2 * (2 / 11)))
 
 
 @inline

@@ -16,6 +16,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
+from sktime_lsgt._numerics.precision import is_single
+
 WIDTH = 8
 
 Lanes = Annotated[NDArray[np.float64], "lanes"]
@@ -29,9 +31,9 @@ class VectorType(types.Type):
         super().__init__(f"{scalar}x{WIDTH}")
 
 
-LANES = VectorType(types.float64)
-WORDS = VectorType(types.uint64)
-MASK = VectorType(types.boolean)
+SINGLES, DOUBLES = VectorType(types.float32), VectorType(types.float64)
+_FLOATS, _WORDS = (SINGLES, DOUBLES), (VectorType(types.uint32), VectorType(types.uint64))
+_MASK = VectorType(types.boolean)
 
 
 @register_model(VectorType)
@@ -85,45 +87,63 @@ def _comparison(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
 
 
-_ARITHMETIC: dict[str, dict[VectorType, Callable[..., Any]]] = {
-    "add": {LANES: _fused("fadd"), WORDS: ir.IRBuilder.add},
-    "sub": {LANES: _fused("fsub")},
-    "mul": {LANES: _fused("fmul"), WORDS: ir.IRBuilder.mul},
-    "truediv": {LANES: _fused("fdiv")},
-    "and": {WORDS: ir.IRBuilder.and_, MASK: ir.IRBuilder.and_},
-    "or": {WORDS: ir.IRBuilder.or_, MASK: ir.IRBuilder.or_},
-    "xor": {WORDS: ir.IRBuilder.xor},
-    "lshift": {WORDS: ir.IRBuilder.shl},
-    "rshift": {WORDS: ir.IRBuilder.lshr},
-}
-for _name, _emitters in _ARITHMETIC.items():
+_Builder = ir.IRBuilder
+for _name, _on_floats, _on_words, _on_masks in (
+    ("add", _fused("fadd"), _Builder.add, None),
+    ("sub", _fused("fsub"), None, None),
+    ("mul", _fused("fmul"), _Builder.mul, None),
+    ("truediv", _fused("fdiv"), None, None),
+    ("and", None, _Builder.and_, _Builder.and_),
+    ("or", None, _Builder.or_, _Builder.or_),
+    ("xor", None, _Builder.xor, None),
+    ("lshift", None, _Builder.shl, None),
+    ("rshift", None, _Builder.lshr, None),
+):
+    _pairs = zip((_FLOATS, _WORDS, [_MASK]), (_on_floats, _on_words, _on_masks), strict=True)
+    _emitters = {kind: emit for kinds, emit in _pairs if emit for kind in kinds}
     _define_operator(getattr(operator, f"__{_name}__"), _emitters)
     _define_operator(getattr(operator, f"__i{_name}__"), _emitters)
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
-    _define_operator(getattr(operator, _name), {LANES: _comparison(_symbol)}, MASK)
+    _define_operator(getattr(operator, _name), dict.fromkeys(_FLOATS, _comparison(_symbol)), _MASK)
 
-type_callable(operator.neg)(lambda _: lambda x: LANES if x == LANES else None)
+type_callable(operator.neg)(lambda _: lambda x: x if x in _FLOATS else None)
 lower_builtin(operator.neg, VectorType)(lambda _, builder, __, args: builder.fneg(args[0]))
 
 
-@intrinsic
-def splat(_: Any, value: Any) -> Any:
+def _fresh_intrinsic(result: Callable[..., Any]) -> Callable[[Any], Any]:
+    """Let kernels call an emitter. numba's `intrinsic` would remember the first precision."""
+
+    def register(emit: Any) -> Any:
+        type_callable(emit)(lambda _: result)
+        return lower_builtin(emit, types.VarArg(types.Any))(emit)
+
+    return register
+
+
+def _lanes() -> VectorType:
+    return SINGLES if is_single() else DOUBLES
+
+
+@_fresh_intrinsic(lambda value: _lanes())
+def splat(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     """Copy a number to every lane."""
-    return LANES(value), lambda context, builder, _, args: broadcast(
-        context, builder, args[0], value, LANES
+    return broadcast(context, builder, args[0], signature.args[0], signature.return_type)
+
+
+@_fresh_intrinsic(lambda mask, if_true, if_false: _lanes())
+def where(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Choose lane by lane: where(mask, if_true, if_false)."""
+    chosen, other = (
+        broadcast(context, builder, args[k], signature.args[k], signature.return_type)
+        for k in (1, 2)
     )
+    return builder.select(args[0], chosen, other)
 
 
-@intrinsic
-def where(_: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
-    """Choose lane by lane."""
-
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        chosen = broadcast(context, builder, args[1], if_true, LANES)
-        other = broadcast(context, builder, args[2], if_false, LANES)
-        return builder.select(args[0], chosen, other)
-
-    return LANES(MASK, if_true, if_false), emit
+@_fresh_intrinsic(lambda for_singles, for_doubles: for_doubles)
+def by_precision(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Choose as the kernel is compiled: by_precision(for_singles, for_doubles)."""
+    return args[0] if is_single() else args[1]
 
 
 @intrinsic
@@ -134,15 +154,13 @@ def everywhere(_: Any, mask: Any) -> Any:
         packed = builder.bitcast(args[0], ir.IntType(WIDTH))
         return builder.icmp_signed("==", packed, packed.type(-1))
 
-    return types.boolean(MASK), emit
+    return types.boolean(_MASK), emit
 
 
 @intrinsic
 def lane(_: Any, x: Any, index: Any) -> Any:
     """Read one lane."""
-    return types.float64(LANES, types.intp), lambda _, builder, __, args: builder.extract_element(
-        *args
-    )
+    return x.scalar(x, types.intp), lambda _, builder, __, args: builder.extract_element(*args)
 
 
 @intrinsic
@@ -151,10 +169,10 @@ def sqrt(_: Any, x: Any) -> Any:
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
         kind = ir.FunctionType(args[0].type, [args[0].type])
-        name = f"llvm.sqrt.v{WIDTH}f64"
+        name = f"llvm.sqrt.v{WIDTH}f{x.scalar.bitwidth}"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
-    return LANES(LANES), emit
+    return x(x), emit
 
 
 def _reinterpret(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -163,11 +181,11 @@ def _reinterpret(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 @intrinsic
 def to_bits(_: Any, x: Any) -> Any:
-    """View floats as their 64 bits."""
-    return WORDS(LANES), _reinterpret
+    """View floats as their bits."""
+    return _WORDS[_FLOATS.index(x)](x), _reinterpret
 
 
 @intrinsic
 def from_bits(_: Any, words: Any) -> Any:
-    """View 64-bit words as floats."""
-    return LANES(WORDS), _reinterpret
+    """View words as floats."""
+    return _FLOATS[_WORDS.index(words)](words), _reinterpret

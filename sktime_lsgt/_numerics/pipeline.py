@@ -22,6 +22,8 @@ from numba.core import (
 from numba.core.typing import templates
 from numba.extending import lower_builtin
 
+from sktime_lsgt._numerics.precision import is_single
+
 
 @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
 class _PruneSwitches(compiler_machinery.FunctionPass):
@@ -86,7 +88,7 @@ def register_callee(function: Callable[..., Any], options: dict[str, Any]) -> No
     """Let compiled code call a function, with positional arguments."""
 
     @functools.cache
-    def translate(arguments: tuple[Any, ...]) -> Any:
+    def translate(arguments: tuple[Any, ...], single: bool) -> Any:
         target = registry.cpu_target
         flags = target.options.parse_as_flags(compiler.Flags(), options | {"nopython": True})
         flags.no_compile = flags.no_cpython_wrapper = True
@@ -100,12 +102,12 @@ def register_callee(function: Callable[..., Any], options: dict[str, Any]) -> No
         key = staticmethod(function)
 
         def generic(self, arguments: tuple[Any, ...], _: Any) -> Any:
-            return translate(tuple(map(types.unliteral, arguments))).signature
+            return translate(tuple(map(types.unliteral, arguments)), is_single()).signature
 
     templates.infer_global(function, types.Function(Typing))
 
     @lower_builtin(function, types.VarArg(types.Any))
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        callee = translate(signature.args)
+        callee = translate(signature.args, is_single())
         context.add_linking_libs([callee.library])
         return context.call_internal(builder, callee.fndesc, signature, arguments)

@@ -18,7 +18,7 @@ from numba.extending import (
     unbox,
 )
 
-from sktime_lsgt._numerics.lanes import LANES, broadcast
+from sktime_lsgt._numerics.lanes import VectorType, broadcast
 
 _WORD = ir.IntType(64)
 
@@ -83,7 +83,7 @@ def _load_constant(builder: Any, start: Any, at: int, kind: Any = _WORD) -> Any:
 def _get_field(context: Any, builder: Any, record: Any, start: Any, name: str) -> Any:
     kind, at = record.fields[name]
     value_type = context.get_value_type(kind)
-    if kind == LANES:
+    if isinstance(kind, VectorType):
         return builder.load(_word_pointer(builder, start, at, value_type), align=8)
     if isinstance(kind, SpanType):
         return _word_pointer(builder, start, at)
@@ -96,9 +96,9 @@ def _get_field(context: Any, builder: Any, record: Any, start: Any, name: str) -
 def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     record, source = signature.args
     kind, at = record.fields[name]
-    if kind != LANES:
+    if not isinstance(kind, VectorType):
         raise TypeError(f"{record}.{name} is constant in kernels.")
-    value = broadcast(context, builder, args[1], source, LANES)
+    value = broadcast(context, builder, args[1], source, kind)
     builder.store(value, _word_pointer(builder, args[0], at, value.type), align=8)
 
 
@@ -128,8 +128,8 @@ def _type_set_item(_: Any) -> Any:
 @lower_builtin(operator.setitem, SpanType, types.Integer, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     span, _, source = signature.args
-    if span.item == LANES:
-        value = broadcast(context, builder, args[2], source, LANES)
+    if isinstance(span.item, VectorType):
+        value = broadcast(context, builder, args[2], source, span.item)
     else:
         value = context.cast(builder, args[2], source, span.item)
     builder.store(value, _item_pointer(context, builder, signature, args), align=8)

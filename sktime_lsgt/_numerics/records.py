@@ -8,14 +8,15 @@ fields are NumPy arrays; in a kernel `record.alpha` is `Lanes`, and so is `recor
 import ctypes
 import functools
 import struct
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from sktime_lsgt._numerics.lanes import LANES, WIDTH, Lanes
+from sktime_lsgt._numerics.lanes import DOUBLES, SINGLES, WIDTH, Lanes
 from sktime_lsgt._numerics.pointers import RecordType, SpanType
+from sktime_lsgt._numerics.precision import is_single
 
 Rows = Annotated[NDArray[np.float64], "rows of lanes"]
 # A view of all the `Lanes` fields of a record, for kernels to loop over.
@@ -31,8 +32,8 @@ _CACHE_LINE = 64
 
 def rows(count: int) -> Rows:
     """Allocate rows of zeros, each within one cache line."""
-    raw = np.zeros((count + 1) * WIDTH)
-    return np.ndarray((count, WIDTH), np.float64, raw, -_find_address(raw) % _CACHE_LINE)
+    raw = np.zeros((count + 2) * WIDTH, np.float32 if is_single() else np.float64)
+    return np.ndarray((count, WIDTH), raw.dtype, raw, -_find_address(raw) % _CACHE_LINE)
 
 
 def _find_address(array: np.ndarray) -> int:
@@ -42,30 +43,39 @@ def _find_address(array: np.ndarray) -> int:
         return array.ctypes.data
 
 
-_FIELD_TYPES = {
-    bool: types.boolean,
-    int: types.int64,
-    Switch: types.boolean,
-    float: types.float64,
-    Pair: types.UniTuple(types.float64, 2),
-    Lanes: LANES,
-    Rows: SpanType(LANES),
-    OwnLanes: SpanType(LANES),
-    Floats: SpanType(types.float64),
-    Ints: SpanType(types.int64),
-}
+def _field_types(lanes: Any) -> dict[Any, tuple[Any, str]]:
+    """Give each kind of field its type, and how `struct` packs it. `Lanes` start as zeros."""
+    return {
+        bool: (types.boolean, "q8x"),
+        int: (types.int64, "q8x"),
+        Switch: (types.boolean, "q8x"),
+        float: (types.float64, "d8x"),
+        Pair: (types.UniTuple(types.float64, 2), "2d"),
+        Lanes: (lanes, f"{lanes.scalar.bitwidth // 8 * WIDTH}x"),
+        Rows: (SpanType(lanes), "2q"),
+        OwnLanes: (SpanType(lanes), "2q"),
+        Floats: (SpanType(types.float64), "2q"),
+        Ints: (SpanType(types.int64), "2q"),
+    }
 
 
-# How `struct` packs each kind of field into two words. `Lanes` start as zeros.
-_PACKING = {
-    Lanes: f"{8 * WIDTH}x",
-    float: "d8x",
-    Pair: "2d",
-    Rows: "2q",
-    OwnLanes: "2q",
-    Floats: "2q",
-    Ints: "2q",
-}
+class _Layout(NamedTuple):
+    fields: dict[str, tuple[Any, int]]  # The type, or None for a record, and the first word.
+    packing: struct.Struct
+    row_size: int
+    variant: tuple[tuple[str, Any], ...]
+
+
+@functools.cache
+def _lay_out(record: Any, single: bool) -> _Layout:
+    known, fields, code = _field_types(SINGLES if single else DOUBLES), {}, "="
+    for name, annotation in record.__annotations__.items():
+        kind, packing = known.get(annotation, (None, "q8x"))
+        fields[name], code = (kind, struct.calcsize(code) // 8), code + packing
+    # Among the switches, the precision names the type, and that of any record around it.
+    narrowed = single and any(each in (Lanes, Rows) for each in record.__annotations__.values())
+    row_size = struct.calcsize(known[Lanes][1])
+    return _Layout(fields, struct.Struct(code), row_size, (("single", True),) * narrowed)
 
 
 class Record:
@@ -80,26 +90,18 @@ class Record:
     _address: int
     _block: Rows  # The struct, and then the rows that were given as a count.
     _places: dict[str, Any]  # Where the arrays lie in the block. Few are ever read from Python.
-    _fields: ClassVar[dict[str, tuple[Any, int]]]  # The type, or None for a record, and first word.
-    _struct: ClassVar[struct.Struct]
     _lanes: ClassVar[dict[str, int]]  # They come first, so each fills a row.
     _others: ClassVar[list[tuple[str, Any]]]
 
     def __init_subclass__(cls) -> None:
-        cls._fields, layout, fields = {}, "=", cls.__annotations__.items()
-        for name, annotation in fields:
-            cls._fields[name] = _FIELD_TYPES.get(annotation), struct.calcsize(layout) // 8
-            layout += _PACKING.get(annotation, "q8x")
-        cls._struct = struct.Struct(layout)
+        fields = cls.__annotations__.items()
         cls._lanes = {name: k for k, (name, kind) in enumerate(fields) if kind is Lanes}
         cls._others = [(name, kind) for name, kind in fields if kind is not Lanes]
 
     def __init__(self, **values: Any) -> None:
-        own, places, end = (
-            self.__dict__,
-            dict[str, Any](self._lanes),
-            -(-self._struct.size // _CACHE_LINE),
-        )
+        own, places = self.__dict__, dict[str, Any](self._lanes)
+        layout = _lay_out(type(self), is_single())  # type: ignore[arg-type]
+        end = -(-layout.packing.size // layout.row_size)
         for name, kind in self._others:
             if kind is Rows and type(count := values.get(name)) is int:
                 places[name] = slice(end, end := end + count)
@@ -108,16 +110,17 @@ class Record:
         block = own["_block"] = rows(end)
         address, own["_places"] = own.setdefault("_address", _find_address(block)), places
         words: list[Any] = []
-        variant: list[Any] = []
+        variant = list(layout.variant)
         for name, kind in self._others:
             if place := places.get(name):
-                words += address + place.start * _CACHE_LINE, place.stop - place.start
+                words += address + place.start * layout.row_size, place.stop - place.start
                 continue
             value = values[name] if name in values else getattr(self, name)
             if kind is float:
                 words.append(value)
             elif kind is Floats or kind is Ints or kind is Rows:
-                value = np.ascontiguousarray(value, np.int64 if kind is Ints else np.float64)
+                dtype = block.dtype if kind is Rows else np.int64 if kind is Ints else np.float64
+                value = np.ascontiguousarray(value, dtype)
                 words += _find_address(value), value.size // WIDTH if kind is Rows else value.size
             elif kind is Pair:
                 words += value
@@ -129,7 +132,7 @@ class Record:
                 if kind is Switch:
                     variant.append((name, bool(value)))
             own[name] = value  # Also keeps alive what the struct points to.
-        self._struct.pack_into(block.data, 0, *words)
+        layout.packing.pack_into(block.data, 0, *words)
         own["_numba_type_"] = _record_type(type(self), tuple(variant))  # type: ignore[arg-type]
 
     def __getattr__(self, name: str) -> Any:
@@ -148,7 +151,7 @@ class Record:
 @functools.cache
 def _record_type(record: Any, variant: tuple[tuple[str, Any], ...]) -> RecordType:
     """Give a record's type, from its own switches and the types of the records within it."""
-    fields, switches = dict(record._fields), {}
+    fields, switches = dict(_lay_out(record, ("single", True) in variant).fields), {}
     for name, each in variant:
         if isinstance(each, bool):
             switches[name] = each

@@ -5,10 +5,19 @@ import math
 import numpy as np
 
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import ONE_BITS, exp, log, maximum, nearest, sin
+from sktime_lsgt._numerics.elementary import (
+    exp,
+    log,
+    mantissa_bits,
+    maximum,
+    nearest,
+    one_bits,
+    sin,
+)
 from sktime_lsgt._numerics.lanes import (
     WIDTH,
     Lanes,
+    by_precision,
     everywhere,
     from_bits,
     splat,
@@ -16,6 +25,7 @@ from sktime_lsgt._numerics.lanes import (
     to_bits,
     where,
 )
+from sktime_lsgt._numerics.precision import is_single
 from sktime_lsgt._numerics.records import OwnLanes, Record, Rows
 
 STATE_ROWS = 4
@@ -25,7 +35,7 @@ _LARGEST_INVERTED_RATE = 40.0
 
 
 class Stream(Record):
-    """The state of xoshiro256+ (Blackman and Vigna), with its words stored as floats."""
+    """The state of xoshiro256+ or xoshiro128+ (Blackman and Vigna), as floats."""
 
     a: Lanes
     b: Lanes
@@ -37,7 +47,7 @@ class Stream(Record):
 def seed_rows(rng: np.random.Generator, n_streams: int) -> Rows:
     """Draw `STATE_ROWS` rows of random bits for each of several streams."""
     bits = rng.bit_generator.random_raw((n_streams * STATE_ROWS, WIDTH))
-    return bits.view(np.float64)
+    return bits.astype(np.uint32).view(np.float32) if is_single() else bits.view(np.float64)
 
 
 def new_stream(rng: np.random.Generator) -> Stream:
@@ -63,7 +73,7 @@ def branch(stream: Stream, number: int) -> None:
 
 @inline
 def _hash(word: Lanes, number: int) -> Lanes:
-    """Give an output of SplitMix64 (Steele, Lea and Flood) started from a word."""
+    """Give an output of SplitMix64 (Steele, Lea and Flood) started from a word of 64 bits."""
     z = to_bits(word) + np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9
     z = (z ^ (z >> 27)) * 0x94D049BB133111EB
@@ -79,9 +89,10 @@ def uniform(stream: Stream) -> Lanes:
     d ^= b
     stream.a = from_bits(a ^ d)
     stream.b = from_bits(b ^ c)
-    stream.c = from_bits(c ^ (b << 17))
-    stream.d = from_bits((d << 45) | (d >> 19))
-    return from_bits((output >> 12) | ONE_BITS) - (1.0 - 2.0**-53)
+    stream.c = from_bits(c ^ (b << by_precision(9, 17)))
+    stream.d = from_bits((d << by_precision(11, 45)) | (d >> by_precision(21, 19)))
+    above_one = from_bits((output >> (by_precision(32, 64) - mantissa_bits())) | one_bits())
+    return above_one - by_precision(1.0 - 2.0**-24, 1.0 - 2.0**-53)
 
 
 @kernel

@@ -6,10 +6,7 @@ chains are slow to leave.
 
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import clip, log
-from sktime_lsgt._numerics.lanes import Lanes, sqrt, where
-
-# A share this close to 0 or 1 still has a finite energy.
-_MARGIN = 1e-14
+from sktime_lsgt._numerics.lanes import Lanes, by_precision, sqrt, where
 
 
 @inline
@@ -26,8 +23,10 @@ def share_slope(u: Lanes) -> Lanes:
 
 @inline
 def coordinate(share: Lanes) -> Lanes:
-    """Invert `share`."""
-    return sqrt(1.0 - sqrt(clip(share, _MARGIN, 1.0 - _MARGIN)))
+    """Invert `share`, which is kept just far enough from 0 and 1 for a finite energy."""
+    return sqrt(
+        1.0 - sqrt(clip(share, by_precision(1e-12, 1e-14), 1.0 - by_precision(3e-7, 1e-14)))
+    )
 
 
 @inline

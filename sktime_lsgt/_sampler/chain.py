@@ -37,6 +37,7 @@ class Chain(Record):
     proposed: Rows
     square: Rows
     power: Rows
+    tail: Rows
 
 
 def new_chain(
@@ -70,10 +71,11 @@ def new_chain(
         proposed=n_observations,
         square=n_observations,
         power=n_observations,
+        tail=n_observations,
     )
     chain.psi2[:] = 1.0
     for group, effects in enumerate(np.split(p.effects, chain.group_start[1:-1])):
-        chain.delta2[group] = (effects**2).sum(axis=0) / max(len(effects), 1) + 1e-30
+        chain.delta2[group] = (effects**2).sum(axis=0) / max(len(effects), 1) + 1e-24
         if learnt[group]:
             chain.delta2[group] = learnt[group] ** 2
     return chain

@@ -27,7 +27,7 @@ from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows
 from sktime_lsgt._sampler import bounded, conjugate
 from sktime_lsgt._sampler.chain import Chain
 
-_UNSTABLE = 1e-200
+_UNSTABLE = -460.0
 
 
 class _Range(NamedTuple):
@@ -168,13 +168,13 @@ def write_position(chain: Chain, at: Coordinates, position: Rows) -> None:
 
 
 @inline
-def stability(chain: Chain, lambda_: Lanes, ar: Lanes) -> Lanes:
-    """Give the prior's factor that keeps the short-term terms from feeding on each other."""
+def log_stability(chain: Chain, lambda_: Lanes, ar: Lanes) -> Lanes:
+    """Give the prior's log factor that keeps the short-term terms from feeding on each other."""
     p = chain.p
     if not chain.model.has_gauge:
-        return splat(1.0)
+        return splat(0.0)
     slack, swing = eq.slack(p.alpha, lambda_, ar), (1.0 + ar) * (2.0 - p.beta)
-    factor = slack / (slack + HALF_SLACK) if chain.model.autoregressive else splat(1.0)
+    factor = log(slack / (slack + HALF_SLACK)) if chain.model.autoregressive else splat(0.0)
     return where((slack > 0.0) & (swing + p.alpha * p.beta * lambda_ > 0.0), factor, _UNSTABLE)
 
 
@@ -192,7 +192,7 @@ def prior_energy(chain: Chain, at: Coordinates, position: Rows) -> Lanes:
     for k in range(at.free, at.size):
         distance = position[k] - at.prior_mean[k]
         total += 0.5 * at.prior_precision[k] * distance * distance
-    return total + log(cauchy / stability(chain, p.lambda_, p.ar))
+    return total + log(cauchy) - log_stability(chain, p.lambda_, p.ar)
 
 
 @kernel

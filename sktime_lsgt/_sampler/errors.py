@@ -28,7 +28,7 @@ def draw_errors(chain: Chain, grids: Grids, n_rounds: int, burning_in: bool) -> 
     for i in range(1, len(chain.square)):
         error = eq.evened(track.residual[i], evening)
         chain.square[i], chain.power[i] = error * error, exp(2.0 * p.tau * track.log_level[i - 1])
-    logs = _sum_logs(track.variance, splat(1.0), track.variance, 0.0)
+    logs = _sum_logs(track.variance)
     density = _draw_chi2(chain, logs, burning_in)
     for _ in range(n_rounds):
         for which in range(gr.RHO + 1):
@@ -48,14 +48,13 @@ def draw_errors(chain: Chain, grids: Grids, n_rounds: int, burning_in: bool) -> 
 
 
 @kernel
-def _sum_logs(first: Rows, weight: Lanes, second: Rows, other_weight: float) -> Lanes:
-    """Sum the logs of a weighted sum of two rows. Two terms at a time cannot overflow."""
-    n, product = len(first), empty_product()
+def _sum_logs(values: Rows) -> Lanes:
+    """Sum the logs of all rows but the first. Two terms at a time cannot overflow."""
+    n, product = len(values), empty_product()
     if n % 2 == 0:
-        product = multiply(product, weight * first[1] + other_weight * second[1])
+        product = multiply(product, values[1])
     for i in range(2 - n % 2, n, 2):
-        pair = weight * first[i] + other_weight * second[i]
-        product = multiply(product, pair * (weight * first[i + 1] + other_weight * second[i + 1]))
+        product = multiply(product, values[i] * values[i + 1])
     return log_of(product)
 
 
@@ -65,7 +64,9 @@ def _log_density(chain: Chain, variance: Rows, log_variances: Lanes, square: Row
     p, priors = chain.p, chain.priors
     scale, usual = p.nu * p.chi2, _usual_variance(chain)
     log_variances = log_variances + (len(square) - 1) * log(scale)
-    misfit = eq.misfit(p, log_variances, _sum_logs(variance, scale, square, 1.0))
+    for i in range(1, len(square)):
+        chain.tail[i] = 1.0 + square[i] / (scale * variance[i])
+    misfit = eq.misfit(p, log_variances, _sum_logs(chain.tail))
     return -misfit - 0.5 * (priors.pseudo_count * log(usual) + priors.pseudo_square / usual)
 
 
@@ -143,7 +144,7 @@ def _draw_shape(
     for i in range(1, n):
         shape = eq.variance_shape(p.phi, power[i])
         chain.proposed[i] = shape * likelihood.stretch(model, p, track, i)
-    logs = _sum_logs(chain.proposed, splat(1.0), chain.proposed, 0.0)
+    logs = _sum_logs(chain.proposed)
     p.chi2 = chi2 * exp((old_logs - logs) * (1.0 / max(n - 1, 1)))
     after = _log_density(chain, chain.proposed, logs, chain.square)
 
@@ -176,7 +177,7 @@ def _draw_rho(
             ratio = exp((rho - each) * chain.log_mean_level)
             grids.scratch[k] = _log_gamma_prior(chain, each, gamma, ratio)
         p.rho, gain = gr.draw(grids, chain.stream, gr.RHO), splat(0.0)
-    old_squares = squares = splat(1e-300)
+    old_squares = squares = splat(1e-30)
     for i in range(1, len(weight)):
         new = weight[i] = eq.global_weight(p, track.log_level[i - 1], model.gap[i])
         if walks:
@@ -235,7 +236,7 @@ def _draw_b1(chain: Chain, log_variances: Lanes, density: Lanes) -> None:
 
 @inline
 def _fade_b1(chain: Chain, weight: Lanes) -> Lanes:
-    return where(weight > 1e-30, weight * (1.0 - chain.p.beta), 0.0)  # Denormal numbers are slow.
+    return where(weight > 1e-12, weight * (1.0 - chain.p.beta), 0.0)  # Denormal numbers are slow.
 
 
 @kernel

@@ -102,7 +102,7 @@ def _drift(step: Hamiltonian, time: Lanes) -> None:
         for k in range(len(position)):
             normal[k] = where((wall >= k) & (wall <= k), 1.0, 0.0)
         metric.whiten(step.metric, normal)
-        along, length = splat(0.0), splat(1e-300)
+        along, length = splat(0.0), splat(1e-30)
         for k in range(len(position)):
             along += normal[k] * momentum[k]
             length += normal[k] * normal[k]

@@ -13,6 +13,8 @@ from sktime_lsgt._model.structure import Structure, lay_out
 from sktime_lsgt._model.verdicts import new_verdicts
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.precision import precision
+from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._numerics.variates import new_stream
 from sktime_lsgt._sampler.agreement import mixes_slowly
 from sktime_lsgt._sampler.chain import new_chain
@@ -24,6 +26,8 @@ from sktime_lsgt._sampler.sweep import LONG_SERIES, Sampler, new_sampler, run_sw
 # The odds of the disagreement that is let pass, and the most thinning. That is an R-hat of about
 # 1.1 for a long series, and of 1.04 for a short one, whose sweeps cost little.
 _LONG_RUN, _SHORT_RUN = (0.25, 2), (0.09, 8)
+# In single precision: the relative error of a residual, and the sizes whose fourth powers fit.
+_SINGLE_ROUNDING, _SINGLE_RANGE = 3e-7, (1e-4, 1e7)
 
 
 class Budget(NamedTuple):
@@ -46,6 +50,29 @@ def sample_posterior(
     n_parameters = len(SCALARS) + structure.n_regressors + structure.n_slots
     cells = max(budget.n_chains, WIDTH) * budget.n_samples * n_parameters
     check_limit("n_chains × n_samples × parameters", cells, MAX_CELLS, "Lower n_samples.")
+    with precision(single=singles_suffice(structure, priors, data.values)):
+        return _run(structure, priors, data, budget, rng)
+
+
+def singles_suffice(structure: Structure, priors: Priors, values: Floats) -> bool:
+    """Tell whether rounding to seven digits leaves the log posterior as it is, to a fraction.
+
+    Even in exact data, the pseudo-residual keeps the errors' scale at its own size over √n.
+    """
+    sizes = [values.min(), values.max(), *priors.learnt_scales[priors.learnt_scales > 0]]
+    sizes += priors.s_gamma, priors.s_b1, priors.s_lambda, priors.s_seasonal, priors.s_regression
+    rounding = len(values) * _SINGLE_ROUNDING * values.mean() / np.sqrt(priors.pseudo_square)
+    in_range = _SINGLE_RANGE[0] < min(sizes) and max(sizes) < _SINGLE_RANGE[1]
+    return bool(not structure.counts and in_range and rounding < 1)
+
+
+def _run(
+    structure: Structure,
+    priors: Priors,
+    data: Observations,
+    budget: Budget,
+    rng: np.random.Generator,
+) -> tuple[Draws, bool]:
     samplers = _start(structure, priors, data, budget, rng)
     model, n_burnin = samplers[0].chain.model, samplers[0].n_burnin
     work = len(model.value) + (4 * len(model.x_value) + len(model.basis_slot)) // 32

@@ -8,12 +8,10 @@ tails would run wild in an effect that a short series has not yet shown.
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import clip
-from sktime_lsgt._numerics.lanes import Lanes, splat
+from sktime_lsgt._numerics.lanes import Lanes, by_precision, splat
 from sktime_lsgt._sampler.chain import Chain
 
 _FIRST_SEASON = 2  # Among the groups of effects.
-# An effect that the data pin at exactly zero would drive its variance out of range.
-_MIN_VARIANCE, _MAX_VARIANCE = 1e-60, 1e60
 # A learnt group has ψ² ~ IG(2, 1), and δ² ~ IG(2, 1.5 scale²), whose median is near scale².
 _SHAPE, _DELTA_RATE = 2.0, 1.5
 
@@ -58,14 +56,21 @@ def _draw_horseshoe(chain: Chain, group: int, start: int, stop: int) -> None:
     for k in range(start, stop):
         half_square = 0.5 * chain.p.effects[k] * chain.p.effects[k]
         rate = _draw_inverse_eta(chain, chain.psi2[k], 1.0) + half_square / delta2
-        chain.psi2[k] = clip(rate / variates.exponential(stream), _MIN_VARIANCE, _MAX_VARIANCE)
+        chain.psi2[k] = _in_range(rate / variates.exponential(stream))
         total += half_square / chain.psi2[k]
     rate = _draw_inverse_eta(chain, delta2, chain.group_scale[group]) + total
     delta2 = rate / variates.gamma(stream, splat(0.5 * (stop - start + 1)))
-    chain.delta2[group] = clip(delta2, _MIN_VARIANCE, _MAX_VARIANCE)
+    chain.delta2[group] = _in_range(delta2)
 
 
 @inline
 def _draw_inverse_eta(chain: Chain, variance: Lanes, scale: float) -> Lanes:
     """Draw 1/η, where η is IG(1, 1/scale² + 1/variance)."""
     return variates.exponential(chain.stream) / (1.0 / (scale * scale) + 1.0 / variance)
+
+
+@inline
+def _in_range(variance: Lanes) -> Lanes:
+    """Hold a variance, which an effect that the data pin at exactly zero would drive to nothing."""
+    most = by_precision(1e12, 1e60)
+    return clip(variance, 1.0 / most, most)

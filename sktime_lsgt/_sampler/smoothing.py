@@ -16,7 +16,7 @@ from sktime_lsgt._model.states import next_local_trend
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import empty_product, exp, log, log_of, maximum, multiply
-from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
+from sktime_lsgt._numerics.lanes import Lanes, by_precision, splat, sqrt, where
 from sktime_lsgt._sampler import bounded, conjugate, coordinates
 from sktime_lsgt._sampler import grids as gr
 from sktime_lsgt._sampler.chain import Chain
@@ -140,10 +140,10 @@ def _weigh_terms(chain: Chain, term_priors: tuple[Sums, Sums, Sums]) -> tuple[La
         track.local[i] = next_local_trend(p, track.local[i - 1], track.error[i], chain.model.gap[i])
 
     # Cholesky's elimination, with a floor under pivots that rounding could take to zero.
-    xx += x_prior
-    yy = maximum(yy - xy * xy / xx, 1e-14 * yy) + y_prior
+    xx, least = xx + x_prior, by_precision(1e-6, 1e-14)
+    yy = maximum(yy - xy * xy / xx, least * yy) + y_prior
     yz, yt = yz - xy * xz / xx, yt - xy * xt / xx
-    zz = maximum(zz - xz * xz / xx - yz * yz / yy, 1e-14 * zz) + z_prior
+    zz = maximum(zz - xz * xz / xx - yz * yz / yy, least * zz) + z_prior
     zt -= xz * xt / xx + yz * yt / yy
     ar = conjugate.draw(chain, (zz, zt)) if chain.model.autoregressive else splat(0.0)
     lambda_ = conjugate.draw(chain, (yy, yt - yz * ar))
@@ -163,4 +163,4 @@ def _weigh_rest(chain: Chain, weights: Triple) -> Lanes:
             residual = chain.track.residual[i] - weights[0] * x - weights[1] * y - weights[2] * z
             true, normal = eq.evened(residual, evening), residual - chain.mean[i]
             total += 0.5 * chain.precision[i] * (normal - true) * (normal + true)
-    return total + log(coordinates.stability(chain, weights[1], weights[2]))
+    return total + coordinates.log_stability(chain, weights[1], weights[2])

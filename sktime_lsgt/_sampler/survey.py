@@ -40,7 +40,9 @@ def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> Non
     p.alpha[:], p.effects[:] = alphas, centre[:, None]
     probes = _Probes(zetas=zetas, errors=len(zetas) * (len(centre) + 1) * n)
     _probe(chain, probes)
-    errors = probes.errors.reshape(len(zetas), -1, n, WIDTH).transpose(0, 3, 1, 2)
+    errors = (
+        probes.errors.reshape(len(zetas), -1, n, WIDTH).transpose(0, 3, 1, 2).astype(float, "C")
+    )
     misfit, gram = _linearise(errors.reshape(len(zetas) * WIDTH, -1, n), priors)
     log_evidence, effects = _integrate_effects(gram, centre, n)
     log_mass = log_evidence - misfit + np.add.outer(zeta_mass, alpha_mass).ravel()
