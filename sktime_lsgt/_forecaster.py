@@ -1,6 +1,8 @@
 """The sktime forecaster."""
 
+from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from operator import methodcaller
 from typing import Any, ClassVar
 
@@ -16,10 +18,11 @@ from sktime_lsgt._inputs.settings import Settings, draw_seed, read_settings, wan
 from sktime_lsgt._learning.table import from_table, to_table
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel import tables
+from sktime_lsgt._panel.cells import Cell
 from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, update_panel
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
-from sktime_lsgt._series import diagnostics, posterior
+from sktime_lsgt._series import cautions, diagnostics, posterior
 from sktime_lsgt._sktime import layouts
 from sktime_lsgt._sktime.base import PanelForecaster
 from sktime_lsgt._split.series import SplitSeries
@@ -68,9 +71,10 @@ class LSGTForecaster(PanelForecaster):
     robust : bool, default=True
         Whether the states hold an outlier back until the next value confirms it. False lets every
         value move them in full, as ``preset="paper"`` always does.
-    holidays : str, holidays.HolidayBase or mapping, optional
-        A country code such as "US" or "DE-BY", a calendar of the `holidays` package, or a mapping
-        from dates to names. Each name gets an effect, drawn towards one that all share.
+    holidays : str, holidays.HolidayBase, mapping or list, optional
+        A country code such as "US" or "DE-BY", a calendar of the `holidays` package, a mapping
+        from dates to names, or a list of those. Each name gets an effect, drawn towards one that
+        all share.
     likelihood : {"student-t", "counts", "auto"}, default="student-t"
         "counts" is a negative binomial with a level and no trend, whose paths are whole numbers.
         "auto" takes it for each series of small whole numbers.
@@ -102,6 +106,8 @@ class LSGTForecaster(PanelForecaster):
         effect of one unit.
     holidays_ : pandas.DataFrame
         The factor of each holiday on its `day`, and on the days `before` and `after`.
+    holiday_shapes_ : pandas.DataFrame
+        The same by the days from its first, as far as any holiday's effect reaches.
     outliers_ : pandas.DataFrame
         The times whose values were mostly held back, with the columns `observed` and `expected`.
     shift_, scale_ : float
@@ -215,6 +221,11 @@ class LSGTForecaster(PanelForecaster):
         if settings.pool and not panel.is_lone:
             settings = settings._replace(population=from_table(self._learn(tasks, settings)))
         self._review(*fit_panel(panel, tasks, settings, self._runner()))
+        if settings.periods is None:
+            series = self._kept.series.items()
+            self._caution(
+                (cell, each) for cell, x in series for each in cautions.of_season(x.overall)
+            )
 
     def _settings_to_fit(self) -> Settings:
         settings = read_settings(self)
@@ -247,6 +258,11 @@ class LSGTForecaster(PanelForecaster):
         self._keep(panel)
         if fault := _first_fault(panel, faults):
             self._warn_of_chains(f"The chains disagree ({fault}).")
+
+    def _caution(self, found: Iterator[tuple[Cell, str]]) -> None:
+        """Warn of the first of some series' cautions."""
+        for cell, caution in islice(found, 1):
+            warn(caution if self._kept.is_lone else f"In {cell}: {caution}", obj=self)
 
     def _warn_of_chains(self, fault: str) -> None:
         budget = read_settings(self).budget
@@ -303,6 +319,11 @@ class LSGTForecaster(PanelForecaster):
         return posterior.holiday_factors(self._lone_series().overall)
 
     @property
+    def holiday_shapes_(self) -> pd.DataFrame:
+        """The factor of each holiday by the days from its first, as far as any reaches."""
+        return posterior.holiday_shapes(self._lone_series().overall)
+
+    @property
     def outliers_(self) -> pd.DataFrame:
         """The values that were mostly held back, and their one-step forecasts."""
         return tables.outliers(self.n_paths, self._lone_series())
@@ -333,9 +354,7 @@ class LSGTForecaster(PanelForecaster):
         panel = self._panel()
         request = tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths, panel.seed, function)
         answers = self._runner()("predict", request.answer, panel.pair(X))
-        if cautions := [(cell, each) for cell, (_, found) in answers.items() for each in found]:
-            cell, caution = cautions[0]
-            warn(caution if panel.is_lone else f"In {cell}: {caution}", obj=self)
+        self._caution((cell, each) for cell, (_, found) in answers.items() for each in found)
         return panel, panel.join({cell: frame for cell, (frame, _) in answers.items()})
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> Any:

@@ -12,7 +12,7 @@ from sktime_lsgt._numerics.lanes import WIDTH
 
 QUARTERS = SeasonalBasis(4, (0, 1, 2, 3))
 GAUGE = Gauge(first_size=0.15, least_size=0.02, first_spread=0.03, holds_back=True)
-TWO_PERIODS = SeasonalBasis(3, (0, 1, 2)), SeasonalBasis(8, (5,), (1, 4))
+TWO_PERIODS = SeasonalBasis(3, (0, 1, 2)), SeasonalBasis(8, (5,), (1, 4), edges=(2,))
 PROFILED = replace(QUARTERS, even=True, profile=(0.1, -0.2, 0.0, 0.1))
 EVEN_PERIODS = replace(TWO_PERIODS[0], even=True), TWO_PERIODS[1]
 # Seasons, regressors, errors scale with the season, AR term, local trend, gauge.

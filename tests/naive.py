@@ -17,6 +17,7 @@ def initial_log_factors(structure, effects):
             columns = [np.cos(h * angle) / h for h in basis.harmonics]
             columns += [np.sin(h * angle) / h for h in basis.harmonics if 2 * h != m]
             columns += [np.eye(m)[slot] - 1 / m for slot in basis.slots]
+            columns += [np.roll(np.linspace(0.5, -0.5, m) * (m - 1) / m, k) for k in basis.edges]
         else:
             columns = [np.eye(m)[slot] - np.eye(m)[basis.slots[-1]] for slot in basis.slots[:-1]]
         for column in columns:

@@ -54,7 +54,7 @@ def test_quantiles_agree_where_a_level_falls_on_a_rank(airline, n_paths):
 
 
 def test_the_density_is_that_of_the_paths():
-    forecaster = fit(100 + np.random.default_rng(0).normal(size=300))
+    forecaster = fit(100 + np.random.default_rng(0).normal(size=300), n_paths=40_000)
     distribution, paths = forecaster.predict_proba([1, 2]), forecaster.predict_samples([1, 2])
     one, grid = distribution.iat[0, 0], np.linspace(90, 110, 201)
     assert sum(one.pdf(x) for x in grid) * 0.1 == pytest.approx(1, abs=0.01)

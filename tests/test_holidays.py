@@ -134,7 +134,8 @@ def test_no_holiday_in_the_data_has_no_effect():
     [
         ("Atlantis", DAYS[:9], "not a code such as 'US'"),
         ("US", range(9), "holidays needs dates"),
-        (["2020-01-01"], DAYS[:9], "holidays must be None"),
+        ([DAYS[0]], DAYS[:9], "holidays must be None"),
+        (["2020-01-01"], DAYS[:9], "not a code such as 'US'"),
         ({"Christmas": "2020-12-25"}, DAYS[:9], "must map dates to names"),
     ],
 )

@@ -294,7 +294,9 @@ def test_the_false_trend(case, gamma):
     assert predictor(case, p).find_false_trend() == pytest.approx(expected, abs=1e-9)
 
 
-@pytest.mark.parametrize("basis", [SeasonalBasis(5, (0, 2, 3)), SeasonalBasis(8, (5,), (1, 4))])
+@pytest.mark.parametrize(
+    "basis", [SeasonalBasis(5, (0, 2, 3)), SeasonalBasis(8, (5,), (1, 4), edges=(2,))]
+)
 def test_a_basis_sums_to_zero_and_projects_back(basis):
     free = np.random.default_rng(0).normal(size=basis.size)
     assert basis.expand(free).sum() == pytest.approx(0)

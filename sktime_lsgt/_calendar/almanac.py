@@ -19,7 +19,7 @@ class Almanac:
     ) -> None:
         self.timeline, self.cycles, self.holidays = timeline, cycles, holidays
         self._positions: Ints = np.empty((0, len(cycles)), np.int64)
-        self._counts = np.empty((0, 0), np.int16)
+        self._counts = np.empty((0, 0), np.float32)
 
     def positions(self, n_steps: int) -> Ints:
         """Count each cycle's slots up to each of the first steps, as steps × cycles."""
@@ -32,7 +32,7 @@ class Almanac:
     def holiday_counts(self, n_steps: int) -> np.ndarray:
         """Count the days of each of the holidays' columns in each of the first steps."""
         if self.holidays is None:
-            return np.empty((n_steps, 0), np.int16)
+            return np.empty((n_steps, 0), np.float32)
         if len(counts := self._counts) < n_steps:
             self._counts = counts = self.holidays.count_days(self.timeline, n_steps)
         return counts[:n_steps]

@@ -1,6 +1,6 @@
 """Which slot of a season each step falls in: by counting steps, or by the calendar or the clock."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,13 +16,17 @@ from sktime_lsgt._numerics.records import Ints
 
 # A year is 52 weeks and a day. That day joins a week in August, far from the busy year's end.
 _SPARE_DAY = 226
+# Sums of these say which end of a month goes by its business day, in place of its very day.
+_LAST, _FIRST = 1, 2
+MONTH_LAYOUTS, MONTH_SLOTS = (0, _LAST, _FIRST, _FIRST + _LAST), 31
 
 
 class Cycle(NamedTuple):
     """A period of `length` steps, laid on `n_slots` slots.
 
     `kind` says what moves through the slots: "steps", the "clock", the "open days" of a calendar
-    with holidays, or the "year". `offset` shifts their edges, in days for a year and else in steps.
+    with holidays, the "month" or the "year". `offset` shifts their edges, in days for a year and
+    else in steps. For a month it is one of `MONTH_LAYOUTS`.
     """
 
     length: float
@@ -36,6 +40,11 @@ class Cycle(NamedTuple):
         return self.kind == "year", float(f"{self.length:.15g}")
 
     @property
+    def by_date(self) -> bool:
+        """Whether the date alone decides the slot."""
+        return self.kind in ("month", "year")
+
+    @property
     def days_to_last(self) -> int:
         """The days from the first to the last of a year's slot."""
         return max(364 // self.n_slots - 1, 0)
@@ -47,8 +56,8 @@ class Cycle(NamedTuple):
         """
         if timeline.has_dates:
             times = timeline.wall_times(np.zeros(1, np.int64))
-            if self.kind == "year":
-                return int(self._year_positions(times + self.offset * DAY)[0]) % self.n_slots
+            if self.by_date:
+                return int(self._date_positions(times)[0]) % self.n_slots
             first = steps_since_epoch(timeline.freq, times[0], turn)
         else:
             first = timeline.origin[0] // (1 if timeline.freq is None else timeline.fixed_step())
@@ -64,13 +73,18 @@ class Cycle(NamedTuple):
         times = timeline.wall_times(steps if steps[0] == 0 else np.append(0, steps))
         if self.kind == "clock":
             counted = np.asarray((times - times[0]) // timeline.fixed_step())
-        elif self.kind == "year":
-            counted = self._year_positions(times + self.offset * DAY)
+        elif self.by_date:
+            counted = self._date_positions(times)
         else:
             closed = np.intersect1d(timeline.freq.holidays, _open_days(timeline, times))
             skipped = np.searchsorted(closed, times.to_numpy().astype("datetime64[D]"))
             counted = np.union1d(0, steps) + skipped * opening_steps(timeline.freq)
         return counted[-len(steps) :] - counted[0]
+
+    def _date_positions(self, times: pd.DatetimeIndex) -> Ints:
+        if self.kind == "month":
+            return _month_positions(times.to_numpy().astype("datetime64[D]"), int(self.offset))
+        return self._year_positions(times + self.offset * DAY)
 
     def _year_positions(self, times: pd.DatetimeIndex) -> Ints:
         stamps = times.to_numpy()  # NumPy is ten times as quick at this as pandas.
@@ -84,6 +98,19 @@ class Cycle(NamedTuple):
             per_day = self.n_slots // 365
             slot = day * per_day + (stamps - dates) // (DAY / per_day).to_timedelta64()
         return years.astype(np.int64) * self.n_slots + slot
+
+
+def _month_positions(dates: np.ndarray, layout: int) -> Ints:
+    """Count days from the month's start, but give every month's last day the last slot."""
+    months = dates.astype("datetime64[M]")
+    first, last = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
+    roll: Any
+    for flag, end, roll in (_LAST, last, "backward"), (_FIRST, first, "forward"):
+        if layout & flag:  # The two days change places.
+            working = np.busday_offset(end, 0, roll)
+            dates = np.where(dates == working, end, np.where(dates == end, working, dates))
+    slots = np.where(dates == last, MONTH_SLOTS - 1, (dates - first).astype(np.int64))
+    return months.astype(np.int64) * MONTH_SLOTS + slots
 
 
 def _open_days(timeline: Timeline, times: pd.DatetimeIndex) -> np.ndarray:

@@ -6,7 +6,7 @@ import functools
 import re
 import threading
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,13 +41,41 @@ class Listing(NamedTuple):
 
 
 class Calendar:
+    """One source of events, or a list of them."""
+
+    def __init__(self, given: Any) -> None:
+        self._sources = list(map(_Source, given if isinstance(given, list | tuple) else [given]))
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it is, or holds, a mapping with no events."""
+        return not self._sources or any(each.is_empty for each in self._sources)
+
+    def listing(self, years: range) -> Listing:
+        """List the events of some years."""
+        parts = [each.listing(years) for each in self._sources]
+        events = dict.fromkeys(event for each in parts for event in each.events)
+        complete = [set(each.years) for each in parts if each.years is not None]
+        return Listing(
+            sorted(events, key=lambda event: event.day),
+            sorted(set.intersection(*complete)) if complete else None,
+            {name: plain for each in parts for name, plain in each.plain_names.items()},
+        )
+
+    def translate(self, names: set[str], years: range) -> dict[str, str]:
+        """Find the plain names here of holidays named with a mark or in another language."""
+        found = (each.translate(names, years) for each in reversed(self._sources))
+        return {name: plain for each in found for name, plain in each.items()}
+
+
+class _Source:
     """A code, a calendar of the `holidays` package, or a mapping from dates to names."""
 
     def __init__(self, given: Any) -> None:
         if not isinstance(given, str | Mapping | pd.Series):
             raise TypeError(
-                "holidays must be None, a country code, a calendar of the holidays package, or a "
-                f"mapping from dates to names, not {given!r}."
+                "holidays must be None, a country code, a calendar of the holidays package, a "
+                f"mapping from dates to names, or a list of those, not {given!r}."
             )
         self._given: Any = given
         self._is_own = not isinstance(given, str) and not hasattr(given, "get_list")
@@ -71,10 +99,7 @@ class Calendar:
         return self._listings[years]
 
     def translate(self, names: set[str], years: range) -> dict[str, str]:
-        """Find the plain names here of holidays that were named with a mark or in another language.
-
-        Two languages' names are the same holiday if each is alone on the same day.
-        """
+        """Find plain names. Two languages' are of one holiday if each is alone on the same day."""
         listing = self.listing(years)
         ours = {each.name: each.name for each in listing.events}
         found = {name: (listing.plain_names | ours).get(name) for name in names}
@@ -150,26 +175,33 @@ def _spans(source: Any, year: int) -> bool:
 
 
 def _read_marks(
-    named: list[tuple[datetime.date, str]], years: list[int] | None, sources: Iterable[Any]
+    named: list[tuple[datetime.date, str]], years: list[int] | None, sources: Sequence[Any]
 ) -> Listing:
     """Take off the marks of estimated and observed days. Any other remark is part of a name."""
     marks = [(x.tr(getattr(x, key)), key) for x in sources for key in _MARKS if hasattr(x, key)]
     marks += [(text, key) for key, text in _MARKS.items()]
     # The longest first, since one mark may hold another.
     marks.sort(key=lambda mark: -len(mark[0]))
+    swaps = [x.tr(x.substituted_label) for x in sources if getattr(x, "substituted_label", None)]
     read: dict[str, tuple[str, bool]] = {}
     for name in dict.fromkeys(name for _, name in named):
         plain, observed = name, False
         for text, key in marks:
-            pattern = re.escape(text).replace("%s", "(.+)")
-            if text != "%s" and (found := re.fullmatch(pattern, plain, re.IGNORECASE)):
+            if found := _match(text, plain):
                 plain, observed = found[1], observed or key.startswith("observed")
+        # Each day off in exchange for a working day is named after that day.
+        plain = next((text % "…" for text in swaps if _match(text, plain)), plain)
         read[name] = plain, observed
     # A day that stands in for no listed holiday is a holiday of its own.
     proper = {plain for plain, observed in read.values() if not observed}
     read = {name: each if each[0] in proper else (name, False) for name, each in read.items()}
     events = dict.fromkeys(Event(day, *read[name]) for day, name in named)
     return Listing(list(events), years, {name: plain for name, (plain, _) in read.items()})
+
+
+def _match(mark: str, name: str) -> re.Match[str] | None:
+    pattern = re.escape(mark).replace("%s", "(.+)")
+    return None if mark == "%s" else re.fullmatch(pattern, name, re.IGNORECASE)
 
 
 def _lone_names(listing: Listing) -> dict[datetime.date, str]:

@@ -1,7 +1,8 @@
 """Holidays and events, as columns that need no X.
 
 Each kind of day has a column that all holidays share, and each name one of its own. The own columns
-are shrunk towards zero, so a name that the data has barely shown gets the common effect.
+are shrunk towards zero, so a name that the data has barely shown gets the common effect. A long
+feast adds a shape: a line through knots three days apart, counted from its first day.
 """
 
 from typing import Any, NamedTuple
@@ -18,6 +19,9 @@ DAYS = ("day", "before", "after")
 _WEEKEND, _OBSERVED, _N_COMMON = 3, 4, 5
 # A fit keeps the dates this far ahead, so its forecasts need neither the package nor its version.
 _YEARS_AHEAD = 50
+_SPACING = 3
+KNOTS = np.arange(-30, 31, _SPACING)
+_MONDAY, _FRIDAY, _SATURDAY = 0, 4, 5
 
 
 class Holidays(NamedTuple):
@@ -27,8 +31,22 @@ class Holidays(NamedTuple):
     name: Ints  # Each day's place in `names`.
     observed: Ints  # One for a day that stands in for a holiday on a weekend.
     names: list[str]
-    columns: Ints  # Among the common ones, and then every name's for each of `DAYS`.
+    # Among the common ones, every name's for each of `DAYS`, the bridge, and each name's `KNOTS`.
+    columns: Ints
     years: list[int] | None = None  # Those that the calendar lists in full, if it can tell.
+
+    @property
+    def _bridge(self) -> int:
+        return _N_COMMON + len(DAYS) * len(self.names)
+
+    @property
+    def n_columns(self) -> int:
+        """Count all the columns that a model could have."""
+        return self.first_knot(len(self.names))
+
+    def first_knot(self, name: int) -> int:
+        """Give the first column of a name's shape."""
+        return self._bridge + 1 + name * len(KNOTS)
 
     def count_days(self, timeline: Timeline, n_steps: int) -> np.ndarray:
         """Count the days of each column's kind in each of the first steps."""
@@ -37,8 +55,8 @@ class Holidays(NamedTuple):
         first, last = timeline.day_spans(n_steps)
         span = int((last - first).max()) + 1
         # A last column takes the marks of those that the model does not have.
-        x = np.zeros((n_steps + 1, len(self.columns) + 1), np.int16)
-        place = np.full(_N_COMMON + len(DAYS) * len(self.names), -1)
+        x = np.zeros((n_steps + 1, len(self.columns) + 1), np.float32)
+        place = np.full(self.n_columns, -1)
         place[self.columns] = np.arange(len(self.columns))
 
         def mark(days: Ints, columns: Any) -> None:
@@ -54,22 +72,82 @@ class Holidays(NamedTuple):
             mark(np.unique(days[kept]), k)
             mark(days[kept], _N_COMMON + k * len(self.names) + self.name[kept])
         if span == 1:
-            mark(np.unique(self.days[(self.days + 3) % 7 >= 5]), _WEEKEND)
+            mark(np.unique(self.days[_weekday(self.days) >= _SATURDAY]), _WEEKEND)
+            beside = np.union1d(self.days - 1, self.days + 1)
+            is_between = self._is_off(beside - 1) & self._is_off(beside + 1)
+            mark(beside[is_between & ~self._is_off(beside)], self._bridge)
         mark(np.unique(self.days[self.observed > 0]), _OBSERVED)
-        return x[:-1, :-1].cumsum(axis=0, dtype=np.int16)
+        x = x[:-1].cumsum(axis=0)
+        for name in np.unique(self._knots()[1]).tolist():
+            x[:, place[self.first_knot(name) :][: len(KNOTS)]] = self.weigh_knots(name, first)
+        return x[:, :-1]
+
+    def weigh_knots(self, name: int, days: Ints) -> Floats:
+        """Give the weight of each of a name's knots on some rising days, as days × knots."""
+        margin = KNOTS[-1] + _SPACING
+        origin, starts = days[0] - margin, self.runs(name)[0]
+        marks = np.isin(np.arange(origin, days[-1] + margin + 1), starts)
+        tents = np.convolve(marks, _tent(np.arange(-_SPACING, _SPACING + 1)), "same")
+        return tents[days[:, None] - origin - KNOTS]
+
+    def runs(self, name: int) -> tuple[Ints, Ints]:
+        """Give the first day and the length of each run of a name's days."""
+        days = np.unique(self.days[(self.name == name) & (self.observed == 0)])
+        firsts = np.flatnonzero(np.diff(days, prepend=days[:1] - 2) > 1)
+        return days[firsts], np.diff(firsts, append=len(days))
+
+    def _is_off(self, days: Ints) -> np.ndarray:
+        return np.isin(days, self.days) | (_weekday(days) >= _SATURDAY)
+
+    def _knots(self) -> tuple[Ints, Ints, Ints]:
+        """Give the place among `columns`, the name and the day of each knot that the model has."""
+        places = np.flatnonzero(self.columns > self._bridge)
+        names, knots = np.divmod(self.columns[places] - self.first_knot(0), len(KNOTS))
+        return places, names, KNOTS[knots]
+
+    def _lengths(self) -> Ints:
+        """Give each name's usual number of days in a row."""
+        return np.array([np.bincount(self.runs(k)[1]).argmax() for k in range(len(self.names))])
 
     def meanings(self) -> list[tuple[str, str | None]]:
         """Give each column's kind of day, and its holiday's name unless all share it."""
         common = [(day, None) for day in (*DAYS, "weekend", "observed")]
         every = [*common, *((day, name) for day in DAYS for name in self.names)]
+        every.append(("bridge", None))
+        if self.columns.max(initial=0) > self._bridge:
+            every += [(f"{day:+} days", name) for name in self.names for day in KNOTS.tolist()]
         return [every[k] for k in self.columns]
+
+    def reach(self) -> Ints:
+        """List the days, from a holiday's first, on which any has an effect."""
+        ends = np.add.outer(self._knots()[2], [1 - _SPACING, _SPACING - 1])
+        return np.arange(ends.min(initial=-1), ends.max(initial=self._lengths().max()) + 1)
 
     def effects(self, coefficients: Floats) -> Floats:
         """Turn coefficients, on the last axis, into log factors by `DAYS` and name."""
-        every = np.zeros((*coefficients.shape[:-1], _N_COMMON + len(DAYS) * len(self.names)))
-        every[..., self.columns] = coefficients
-        own = every[..., _N_COMMON:].reshape(*every.shape[:-1], len(DAYS), len(self.names))
-        return own + every[..., : len(DAYS), None]
+        return np.stack([self.shape(coefficients, day) for day in (0, -1, self._lengths())], -2)
+
+    def shape(self, coefficients: Floats, days: Any) -> Floats:
+        """Turn coefficients, on the last axis, into each name's log factor days from its first."""
+        n, lengths = len(self.names), self._lengths()
+        every = np.zeros((*coefficients.shape[:-1], self._bridge))
+        is_plain = self.columns < self._bridge
+        every[..., self.columns[is_plain]] = coefficients[..., is_plain]
+        own = every[..., _N_COMMON:].reshape(*every.shape[:-1], len(DAYS), n)
+        days = np.broadcast_to(days, n)
+        is_kind = [(days >= 0) & (days < lengths), days == -1, days == lengths]
+        shape = ((own + every[..., : len(DAYS), None]) * is_kind).sum(axis=-2)
+        for place, name, knot in zip(*self._knots(), strict=True):
+            shape[..., name] += _tent(days[name] - knot) * coefficients[..., place]
+        return shape
+
+
+def _tent(distance: Any) -> Floats:
+    return np.maximum(1 - np.abs(distance) / _SPACING, 0.0)
+
+
+def _weekday(days: Ints) -> Ints:
+    return (days + 3) % 7
 
 
 def list_years(timeline: Timeline, last_step: int) -> range:
@@ -80,18 +158,25 @@ def list_years(timeline: Timeline, last_step: int) -> range:
     return range(years[0] - 1, years[-1] + _YEARS_AHEAD + 1)
 
 
-def list_holidays(listing: Listing) -> Holidays:
-    """Give a series every column of some events."""
+def list_holidays(listing: Listing, timeline: Timeline) -> Holidays:
+    """Give a series every column of some events but their knots."""
     events = listing.events
     name, names = pd.factorize(np.array([each.name for each in events], dtype=object))
     check_limit(
         "The number of holidays' names", len(names), MAX_REGRESSORS, "Give alike ones one name."
     )
+    days = np.array([each.day for each in events], dtype="datetime64[D]").astype(np.int64)
+    if np.ptp(timeline.day_spans(2), axis=0).min() >= 7:
+        # A month has all of a feast such as Easter or none of it, so its Sunday decides.
+        is_friday, is_monday = _weekday(days) == _FRIDAY, _weekday(days) == _MONDAY
+        days = (
+            days + 2 * (is_friday & np.isin(days + 3, days)) - (is_monday & np.isin(days - 3, days))
+        )
     return Holidays(
-        days=np.array([each.day for each in events], dtype="datetime64[D]").astype(np.int64),
+        days=days,
         name=name,
         observed=np.array([each.observed for each in events], np.int64),
         names=names.tolist(),
-        columns=np.arange(_N_COMMON + len(DAYS) * len(names)),
+        columns=np.arange(_N_COMMON + len(DAYS) * len(names) + 1),
         years=listing.years,
     )

@@ -53,13 +53,22 @@ def clock_periods(freq: Any) -> tuple[int, ...]:
     return () if step is None else _whole(_MINUTE / step) + _whole(_HOUR / step)
 
 
-def likely_year(freq: Any, n_steps: int) -> tuple[int, ...]:
-    """Give the year of daily or business-daily data that spans two, to keep if it shows."""
-    if isinstance(freq, offsets.BusinessDay) and freq.n == 1:
-        year = round(365.25 * _open_weekdays(freq) / 7)
-    else:
-        year = 365 if freq is not None and step_length(freq) == DAY else 0
-    return (year,) if year and n_steps >= 1.92 * year else ()  # Holidays shorten a business year.
+def likely_periods(freq: Any, n_steps: int) -> tuple[float, ...]:
+    """Give the month and the year of days or business days, to keep if they show.
+
+    It takes four months, and two years less the holidays that shorten a business year.
+    """
+    month = month_length(freq)
+    year = round(12 * month)
+    return tuple(each for each, n in ((month, 4), (year, 1.92)) if each and n_steps >= n * each)
+
+
+def month_length(freq: Any) -> float:
+    """Count the days or business days in a mean month, or give zero for other steps."""
+    if isinstance(freq, offsets.BusinessDay):
+        return round(365.25 / 12 * _open_weekdays(freq) / 7, 2) if freq.n == 1 else 0.0
+    is_daily = freq is not None and not _months(freq) and step_length(freq) == DAY
+    return round(365.25 / 12, 2) if is_daily else 0.0
 
 
 def name_frequency(freq: Any) -> str:

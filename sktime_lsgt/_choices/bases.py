@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.basis import SeasonalBasis, sawteeth
 from sktime_lsgt._model.decomposition import (
     Observations,
     detrend,
+    is_calm,
     least_squares_effects,
     slot_means,
 )
@@ -17,6 +18,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 LONGEST_SHORT_PERIOD = 24
 # How far the power of an optional season's lowest harmonics must exceed that between its cycles.
 _RECURRING = 6.0
+_ASTRAY = 2.0  # In mean changes.
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
 
 
@@ -65,34 +67,35 @@ def choose_bases(
 def _smooth_basis(
     steps: Ints, log_values: Floats, season: Season, harmonics: Ints
 ) -> SeasonalBasis | None:
-    """Take the lowest harmonics, and the harmonics and spikes that stand out from the noise.
+    """Take the lowest harmonics, and the harmonics, spikes and edges that stand out.
 
     An optional season gets its lowest harmonics only if they stand out too, and may get nothing.
     """
     period = season.n_slots
-    slots = steps % period
     detrended = detrend(steps, log_values, period)
+    calm = is_calm(steps, detrended, period)
+    steps, log_values, detrended = steps[calm], log_values[calm], detrended[calm]
+    slots = steps % period
     profile = slot_means(steps, detrended, period)
     noise = detrended - profile[slots]
     n_cycles, spare = len(steps) / period, len(steps) - len(np.unique(slots))
 
+    if spare < season.length / 2 and season.optional and _is_belied(steps, log_values, period):
+        return None
     if spare < season.length / 2 or len(harmonics) <= _LOW_HARMONICS:  # No noise to measure.
         return SeasonalBasis(period, (), tuple(harmonics[:_LOW_HARMONICS].tolist()))
 
-    bumps = profile - ndimage.median_filter(profile, size=7, mode="wrap")
     bump_error = np.sqrt(np.sum(np.diff(noise) ** 2) / (2 * spare * n_cycles))
-    # Both thresholds lie a little above the largest that noise alone gives among so many.
+    # The thresholds lie a little above the largest that noise alone gives among so many.
     least_bump = (1 + 1.2 * np.sqrt(2 * np.log(period))) * bump_error
-    own_bumps = log_values - ndimage.median_filter(log_values, size=7, mode="mirror")
-    spikes = [
-        slot
-        for slot in np.argsort(-np.abs(bumps))[: 2 * _MAX_SPIKES].tolist()
-        if abs(bumps[slot]) > least_bump
-        and _lower_median(np.sign(bumps[slot]) * own_bumps[slots == slot]) > least_bump / 2
-    ][:_MAX_SPIKES]
-    profile[spikes] -= bumps[spikes]
+    spikes, heights = _find_spikes(profile, log_values, slots, least_bump)
+    profile[list(spikes)] -= heights
+    # An edge, such as the first day of a closed month, is a spike of the changes.
+    rises, changes = profile - np.roll(profile, 1), np.diff(log_values, prepend=log_values[0])
+    edges, heights = _find_spikes(rises, changes, slots, np.sqrt(2) * least_bump)
+    profile -= heights @ sawteeth(period, edges)
 
-    by_cycle = np.zeros((steps[-1] // period + 1, period))
+    by_cycle = np.zeros((steps.max() // period + 2, period))
     by_cycle[steps // period, slots] = noise
     noise_power = (np.abs(np.fft.rfft(by_cycle)) ** 2).sum(axis=0) * period / (spare * n_cycles)
     power = np.abs(np.fft.rfft(profile)[harmonics]) ** 2
@@ -102,13 +105,37 @@ def _smooth_basis(
     power[power <= least_power] = 0.0
     if recurs or not season.optional:
         power[:_LOW_HARMONICS] = np.inf
-    elif spikes or (power > 2 * least_power).any():
+    elif spikes or edges or (power > 2 * least_power).any():
         power[0] = np.inf  # A smooth basis has at least one harmonic.
     else:
         return None
     strongest = np.argsort(-power)[:_MAX_HARMONICS]
     chosen = harmonics[strongest[power[strongest] > 0]]
-    return SeasonalBasis(period, tuple(sorted(spikes)), tuple(sorted(chosen.tolist())))
+    return SeasonalBasis(period, spikes, tuple(sorted(chosen.tolist())), edges=edges)
+
+
+def _is_belied(steps: Ints, log_values: Floats, period: int) -> bool:
+    """Tell whether a second cycle, which has only begun, takes another course than the first."""
+    _, late, early = np.intersect1d(steps, steps + period, return_indices=True)
+    typical = np.abs(np.diff(log_values)).mean()
+    gaps = np.append(log_values[late] - log_values[early], 0.0)  # Even one says something.
+    return bool(gaps.std() > _ASTRAY * typical)
+
+
+def _find_spikes(
+    profile: Floats, values: Floats, slots: Ints, least: float
+) -> tuple[tuple[int, ...], Floats]:
+    """Give the slots that stand out from their neighbours in most cycles, and by how much."""
+    bumps = profile - ndimage.median_filter(profile, size=7, mode="wrap")
+    own_bumps = values - ndimage.median_filter(values, size=7, mode="mirror")
+    spikes = [
+        slot
+        for slot in np.argsort(-np.abs(bumps))[: 2 * _MAX_SPIKES].tolist()
+        if abs(bumps[slot]) > least
+        and _lower_median(np.sign(bumps[slot]) * own_bumps[slots == slot]) > least / 2
+    ]
+    spikes = sorted(spikes[:_MAX_SPIKES])
+    return tuple(spikes), bumps[spikes]
 
 
 def _lower_median(values: Floats) -> float:

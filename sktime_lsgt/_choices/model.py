@@ -8,6 +8,8 @@ from sktime_lsgt._calendar.almanac import Almanac
 from sktime_lsgt._calendar.holidays import list_years
 from sktime_lsgt._calendar.periods import name_frequency, steps_per_day
 from sktime_lsgt._choices import learnt
+from sktime_lsgt._choices.closures import find_closures
+from sktime_lsgt._choices.form import adds_up
 from sktime_lsgt._choices.likelihood import choose_likelihood
 from sktime_lsgt._choices.presets import choose_gauge, choose_priors, choose_structure, own_noise
 from sktime_lsgt._choices.regression import Regression, choose_regression, name_holidays
@@ -15,7 +17,7 @@ from sktime_lsgt._choices.scaling import choose_scaling, count_scaling
 from sktime_lsgt._choices.seasons import Seasons, choose_periods, choose_seasons
 from sktime_lsgt._choices.start import find_start
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.regressors import Standardiser, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.lessons import Lessons, dilute_lessons, scalar
@@ -40,13 +42,23 @@ class Choice(NamedTuple):
 
 def choose_model(history: History, settings: Settings) -> Choice:
     """Choose the model for a history up to its cutoff."""
+    choice = _choose_in_form(history, settings, additive=False)
+    if not settings.paper and adds_up(choice.data, choice.structure):
+        return _choose_in_form(history, settings, additive=True)
+    return choice
+
+
+def _choose_in_form(history: History, settings: Settings, additive: bool) -> Choice:
     timeline, steps = history.timeline, history.observed_steps()
+    if closures := () if settings.paper else find_closures(history, steps):
+        history = history._replace(y=np.where(is_closed(closures, history.x), np.nan, history.y))
+        steps = history.observed_steps()
     likelihood, lessons = choose_likelihood(history.y[steps], settings.likelihood), Lessons()
     if settings.population:
         lessons = settings.population.lessons_for(likelihood, name_frequency(timeline.freq))
     counts = likelihood == "counts"
     periods = choose_periods(settings.periods, history, steps, lessons, settings.paper)
-    start, steps, scaling = _choose_values(history.y, steps, periods, counts, settings)
+    start, steps, scaling = _choose_values(history.y, steps, periods, counts, additive, settings)
     lessons = dilute_lessons(learnt.not_overruled(lessons, settings.priors), scaling.dilution)
     if settings.calendar:
         lessons = name_holidays(lessons, settings.calendar, list_years(timeline, steps[-1]))
@@ -59,11 +71,11 @@ def choose_model(history: History, settings: Settings) -> Choice:
     data = data._replace(positions=seasons.almanac.positions(steps[-1] + 1)[steps])
     structure, priors = _choose_terms(data, seasons, regression, counts, settings, lessons)
     return Choice(
-        start=start,
+        start=max(start, int(steps[0])) if closures else start,
         periods=seasons.periods,
         almanac=seasons.almanac,
         scaling=scaling,
-        standardiser=regression.standardiser,
+        standardiser=regression.standardiser._replace(closures=closures),
         structure=structure,
         priors=priors,
         data=data,
@@ -71,7 +83,12 @@ def choose_model(history: History, settings: Settings) -> Choice:
 
 
 def _choose_values(
-    y: Floats, steps: Ints, periods: tuple[float, ...], counts: bool, settings: Settings
+    y: Floats,
+    steps: Ints,
+    periods: tuple[float, ...],
+    counts: bool,
+    additive: bool,
+    settings: Settings,
 ) -> tuple[int, Ints, Scaling]:
     """Give the step at which the model starts, the steps that it sees, and their scaling."""
     start, shortest, bounds = 0, round(min(periods, default=1)), settings.domain.bounds
@@ -81,7 +98,7 @@ def _choose_values(
     if counts:
         scaling = count_scaling(y[steps], bounds)
     else:
-        scaling = choose_scaling(y[steps], steps, settings.paper, bounds, shortest)
+        scaling = choose_scaling(y[steps], steps, settings.paper, bounds, shortest, additive)
     return start, steps[scaling.sees(y[steps])], scaling
 
 

@@ -26,7 +26,7 @@ def find_turn(timeline: Timeline, lessons: Lessons) -> int:
 
 
 def align(cycle: Cycle, timeline: Timeline, lessons: Lessons) -> Cycle:
-    """Put the edges of a year's slots where the population has them."""
+    """Put the edges of a year's or a month's slots where the population has them."""
     if (offset := lessons.get(Topic(Kind.OFFSET, cycle.identity))) is None:
         return cycle
     days = round(offset.centre) + find_turn(timeline, lessons) * cycle.days_to_last

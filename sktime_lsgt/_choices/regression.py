@@ -8,15 +8,18 @@ from sktime_lsgt._calendar.almanac import Almanac
 from sktime_lsgt._calendar.events import Calendar
 from sktime_lsgt._calendar.holidays import Holidays, list_holidays, list_years
 from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._choices.feasts import choose_knots
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Categories, Standardiser, expand
 from sktime_lsgt._learning.lessons import Kind, Lessons, Topic
 from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.priors import Priors
-from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.records import Floats
 
 _PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
+_SURE = 20.0  # The squared ratio of an effect to its error at which half of it carries on.
+_TRENDING = 0.95  # A column's correlation with time.
 
 
 class Regression(NamedTuple):
@@ -39,12 +42,14 @@ def choose_regression(
 ) -> Regression:
     """Lay out the regressors. One with a lesson has an effect even if the series never shows it."""
     steps, standardiser = data.steps, choose_standardiser(data.x, history.categories)
-    holidays = _choose_holidays(calendar, history.timeline, steps, lessons) if calendar else None
+    data = data._replace(x=standardiser.apply(data.x))
+    holidays = _choose_holidays(calendar, history.timeline, data, lessons) if calendar else None
     topics = list_topics(history, standardiser, holidays)
     centres = np.array([lessons[each].centre if each in lessons else 0.0 for each in topics])
 
     # A column with a lesson is scaled so that the common prior has that lesson's spread.
     weight, most = standardiser.weight.copy(), _PLAUSIBLE_SWING + 2 * data.log_values.std()
+    known = np.zeros(len(weight))  # How far from its centre a lesson vouches for a score.
     for k, topic in enumerate(topics[: len(weight)]):
         if not (lesson := lessons.get(topic)):
             continue
@@ -56,11 +61,29 @@ def choose_regression(
             spread = max(lesson.spread, 0.1 * abs(lesson.centre))
             weight[k] = spread / Priors.s_regression or weight[k]
             centres[k] /= weight[k] or 1.0
-    standardiser = standardiser._replace(weight=weight)
+            known[k] = _PLAUSIBLE_SWING / np.hypot(centres[k], Priors.s_regression)
+    stretch = weight / np.where(standardiser.weight, standardiser.weight, np.inf)
+    low, high = stretch * standardiser.low, stretch * standardiser.high
+    standardiser = standardiser._replace(
+        weight=weight, low=np.minimum(low, -known), high=np.maximum(high, known)
+    )
 
     almanac = Almanac(history.timeline, (), holidays)
-    x = np.hstack([standardiser.apply(data.x), almanac.holiday_counts(steps[-1] + 1)[steps]])
+    x = np.hstack(
+        [standardiser.apply(history.x[steps]), almanac.holiday_counts(steps[-1] + 1)[steps]]
+    )
     return Regression(standardiser, almanac, x, topics, centres)
+
+
+def choose_carry(data: Observations, coefficients: Floats) -> Floats:
+    """Carry each effect on beyond its range as far as its draws, on the last axis, are sure of it.
+
+    That of a trend carries on in full: it shares the series' growth with the global trend.
+    """
+    square, variance = coefficients.mean(axis=(0, 1)) ** 2, coefficients.var(axis=(0, 1))
+    x, time = data.x[:, : len(square)], data.steps - data.steps.mean()
+    is_trend = np.abs(time @ x) > _TRENDING * len(x) * time.std() * x.std(axis=0) + 1e-9
+    return np.where(is_trend, 1.0, square / (square + _SURE * variance + 1e-300))
 
 
 def list_topics(
@@ -89,13 +112,19 @@ def name_holidays(lessons: Lessons, calendar: Calendar, years: range) -> Lessons
 
 
 def _choose_holidays(
-    calendar: Calendar, timeline: Timeline, steps: Ints, lessons: Lessons
+    calendar: Calendar, timeline: Timeline, data: Observations, lessons: Lessons
 ) -> Holidays:
     """Keep the columns that the observed steps show, or that have a lesson."""
-    every = list_holidays(calendar.listing(list_years(timeline, steps[-1])))
-    seen = np.ptp(every.count_days(timeline, steps[-1] + 1)[steps], axis=0) > 0
-    is_known = np.array([topic in lessons for topic in _holiday_topics(every)])
-    return every._replace(columns=np.flatnonzero(is_known | seen))
+    steps = data.steps
+    every = list_holidays(calendar.listing(list_years(timeline, steps[-1])), timeline)
+    counts = every.count_days(timeline, steps[-1] + 1)[steps]
+    seen = np.flatnonzero(np.ptp(counts, axis=0))
+    data = data._replace(x=np.hstack([data.x, counts[:, seen]]))
+    columns = np.append(seen, choose_knots(every, timeline, data, len(seen)))
+    if lessons:
+        topics = _holiday_topics(every._replace(columns=np.arange(every.n_columns)))
+        columns = np.append(columns, [k for k, topic in enumerate(topics) if topic in lessons])
+    return every._replace(columns=np.unique(columns).astype(np.int64))
 
 
 def choose_standardiser(x: Floats, categories: Categories) -> Standardiser:
@@ -107,9 +136,11 @@ def choose_standardiser(x: Floats, categories: Categories) -> Standardiser:
         "The number of columns and categories of X", len(code), MAX_REGRESSORS, "Use fewer."
     )
     x = expand(x, source, code)
-    size = np.maximum(np.abs(x).max(axis=0), 1e-290)
+    ends = np.stack([x.min(axis=0), x.max(axis=0)])
+    size = np.maximum(np.abs(ends).max(axis=0), 1e-290)
     x /= size
     deviation = x.std(axis=0)
     varies = deviation > 1e-14
     weight = varies / np.where(varies, deviation * size, 1.0)
-    return Standardiser(x.mean(axis=0) * size, weight, source, code)
+    centre = x.mean(axis=0) * size
+    return Standardiser(centre, weight, source, code, *((ends - centre) * weight))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from sktime_lsgt._choices.bends import choose_bends
+from sktime_lsgt._choices.bends import choose_bends, is_fading
 from sktime_lsgt._choices.changes import typical_change
 from sktime_lsgt._inputs.bounds import apply_bends
 from sktime_lsgt._inputs.scaling import NEGATIVE_HEADROOM, NEGLIGIBLE, Scaling
@@ -32,7 +32,12 @@ def count_scaling(observed: Floats, bounds: tuple[float, float]) -> Scaling:
 
 
 def choose_scaling(
-    observed: Floats, steps: Ints, paper: bool, bounds: tuple[float, float], period: int
+    observed: Floats,
+    steps: Ints,
+    paper: bool,
+    bounds: tuple[float, float],
+    period: int,
+    additive: bool,
 ) -> Scaling:
     """Choose the map for finite data. The paper's model keeps the data's units where it can."""
     exponent = int(np.frexp(np.abs(observed).max())[1])
@@ -42,12 +47,15 @@ def choose_scaling(
     if nonnegative:
         y, steps = y[observed >= 0], steps[observed >= 0]
     with np.errstate(over="ignore"):
-        bends = choose_bends(y, *np.ldexp(bounds, -exponent))
+        least, most = np.ldexp(bounds, -exponent)
+        if nonnegative and not paper and is_fading(y):  # It nears zero as it would a bound.
+            least = max(least, 0.0)
+        bends = choose_bends(y, least, most)
     unbent, y = y, apply_bends(bends, y)
     low, span = y.min(), np.ptp(y)
     if span == 0:
         offset = 0.0 if low > 0 else 1.0 - low
-    elif unbent.min() < 0 or any(bend.width > 0 for bend in bends):
+    elif additive or unbent.min() < 0 or any(bend.width > 0 for bend in bends):
         offset = NEGATIVE_HEADROOM * span - low
     elif zeros := _share_of_zeros(unbent, with_dips=not paper):
         offset = (_ZERO_SHIFT + (zeros / (1 - zeros)) ** 2) * y.mean()

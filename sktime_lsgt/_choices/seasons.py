@@ -9,8 +9,14 @@ import pandas as pd
 from scipy import special
 
 from sktime_lsgt._calendar.almanac import Almanac
-from sktime_lsgt._calendar.cycles import Cycle, whole_kind
-from sktime_lsgt._calendar.periods import clock_periods, likely_year, natural_periods, year_slots
+from sktime_lsgt._calendar.cycles import MONTH_LAYOUTS, MONTH_SLOTS, Cycle, whole_kind
+from sktime_lsgt._calendar.periods import (
+    clock_periods,
+    likely_periods,
+    month_length,
+    natural_periods,
+    year_slots,
+)
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
 from sktime_lsgt._choices.profiles import align, choose_profiles, learnt_periods
@@ -75,13 +81,13 @@ def choose_seasons(
     settings: Settings,
     lessons: Lessons,
 ) -> Seasons:
-    """Keep the seasons that the data can show. The periods may gain a year."""
+    """Keep the seasons that the data can show. The periods may gain a month and a year."""
     timeline, data = regression.almanac.timeline, data.without([], regression.centres)
     steps, by_date, unasked = data.steps, not settings.paper, settings.periods is None
-    year: tuple[int, ...] = ()
+    likely: tuple[float, ...] = ()
     if unasked and by_date and timeline.has_dates:
-        year = likely_year(timeline.freq, steps[-1] - steps[0] + 1)
-    candidates, log_values = sorted({*periods, *year}), data.log_values
+        likely = likely_periods(timeline.freq, steps[-1] - steps[0] + 1)
+    candidates, log_values = sorted({*periods, *likely}), data.log_values
     cycles = tuple(
         align(choose_cycle(each, timeline, steps, log_values, by_date), timeline, lessons)
         for each in candidates
@@ -89,9 +95,9 @@ def choose_seasons(
     almanac = regression.almanac.with_cycles(cycles)
     data = data._replace(positions=almanac.positions(steps[-1] + 1)[steps])
     profiles = choose_profiles(cycles, timeline, data, lessons, counts)
-    # A year that the user has not asked for must earn its place: the data has but few of them.
+    # A month or a year that the user has not asked for must earn its place.
     seasons = [
-        Season(each.n_slots, each.length, unasked and each.kind == "year", bool(profile))
+        Season(each.n_slots, each.length, unasked and each.by_date, bool(profile))
         for each, profile in zip(cycles, profiles, strict=True)
     ]
     bases = choose_bases(data.without(profiles), seasons, regression.n_holidays, not settings.paper)
@@ -107,6 +113,8 @@ def choose_cycle(
 ) -> Cycle:
     """Lay a period on slots. Without `by_date`, a year and a day are just numbers of steps."""
     freq = timeline.freq if timeline.has_dates else None
+    if by_date and abs(length - month_length(freq)) < 0.1:
+        return _choose_month(length, timeline, steps, log_values)
     if by_date and (n_slots := year_slots(freq, length)):
         cycle = Cycle(length, n_slots, "year", 0)
         offsets = list(map(float, range(cycle.days_to_last + 1)))
@@ -130,6 +138,16 @@ def choose_cycle(
         return cycle
     best = min((cycle._replace(offset=each) for each in offsets), key=misfit)
     return best if misfit(best) < _CLEARLY_BETTER * misfit(cycle) else cycle
+
+
+def _choose_month(length: float, timeline: Timeline, steps: Ints, log_values: Floats) -> Cycle:
+    """Take the layout that fits best once the weekdays are out, which business days would mimic."""
+    weekdays = timeline.wall_times(steps).dayofweek.to_numpy()
+    left = log_values - slot_means(weekdays, log_values, 7)[weekdays]
+    return min(
+        (Cycle(length, MONTH_SLOTS, "month", each) for each in MONTH_LAYOUTS),
+        key=lambda cycle: _misfit_of_slots(cycle.positions(timeline, steps), left, MONTH_SLOTS),
+    )
 
 
 def _misfit_of_slots(positions: Ints, log_values: Floats, n_slots: int) -> float:

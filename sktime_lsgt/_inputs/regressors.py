@@ -11,6 +11,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 # For each column of X, its categories in the order in which they were first seen, or else None.
 Categories = list[list[Any] | None]
+Closures = tuple[tuple[int, float], ...]  # Pairs of a column of X and a value.
 
 
 def list_categories(X: pd.DataFrame | None, columns: list[Any], known: Categories) -> Categories:
@@ -52,20 +53,28 @@ class Standardiser(NamedTuple):
     """The map (x - centre) × weight for each regressor. A constant one has no weight.
 
     A regressor is the column `source` of X, or if its `code` is not negative, whether that column
-    holds this category.
+    holds this category. Beyond `low` and `high` its score goes on at the rate `carry`, and flattens
+    out. y is zero wherever a column of X has its value in `closures`.
     """
 
     centre: Floats
     weight: Floats
     source: Ints
     code: Ints
+    # In standard scores. Models of formats 1 to 4 have none.
+    low: Floats = np.empty(0)
+    high: Floats = np.empty(0)
+    carry: Floats | float = 1.0
+    closures: Closures = ()
 
     @property
     def constants(self) -> Floats:
         """The value of each constant column of X, and NaN for the others."""
         firsts = np.unique(self.source, return_index=True)[1]
         value = np.where(self.code < 0, self.centre, self.code)
-        return np.where(self.weight == 0, value, np.nan)[firsts]
+        constants = np.where(self.weight == 0, value, np.nan)[firsts]
+        constants[[column for column, _ in self.closures]] = np.nan
+        return constants
 
     def labels(self, columns: list[Any], categories: Categories) -> list[Any]:
         """Name each regressor."""
@@ -84,6 +93,28 @@ class Standardiser(NamedTuple):
 
     def apply(self, x: Floats) -> Floats:
         """Standardise. An unknown value or category is taken to be the training mean."""
+        scores = self._score(x)
+        if (excess := self._excess(scores)).any():
+            further = self.carry * np.tanh(excess) * (self.high - self.low)
+            return np.where(excess, np.clip(scores, self.low, self.high) + further, scores)
+        return scores
+
+    def excess(self, x: Floats) -> Floats:
+        """Give how far each regressor lies beyond its range, in widths of that range."""
+        return self._excess(self._score(x))
+
+    def doubt(self, x: Floats) -> Floats:
+        """Give how far each score may be off: far out, by the width of its range."""
+        excess = self.excess(x)
+        return np.tanh(excess) ** 2 * (self.high - self.low) if excess.any() else excess
+
+    def _excess(self, scores: Floats) -> Floats:
+        if not (len(self.low) and ((scores < self.low) | (scores > self.high)).any()):
+            return np.zeros(scores.shape)
+        width = np.where(self.high > self.low, self.high - self.low, np.inf)
+        return (scores - np.clip(scores, self.low, self.high)) / width
+
+    def _score(self, x: Floats) -> Floats:
         if not len(self.source):
             return x
         values = expand(x, self.source, self.code)
@@ -92,6 +123,14 @@ class Standardiser(NamedTuple):
             values -= self.centre  # In place, since it may be large.
             values *= self.weight
         return np.nan_to_num(values, copy=False, posinf=1e30, neginf=-1e30)
+
+
+def is_closed(closures: Closures, x: Floats) -> np.ndarray:
+    """Tell at which rows of x a closure holds."""
+    closed = np.zeros(len(x), dtype=bool)
+    for column, value in closures:
+        closed |= x[:, column] == value
+    return closed
 
 
 def expand(x: Floats, source: Ints, code: Ints) -> Floats:

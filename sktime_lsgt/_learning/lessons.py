@@ -15,7 +15,7 @@ class Kind(enum.IntEnum):
     COEFFICIENT = enum.auto()  # A regressor's label.
     HOLIDAY = enum.auto()  # A kind of day, and a holiday's name unless all share the effect.
     SLOT = enum.auto()  # A cycle's identity, and a place in the calendar's own cycle.
-    OFFSET = enum.auto()  # A year's identity.
+    OFFSET = enum.auto()  # A year's or a month's identity.
     TIME_OF_DAY = enum.auto()  # Its label as text, and a topic of its daily model.
     LABELS = enum.auto()  # One if the teachers' steps go by their first day, zero by their last.
 

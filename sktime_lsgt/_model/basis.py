@@ -13,9 +13,9 @@ class SeasonalBasis:
     """The basis of one period.
 
     In the paper's basis each of `slots` but the last has a coordinate of its own, and the last
-    closes the sum. A smooth basis has a cosine and a sine for each of `harmonics`, and a spike at
-    each of `slots`. An `even` one has only the spikes, so that any one slot can stray on its own.
-    The factors lie about a `profile`, if there is one.
+    closes the sum. A smooth basis has a cosine and a sine for each of `harmonics`, a spike at each
+    of `slots`, and a step up into each of `edges`. An `even` one has only the spikes, so that any
+    one slot can stray on its own. The factors lie about a `profile`, if there is one.
     """
 
     period: int
@@ -23,6 +23,7 @@ class SeasonalBasis:
     harmonics: tuple[int, ...] = ()
     even: bool = False
     profile: tuple[float, ...] = ()
+    edges: tuple[int, ...] = ()
 
     @property
     def _is_closed(self) -> bool:
@@ -34,7 +35,8 @@ class SeasonalBasis:
         if self._is_closed:
             return len(self.slots) - 1
         # At half the period the sine vanishes.
-        return sum(1 if 2 * h == self.period else 2 for h in self.harmonics) + len(self.slots)
+        waves = sum(1 if 2 * h == self.period else 2 for h in self.harmonics)
+        return waves + len(self.slots) + len(self.edges)
 
     @property
     def centre(self) -> Floats:
@@ -54,7 +56,8 @@ class SeasonalBasis:
         # Dividing by the harmonic's number is what makes the prior favour smooth shapes.
         cosines, sines = np.cos(angles) / harmonics, np.sin(angles) / harmonics
         spikes = (every_slot == slots[:, None]) - 1 / self.period
-        weights = np.vstack([cosines, sines[2 * harmonics[:, 0] != self.period], spikes])
+        steps = sawteeth(self.period, self.edges)
+        weights = np.vstack([cosines, sines[2 * harmonics[:, 0] != self.period], spikes, steps])
         return np.broadcast_to(every_slot, weights.shape), weights
 
     def expand(self, coordinates: Floats) -> Floats:
@@ -73,3 +76,9 @@ class SeasonalBasis:
             return np.linalg.lstsq(self.columns[1].T, log_factors)[0]
         used = log_factors[list(self.slots)]
         return used - np.median(used) if self.even else (used - used.mean())[:-1]
+
+
+def sawteeth(period: int, edges: tuple[int, ...]) -> Floats:
+    """Give edges × slots of log factors that step up by one, and then fall evenly for a cycle."""
+    since = (np.arange(period) - np.array(edges)[:, None]) % period
+    return ((period - 1) / 2 - since) / period

@@ -10,6 +10,8 @@ from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Ints
 
 _OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
+_LONG_PERIOD = 365
+_WILD = 4.0
 _LOWEST_LOG_FACTOR = -4.0  # Or one sale on a closed day would pass for thousands.
 
 
@@ -68,15 +70,31 @@ def least_squares_effects(
     x = data.x
     coefficients: Floats = np.zeros(x.shape[1])
     if x.size:
-        # Differences drop the level, and the ridge copes with collinear columns. A long season
-        # would take a holiday with a fixed date for its own.
-        changes = np.diff(x, axis=0)
-        short = tuple(basis for basis in bases if not (n_holidays and basis.period >= 365))
-        target = np.diff(_remove_seasons(data.positions, log_values, short)[1])
-        ridge = np.append(np.full(x.shape[1] - n_holidays, 0.05 * len(x)), np.full(n_holidays, 0.1))
-        coefficients = np.linalg.solve(changes.T @ changes + np.diag(ridge), changes.T @ target)
+        coefficients = _regress(data, log_values, bases, n_holidays)
     coordinates, remainder = _remove_seasons(data.positions, log_values - x @ coefficients, bases)
     return np.concatenate([coefficients, *coordinates]), remainder
+
+
+def _regress(
+    data: Observations, log_values: Floats, bases: tuple[SeasonalBasis, ...], n_holidays: int
+) -> Floats:
+    """Estimate the coefficients from differences, which drop the level.
+
+    A short season is fitted with them, or it would take an effect that mostly falls in one slot. A
+    long one would take a holiday with a fixed date even so, and is left out.
+    """
+    n_columns, short = data.x.shape[1], [basis for basis in bases if basis.period < _LONG_PERIOD]
+    target = _remove_seasons(data.positions, log_values, (*short,) if n_holidays else bases)[1]
+    slots = [
+        basis.expand(np.eye(basis.size)).T[positions % basis.period]
+        for positions, basis in zip(data.positions.T, short, strict=False)
+    ]
+    changes = np.diff(np.hstack([data.x, *slots]), axis=0)
+    ridge = np.full(changes.shape[1], 1e-6)  # It copes with collinear columns.
+    ridge[:n_columns] = 0.1
+    ridge[: n_columns - n_holidays] = 0.05 * len(target)
+    solved = np.linalg.solve(changes.T @ changes + np.diag(ridge), changes.T @ np.diff(target))
+    return solved[:n_columns]
 
 
 def _remove_seasons(
@@ -85,7 +103,8 @@ def _remove_seasons(
     coordinates = []
     for steps, basis in zip(positions.T, bases, strict=False):
         detrended = detrend(steps, log_values, basis.period)
-        coordinates.append(basis.project(slot_means(steps, detrended, basis.period)))
+        calm = is_calm(steps, detrended, basis.period) if basis.harmonics else slice(None)
+        coordinates.append(basis.project(slot_means(steps[calm], detrended[calm], basis.period)))
         if basis.profile and steps[-1] - steps[0] < 2 * basis.period:
             coordinates[-1] *= 0  # The profile is a better guess than so few cycles.
         log_values = log_values - basis.expand(coordinates[-1])[steps % basis.period]
@@ -100,6 +119,18 @@ def detrend(steps: Ints, log_values: Floats, period: int) -> Floats:
     centred = log_values - log_values[0]
     sums = np.append(0.0, np.cumsum(centred))
     return centred - (sums[stop] - sums[start]) / np.maximum(stop - start, 1)
+
+
+def is_calm(steps: Ints, detrended: Floats, period: int) -> np.ndarray:
+    """Tell the values apart from stretches that are far off the median cycle, as in a lockdown."""
+    if len(steps) < 3 * period:
+        return np.full(len(steps), True)
+    slots = steps % period
+    counts = np.bincount(slots)
+    ordered, first = detrended[np.lexsort((detrended, slots))], np.cumsum(counts) - counts
+    middle = (ordered[first + (counts - 1) // 2] + ordered[first + counts // 2]) / 2
+    unrest = ndimage.uniform_filter1d(np.abs(detrended - middle[slots]), max(period // 6, 30))
+    return unrest <= _WILD * np.sort(unrest)[len(unrest) // 3] + 1e-9
 
 
 def slot_means(steps: Ints, values: Floats, period: int) -> Floats:

@@ -15,7 +15,7 @@ from sktime_lsgt._panel.panel import Panel, list_cells
 from sktime_lsgt._series.storage import Stored, from_format_1
 from sktime_lsgt._split import storage as series
 
-FORMAT = 4
+FORMAT = 5
 # The parameters that some released forecasters lack, and their defaults.
 _LATER_PARAMETERS = {
     "robust": True,

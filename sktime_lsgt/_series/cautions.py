@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sktime_lsgt._choices.repeats import find_period
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Standardiser
 from sktime_lsgt._inputs.values import some
@@ -11,13 +12,29 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.fitted import FittedSeries
 
 
-def of_categories(history: History, standardiser: Standardiser, x: Floats) -> Iterator[str]:
-    """Warn of the columns of x that hold a new category."""
+def of_regressors(history: History, standardiser: Standardiser, x: Floats) -> Iterator[str]:
+    """Warn of the columns of x that hold a new category, or a number far beyond those seen."""
+    for k in standardiser.source[(np.abs(standardiser.excess(x)) > 1).any(axis=0)]:
+        yield (
+            f"X's column {history.columns[k]!r} has a value far outside the range that the fit "
+            "saw. Its effect levels off there, and the forecast is a guess."
+        )
     if (standardiser.code >= 0).any():
         for k in np.unique(standardiser.source[standardiser.unseen(x).any(axis=0)]):
             yield (
                 f"X's column {history.columns[k]!r} has a category that the fit did not see. "
                 "It has no effect."
+            )
+
+
+def of_season(fitted: FittedSeries) -> Iterator[str]:
+    """Warn of a plain season that the model lacks, since the index has no dates to imply it."""
+    if not (fitted.periods or fitted.history.timeline.has_dates):
+        steps = fitted.used_steps()
+        if period := find_period(steps, fitted.scaling.to_working(fitted.history.y[steps])):
+            yield (
+                f"y repeats every {period} steps, but its index has no dates, so the model has no "
+                f"season. Pass sp={period}, or sp=1 to do without one."
             )
 
 
@@ -52,7 +69,7 @@ def in_unseen_slots(fitted: FittedSeries, ahead: Ints) -> Ints:
     positions = fitted.almanac.positions(ahead[-1] + 1)[np.append(used, ahead)].T
     for cycle, basis, each in zip(fitted.cycles, fitted.structure.seasons, positions, strict=True):
         # The slots of a year or of a fraction are not all meant to be seen: they are smooth.
-        if not (cycle.kind == "year" or cycle.length % 1 or basis.profile):
+        if not (cycle.by_date or cycle.length % 1 or basis.profile):
             slots = each % cycle.n_slots
             unseen |= ~np.isin(slots[len(used) :], slots[: len(used)])
     return ahead[unseen]

@@ -27,7 +27,7 @@ def gather_evidence(fitted: FittedSeries, known: Lessons) -> Evidence:
     turn = find_turn(timeline, known)
     seasons, effects = _seasons(fitted, turn), _effects(fitted)
     for each in fitted.cycles:
-        if each.kind == "year" and each.identity in seasons:
+        if each.by_date and each.identity in seasons:
             effects[Topic(Kind.OFFSET, each.identity)] = each.offset - turn * each.days_to_last, 0.0
     if seasons and timeline.by_first_day is not None:
         effects[FIRST_DAY] = timeline.by_first_day - turn, 0.0

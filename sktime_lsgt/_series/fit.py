@@ -3,6 +3,7 @@
 import numpy as np
 
 from sktime_lsgt._choices.model import choose_model
+from sktime_lsgt._choices.regression import choose_carry
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import fingerprint
@@ -20,13 +21,18 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     seed = root_seed << 64 | fingerprint(history.y[data.steps])
     rng = np.random.default_rng([seed, SAMPLING])
     draws, is_slow = sample_posterior(structure, priors, data, budget, rng)
+    standardiser = choice.standardiser
+    if n_columns := len(standardiser.weight):
+        centres = np.array(structure.centres[:n_columns] or 0.0)
+        carry = choose_carry(data, draws["effects"][..., :n_columns] + centres)
+        standardiser = standardiser._replace(carry=carry)
     fitted = FittedSeries(
         history=history,
         start=choice.start,
         periods=choice.periods,
         almanac=choice.almanac,
         scaling=choice.scaling,
-        standardiser=choice.standardiser,
+        standardiser=standardiser,
         structure=structure,
         heteroscedastic=settings.heteroscedastic,
         draws=compact(draws),

@@ -8,15 +8,16 @@ from sktime_lsgt._calendar.almanac import Almanac
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.regressors import Standardiser, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._predictive.extrapolation import with_doubt
 from sktime_lsgt._predictive.paths import EDITION, Predictor
 
 # Streams of one seed.
-SAMPLING, _SIMULATION = range(2)
+SAMPLING, _SIMULATION, _EXTRAPOLATION = range(3)
 
 
 class FittedSeries(NamedTuple):
@@ -70,17 +71,23 @@ class FittedSeries(NamedTuple):
             return False
         seen = np.full(len(history.y), False)
         seen[: old.cutoff + 1] = history.y[: old.cutoff + 1] == old.y[: old.cutoff + 1]
+        seen |= self.is_closed(history.x)
         return self.scaling.covers(history.y[: history.cutoff + 1][~seen[: history.cutoff + 1]])
+
+    def is_closed(self, x: Floats) -> np.ndarray:
+        """Tell at which rows of x the series is zero for certain."""
+        return is_closed(self.standardiser.closures, x)
 
     def used_steps(self) -> Ints:
         """List the steps whose values the model sees."""
         observed = self.history.observed_steps()
+        observed = observed[~self.is_closed(self.history.x)[observed]]
         return observed[(observed >= self.start) & self.scaling.sees(self.history.y[observed])]
 
     def held_steps(self) -> Ints:
         """List the steps whose values were left out or mostly held back."""
         steps = np.setdiff1d(self.history.observed_steps(), self.used_steps())
-        steps = steps[self.history.y[steps] != 0]  # Those precede a launch.
+        steps = steps[self.history.y[steps] != 0]  # Those precede a launch, or are closed.
         if not self.structure.holds_back:
             return steps
         return np.union1d(steps, np.flatnonzero(self.predictor().held_shares() > 0.5))
@@ -102,21 +109,23 @@ class FittedSeries(NamedTuple):
     def predictor(self, x: Floats | None = None) -> Predictor:
         """Give a predictor that reaches as far as x, or else as the data."""
         history, observed = self.history, self.used_steps()
-        first, last, x = observed[0], observed[-1], self.design(history.x if x is None else x)
+        first, last, x = observed[0], observed[-1], history.x if x is None else x
         values = self.scaling.to_working(history.y[: last + 1])
-        values[:first] = np.nan
-        return Predictor(
+        values[:first] = values[self.is_closed(history.x[: last + 1])] = np.nan
+        predictor = Predictor(
             structure=self.structure,
             draws=self.draws,
             first_step=int(first),
             values=values,
-            x=x,
+            x=self.design(x),
             positions=self.almanac.positions(len(x)),
             seed=[self.seed, _SIMULATION],
             mean_level=self.scaling.mean,
             false_trend=self.false_trend,
             edition=self.edition,
         )
+        doubt = self.standardiser.doubt(x[last + 1 :])
+        return with_doubt(predictor, doubt, [self.seed, _EXTRAPOLATION])
 
 
 def show_periods(periods: tuple[float, ...]) -> float | tuple[float, ...]:

@@ -61,7 +61,7 @@ class Forecast(BaseForecast):
     ) -> None:
         self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
         self._predictor, self._scaling = fitted.predictor(x), fitted.scaling
-        self._panel_seed = panel_seed
+        self._panel_seed, self._is_closed = panel_seed, fitted.is_closed(x)[steps]
 
     def paths(self) -> Floats:
         """Draw steps × paths."""
@@ -71,21 +71,24 @@ class Forecast(BaseForecast):
             self._couple(paths, self._panel_seed)
         for rows in blocks(len(paths), self.n_paths, CELLS_AT_ONCE):
             paths[rows] = self._scaling.to_user(paths[rows])  # It makes several copies.
-        return paths
+        return self._close(paths)
 
     def quantiles(self, levels: list[float]) -> Floats:
         """Give steps × levels."""
-        return self._scaling.to_user(self._reduce(partial(quantiles, levels)))
+        return self._close(self._scaling.to_user(self._reduce(partial(quantiles, levels))))
 
     def variance(self) -> Floats:
         """Give the paths' variance."""
-        return self._reduce(lambda paths: self._scaling.to_user(paths).var(axis=1))
+        return self._close(self._reduce(lambda paths: self._scaling.to_user(paths).var(axis=1)))
 
     def point(self, mean: bool) -> Floats:
         """Give the paths' median, or their steady mean."""
+        return self._close(self._point_if_open(mean))
+
+    def _point_if_open(self, mean: bool) -> Floats:
         to_user, (low, high) = self._scaling.to_user, self._scaling.bounds
         if not mean:
-            return self.quantiles([0.5])[:, 0]
+            return to_user(self._reduce(partial(quantiles, [0.5])))[:, 0]
         if not self._scaling.counts:
             return self._reduce(lambda paths: steady_mean(to_user(paths)))
         if low > 0 or high < np.inf:  # The exact means know nothing of the bounds.
@@ -108,20 +111,24 @@ class Forecast(BaseForecast):
         }
         trends = {k: scaling.to_user_difference(centre(x)) for k, (x, has) in terms.items() if has}
         factors = {"seasonal": centre(walk.SEASONAL)}
-        is_x = np.arange(structure.n_regressors) < len(self.fitted.standardiser.source)
+        is_x = np.full(predictor.x.shape[1], True)
+        is_x[structure.n_regressors - structure.n_holidays : structure.n_regressors] = False
         if is_x.any():
             factors["regression"] = centre(walk.REGRESSION, is_x)
         if self.fitted.holidays is not None:
             factors["holiday"] = centre(walk.REGRESSION, ~is_x)
-        level = (self.point(mean) + scaling.shift) / np.prod([*factors.values()], axis=0)
+        shifted = self._point_if_open(mean) + scaling.shift
+        level = shifted / np.prod([*factors.values()], axis=0)
+        if (closed := self._is_closed).any():
+            factors["regression"][closed] *= scaling.shift and scaling.shift / shifted[closed]
         return {"level": level - scaling.shift - sum(trends.values()), **trends, **factors}
 
     def cautions(self) -> Iterator[str]:
         """Word a warning for each place where the forecast rests on nothing that the fit saw."""
         fitted, steps, history = self.fitted, self.steps, self.fitted.history
-        yield from cautions.of_categories(history, fitted.standardiser, self.x[steps])
+        yield from cautions.of_regressors(history, fitted.standardiser, self.x[steps])
         yield from cautions.of_years(fitted, steps[-1])
-        ahead = steps[steps > history.cutoff]
+        ahead = steps[(steps > history.cutoff) & ~self._is_closed]
         yield from cautions.of_guesses(history, cautions.in_unseen_slots(fitted, ahead))
 
     def _couple(self, paths: Floats, seed: int) -> None:
@@ -137,6 +144,10 @@ class Forecast(BaseForecast):
         innovations = draw_innovations(scores, dates(past), future, count_pairs(self.n_paths), seed)
         if innovations is not None:
             reorder(paths[-len(ahead) :], predictor.template(ahead, self.n_paths, innovations))
+
+    def _close(self, by_step: Floats) -> Floats:
+        by_step[self._is_closed] = 0.0
+        return by_step
 
     def _reduce(self, summary: Any, quantity: int = walk.VALUE) -> Floats:
         return self._predictor.reduce(summary, self.steps, self.n_paths, quantity)

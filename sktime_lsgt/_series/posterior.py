@@ -69,9 +69,12 @@ def _holiday_effects(fitted: FittedSeries) -> Floats:
 
 
 def mean_coefficients(fitted: FittedSeries) -> pd.Series:
-    """Give each regressor's posterior mean."""
-    labels = fitted.standardiser.labels(fitted.history.columns, fitted.history.categories)
-    return pd.Series(_coefficients(fitted).mean(axis=(0, 1)), labels)
+    """Give each regressor's posterior mean, or ±∞ for one that only closes the series."""
+    means, found = _coefficients(fitted).mean(axis=(0, 1)), fitted.standardiser
+    for column, value in found.closures:
+        own = (found.source == column) & (found.code < 0) & (found.weight == 0)
+        means[own] = np.copysign(np.inf, found.centre[own] - value)
+    return pd.Series(means, found.labels(fitted.history.columns, fitted.history.categories))
 
 
 def holiday_factors(fitted: FittedSeries) -> pd.DataFrame:
@@ -81,6 +84,16 @@ def holiday_factors(fitted: FittedSeries) -> pd.DataFrame:
         names = fitted.holidays.names
         factors = np.exp(np.median(_holiday_effects(fitted), axis=(0, 1)))
     return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), list(DAYS))
+
+
+def holiday_shapes(fitted: FittedSeries) -> pd.DataFrame:
+    """List each holiday's median factor by the days from its first."""
+    names, days, factors = [], np.arange(-1, 2), np.empty((3, 0))
+    if (holidays := fitted.holidays) is not None and holidays.names:
+        names, days = holidays.names, holidays.reach()
+        drawn = np.concatenate(effects(fitted)[..., len(fitted.standardiser.weight) :])
+        factors = np.exp([np.median(holidays.shape(drawn, day), axis=0) for day in days])
+    return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), pd.Index(days, name="days"))
 
 
 def scalar_draws(

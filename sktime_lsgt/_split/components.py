@@ -41,7 +41,7 @@ def _effects(marginals: Marginals, cells: Ints, names: list[str], mean: bool) ->
         parts, value = forecast.components(mean), forecast.point(mean) + shift
         extra = model.scaling.shift - shift
         for k, name in enumerate(names):
-            without = (value + extra) / parts[name] - extra
+            without = (value + extra) / np.where(parts[name], parts[name], np.nan) - extra
             is_ratio = (value > 0) & (without > 0)
             factors[k, own] = np.divide(value, without, out=parts[name].copy(), where=is_ratio)
             value = without

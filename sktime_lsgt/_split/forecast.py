@@ -82,13 +82,13 @@ class SplitForecast(BaseForecast):
     def cautions(self) -> Iterator[str]:
         """Word a warning for each place where the forecast rests on nothing that the fit saw."""
         fitted, n_slots = self.fitted, self.fitted.days.n_slots
-        yield from cautions.of_categories(fitted.history, fitted.standardiser, self.x[self.steps])
+        yield from cautions.of_regressors(fitted.history, fitted.standardiser, self.x[self.steps])
         days, slots = np.divmod(self._cells, n_slots)
         yield from cautions.of_years(fitted.overall, int(days[-1]))
         seen = ~np.isnan(self._marginals.y.reshape(-1, n_slots)[fitted.first_seen :])
         unseen = seen.sum(axis=0)[slots] == 0
         for slot, model in fitted.models.items():
-            own = (slots == slot) & self._is_ahead
+            own = (slots == slot) & self._is_ahead & ~model.is_closed(self.x[self.steps])
             unseen[own] |= np.isin(days[own], cautions.in_unseen_slots(model, days[own]))
         yield from cautions.of_guesses(fitted.history, self.steps[unseen & self._is_ahead])
 

@@ -1,0 +1,34 @@
+"""Finds the values of X at which a series is closed, such as 0 in a column `open`.
+
+No factor is small enough to give zero, so the seasons would take those zeros for their own.
+"""
+
+import numpy as np
+
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import Closures
+from sktime_lsgt._numerics.records import Ints
+
+_NEARLY_ALWAYS = 0.95  # Records have their slips.
+_BY_CHANCE = 1e-3
+
+
+def find_closures(history: History, steps: Ints) -> Closures:
+    """List the categories and the extreme numbers at which y is zero, if it mostly is not."""
+    if not history.columns:
+        return ()
+    steps = steps[np.argmax(history.y[steps] != 0) :]  # Zeros before a launch say nothing.
+    is_zero, x = history.y[steps] == 0, history.x[steps]
+    found = []
+    for k, categories in enumerate(history.categories if is_zero.any() else []):
+        for value in np.unique(x[:, k] if categories else [x[:, k].min(), x[:, k].max()]):
+            inside, outside = is_zero[x[:, k] == value], is_zero[x[:, k] != value]
+            if inside.mean() >= _NEARLY_ALWAYS:
+                found.append((len(inside), (outside.sum() + 1) / (len(outside) + 2), k, value))
+    closures = tuple(
+        (k, float(value))
+        for n, chance, k, value in found
+        if chance < 0.5 and chance**n < _BY_CHANCE
+    )
+    # The first value must stay, so that the model has one.
+    return tuple((k, value) for k, value in closures if x[0, k] != value)
