@@ -19,6 +19,10 @@ def seasonal(length=72, period=12, seed=0):
     return 100 + 30 * wave(length, period) + np.random.default_rng(seed).normal(size=length)
 
 
+def noisy(truth, share=0.05, seed=0):
+    return truth * (1 + share * np.random.default_rng(seed).normal(size=len(truth)))
+
+
 def panel(n_series=3, length=40):
     parts = {f"s{i}": monthly((i + 1) * seasonal(length, seed=i)) for i in range(n_series)}
     return pd.concat(parts, names=["store", "month"]).to_frame("sales")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from sktime_lsgt._choices.changes import is_belied
 from sktime_lsgt._model.basis import SeasonalBasis, sawteeth
 from sktime_lsgt._model.decomposition import (
     Observations,
@@ -18,7 +19,6 @@ from sktime_lsgt._numerics.records import Floats, Ints
 LONGEST_SHORT_PERIOD = 24
 # How far the power of an optional season's lowest harmonics must exceed that between its cycles.
 _RECURRING = 6.0
-_ASTRAY = 2.0  # In mean changes.
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
 
 
@@ -80,7 +80,7 @@ def _smooth_basis(
     noise = detrended - profile[slots]
     n_cycles, spare = len(steps) / period, len(steps) - len(np.unique(slots))
 
-    if spare < season.length / 2 and season.optional and _is_belied(steps, log_values, period):
+    if spare < season.length / 2 and season.optional and is_belied(steps, log_values, period):
         return None
     if spare < season.length / 2 or len(harmonics) <= _LOW_HARMONICS:  # No noise to measure.
         return SeasonalBasis(period, (), tuple(harmonics[:_LOW_HARMONICS].tolist()))
@@ -112,14 +112,6 @@ def _smooth_basis(
     strongest = np.argsort(-power)[:_MAX_HARMONICS]
     chosen = harmonics[strongest[power[strongest] > 0]]
     return SeasonalBasis(period, spikes, tuple(sorted(chosen.tolist())), edges=edges)
-
-
-def _is_belied(steps: Ints, log_values: Floats, period: int) -> bool:
-    """Tell whether a second cycle, which has only begun, takes another course than the first."""
-    _, late, early = np.intersect1d(steps, steps + period, return_indices=True)
-    typical = np.abs(np.diff(log_values)).mean()
-    gaps = np.append(log_values[late] - log_values[early], 0.0)  # Even one says something.
-    return bool(gaps.std() > _ASTRAY * typical)
 
 
 def _find_spikes(

@@ -3,14 +3,12 @@
 import numpy as np
 
 from sktime_lsgt._inputs.bounds import Bend
-from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
 
 # A bend's width as a share of the data's range. With a quarter, a logistic curve becomes a line.
 _WIDTH = 0.25
 _LEAST_MARGIN, _MOST_MARGIN = 1e-6, 0.25  # In widths.
 _FEWEST_NEAR = 5
-_FADED, _FEWEST_FADING = 1 / 3, 12
 
 
 def choose_bends(y: Floats, low: float, high: float) -> tuple[Bend, ...]:
@@ -29,20 +27,6 @@ def choose_bends(y: Floats, low: float, high: float) -> tuple[Bend, ...]:
             y, low = bends[0].apply(y), float(bends[0].apply(np.array(low)))
         bends.append(_bend_at(y, low, width))
     return tuple(bends)
-
-
-def is_fading(y: Floats) -> bool:
-    """Tell whether a series rose, and has since fallen far and steadily for half its life.
-
-    A global trend has one sign, so it cannot follow both.
-    """
-    after = y[y.argmax() :]
-    if len(after) < max(len(y) / 2, _FEWEST_FADING):
-        return False
-    levels = np.array([median(each) for each in np.array_split(after, 4)])
-    return bool(
-        y[0] < levels[0] and (np.diff(levels) < 0).all() and levels[-1] < _FADED * levels[0]
-    )
 
 
 def _bend_at(y: Floats, bound: float, width: float) -> Bend:

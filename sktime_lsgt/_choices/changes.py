@@ -9,6 +9,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 # A difference counts for at most this many times the median of those that are not zero.
 _LARGEST_CHANGE = 20.0
+_ASTRAY = 2.0  # In mean changes.
 
 
 def typical_change(
@@ -26,6 +27,13 @@ def typical_change(
             across = size((values - values[partner])[paired])
             changes.append(max(across, 1e-3 * changes[0]))
     return float(min(changes))
+
+
+def is_belied(steps: Ints, log_values: Floats, period: int) -> bool:
+    """Tell whether a second cycle, which has only begun, takes another course than the first."""
+    _, late, early = np.intersect1d(steps, steps + period, return_indices=True)
+    gaps = np.append(log_values[late] - log_values[early], 0.0)  # Even one says something.
+    return bool(gaps.std() > _ASTRAY * np.abs(np.diff(log_values)).mean())
 
 
 def root_mean_square(differences: Floats) -> float:

@@ -15,7 +15,7 @@ from sktime_lsgt._choices.presets import choose_gauge, choose_priors, choose_str
 from sktime_lsgt._choices.regression import Regression, choose_regression, name_holidays
 from sktime_lsgt._choices.scaling import choose_scaling, count_scaling
 from sktime_lsgt._choices.seasons import Seasons, choose_periods, choose_seasons
-from sktime_lsgt._choices.start import find_start
+from sktime_lsgt._choices.start import find_fade, find_start
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Standardiser, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
@@ -93,7 +93,9 @@ def _choose_values(
     """Give the step at which the model starts, the steps that it sees, and their scaling."""
     start, shortest, bounds = 0, round(min(periods, default=1)), settings.domain.bounds
     if not settings.paper:
-        start = find_start(y[: steps[-1] + 1], shortest, settings.robust and not counts)
+        past = y[: steps[-1] + 1]
+        start = 0 if counts else find_fade(past, round(max(periods, default=1)))
+        start += find_start(past[start:], shortest, settings.robust and not counts)
     steps = steps[steps >= start]
     if counts:
         scaling = count_scaling(y[steps], bounds)

@@ -6,7 +6,7 @@ from sktime_lsgt._limits import MAX_PERIOD
 from sktime_lsgt._numerics.records import Floats, Ints
 
 _FEWEST_VALUES, _FEWEST_CYCLES = 20, 4
-_PLAIN = 0.5
+_PLAIN, _LUCK = 0.5, 4.0  # Over the number of values, the second is what chance takes off.
 
 
 def find_period(steps: Ints, values: Floats) -> int:
@@ -23,7 +23,7 @@ def find_period(steps: Ints, values: Floats) -> int:
     rounding = 1e-12 * values.mean() ** 2
     depth = (variance + rounding) / (np.maximum.accumulate(variance) + rounding)
     dips = depth[periods * np.arange(1, 4)[:, None]]
-    score = np.where(dips.max(axis=0) < _PLAIN, dips.mean(axis=0), np.inf)
+    score = np.where(dips.max(axis=0) < _PLAIN - _LUCK / len(y), dips.mean(axis=0), np.inf)
     if np.isinf(score).all():
         return 0
     # A multiple of the period does as well, and by chance a little better.

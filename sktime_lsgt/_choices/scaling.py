@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from sktime_lsgt._choices.bends import choose_bends, is_fading
+from sktime_lsgt._choices.bends import choose_bends
 from sktime_lsgt._choices.changes import typical_change
 from sktime_lsgt._inputs.bounds import apply_bends
 from sktime_lsgt._inputs.scaling import NEGATIVE_HEADROOM, NEGLIGIBLE, Scaling
@@ -47,10 +47,7 @@ def choose_scaling(
     if nonnegative:
         y, steps = y[observed >= 0], steps[observed >= 0]
     with np.errstate(over="ignore"):
-        least, most = np.ldexp(bounds, -exponent)
-        if nonnegative and not paper and is_fading(y):  # It nears zero as it would a bound.
-            least = max(least, 0.0)
-        bends = choose_bends(y, least, most)
+        bends = choose_bends(y, *np.ldexp(bounds, -exponent))
     unbent, y = y, apply_bends(bends, y)
     low, span = y.min(), np.ptp(y)
     if span == 0:

@@ -1,20 +1,22 @@
-"""Where a series really starts: after the zeros before a launch, and after a wild first value.
+"""Where a series really starts: after a launch's zeros, at a fading peak, after a wild first value.
 
 The model can hold back any later value, but the first sets its level.
 """
 
 import numpy as np
 
+from sktime_lsgt._choices.changes import is_belied
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
 
 _INTERMITTENT = 0.2  # From this share of zeros on, a run of them is no sign of anything.
 _UNLIKELY = 0.05
 _FEWEST_AFTER_LAUNCH = 3
-_MOST_WILD = 3
+MOST_WILD = 3
 # A first value is wild if its change lies this many median deviations from the next changes.
 _WILD = 8.0
 _FEWEST_CHANGES, _COMPARED_CHANGES = 6, 24
+_FADED, _FEWEST_FADING = 1 / 3, 12
 
 
 def find_start(y: Floats, period: int, robust: bool) -> int:
@@ -26,11 +28,31 @@ def find_start(y: Floats, period: int, robust: bool) -> int:
         return 0
     zero_chance = (np.count_nonzero(launched == 0) + 1) / (len(launched) + 2)
     first = n_zeros if zero_chance**n_zeros < _UNLIKELY else 0
-    for _ in range(_MOST_WILD if robust else 0):
+    for _ in range(MOST_WILD if robust else 0):
         if not _starts_wild(y[steps[first] :], period):
             break
         first += 1
     return int(steps[first]) if first else 0
+
+
+def find_fade(y: Floats, period: int) -> int:
+    """Find the peak of a series that rose and has since faded for half its life, or else give 0.
+
+    The global trend has one sign, so it can follow the fall only without the rise.
+    """
+    steps = np.flatnonzero(y >= 0)
+    if len(steps) < _FEWEST_FADING:
+        return 0
+    values, peak = y[steps], int(y[steps].argmax())
+    if len(steps) - peak < max(len(steps) / 2, _FEWEST_FADING) or (y < 0).sum() > MOST_WILD:
+        return 0
+    levels = np.array([median(each) for each in np.array_split(values[peak:], 4)])
+    if not (values[0] < levels[0] > levels[-1] / _FADED and (np.diff(levels) < 0).all()):
+        return 0
+    may_be_season = steps[-1] - steps[peak] < period <= steps[-1] - steps[0]
+    if may_be_season and not is_belied(steps, np.log(values / levels[0] + 0.01), period):
+        return 0
+    return int(steps[peak])
 
 
 def _starts_wild(y: Floats, period: int) -> bool:

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, signal
 
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.order import median
@@ -11,6 +11,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 _OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
 _LONG_PERIOD = 365
+_GAIN = 0.3
 _WILD = 4.0
 _LOWEST_LOG_FACTOR = -4.0  # Or one sale on a closed day would pass for thousands.
 
@@ -78,7 +79,7 @@ def least_squares_effects(
 def _regress(
     data: Observations, log_values: Floats, bases: tuple[SeasonalBasis, ...], n_holidays: int
 ) -> Floats:
-    """Estimate the coefficients from differences, which drop the level.
+    """Estimate the coefficients from the errors of a smoothed level.
 
     A short season is fitted with them, or it would take an effect that mostly falls in one slot. A
     long one would take a holiday with a fixed date even so, and is left out.
@@ -89,12 +90,19 @@ def _regress(
         basis.expand(np.eye(basis.size)).T[positions % basis.period]
         for positions, basis in zip(data.positions.T, short, strict=False)
     ]
-    changes = np.diff(np.hstack([data.x, *slots]), axis=0)
-    ridge = np.full(changes.shape[1], 1e-6)  # It copes with collinear columns.
+    errors = level_errors(np.hstack([data.x, *slots]), _GAIN)
+    ridge = np.full(errors.shape[1], 1e-6)  # It copes with collinear columns.
     ridge[:n_columns] = 0.1
-    ridge[: n_columns - n_holidays] = 0.05 * len(target)
-    solved = np.linalg.solve(changes.T @ changes + np.diag(ridge), changes.T @ np.diff(target))
+    ridge[: n_columns - n_holidays] = 0.01 * len(target)
+    solved = np.linalg.solve(
+        errors.T @ errors + np.diag(ridge), errors.T @ level_errors(target, _GAIN)
+    )
     return solved[:n_columns]
+
+
+def level_errors(values: Floats, gain: float) -> Floats:
+    """Give the one-step errors of exponential smoothing, along the first axis."""
+    return signal.lfilter([1, -1], [1, gain - 1], values - values[0], axis=0)
 
 
 def _remove_seasons(

@@ -7,6 +7,7 @@ import numpy as np
 from sktime_lsgt._calendar.almanac import Almanac
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.holidays import Holidays
+from sktime_lsgt._choices.start import MOST_WILD
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Standardiser, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
@@ -88,6 +89,8 @@ class FittedSeries(NamedTuple):
         """List the steps whose values were left out or mostly held back."""
         steps = np.setdiff1d(self.history.observed_steps(), self.used_steps())
         steps = steps[self.history.y[steps] != 0]  # Those precede a launch, or are closed.
+        if np.count_nonzero(steps < self.start) > MOST_WILD:  # The rise before a fade.
+            steps = steps[steps >= self.start]
         if not self.structure.holds_back:
             return steps
         return np.union1d(steps, np.flatnonzero(self.predictor().held_shares() > 0.5))

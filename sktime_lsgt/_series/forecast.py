@@ -126,9 +126,10 @@ class Forecast(BaseForecast):
     def cautions(self) -> Iterator[str]:
         """Word a warning for each place where the forecast rests on nothing that the fit saw."""
         fitted, steps, history = self.fitted, self.steps, self.fitted.history
-        yield from cautions.of_regressors(history, fitted.standardiser, self.x[steps])
+        open_steps = steps[~self._is_closed]
+        yield from cautions.of_regressors(history, fitted.standardiser, self.x[open_steps])
         yield from cautions.of_years(fitted, steps[-1])
-        ahead = steps[(steps > history.cutoff) & ~self._is_closed]
+        ahead = open_steps[open_steps > history.cutoff]
         yield from cautions.of_guesses(history, cautions.in_unseen_slots(fitted, ahead))
 
     def _couple(self, paths: Floats, seed: int) -> None:

@@ -18,6 +18,11 @@ DAYS = pd.date_range("2024-03-01", periods=124, tz="Europe/Berlin")
 WEEKS = pd.date_range("2021-01-03", periods=120, freq="W")
 EVENTS = dict.fromkeys(["2021-05-04", "2022-05-10", "2023-05-09"], "fair")
 X = pd.DataFrame(np.sin(np.arange(124)[:, None] * [1, 2.5]), DAYS)
+YEAR = pd.date_range("2023-01-01", periods=365)
+WIDE_X = pd.DataFrame(
+    {"open": np.arange(126) % 9 != 8, "square": np.arange(126.0) ** 2},
+    pd.date_range("2024-03-01", periods=126),
+)
 DATA = {
     "monthly": monthly(seasonal(40)),
     "non-seasonal with negatives": pd.Series(seasonal(20) - 100),
@@ -29,21 +34,30 @@ DATA = {
     "counts": monthly(np.arange(40.0) ** 2 % 7 // 3),
     "bounded": monthly(100 - 90 * 0.9 ** np.arange(30) - np.arange(30) % 2),
     "pooled": panel(4, 30),
+    "closed days, paydays and X beyond its range": (
+        (seasonal(126, 7) + 90 * (WIDE_X.index.day == 1)) * WIDE_X["open"]
+    )[:122],
+    "long events": pd.Series(seasonal(365, 7), YEAR).mask(YEAR.dayofyear % 100 > 85, 40),
     "long": monthly(seasonal(400)),
     "times of day": pd.Series(seasonal(58, 4), pd.date_range("2024-03-25", periods=58, freq="6h")),
 }
 SETTINGS = {
     "daily with gaps, two periods and X": {"sp": (7, 30)},
     "weeks with a spike and events": {"holidays": EVENTS},
+    "long events": {"holidays": dict.fromkeys([*YEAR[89::100], "2024-01-06"], "fair")},
     "counts": {"likelihood": "counts", "point": "mean"},
     "bounded": {"bounds": (0, 100)},
     "pooled": {"pool": True},
 }
 
 
+def regressors(name):
+    return WIDE_X if "closed" in name else X if "X" in name else None
+
+
 def describe(name, model):
     """What a stored model has to reproduce."""
-    x, fh = X if "X" in name else None, [-1, 1, 4]
+    x, fh = regressors(name), [-1, 1, 4]
     growth = 2 if name == "counts" else 0.9 if name == "bounded" else 1.1
     updated = copy.deepcopy(model).update(DATA[name][-2:] * growth, x, update_params=False)
     assert np.isfinite(copy.deepcopy(model).update(DATA[name], x).predict(fh, x)).all(axis=None)
@@ -60,7 +74,7 @@ def describe(name, model):
 if __name__ == "__main__":
     small = {"n_chains": 2, "n_samples": 3, "n_paths": 32}
     models = {
-        name: fit(y, X if "X" in name else None, **small, **SETTINGS.get(name, {}))
+        name: fit(y, regressors(name), **small, **SETTINGS.get(name, {}))
         for name, y in DATA.items()
     }
     stem = Path(__file__).parent / f"format-{FORMAT}"
