@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sktime.utils.validation.forecasting import check_alpha
 
 from sktime_lsgt._forecaster import LSGTForecaster
 from sktime_lsgt._model.priors import GRID_SIZE
+from sktime_lsgt._series.effects import Effect
 from sktime_lsgt._series.posterior import scalar_draws
+from sktime_lsgt._split.effects import list_effects
 
 try:
     import matplotlib.pyplot as plt
@@ -18,11 +21,12 @@ try:
 except ImportError as error:
     raise ImportError("Plots need matplotlib, which is in the 'plot' extra.") from error
 
-__all__ = ["plot_components", "plot_forecast", "plot_trace"]
+__all__ = ["plot_components", "plot_effects", "plot_forecast", "plot_trace"]
 
 _FACTORS = ("seasonal", "regression", "holiday")
 # Parameters that can span several orders of magnitude.
 _LOG_SCALED = ("chi2", "nu", "dispersion")
+_MOST_TICKS = 13
 
 
 def plot_forecast(
@@ -76,6 +80,8 @@ def plot_components(
 ) -> np.ndarray:
     """Draw each component over the data, and on over a horizon.
 
+    `plot_effects` draws each season on its own.
+
     Parameters
     ----------
     forecaster : LSGTForecaster
@@ -104,6 +110,65 @@ def plot_components(
         ax.set_ylabel(name.replace("_", " ") + (" factor" if name in _FACTORS else ""))
     _label_time(grid[-1], y)
     return grid
+
+
+def plot_effects(
+    forecaster: LSGTForecaster, coverage: float = 0.9, axes: Sequence[Axes] | None = None
+) -> np.ndarray:
+    """Draw each season over one cycle, and the effects of the holidays and of the regressors.
+
+    The seasons are those that the forecast starts from. Effects are factors, or in a model with a
+    `shift_`, what they add at the last level. A series that is split by time of day shows the level
+    of each time, and then the effects in its daily means.
+
+    Parameters
+    ----------
+    forecaster : LSGTForecaster
+        Fitted to one series. For a panel, pass one of its `forecasters_`.
+    coverage : float, default=0.9
+        The probability within each credible band or interval.
+    axes : sequence of matplotlib.axes.Axes, optional
+        One for each season, then one for any holidays and one for any X. By default, in a new
+        figure.
+
+    Returns
+    -------
+    numpy.ndarray of matplotlib.axes.Axes
+    """
+    y, (coverage,) = _data(forecaster), check_alpha(coverage, name="coverage")
+    if not (effects := list_effects(forecaster._lone_series())):
+        raise ValueError("The model has no season, holiday or regressor to draw.")
+    if axes is None:
+        heights = [2.0 if each.is_cycle else 0.9 + 0.2 * len(each.labels) for each in effects]
+        options: dict[str, Any] = {"figsize": (9, sum(heights)), "layout": "constrained"}
+        axes = plt.subplots(len(effects), height_ratios=heights, **options)[1]
+    grid = _grid(axes, len(effects), 1)[:, 0]
+    for ax, effect in zip(grid, effects, strict=True):
+        bands = np.quantile(effect.draws, [(1 - coverage) / 2, 0.5, (1 + coverage) / 2], axis=0)
+        unit = "factor" if effect.is_factor else y.name or "y"
+        (_draw_cycle if effect.is_cycle else _draw_items)(ax, effect, bands, str(unit))
+        ax.set_title(effect.title, loc="left")
+    return grid
+
+
+def _draw_cycle(ax: Axes, effect: Effect, bands: np.ndarray, unit: str) -> None:
+    labels, places = np.array(effect.labels), np.arange(len(effect.labels))
+    ax.fill_between(places, bands[0], bands[2], color="lightsteelblue")
+    ax.plot(places, bands[1], color="navy", marker="." if len(places) <= 31 else "")
+    ticks = np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
+    ticks = ticks[:: -(-len(ticks) // _MOST_TICKS)]
+    ax.set_xticks(ticks, labels[ticks])
+    ax.set_ylabel(unit)
+    if effect.is_factor:
+        ax.axhline(1.0, color="grey", linestyle=":")
+
+
+def _draw_items(ax: Axes, effect: Effect, bands: np.ndarray, unit: str) -> None:
+    places = np.arange(len(effect.labels))
+    ax.errorbar(bands[1], places, xerr=np.diff(bands, axis=0), fmt=".", color="navy")
+    ax.axvline(float(effect.is_factor), color="grey", linestyle=":")
+    ax.set_yticks(places, effect.labels)
+    ax.set(xlabel=unit, ylim=(len(places) - 0.5, -0.5))
 
 
 def plot_trace(

@@ -4,6 +4,7 @@ import pytest
 from sktime.forecasting.naive import NaiveForecaster
 from sktime.forecasting.trend import TrendForecaster
 from sktime.performance_metrics import forecasting as metrics
+from sktime.performance_metrics.forecasting.probabilistic import PinballLoss
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt.benchmark import Case, compare, load_cases, rolling_cases, run_benchmark, summarise
@@ -35,7 +36,8 @@ def test_point_scores_match_sktimes():
 
 def test_interval_scores_by_hand():
     case = Case("a", "b", pd.Series([0.0, 2, 4]), pd.Series([5.0, 10]), 1)
-    scores = score(case, np.array([5.0, 5]), np.array([[1.0, 6, 8, 9]] * 2))
+    scores = score(case, np.array([5.0, 5]), np.array([[1.0, 6, 8, 9, *9 * [7]]] * 2))
+    assert (scores["SQL"], scores["loss"], scores["total"]) == pytest.approx((1.25, 5, 15))
     assert scores["MSIS90"] == pytest.approx((2 + 20 * (1 + 2) / 2) / 2)
     assert scores["MSIS98"] == pytest.approx((8 + 100 * 1 / 2) / 2)
     assert [scores[f"below{level}"] for level in (1, 5, 95, 99)] == [0, 50, 50, 50]
@@ -67,6 +69,20 @@ def test_rolling_cases_of_a_series_with_gaps():
     assert results["series"].is_unique and results["sMAPE"].between(0, 3).all()
 
 
+def test_the_quantile_losses_match_sktimes(airline):
+    cases, deciles = rolling_cases(airline, 12, 2, max_train=60), np.arange(1, 10) / 10
+    assert [case.train.index[0].year for case in cases] == [1954, 1955]
+    results = run_benchmark({"naive": NaiveForecaster()}, cases, progress=False)
+    losses = [
+        2 * PinballLoss()(y, NaiveForecaster().fit(train).predict_quantiles(y.index, alpha=deciles))
+        for _, _, train, y, *_ in cases
+    ]
+    scales = [case.train.diff(12).abs().mean() for case in cases]
+    expected = np.mean(np.divide(losses, scales)), np.mean(losses) / airline[-24:].mean()
+    np.testing.assert_allclose(summarise(results)[["SQL", "WQL"]], [expected])
+    assert summarise(results.loc[:, :"error"])[["SQL", "WQL"]].isna().all(axis=None)
+
+
 def test_rolling_cases_of_a_panel_with_columns_and_regressors():
     y = panel(2, 40).assign(returns=1.0).drop(("s1", "2000-01"))
     cases = rolling_cases(y, horizon=9, n_origins=4, X=y[["sales"]].add_prefix("x"))
@@ -90,6 +106,7 @@ def test_spoilt_cases(kind, factors):
     assert case.train[case.train != 1].tolist() == factors and case.test.tolist() == [1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suite", "n_rows", "shown"),
     [

@@ -20,6 +20,8 @@ from sktime_lsgt._sampler.run import Budget, sample_posterior
 from tests import naive
 from tests.models import COUNTS, LEARNT, PRIORS, STRUCTURES, positions
 
+pytestmark = pytest.mark.slow
+
 STEPS = np.array([0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 14, 15, 16, 17, 18])
 # Among the 300 statistics, a right sampler exceeds this for about one seed in fifty.
 Z_LIMIT = 4.0

@@ -14,8 +14,8 @@ from sktime.utils.plotting import plot_series
 from sktime_lsgt import ConvergenceWarning
 from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._series.diagnostics import convergence_fault
-from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
-from tests.series import bands, fit, monthly, panel, seasonal, wave
+from sktime_lsgt.plotting import plot_components, plot_effects, plot_forecast, plot_trace
+from tests.series import bands, fit, monthly, noisy, panel, seasonal, wave
 
 FH = np.arange(-24, 13)
 HASTY = {"n_burnin": 0, "n_samples": 5}
@@ -201,3 +201,48 @@ def test_a_quick_run_forecasts_alike_and_its_summary_warns_until_the_advice_is_t
 def test_the_airlines_chains_mix_for_nearly_every_seed(airline):
     summaries = [fit(airline, random_state=seed).summary() for seed in range(10)]
     assert sum(x["r_hat"].max() < 1.05 and x["ess_bulk"].min() > 200 for x in summaries) >= 9
+
+
+def drawn(ax):
+    """The median line of a cycle, by its ticks."""
+    line = ax.lines[0].get_ydata()
+    return {each.get_text(): line[int(each.get_position()[0])] for each in ax.get_xticklabels()}
+
+
+def test_each_effect_has_its_own_named_panel():
+    days = pd.date_range("2021-03-10", periods=1100)
+    X = pd.DataFrame({"offer": 5.0 * (np.arange(1100) % 11 == 0)}, days)
+    truth = 100 * 1.2 ** (X["offer"] / 5) * 2 ** (days.dayofweek == 5) * 0.6 ** (days.month == 8)
+    truth[days[20::47]] /= 2
+    forecaster = fit(noisy(truth), X, holidays=dict.fromkeys(days[20::47], "fair"), n_samples=32)
+    week, year, holidays, regressors = plot_effects(forecaster)
+    assert list(drawn(week)) == ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+    assert drawn(week)["Sat"] / drawn(week)["Mon"] == pytest.approx(2, rel=0.05)
+    assert drawn(year)["Aug"] / drawn(year)["Mar"] == pytest.approx(0.6, rel=0.1)
+    for ax, name, factor in (holidays, "fair", 0.5), (regressors, "offer", 1.2):
+        assert [each.get_text() for each in ax.get_yticklabels()] == [name]
+        assert ax.lines[0].get_xdata()[0] == pytest.approx(factor, rel=0.05)
+    plt.close("all")
+
+
+def test_effects_are_as_they_stand_now_and_in_units_that_can_be_read(airline, fitted):
+    seasonal_part = fitted.predict_components(range(1, 13))["seasonal"]
+    np.testing.assert_allclose([*drawn(plot_effects(fitted)[0]).values()], seasonal_part, rtol=0.02)
+    (ax,) = plot_effects(fit(monthly(seasonal() - 100)[1:]))
+    assert (ax.get_title("left"), drawn(ax)["Apr"]) == ("year", pytest.approx(30, abs=2))
+    hours = pd.date_range("2024-01-01", periods=24 * 20, freq="h")
+    day, week = plot_effects(fit(pd.Series(noisy(100.0 * (hours.hour == 12)), hours), n_samples=16))
+    assert (drawn(day)["02:00"], drawn(day)["12:00"]) == pytest.approx((0, 100), abs=10)
+    assert week.get_title("left") == "week"
+    with pytest.raises(ValueError, match="no season, holiday or regressor"):
+        plot_effects(fit(airline, sp=1))
+    plt.close("all")
+
+
+@pytest.mark.parametrize("slope", [0.0, 0.3])
+def test_the_global_trend_is_the_slope_of_the_forecast(slope):
+    errors = 40 * np.random.default_rng(0).exponential(size=1000)
+    forecaster = fit(1000 + slope * np.arange(1000) + errors, sp=1, n_paths=16384)
+    trend = forecaster.predict_components([100, 200])["global_trend"].mean()
+    assert trend == pytest.approx(np.diff(forecaster.predict([100, 200])).item() / 100, abs=0.04)
+    assert trend == pytest.approx(slope, abs=0.08)

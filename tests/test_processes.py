@@ -35,6 +35,7 @@ print(len(recorder.buffer))
     assert finish(python("-c", code))[0] == "0\n"
 
 
+@pytest.mark.slow
 def test_processes_share_a_cold_cache(tmp_path):
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     cold = [finish(each) for each in [python("-m", "sktime_lsgt", env=env) for _ in range(2)]]
@@ -44,6 +45,7 @@ def test_processes_share_a_cold_cache(tmp_path):
     assert "compiling" not in err
 
 
+@pytest.mark.slow
 def test_a_read_only_install_without_a_home(tmp_path):
     package = tmp_path / "sktime_lsgt"
     shutil.copytree(Path(sktime_lsgt.__file__).parent, package, ignore=lambda *_: ["__pycache__"])

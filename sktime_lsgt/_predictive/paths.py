@@ -32,8 +32,9 @@ CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
 # Of the paths on each side. Under heavy tails, these few would decide a plain mean.
 _TAMED_SHARE = 0.005
 # A saved model keeps its forecasts. Those of formats 1 to 3 are of edition 1: their paths are not
-# tamed, and their draws are dealt in another order.
-EDITION = 2
+# tamed, and their draws are dealt in another order. Up to edition 2, of format 4, the component of
+# the global trend is its term in the forecast, and not its slope.
+EDITION = 3
 # A level that errors have thrown up would widen the next errors, and so on without end.
 _HEADROOM = np.log(2)
 _PATHS = "origin", "path", "twin"
@@ -117,6 +118,14 @@ class Predictor(NamedTuple):
         alpha = self.draws["alpha"]
         return self._spread(UPDATED_LEVEL, self._last_step, alpha.size).reshape(alpha.shape)
 
+    def last_seasons(self, count: int) -> Floats:
+        """Give the log factors after the last observation, as about `count` draws × slots."""
+        walk, tables = self._prepare(UPDATED_LEVEL, self._last_step, self._evenly(count)), []
+        for entry in range(walk.trace.length):
+            walk_draws(walk, entry, entry + 1)
+            tables.append(walk.origin.states.seasons.T.copy())
+        return np.concatenate(tables)
+
     def held_shares(self) -> Floats:
         """Give the mean share of each step's deviation that the states did not take in."""
         steps = np.arange(len(self.values))
@@ -151,6 +160,18 @@ class Predictor(NamedTuple):
         self, quantity: int, steps: Ints, chosen: Ints, innovations: Floats | None = None
     ) -> Floats:
         """Walk the chosen draws, and return steps × trace entries × twins × lanes."""
+        walk = self._prepare(quantity, steps, chosen, innovations)
+        n_entries, work = walk.trace.length, len(walk.row) + len(walk.model.basis_slot) // 32
+        for start, stop in interruptible(n_entries, work):
+            walk_draws(walk, start, stop)
+        out = walk.out.reshape(len(steps), n_entries, 2, WIDTH)
+        if self._deals_by_lane():
+            return np.moveaxis(out, 3, 1).reshape(len(steps), n_entries, WIDTH, 2).swapaxes(2, 3)
+        return out
+
+    def _prepare(
+        self, quantity: int, steps: Ints, chosen: Ints, innovations: Floats | None = None
+    ) -> Walk:
         length = max(steps[-1], self.first_step) + 1
         n_known, position = min(length, len(self.values)), np.arange(length)
         values = np.full(length, np.inf)  # Stands for a value to be simulated.
@@ -162,14 +183,14 @@ class Predictor(NamedTuple):
         row[steps] = np.arange(len(steps))
 
         dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
-        n_entries, by_lane = len(dealt), self.edition > 1 or self._repeats_draws()
+        n_entries, by_lane = len(dealt), self._deals_by_lane()
         # A draw that comes again in its lane can skip the history.
         trace = to_trace(self.draws, dealt.reshape(WIDTH, -1).T if by_lane else dealt)
         is_fresh = np.ones(n_entries, np.int64)
         if by_lane and steps[0] >= n_known:
             is_fresh[1:] = _differs(trace.scalars, n_entries) | _differs(trace.effects, n_entries)
         rng = np.random.default_rng(self.seed)
-        walk = Walk(
+        return Walk(
             model=lay_out(self.structure, self.positions[:length], values, gaps, self.x[:length]),
             first=self.first_step,
             n_known=n_known,
@@ -190,15 +211,11 @@ class Predictor(NamedTuple):
             stream=Stream(),
             **{name: Path(states=new_states(self.structure.n_slots)) for name in _PATHS},
         )
-        for start, stop in interruptible(n_entries, length + len(walk.model.basis_slot) // 32):
-            walk_draws(walk, start, stop)
-        out = walk.out.reshape(len(steps), n_entries, 2, WIDTH)
-        if by_lane:
-            return np.moveaxis(out, 3, 1).reshape(len(steps), n_entries, WIDTH, 2).swapaxes(2, 3)
-        return out
 
-    def _repeats_draws(self) -> bool:
-        """Tell whether a short run of edition 1 has repeated its draws."""
+    def _deals_by_lane(self) -> bool:
+        """Tell whether a lane takes neighbouring draws, as in edition 1 only if they repeat."""
+        if self.edition > 1:
+            return True
         redrawn = self.draws["log_dispersion" if self.structure.counts else "chi2"]
         return bool((redrawn[:, 1:] == redrawn[:, :-1]).all(axis=0).any())
 

@@ -9,9 +9,10 @@ from sktime_lsgt._numerics.variates import Stream
 
 # What a walk can report for a step: its value, a count's mean, a part of its forecast, or else what
 # is known once it has been observed. The last is two sums over the series so far: of the global
-# trend that was fitted, and in the twin's place, of the trend that the states took in.
-VALUE, MEAN, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(7)
-UPDATED_LEVEL, HELD_SHARE, TRENDS = range(7, 10)
+# trend that was fitted, and in the twin's place, of the trend that the states took in. `SLOPE`
+# is the steady rise for each step that the global trend's term leads to.
+VALUE, MEAN, SLOPE, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(8)
+UPDATED_LEVEL, HELD_SHARE, TRENDS = range(8, 11)
 UNWANTED = -1
 
 

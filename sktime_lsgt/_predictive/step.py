@@ -4,6 +4,7 @@ from sktime_lsgt._model import counts
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import states as st
 from sktime_lsgt._model.parameters import Parameters
+from sktime_lsgt._model.priors import HALF_SLACK
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
@@ -12,6 +13,7 @@ from sktime_lsgt._predictive.records import (
     GLOBAL_TREND,
     LOCAL_TREND,
     SEASONAL,
+    SLOPE,
     UNWANTED,
     VALUE,
     Path,
@@ -92,11 +94,29 @@ def predict(
             value = adjusted * factor
         elif walk.quantity >= SEASONAL:
             value = _factor(walk, path, i)
+        elif walk.quantity == SLOPE:
+            value = _slope(walk) * weight * exp(path.drift)
         else:
             term = local_trend if walk.quantity == LOCAL_TREND else autoregression
             value = (global_trend if walk.quantity == GLOBAL_TREND else term) * exp(path.drift)
         report(walk, i, column, value)
     return adjusted, mean, scale, weight
+
+
+@inline
+def false_gamma(walk: Walk) -> Lanes:
+    """Give the part of γ that paths do not carry on."""
+    return walk.false_trend * exp(-walk.p.rho * walk.log_mean_level)
+
+
+@inline
+def _slope(walk: Walk) -> Lanes:
+    """Give γ times the share of a lasting error that the level and the seasons take in."""
+    p, gain = walk.p, walk.p.alpha
+    for j in range(walk.model.n_periods):
+        gain += p.zeta[j] * (1.0 - p.alpha) * (1.0 / walk.periods[j])
+    slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar), HALF_SLACK)
+    return (p.gamma - false_gamma(walk)) * gain / slack
 
 
 @kernel

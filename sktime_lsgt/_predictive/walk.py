@@ -129,7 +129,7 @@ def _simulate_counts(walk: Walk, entry: int) -> None:
 @inline
 def _simulate(walk: Walk, entry: int) -> None:
     p, path, twin = walk.p, walk.path, walk.twin
-    false_gamma, memory = walk.false_trend * exp(-p.rho * walk.log_mean_level), 1.0
+    false_gamma, memory = step.false_gamma(walk), 1.0
     held, chance = path.held, variates.uniform(walk.stream) if walk.model.holds_back else splat(0.5)
     for i in range(walk.n_known, len(walk.row)):
         if len(walk.innovations):

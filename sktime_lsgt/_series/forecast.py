@@ -104,8 +104,9 @@ class Forecast(BaseForecast):
             summary = steady_mean if mean else partial(quantiles, [0.5])
             return masked.reduce(summary, self.steps, self.n_paths, quantity).ravel()
 
+        global_trend = walk.SLOPE if self.fitted.edition > 2 else walk.GLOBAL_TREND
         terms = {
-            "global_trend": (walk.GLOBAL_TREND, not structure.counts),
+            "global_trend": (global_trend, not structure.counts),
             "local_trend": (walk.LOCAL_TREND, structure.has_local_trend),
             "autoregression": (walk.AUTOREGRESSION, structure.autoregressive),
         }

@@ -3,8 +3,6 @@
 from dataclasses import fields
 from typing import Any
 
-import numpy as np
-
 from sktime_lsgt._calendar.almanac import Almanac
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.holidays import Holidays
@@ -49,7 +47,6 @@ def from_stored(stored: Stored) -> FittedSeries:
     parts: Stored = {
         name: each for name, each in stored.items() if name in FittedSeries._fields
     } | {
-        "edition": stored.get("edition", 1),  # Formats 1 to 3 had none.
         "history": history,
         "almanac": Almanac(timeline, tuple(Cycle(**each) for each in cycles), holidays),
         "scaling": Scaling(**stored["scaling"] | {"bends": bends}),
@@ -67,26 +64,3 @@ def store_history(history: History) -> Stored:
 def load_history(stored: Stored) -> History:
     """Undo `store_history`."""
     return History(**stored)._replace(timeline=Timeline(**stored["timeline"]))
-
-
-def from_format_1(stored: Stored) -> Stored:
-    """Describe a model with none of the terms that format 2 added, and with λ as its AR weight."""
-    structure, draws = stored["structure"], dict(stored["draws"])
-    if structure["autoregressive"]:
-        draws["ar"] = draws.pop("lambda_")
-    structure = structure | {"has_local_trend": not structure["seasons"], "gauge": None}
-    n_columns = structure["n_regressors"]
-    numeric = {"source": np.arange(n_columns), "code": np.full(n_columns, -1)}
-    added = {
-        "start": 0,
-        "false_trend": 0.0,
-        "root_seed": stored["seed"],
-        "cycles": tuple(
-            {"length": s["period"], "n_slots": s["period"]} for s in structure["seasons"]
-        ),
-        "holidays": None,
-        "history": stored["history"] | {"categories": [None] * n_columns},
-        "standardiser": stored["standardiser"] | numeric,
-    }
-    kept = {name: each for name, each in stored.items() if name != "format"}
-    return kept | added | {"structure": structure, "draws": draws}

@@ -19,7 +19,7 @@ from sktime.utils.parallel import parallelize
 
 from sktime_lsgt._inputs.checks import check_stamps
 from sktime_lsgt._limits import check_horizon
-from sktime_lsgt._panel import storage
+from sktime_lsgt._panel import storage, upgrades
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._sktime import cloning, layouts, pickling
@@ -157,7 +157,7 @@ class PanelForecaster(BaseForecaster):
         return pickling.to_state(state)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(storage.upgrade(pickling.from_state(state)))
+        self.__dict__.update(upgrades.upgrade(pickling.from_state(state)))
         if stored := self.__dict__.pop("_stored", None):
             self._keep(storage.from_stored(stored))
         if self.is_fitted:

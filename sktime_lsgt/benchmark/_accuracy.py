@@ -12,7 +12,7 @@ from sktime_lsgt.benchmark._options import Options
 from sktime_lsgt.benchmark._report import compare, show, show_results
 
 # Tables 4 and 6 of Long, Schmidt, Bergmeir and Smyl (arXiv:2407.00492), in the order of COLUMNS.
-_HETERO, _HOMO = "published", "published, homoscedastic"
+_HETERO, _HOMO, _LGT = "published", "published, homoscedastic", "published, original LGT"
 _PUBLISHED_M3 = {
     ("yearly", _HETERO): (14.99, 2.50, 4.63, 98.94, 94.11, 4.96, 1.19, 16.47, 27.92),
     ("yearly", _HOMO): (14.91, 2.55, 3.79, 97.44, 90.80, 7.80, 2.43, 19.36, 40.57),
@@ -22,6 +22,10 @@ _PUBLISHED_M3 = {
     ("monthly", _HOMO): (13.94, 0.83, 12.82, 97.93, 93.66, 5.18, 1.40, 5.38, 8.67),
     ("other", _HETERO): (4.16, 1.69, 7.71, 99.64, 97.27, 4.45, 0.86, 10.51, 16.53),
     ("other", _HOMO): (4.21, 1.70, 5.19, 99.64, 97.34, 4.02, 0.50, 10.8, 17.1),
+    ("yearly", _LGT): (15.18, 2.48, 60.03, 97.16, 91.42, 6.23, 2.04, 17.38, 32.64),
+    ("quarterly", _LGT): (8.87, 1.07, 374.12, 96.13, 90.16, 11.79, 4.76, 7.64, 15.95),
+    ("monthly", _LGT): (13.77, 0.83, 163.84, 97.51, 92.55, 5.21, 1.69, 5.10, 8.20),
+    ("other", _LGT): (4.25, 1.72, 150.88, 99.43, 97.49, 4.60, 1.44, 10.69, 16.68),
 }
 _PUBLISHED_ABLATION = {
     ("yearly", "published, horseshoe"): (15.37, 2.55),

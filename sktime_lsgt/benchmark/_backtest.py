@@ -22,6 +22,7 @@ def rolling_cases(
     period: int | None = None,
     step: int | None = None,
     category: str = "all",
+    max_train: int | None = None,
 ) -> list[Case]:
     """Cut the end of each series into test windows, to backtest on your own data.
 
@@ -42,6 +43,8 @@ def rolling_cases(
         The steps between origins. By default the horizon, so that windows do not overlap.
     category : str, default="all"
         The label under which `summarise` averages the cases.
+    max_train : int, optional
+        The most steps to fit. By default, all before the origin.
 
     Returns
     -------
@@ -50,6 +53,7 @@ def rolling_cases(
     if not isinstance(y, pd.Series | pd.DataFrame):
         raise TypeError(f"y must be a pandas Series or DataFrame, not {type(y).__name__}.")
     counts = {"horizon": horizon, "n_origins": n_origins, "period": period, "step": step}
+    counts["max_train"] = max_train
     for name, count in counts.items():
         if count is not None and not (isinstance(count, Integral) and count > 0):
             raise ValueError(f"{name} must be a positive integer, not {count!r}.")
@@ -69,6 +73,7 @@ def rolling_cases(
             lag = period or min(natural_periods(history.timeline.freq, 0), default=1)
             for end in len(series) - horizon - (step or horizon) * np.arange(n_origins)[::-1]:
                 train, test = series.iloc[: max(end, 0)], series.iloc[end : end + horizon]
+                train = train.iloc[-(max_train or len(series)) :]
                 if train.count() > lag and test.count():
                     cases.append(Case(f"{name}@{train.index[-1]}", category, train, test, lag, x))
     if not cases:

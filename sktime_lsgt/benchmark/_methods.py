@@ -62,7 +62,10 @@ def _by_peer(peer: Peer, case: Case) -> Forecast:
     y = case.train.interpolate(limit_direction="both").to_numpy()
     past, future = (None if x is None else x.to_numpy() for x in _regressors(case))
     start = time.process_time()
-    result = model.forecast(y, len(case.test), X=past, X_future=future, level=[90, 98])
+    result = model.forecast(
+        y, len(case.test), X=past, X_future=future, level=[20, 40, 60, 80, 90, 98]
+    )
     seconds = time.process_time() - start
-    quantiles = np.column_stack([result[name] for name in ("lo-98", "lo-90", "hi-90", "hi-98")])
+    names = (f"{'lo' if each < 0.5 else 'hi'}-{round(200 * abs(each - 0.5))}" for each in LEVELS)
+    quantiles = np.column_stack([result["mean" if each == "hi-0" else each] for each in names])
     return Forecast(np.asarray(result["mean"]), quantiles, seconds)

@@ -1,12 +1,15 @@
-"""The paper's measures of accuracy."""
+"""The paper's measures of accuracy, and the quantile losses of the neural benchmarks."""
 
 import numpy as np
 
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt.benchmark._cases import Case
 
-LEVELS = [0.01, 0.05, 0.95, 0.99]
+_TAILS, _DECILES = [0.01, 0.05, 0.95, 0.99], np.arange(1, 10) / 10
+LEVELS = [*_TAILS, *_DECILES.tolist()]
 COLUMNS = ["sMAPE", "MASE", "seconds", "below99", "below95", "below5", "below1", "MSIS90", "MSIS98"]
+# WQL is the sum of `loss` over the sum of `total`, so a case has none of its own.
+LOSS_COLUMNS = ["SQL", "loss", "total"]
 
 
 def score(case: Case, point: Floats, quantiles: Floats | None) -> dict[str, float]:
@@ -22,10 +25,13 @@ def score(case: Case, point: Floats, quantiles: Floats | None) -> dict[str, floa
     }
     if quantiles is not None:
         quantiles = quantiles[known]
-        for level, quantile in zip(LEVELS, quantiles.T, strict=True):
+        for level, quantile in zip(_TAILS, quantiles.T, strict=False):
             scores[f"below{round(100 * level)}"] = 100 * np.mean(actual < quantile)
         scores["MSIS90"] = _interval_score(actual, quantiles[:, 1], quantiles[:, 2], 0.1) / scale
         scores["MSIS98"] = _interval_score(actual, quantiles[:, 0], quantiles[:, 3], 0.02) / scale
+        misses = actual[:, None] - quantiles[:, len(_TAILS) :]
+        loss = 2 * np.maximum(_DECILES * misses, (_DECILES - 1) * misses).mean(axis=1)
+        scores |= {"SQL": loss.mean() / scale, "loss": loss.sum(), "total": np.abs(actual).sum()}
     return scores
 
 

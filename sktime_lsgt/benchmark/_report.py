@@ -3,7 +3,7 @@
 import pandas as pd
 from scipy import stats
 
-from sktime_lsgt.benchmark._metrics import COLUMNS
+from sktime_lsgt.benchmark._metrics import COLUMNS, LOSS_COLUMNS
 
 
 def summarise(results: pd.DataFrame) -> pd.DataFrame:
@@ -17,11 +17,16 @@ def summarise(results: pd.DataFrame) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        The number of series, the number that failed, and the mean scores of the rest.
+        The number of series, the number that failed, and the mean scores of the rest. `SQL` is
+        twice the pinball loss over the deciles, scaled as MASE is. `WQL` is that loss over the
+        sum of all the category's values.
     """
+    # Results that an earlier release wrote have no losses.
+    results = results.assign(**{name: float("nan") for name in LOSS_COLUMNS if name not in results})
     groups = results.groupby(["category", "method"], sort=False)
     counts = pd.DataFrame({"series": groups.size(), "failed": groups["error"].count()})
-    return counts.join(groups[COLUMNS].mean())
+    weighted = groups["loss"].sum(min_count=1) / groups["total"].sum(min_count=1)
+    return counts.join(groups[[*COLUMNS, "SQL"]].mean()).assign(WQL=weighted)
 
 
 def compare(results: pd.DataFrame, method: str) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 
 from sktime_lsgt.benchmark._cases import Case, require
 from sktime_lsgt.benchmark._methods import forecast
-from sktime_lsgt.benchmark._metrics import COLUMNS, score
+from sktime_lsgt.benchmark._metrics import COLUMNS, LOSS_COLUMNS, score
 
 _warmed_up: set[str] = set()  # The methods that this process has run before.
 
@@ -38,7 +38,7 @@ def run_benchmark(
         after a first call that is not timed. A failure has its message in `error`, and no scores.
     """
     rows = for_each_case(lambda case: _run_case(forecasters, case), cases, n_jobs, progress)
-    columns = ["series", "category", "method", *COLUMNS, "error"]
+    columns = ["series", "category", "method", *COLUMNS, "error", *LOSS_COLUMNS]
     return pd.DataFrame([row for case_rows in rows for row in case_rows], columns=columns)
 
 

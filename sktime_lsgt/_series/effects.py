@@ -1,0 +1,81 @@
+"""A fitted series' seasons, holidays and regressors, as labelled draws to plot."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._calendar.cycles import Cycle
+from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._series import posterior
+from sktime_lsgt._series.fitted import FittedSeries
+
+_N_DRAWS = 256
+# The least and most days in a cycle, its name, and how to label a time in it.
+_SPANS = (
+    (0.0, 0.01, "minute", ":%S"),
+    (0.04, 0.05, "hour", ":%M"),
+    (0.9, 1.1, "day", "%H:%M"),
+    (6.9, 7.1, "week", "%a"),
+    (360, 370, "year", "%b"),
+)
+
+
+class Effect(NamedTuple):
+    """Draws × items, with a label for each item. Those of a cycle follow each other."""
+
+    title: str
+    labels: list[str]
+    draws: Floats
+    is_factor: bool  # Or else in the units of y.
+    is_cycle: bool
+
+
+def list_effects(fitted: FittedSeries) -> list[Effect]:
+    """List the seasons as they stand now, the holidays, and the regressors' effects."""
+    found, timeline = [], fitted.history.timeline
+    edges = np.cumsum([cycle.n_slots for cycle in fitted.cycles], dtype=int)
+    tables = np.split(fitted.predictor().last_seasons(_N_DRAWS), edges, axis=1)
+    for cycle, table in zip(fitted.cycles, tables, strict=False):
+        table = np.roll(table, cycle.first_slot(timeline), axis=1)
+        centred = table if fitted.structure.counts else table - table.mean(axis=1, keepdims=True)
+        found.append((*_name_slots(cycle, timeline), centred, True))
+    named = posterior.named_draws(fitted)
+    if fitted.holidays is not None and fitted.holidays.names:
+        drawn = np.concatenate(named["holiday_effects"])
+        found.append(("holidays", fitted.holidays.names, drawn, False))
+    if fitted.history.columns:
+        x, standardiser = fitted.history.x[fitted.used_steps()], fitted.standardiser
+        labels = list(
+            map(str, standardiser.labels(fitted.history.columns, fitted.history.categories))
+        )
+        scores = np.ptp(standardiser.apply(x), axis=0)
+        ranges = scores / np.where(standardiser.weight, standardiser.weight, 1.0)
+        drawn = np.concatenate(named["coefficients"]) * ranges
+        found.append(("regressors, from least to most", labels, drawn, False))
+
+    # A factor on shifted values means little, so show what it adds at the last level.
+    shift = fitted.scaling.shift
+    unit = float(np.median(named["level"])) + shift
+    return [
+        Effect(title, labels, unit * np.expm1(logs) if shift else np.exp(logs), not shift, is_cycle)
+        for title, labels, logs, is_cycle in found
+    ]
+
+
+def _name_slots(cycle: Cycle, timeline: Timeline) -> tuple[str, list[str]]:
+    """Name a cycle, and its slots in the calendar's order."""
+    if cycle.kind == "month":
+        return "month", [*map(str, range(1, cycle.n_slots)), "last"]
+    if timeline.has_dates:
+        steps = np.arange(int(4 * cycle.length) + 1)
+        times = timeline.wall_times(steps)
+        days = (times[-1] - times[0]) / pd.Timedelta(days=4)
+        slots = (cycle.positions(timeline, steps) + cycle.first_slot(timeline)) % cycle.n_slots
+        for least, most, name, pattern in _SPANS:
+            if least < days < most:
+                labels = pd.Series(times.strftime(pattern)).groupby(slots).first()
+                return name, labels.reindex(range(cycle.n_slots)).ffill().bfill().tolist()
+    places = np.arange(cycle.n_slots) * cycle.length // cycle.n_slots
+    return f"season of {cycle.length:g} steps", [f"{each:.0f}" for each in places]
