@@ -42,7 +42,7 @@ class LSGTForecaster(PanelForecaster):
     ----------
     sp : "auto", number, tuple of numbers or None, default="auto"
         The seasonal periods. "auto" reads them from the index; 1 or None is non-seasonal. With
-        dates, a year follows the calendar and a day the local clock.
+        dates, a year or a month follows the calendar and a day the local clock.
     heteroscedastic : bool, default=True
         Whether the errors' scale may depend on the level.
     seasonal_prior : {"horseshoe", "cauchy"}, default="horseshoe"
@@ -410,7 +410,8 @@ class LSGTForecaster(PanelForecaster):
         local_trend + autoregression + shift_) * seasonal * regression * holiday - shift_``. Each is
         its median or mean over the paths, as `point` says, except that `level` also takes up the
         amount by which those fail to add up. The seasonal factors are scaled to a geometric mean
-        of one over a cycle, or for counts to a plain mean of one.
+        of one over a cycle, or for counts to a plain mean of one. `global_trend` is the steady rise
+        for each step that the forecast follows.
 
         Parameters
         ----------

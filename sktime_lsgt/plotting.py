@@ -105,6 +105,8 @@ def plot_components(
         if name == "level":
             ax.plot(_times(y.index, y), y, color="lightgrey", linewidth=1)
         ax.plot(_times(parts.index, y), part, color="navy", linewidth=1)
+        if name != "level":  # Or a part that is next to nothing would fill its panel.
+            ax.axhline(float(name in _FACTORS), color="grey", linewidth=0.5)
         if fh is not None:
             ax.axvline(_times(y.index, y)[-1], color="grey", linestyle=":")
         ax.set_ylabel(name.replace("_", " ") + (" factor" if name in _FACTORS else ""))

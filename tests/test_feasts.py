@@ -18,13 +18,15 @@ QUICK = {"n_samples": 50, "n_paths": 512}
 
 
 @pytest.mark.parametrize(("start", "fall"), [("2018-01-01", 1), ("2017-06-01", 14)])
-def test_august_survives_a_lockdown(start, fall):
+@pytest.mark.parametrize("sharp", [True, False])
+def test_august_survives_a_lockdown(start, fall, sharp):
     days = pd.date_range(start, periods=6 * 365)
     slump = np.interp((days - pd.Timestamp("2020-03-15")).days, [0, fall, 730], [1, 0.1, 1])
-    y = pd.Series(noisy(1000 * np.where(days.month == 8, 0.6, 1) * slump), days)
+    dip = days.month == 8 if sharp else np.exp(-(((days.dayofyear.to_numpy() - 228) / 18) ** 4))
+    y = pd.Series(noisy(1000 * (1 - 0.4 * dip) * slump), days)
     by_month = fit(y[:-365], **QUICK).predict(days[-365:]).groupby(lambda day: day.month).mean()
-    assert by_month[8] / by_month[[7, 9]].mean() == pytest.approx(0.6, abs=0.04)
-    assert by_month[8] == pytest.approx(630, abs=80)
+    assert by_month[8] / by_month[[6, 10]].mean() == pytest.approx(0.6 if sharp else 0.65, abs=0.05)
+    assert by_month[8] == pytest.approx(630 if sharp else 680, abs=80)
 
 
 @pytest.mark.parametrize(

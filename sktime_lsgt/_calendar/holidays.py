@@ -107,7 +107,8 @@ class Holidays(NamedTuple):
 
     def _lengths(self) -> Ints:
         """Give each name's usual number of days in a row."""
-        return np.array([np.bincount(self.runs(k)[1]).argmax() for k in range(len(self.names))])
+        lengths = (self.runs(k)[1] for k in range(len(self.names)))
+        return 1 + np.array([np.bincount(each - 1, minlength=1).argmax() for each in lengths])
 
     def meanings(self) -> list[tuple[str, str | None]]:
         """Give each column's kind of day, and its holiday's name unless all share it."""

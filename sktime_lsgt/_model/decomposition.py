@@ -138,7 +138,8 @@ def is_calm(steps: Ints, detrended: Floats, period: int) -> np.ndarray:
     ordered, first = detrended[np.lexsort((detrended, slots))], np.cumsum(counts) - counts
     middle = (ordered[first + (counts - 1) // 2] + ordered[first + counts // 2]) / 2
     unrest = ndimage.uniform_filter1d(np.abs(detrended - middle[slots]), max(period // 6, 30))
-    return unrest <= _WILD * np.sort(unrest)[len(unrest) // 3] + 1e-9
+    calm = unrest <= _WILD * np.sort(unrest)[len(unrest) // 3] + 1e-9
+    return calm | (calm.sum() < 2 * period)  # Fewer could not show what recurs.
 
 
 def slot_means(steps: Ints, values: Floats, period: int) -> Floats:
