@@ -20,7 +20,6 @@ _MIN_OBSERVATIONS = 3
 _LONG_SERIES = 100
 _PAPER = 1.0, 0.5  # Its Beta prior of each smoothing weight.
 _LEAST_SIZE = 0.05  # Of the gauge, as a share of the typical change.
-_WIDEST_FIRST_SPREAD = 0.3
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
 _GAMMA_SCALE_WHEN_SHORT = 1e-3
 _WIDEST_LEVEL_SPREAD = 0.7  # Of a log level of counts, before the fit.
@@ -69,7 +68,7 @@ def choose_gauge(
     return Gauge(
         first_size=change * median(first_cycle),
         least_size=float(least * change * np.sort(values)[n_changes // 10]),
-        first_spread=min(change, _WIDEST_FIRST_SPREAD),
+        first_spread=change,
         holds_back=robust,
     )
 
@@ -104,7 +103,6 @@ def choose_priors(
         beta=(3.0, 15.0) if seasonal else _PAPER,
         zeta=zeta,
         s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
-        s_lambda=0.5 if seasonal else 1.0,
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
         least_lambda=-1.0 if structure.autoregressive else -100.0,
         s_skew=0.2 if seasonal else 0.3,

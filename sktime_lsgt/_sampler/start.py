@@ -16,8 +16,6 @@ from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 
-_FARTHEST_TREND = 1000.0  # In scales of its prior, from whose tail the way back is long.
-
 
 def starting_parameters(
     structure: Structure,
@@ -44,13 +42,7 @@ def starting_parameters(
         p.bound[:] = LEAST_BOUND + rng.uniform(0, 2, WIDTH)
         p.step_share[:] = rng.uniform(0.5, 0.95, WIDTH)
     p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)
-    if len(changes) > 2 and (changes * drift > 0).all():
-        # A smooth curve fixes ρ so sharply that chains which start elsewhere never find it.
-        levels = log_adjusted[:-1] - log_adjusted[:-1].mean()
-        power = levels @ np.log(np.abs(changes)) / (levels @ levels + 1e-300)
-        p.rho[:] = RHO_LOW + RHO_STEP * np.rint((power - RHO_LOW) / RHO_STEP).clip(0, GRID_SIZE - 1)
-    farthest = _FARTHEST_TREND * priors.s_gamma + abs(priors.gamma_centre)
-    p.gamma[:] = np.clip(drift * priors.mean_level**-p.rho, -farthest, farthest)
+    p.gamma[:] = drift * priors.mean_level**-p.rho
     p.nu[:] = nu_grid(priors.nu_points)[
         rng.integers(priors.nu_points // 3, priors.nu_points, WIDTH)
     ]
