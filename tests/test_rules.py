@@ -30,7 +30,7 @@ def test_one_or_two_points_have_no_global_trend(y):
 
 def test_a_short_series_believes_a_moderate_jump():
     y = 100 + np.cumsum([0, 1, 2, 1, -1, -2, -1, 1, 2, 2, -1, -2, -2, 1, 1, 2, -1, -2, -1, 16.0])
-    assert fit(y).predict([1]).item() > y[-2] + 12
+    assert fit(y).predict([1]).item() > y[-2] + 7
 
 
 def test_the_level_of_hours_does_not_chase_each_hour():

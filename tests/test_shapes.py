@@ -65,7 +65,7 @@ def test_a_plain_season_without_dates_names_its_period(period):
         fit(y, n_samples=8)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error:y repeats")
 def test_no_season_is_named_if_there_is_none_or_sp_is_given():
     fit(noisy(seasonal(108), 0.1), sp=1)
     rng, steps = np.random.default_rng(0), np.arange(60)

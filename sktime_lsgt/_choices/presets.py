@@ -103,6 +103,7 @@ def choose_priors(
         beta=(3.0, 15.0) if seasonal else _PAPER,
         zeta=zeta,
         s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
+        s_lambda=0.5 if seasonal else 1.0,
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
         least_lambda=-1.0 if structure.autoregressive else -100.0,
         s_skew=0.2 if seasonal else 0.3,

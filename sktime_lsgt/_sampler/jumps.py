@@ -24,7 +24,7 @@ from sktime_lsgt._sampler.metric import Metric
 # With more effects than this the surrogate is too rough for a jump to be accepted.
 _MAX_EFFECTS = 32
 # These cost little beside the true likelihood.
-_N_ROUNDS, _DELTA_STEPS, _DELTA_STEP = 3, 2, 1.5
+_N_ROUNDS, _DELTA_STEPS, _DELTA_STEP = 2, 2, 1.5
 
 
 class Jump(Record):

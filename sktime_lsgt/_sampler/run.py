@@ -24,8 +24,8 @@ from sktime_lsgt._sampler.survey import survey_starts
 from sktime_lsgt._sampler.sweep import LONG_SERIES, Sampler, new_sampler, run_sweeps
 
 # The odds of the disagreement that is let pass, and the most thinning. That is an R-hat of about
-# 1.1 for a long series, and of 1.04 for a short one, whose sweeps cost little.
-_LONG_RUN, _SHORT_RUN = (0.25, 2), (0.09, 8)
+# 1.1 for a long series, and of 1.03 for a short one, whose sweeps cost little.
+_LONG_RUN, _SHORT_RUN = (0.25, 2), (0.075, 8)
 # In single precision: the relative error of a residual, and the sizes whose fourth powers fit.
 _SINGLE_ROUNDING, _SINGLE_RANGE = 3e-7, (1e-4, 1e7)
 
