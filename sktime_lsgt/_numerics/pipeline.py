@@ -4,6 +4,7 @@ numba optimises each function with all that it calls and turns it into machine c
 so again in each caller. Here a callee is only translated, and its entry point is optimised once.
 """
 
+import copy
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -62,6 +63,7 @@ class Pipeline(compiler.CompilerBase):
             untyped_passes.FixupArgs,
             untyped_passes.IRProcessing,
             _PruneSwitches,
+            untyped_passes.GenericRewrites,  # Or each constant index of a tuple is compiled apart.
             typed_passes.NopythonTypeInference,
             typed_passes.NativeLowering,
             typed_passes.NoPythonBackend,
@@ -84,6 +86,22 @@ class _Unoptimised(codegen.JITCodeLibrary):
         self._finalized = True
 
 
+@functools.cache
+def _typing_context() -> Any:
+    """Give numba's typing context a memory, since it tries dozens of templates on each operator."""
+    shared = registry.cpu_target.typing_context
+    own = copy.copy(shared)
+    known = functools.cache(lambda function, args: shared.resolve_function_type(function, args, {}))
+
+    def resolve(function: Any, args: Any, keywords: Any) -> Any:
+        if getattr(getattr(function, "typing_key", None), "__module__", "") == "_operator":
+            return known(function, tuple(args))
+        return shared.resolve_function_type(function, args, keywords)
+
+    own.resolve_function_type = resolve
+    return own
+
+
 def register_callee(function: Callable[..., Any], options: dict[str, Any]) -> None:
     """Let compiled code call a function, with positional arguments."""
 
@@ -92,7 +110,7 @@ def register_callee(function: Callable[..., Any], options: dict[str, Any]) -> No
         target = registry.cpu_target
         flags = target.options.parse_as_flags(compiler.Flags(), options | {"nopython": True})
         flags.no_compile = flags.no_cpython_wrapper = True
-        contexts = target.typing_context, target.target_context
+        contexts = _typing_context(), target.target_context
         library = _Unoptimised(target.target_context.codegen(), function.__name__)
         return compiler.compile_extra(
             *contexts, function, arguments, None, flags, {}, library, Pipeline
