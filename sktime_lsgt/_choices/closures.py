@@ -19,16 +19,13 @@ def find_closures(history: History, steps: Ints) -> Closures:
         return ()
     steps = steps[np.argmax(history.y[steps] != 0) :]  # Zeros before a launch say nothing.
     is_zero, x = history.y[steps] == 0, history.x[steps]
-    found = []
+    closures = []
     for k, categories in enumerate(history.categories if is_zero.any() else []):
         for value in np.unique(x[:, k] if categories else [x[:, k].min(), x[:, k].max()]):
             inside, outside = is_zero[x[:, k] == value], is_zero[x[:, k] != value]
-            if inside.mean() >= _NEARLY_ALWAYS:
-                found.append((len(inside), (outside.sum() + 1) / (len(outside) + 2), k, value))
-    closures = tuple(
-        (k, float(value))
-        for n, chance, k, value in found
-        if chance < 0.5 and chance**n < _BY_CHANCE
-    )
-    # The first value must stay, so that the model has one.
-    return tuple((k, value) for k, value in closures if x[0, k] != value)
+            chance = (outside.sum() + 1) / (len(outside) + 2)
+            is_sure = chance < 0.5 and chance ** len(inside) < _BY_CHANCE
+            # The first value must stay, so that the model has one.
+            if is_sure and inside.mean() >= _NEARLY_ALWAYS and x[0, k] != value:
+                closures.append((k, float(value)))
+    return tuple(closures)

@@ -42,8 +42,8 @@ def choose_regression(
 ) -> Regression:
     """Lay out the regressors. One with a lesson has an effect even if the series never shows it."""
     steps, standardiser = data.steps, choose_standardiser(data.x, history.categories)
-    data = data._replace(x=standardiser.apply(data.x))
-    holidays = _choose_holidays(calendar, history.timeline, data, lessons) if calendar else None
+    scored = data._replace(x=standardiser.apply(data.x))
+    holidays = _choose_holidays(calendar, history.timeline, scored, lessons) if calendar else None
     topics = list_topics(history, standardiser, holidays)
     centres = np.array([lessons[each].centre if each in lessons else 0.0 for each in topics])
 
@@ -69,9 +69,7 @@ def choose_regression(
     )
 
     almanac = Almanac(history.timeline, (), holidays)
-    x = np.hstack(
-        [standardiser.apply(history.x[steps]), almanac.holiday_counts(steps[-1] + 1)[steps]]
-    )
+    x = np.hstack([standardiser.apply(data.x), almanac.holiday_counts(steps[-1] + 1)[steps]])
     return Regression(standardiser, almanac, x, topics, centres)
 
 

@@ -16,7 +16,9 @@ MOST_WILD = 3
 # A first value is wild if its change lies this many median deviations from the next changes.
 _WILD = 8.0
 _FEWEST_CHANGES, _COMPARED_CHANGES = 6, 24
-_FADED, _FEWEST_FADING = 1 / 3, 12
+# Shares of the level just after the peak, below which a fading series began and has ended up.
+_LAUNCHED, _FADED = 0.75, 1 / 3
+_FEWEST_FADING = 12
 
 
 def find_start(y: Floats, period: int, robust: bool) -> int:
@@ -47,7 +49,8 @@ def find_fade(y: Floats, period: int) -> int:
     if len(steps) - peak < max(len(steps) / 2, _FEWEST_FADING) or (y < 0).sum() > MOST_WILD:
         return 0
     levels = np.array([median(each) for each in np.array_split(values[peak:], 4)])
-    if not (values[0] < levels[0] > levels[-1] / _FADED and (np.diff(levels) < 0).all()):
+    is_hump = values[0] < _LAUNCHED * levels[0] and levels[-1] < _FADED * levels[0]
+    if not (is_hump and (np.diff(levels) < 0).all()):
         return 0
     may_be_season = steps[-1] - steps[peak] < period <= steps[-1] - steps[0]
     if may_be_season and not is_belied(steps, np.log(values / levels[0] + 0.01), period):

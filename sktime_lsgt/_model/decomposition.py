@@ -11,8 +11,8 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 _OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
 _LONG_PERIOD = 365
-_GAIN = 0.3
-_WILD = 4.0
+_GAIN = 0.3  # Of the level in a rough regression.
+_WILD = 4.0  # Times the unrest of the calm stretches.
 _LOWEST_LOG_FACTOR = -4.0  # Or one sale on a closed day would pass for thousands.
 
 
