@@ -127,3 +127,12 @@ def test_a_list_mixes_codes_calendars_and_mappings():
     asked = [datetime.date(2024, 3, 31), "2024-06-05", "2024-07-04", "2024-07-14"]
     forecast = forecaster.predict(pd.DatetimeIndex(map(pd.Timestamp, asked)))
     np.testing.assert_allclose(forecast, [50, 100, 50, 50], rtol=0.15)
+
+
+def test_the_year_leaves_the_month_its_harmonics():
+    days = pd.date_range("2019-01-01", periods=1500)
+    y = pd.Series(
+        noisy(100 * 1.5 ** (days.day == 1) * 2 ** (days.dayofyear % 365 // 20 == 9)), days
+    )
+    _, month, year = fit(y, n_samples=8)._lone_series().structure.seasons
+    assert month.slots == (0,) and all(each % 12 for each in year.harmonics)

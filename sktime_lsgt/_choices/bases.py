@@ -19,6 +19,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 LONGEST_SHORT_PERIOD = 24
 # How far the power of an optional season's lowest harmonics must exceed that between its cycles.
 _RECURRING = 6.0
+_SAME_FREQUENCY = 1e-3  # So that twelve months are a year.
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
 
 
@@ -54,7 +55,8 @@ def choose_bases(
         _, remainder = least_squares_effects(known, data.log_values, (*bases.values(),), n_holidays)
         harmonics = np.arange(1, int(min(season.length, season.n_slots)) // 2 + 1)
         for k in bases:  # Leave out the frequencies that a shorter period already has.
-            harmonics = harmonics[harmonics * seasons[k].length % season.length != 0]
+            waves = harmonics * seasons[k].length / season.length
+            harmonics = harmonics[np.abs(waves - np.rint(waves)) > _SAME_FREQUENCY * waves]
         if not len(harmonics):
             continue
         if shows and (basis := _smooth_basis(positions, remainder, season, harmonics)):

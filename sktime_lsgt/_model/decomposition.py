@@ -11,7 +11,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 _OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
 _LONG_PERIOD = 365
-_GAIN = 0.3  # Of the level in a rough regression.
+_FEAST_GAIN = 0.3  # Of the level in a rough regression. Differences would blur a long feast.
 _WILD = 4.0  # Times the unrest of the calm stretches.
 _LOWEST_LOG_FACTOR = -4.0  # Or one sale on a closed day would pass for thousands.
 
@@ -90,12 +90,13 @@ def _regress(
         basis.expand(np.eye(basis.size)).T[positions % basis.period]
         for positions, basis in zip(data.positions.T, short, strict=False)
     ]
-    errors = level_errors(np.hstack([data.x, *slots]), _GAIN)
+    gain = _FEAST_GAIN if n_holidays else 1.0
+    errors = level_errors(np.hstack([data.x, *slots]), gain)
     ridge = np.full(errors.shape[1], 1e-6)  # It copes with collinear columns.
     ridge[:n_columns] = 0.1
-    ridge[: n_columns - n_holidays] = 0.01 * len(target)
+    ridge[: n_columns - n_holidays] = 0.05 * len(target)
     solved = np.linalg.solve(
-        errors.T @ errors + np.diag(ridge), errors.T @ level_errors(target, _GAIN)
+        errors.T @ errors + np.diag(ridge), errors.T @ level_errors(target, gain)
     )
     return solved[:n_columns]
 

@@ -36,10 +36,10 @@ class Hamiltonian(Record):
     scratch: Rows
 
 
-def new_hamiltonian(at: Coordinates) -> Hamiltonian:
+def new_hamiltonian(at: Coordinates, n_values: int = 0) -> Hamiltonian:
     """Allocate the step."""
     scratch = dict.fromkeys(("origin", "position", "momentum", "scratch"), at.size)
-    step = Hamiltonian(at=at, metric=metric.new_metric(at.size), **scratch)
+    step = Hamiltonian(at=at, metric=metric.new_metric(at.size, n_values), **scratch)
     step.step_size[:] = 0.3
     return step
 

@@ -14,6 +14,8 @@ from sktime_lsgt._numerics.records import Floats, Record, Rows
 # Coordinates past these are treated as uncorrelated, which keeps a sweep linear in their number.
 # It must cover the most effects that a jump moves, and the 14 scalars that can precede them.
 _MAX_DENSE = 46
+# The passes over a long series cost enough to pay for more, as many as burn-in can learn.
+_VALUES_FOR_EACH, _MAX_DENSE_IF_LONG = 50, 130
 
 
 class Metric(Record):
@@ -26,9 +28,9 @@ class Metric(Record):
     factor: Rows  # Below the diagonal, n_dense × n_dense.
 
 
-def new_metric(size: int) -> Metric:
+def new_metric(size: int, n_values: int = 0) -> Metric:
     """Allocate a metric."""
-    n_dense = min(size, _MAX_DENSE)
+    n_dense = min(size, max(_MAX_DENSE, n_values // _VALUES_FOR_EACH), _MAX_DENSE_IF_LONG)
     return Metric(
         n_dense=n_dense,
         information_diagonal=np.zeros(size),

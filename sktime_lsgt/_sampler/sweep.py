@@ -46,7 +46,9 @@ def new_sampler(
     """Give some chains their steps. The first group of a fit makes the verdicts for all."""
     return Sampler(
         chain=chain,
-        step=hamiltonian.new_hamiltonian(new_coordinates(structure, priors)),
+        step=hamiltonian.new_hamiltonian(
+            new_coordinates(structure, priors), len(chain.model.value)
+        ),
         jump=jumps.new_jump(structure, priors),
         grids=grids.new_grids(priors, len(chain.model.value) - 1),
         pilot=pilot.new_pilot(priors, is_first and structure.holds_back),
