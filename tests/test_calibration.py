@@ -59,11 +59,7 @@ def draw_from_prior(structure, priors, n, rng):
         "skew": normal_within(0.9, priors.skew_centre, priors.s_skew),
         "kappa": on_grid(0.9 * unit, *priors.kappa),
         "l1": rng.normal(size=n),
-        "bound": np.where(
-            rng.uniform(size=n) < 0.01,
-            priors.largest_bound * 25 ** rng.uniform(size=n),
-            3 + (priors.largest_bound - 3) * rng.beta(1, 1.5, n),
-        ),
+        "bound": 3 + (priors.largest_bound - 3) * rng.beta(1, 1.5, n),
         "step_share": rng.beta(3, 1, n),
     }
     if structure.counts:

@@ -16,8 +16,6 @@ AR_RANGE, SKEW_RANGE = (-1.0, 1.0), (-0.9, 0.9)
 LEAST_BOUND = 3.0
 HALF_SLACK = 0.02  # With an AR term, the `slack` at which the prior has fallen by half.
 _BOUND_SHAPE = 1.5  # The bound's share of its range is Beta(1, this).
-# With this chance c lies beyond that range, log-uniformly up to this many times its end.
-FAR_BOUND_CHANCE, _FAR_BOUND_FACTOR = 0.01, 25.0
 STEP_SHAPES = 3.0, 1.0
 
 
@@ -66,10 +64,8 @@ class Priors(Record):
 
 def bound_quantiles(priors: Priors, levels: Floats) -> Floats:
     """Give quantiles of the prior of c."""
-    usual = np.minimum(levels / (1 - FAR_BOUND_CHANCE), 1.0)
-    share = 1 - (1 - usual) ** (1 / _BOUND_SHAPE)
-    far = np.maximum(1 - (1 - levels) / FAR_BOUND_CHANCE, 0.0)
-    return (LEAST_BOUND + (priors.largest_bound - LEAST_BOUND) * share) * _FAR_BOUND_FACTOR**far
+    share = 1 - (1 - levels) ** (1 / _BOUND_SHAPE)
+    return LEAST_BOUND + (priors.largest_bound - LEAST_BOUND) * share
 
 
 @functools.cache

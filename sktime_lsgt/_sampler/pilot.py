@@ -3,7 +3,7 @@
 import numpy as np
 
 from sktime_lsgt._model import verdicts
-from sktime_lsgt._model.priors import FAR_BOUND_CHANCE, Priors, bound_quantiles
+from sktime_lsgt._model.priors import Priors, bound_quantiles
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
 from sktime_lsgt._numerics.elementary import average
@@ -12,7 +12,7 @@ from sktime_lsgt._numerics.records import Floats, Record, Rows
 from sktime_lsgt._sampler.chain import Chain
 
 # Cells of c's prior, by its distribution function. They are finer where a change matters more.
-_EDGES = np.append((1 - FAR_BOUND_CHANCE) * np.linspace(0, 1, 7) ** 1.5, 1.0)
+_EDGES = np.linspace(0, 1, 7) ** 1.5
 _STRAGGLING = 8.0  # In nats, beyond the spread that so many coordinates give.
 
 
