@@ -1,4 +1,4 @@
-"""Series that add up or fade, and seasons that the index does not show."""
+"""Series that add up, fade or surge, and seasons that the index does not show."""
 
 import numpy as np
 import pandas as pd
@@ -47,6 +47,20 @@ def test_a_year_that_the_second_belies_is_left_out():
     np.testing.assert_allclose(fit(y).predict([10, 44]), 100, rtol=0.35)
     assert "initial_seasonal" not in fit(y).posterior_
     assert "initial_seasonal" in fit(y, sp=52, n_samples=8).posterior_
+
+
+def test_a_second_wave_that_is_higher_bears_the_year_out():
+    y = noisy(np.exp(2 * wave(70, 52)) * np.exp(np.clip(np.arange(70) - 50, 0, 10) / 8))
+    assert "initial_seasonal" in fit(weekly(y), n_samples=8).posterior_
+
+
+def test_a_rise_that_speeds_up_is_no_outlier():
+    waves = sum(
+        300 * np.exp(-abs(np.arange(330) - at) / 2.5) for at in (30, 85, 128, 187, 240, 330)
+    )
+    y = weekly((2 + waves) * np.exp(np.random.default_rng(0).normal(0, 0.2, 330)))
+    forecaster = fit(y[:-2], sp=1)
+    assert len(forecaster.outliers_) < 3 and forecaster.predict([1]).item() > 0.8 * y.iloc[-3]
 
 
 @pytest.mark.parametrize("period", [4, 7, 12, 52])

@@ -9,7 +9,8 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 # A difference counts for at most this many times the median of those that are not zero.
 _LARGEST_CHANGE = 20.0
-_ASTRAY = 2.0  # In mean changes.
+_ASTRAY, _STEEP = 2.0, 5.0  # In mean and in median changes.
+_ECHO = 0.25  # The share of a first cycle's course that bears it out, if the second takes it.
 
 
 def typical_change(
@@ -32,8 +33,18 @@ def typical_change(
 def is_belied(steps: Ints, log_values: Floats, period: int) -> bool:
     """Tell whether a second cycle, which has only begun, takes another course than the first."""
     _, late, early = np.intersect1d(steps, steps + period, return_indices=True)
-    gaps = np.append(log_values[late] - log_values[early], 0.0)  # Even one says something.
+    first, second = log_values[early], log_values[late]
+    if len(first) > 2 and np.cov(first, second)[0, 1] > _ECHO * first.var(ddof=1):
+        return False  # As with a wave that comes some weeks later, or higher.
+    gaps = np.append(second - first, 0.0)  # Even one says something.
     return bool(gaps.std() > _ASTRAY * np.abs(np.diff(log_values)).mean())
+
+
+def surges(values: Floats) -> bool:
+    """Tell whether three steep rises in a row have ever doubled a series, as no spike does."""
+    is_steep = np.diff(values) > _STEEP * median_size(np.diff(values))
+    doubles = values[3:] > 2 * values[:-3]
+    return bool((is_steep[:-2] & is_steep[1:-1] & is_steep[2:] & doubles).any())
 
 
 def root_mean_square(differences: Floats) -> float:

@@ -4,7 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from sktime_lsgt._choices.changes import mean_size, median_size, root_mean_square, typical_change
+from sktime_lsgt._choices.changes import (
+    mean_size,
+    median_size,
+    root_mean_square,
+    surges,
+    typical_change,
+)
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.priors import GRID_SIZE, PAPERS_NU_POINTS, Priors
@@ -107,14 +113,20 @@ def choose_priors(
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
         least_lambda=-1.0 if structure.autoregressive else -100.0,
         s_skew=0.2 if seasonal else 0.3,
-        # The jumps of a short series without a season, such as a yearly one, are mostly real.
-        largest_bound=6.0 if structure.autoregressive else 20.0,
+        largest_bound=_largest_bound(values, structure),
         s_b1=values.max() / 100,
         mean_level=mean,
         nu_points=PAPERS_NU_POINTS if paper else GRID_SIZE,
         pseudo_count=count,
         pseudo_square=max(residual, _LEAST_RESIDUAL * mean) ** 2,
     )
+
+
+def _largest_bound(values: Floats, structure: Structure) -> float:
+    """Believe larger jumps of an epidemic, or of a short series without a season."""
+    if surges(values):
+        return 100.0
+    return 6.0 if structure.autoregressive else 20.0
 
 
 def _count_priors(data: Observations, structure: Structure) -> Priors:
