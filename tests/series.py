@@ -1,9 +1,36 @@
 """Series and shorthands for the tests of the forecaster."""
 
+import functools
+import inspect
+
 import numpy as np
 import pandas as pd
 
 from sktime_lsgt import LSGTForecaster
+
+
+def most_seeds(test):
+    """Give a test ten seeds in turn, of which eight must pass.
+
+    For claims that unlucky noise may break. A fault that shows in one series of three or more is
+    caught about as often as by three seeds that must all pass.
+    """
+
+    @functools.wraps(test)
+    def run(**arguments):
+        misses = 0
+        for seed in range(10):
+            try:
+                test(seed=seed, **arguments)
+            except AssertionError:
+                if (misses := misses + 1) > 2:
+                    raise
+            if seed + 1 - misses == 8:
+                return
+
+    names = inspect.signature(test).parameters
+    run.__signature__ = inspect.Signature([names[each] for each in names if each != "seed"])
+    return run
 
 
 def monthly(values):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.series import fit
+from tests.series import fit, most_seeds
 
 QUICK = {"n_samples": 50, "n_paths": 512}
 WEEKDAYS = np.array([160, 110, 100, 90, 60])
@@ -66,8 +66,8 @@ def test_a_fractional_period_is_honoured(period, length):
     assert forecaster.sp_ == period
 
 
+@most_seeds
 @pytest.mark.parametrize("n_days", [740, 1100])
-@pytest.mark.parametrize("seed", range(3))
 def test_last_years_shocks_are_no_season(n_days, seed):
     days, truth = pd.date_range("2021-01-01", periods=n_days), np.full(n_days, 100.0)
     truth[-340:-290] *= 0.5

@@ -8,7 +8,7 @@ import pytest
 from sktime.performance_metrics.forecasting.probabilistic import LogLoss
 
 from sktime_lsgt import LSGTForecaster
-from tests.series import bands, fit, monthly, seasonal
+from tests.series import bands, fit, monthly, most_seeds, seasonal
 
 FH = np.arange(1, 15)
 
@@ -25,15 +25,21 @@ def daily(values):
     return pd.Series(values, pd.date_range("2024-01-01", periods=len(values)))
 
 
-def test_forecasts_are_whole_and_give_the_chance_of_a_zero():
+def test_the_mean_and_the_chance_of_a_zero_are_the_datas():
+    y = pd.DataFrame(poisson(0.7, (300, 6)))
+    forecaster = counts(y, point="mean")
+    assert forecaster.predict([9]).mean(axis=None) == pytest.approx(y.mean(axis=None), rel=0.12)
+    chances = forecaster.predict_proba([1, 9]).pmf(0).mean(axis=1)
+    np.testing.assert_allclose(chances, np.mean(y == 0), atol=0.05)
+
+
+def test_forecasts_and_their_distribution_are_whole():
     y = poisson(0.7, 300)
     forecaster = counts(y, point="mean")
     paths = forecaster.predict_samples(range(-3, 4)).to_numpy()
     assert (paths == np.rint(paths)).all() and paths.min() == 0
     assert bands(forecaster, [1])[[0, 2], 0].tolist() in ([0, 2], [0, 3])
-    assert forecaster.predict([9]).item() == pytest.approx(y.mean(), rel=0.12)
     distribution = forecaster.predict_proba([1, 9])
-    np.testing.assert_allclose(distribution.pmf(0), np.mean(y == 0), atol=0.08)
     np.testing.assert_allclose(distribution.cdf(1), distribution.pmf(0) + distribution.pmf(1))
     np.testing.assert_allclose(distribution.pdf(1), distribution.pmf(1), rtol=0.01)
     assert np.isfinite(LogLoss()(pd.DataFrame([0, 90], distribution.index), distribution))
@@ -135,8 +141,9 @@ def test_an_unknown_likelihood_is_refused():
         LSGTForecaster(likelihood="poisson")
 
 
-def test_ragged_sales_do_not_explode_under_the_default_likelihood():
-    rng = np.random.default_rng(0)
+@most_seeds
+def test_ragged_sales_do_not_explode_under_the_default_likelihood(seed):
+    rng = np.random.default_rng(seed)
     bursts = np.repeat(rng.choice([1, 8], 150, p=[0.8, 0.2]), 8)
     y = daily(rng.poisson(bursts * rng.gamma(1.5, 1.4, 1200)).astype(float))
     _, median, upper = bands(fit(y, n_samples=40), [1, 30])

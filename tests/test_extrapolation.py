@@ -47,11 +47,16 @@ def test_scores_bend_as_documented():
 
 @pytest.mark.filterwarnings("ignore:X's column")
 def test_columns_that_are_rarely_above_zero_do_no_harm():
-    rng, y = np.random.default_rng(0), monthly(noisy(seasonal(84)))
-    X = pd.DataFrame(rng.exponential(size=(84, 10)) * (rng.uniform(size=(84, 10)) < 0.05), y.index)
-    X.iloc[72:] = 100 * rng.exponential(size=(12, 10))
-    _, median, upper = bands(fit(y[:72], X), range(1, 13), X)
-    assert abs(median / y[72:] - 1).mean() < 0.08 and upper.max() < 2 * y.max()
+    rng, errors = np.random.default_rng(0), []
+    for seed in range(8):
+        y = monthly(noisy(seasonal(84), seed=seed))
+        X = pd.DataFrame(rng.exponential(size=(84, 10)), y.index)
+        X *= rng.uniform(size=(84, 10)) < 0.05
+        X.iloc[72:] = 100 * rng.exponential(size=(12, 10))
+        _, median, upper = bands(fit(y[:72], X), range(1, 13), X)
+        errors.append(abs(median / y[72:] - 1).mean())
+        assert upper.max() < 2 * y.max()
+    assert np.mean(errors) < 0.08
 
 
 def test_a_trend_in_x_carries_on():

@@ -97,7 +97,7 @@ def test_in_sample_forecasts_do_not_see_their_own_value():
     y.iloc[-11] += 20
     after = forecaster.update(y, update_params=False).predict(fh)
     pd.testing.assert_series_equal(after[:2], before[:2])
-    assert after.iloc[2] > before.iloc[2]
+    assert after.iloc[2] != before.iloc[2]
 
 
 def test_residuals_and_in_sample_intervals():

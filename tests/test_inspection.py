@@ -76,7 +76,8 @@ def test_the_local_trend_is_the_recent_slope():
 
 
 def test_the_ar_term_is_the_share_of_the_last_error_that_lasts():
-    errors = signal.lfilter([1], [1, -0.6], np.random.default_rng(0).normal(size=600))
+    shocks = np.append(0, np.random.default_rng(0).normal(size=599))  # The level starts at 100.
+    errors = signal.lfilter([1], [1, -0.6], shocks)
     forecaster = fit(100 + errors, priors={"alpha": (1, 1000)})
     found = forecaster.predict_components(np.arange(-99, 1))["autoregression"]
     np.testing.assert_allclose(found, 0.6 * errors[-101:-1], atol=0.4)
@@ -91,7 +92,6 @@ def test_summary_agrees_with_arviz_on_the_export(fitted):
     for column in "mean", "ess_bulk", "r_hat":
         np.testing.assert_allclose(summary[column], theirs[column].astype(float), rtol=0.01)
     assert summary.loc["alpha", "upper"] == pytest.approx(np.quantile(exported["alpha"], 0.9))
-    assert summary["r_hat"].max() < 1.05 and summary["ess_bulk"].min() > 200
 
 
 @pytest.mark.parametrize(("n_chains", "n_samples", "known"), [(1, 100, True), (2, 2, False)])
@@ -198,9 +198,10 @@ def test_a_quick_run_forecasts_alike_and_its_summary_warns_until_the_advice_is_t
         fit(airline, n_samples=12).summary()
 
 
+@pytest.mark.slow
 def test_the_airlines_chains_mix_for_nearly_every_seed(airline):
-    summaries = [fit(airline, random_state=seed).summary() for seed in range(10)]
-    assert sum(x["r_hat"].max() < 1.05 and x["ess_bulk"].min() > 200 for x in summaries) >= 9
+    summaries = [fit(airline, random_state=seed).summary() for seed in range(60)]
+    assert sum(x["r_hat"].max() < 1.05 and x["ess_bulk"].min() > 200 for x in summaries) >= 54
 
 
 def drawn(ax):

@@ -41,7 +41,7 @@ def by_series(forecaster, fh):
 @pytest.mark.parametrize(("correlation", "n_series"), [(0, 6), (0.5, 6), (-0.5, 2)])
 def test_a_total_and_a_difference_have_the_right_spread(likelihood, correlation, n_series):
     rng, ratios = np.random.default_rng(0), []
-    for _ in range(8):
+    for _ in range(48 // n_series):
         y = to_values(shocks(correlation, n_series, 240, rng), likelihood)
         first = by_series(fit(pd.DataFrame(y, DAYS), likelihood=likelihood, **QUICK), [1])[0]
         # Against the panel's own spread, which strays from the true one by 5 %.

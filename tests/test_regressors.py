@@ -2,15 +2,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.series import bands, fit, monthly, seasonal
+from tests.series import bands, fit, monthly, seasonal, wave
 
 FH = np.arange(1, 13)
 
 
-def promoted(seed=0, length=132):
-    rng, y = np.random.default_rng(seed), monthly(seasonal(length, seed=seed))
-    X = pd.DataFrame({"promotion": rng.uniform(size=length) < 0.2}, y.index)
-    X["price"] = rng.normal(5000, 500, length)
+def sales(seed=0):
+    """Ten noisy years, and then the truth of the next."""
+    return monthly(np.append(seasonal(120, seed=seed), 100 + 30 * wave(12)))
+
+
+def promoted(seed=0):
+    rng, y = np.random.default_rng(seed), sales(seed)
+    X = pd.DataFrame({"promotion": rng.uniform(size=132) < 0.2}, y.index)
+    X["price"] = rng.normal(5000, 1000, 132)
     return y * 1.4 ** X["promotion"] * np.exp(-1e-4 * (X["price"] - 5000)), X
 
 
@@ -28,7 +33,8 @@ def test_effects_are_recovered_in_the_users_units(preset):
 def test_credible_intervals_cover():
     covered = []
     for seed in range(100):
-        draws = fit(*promoted(seed, 72), n_samples=50).posterior_["coefficients"][..., 0]
+        y, X = promoted(seed)
+        draws = fit(y[:72], X[:72], n_samples=50).posterior_["coefficients"][..., 0]
         covered.append(np.quantile(draws, 0.05) < np.log(1.4) < np.quantile(draws, 0.95))
     assert 0.82 <= np.mean(covered) <= 0.97
 
@@ -75,7 +81,7 @@ def test_extra_and_constant_columns_are_ignored():
 @pytest.mark.parametrize("dtype", [object, "category", "string"])
 def test_categories_are_encoded(dtype):
     weather = monthly(np.random.default_rng(0).choice(["sun", "rain", "snow"], 132))
-    y = monthly(seasonal(132)) * weather.map({"sun": 1.2, "rain": 1.0, "snow": 0.5})
+    y = sales() * weather.map({"sun": 1.2, "rain": 1.0, "snow": 0.5})
     X = weather.astype(dtype).to_frame("weather")
     forecaster = fit(y[:120], X[:120])
     np.testing.assert_allclose(forecaster.predict(FH, X[120:]), y[120:], rtol=0.04)

@@ -65,7 +65,8 @@ def test_christmas_eve_keeps_its_week():
 @pytest.mark.parametrize("growth", [1.03, 1.2, 0.9])
 def test_exact_growth_goes_on(growth):
     y = 10 * growth ** np.arange(70)
-    assert fit(y[:60]).predict([10]).item() == pytest.approx(y[-1], rel=0.03)
+    forecasts = [fit(y[:60], random_state=seed).predict([10]) for seed in range(5)]
+    assert np.median(forecasts) == pytest.approx(y[-1], rel=0.03)
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e-9])

@@ -43,9 +43,19 @@ def is_split(forecaster):
 
 
 @pytest.fixture(scope="module")
-def load():
+def loads():
     times = hours(42)
-    return profile(times) + 10 * drifting(len(times), 0.9)
+    return [profile(times) + 10 * drifting(len(times), 0.9, seed) for seed in range(6)]
+
+
+@pytest.fixture(scope="module")
+def splits(loads):
+    return [fit(load[:-7], **QUICK) for load in loads]
+
+
+@pytest.fixture(scope="module")
+def load(loads):
+    return loads[0]
 
 
 @pytest.fixture(scope="module")
@@ -126,24 +136,25 @@ def test_what_is_split(load):
             fit(y, by_time_of_day=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("freq", ["h", "10min"])
-@pytest.mark.parametrize("size", [-20, 20])
-def test_paths_start_from_the_last_value(freq, size):
-    times = hours(30, freq)[:-9]
-    noise = 10 * drifting(len(times), 0.9 if freq == "h" else 0.98)
-    noise[-12:] += np.linspace(0, size - noise[-1], 12)
-    forecaster = fit(profile(times) + noise, **QUICK)
-    first = forecaster.predict([1])
-    assert 0.65 < (first - profile(first.index)).item() / size < 1.1
+def test_paths_start_from_the_last_value(freq):
+    times, shares = hours(30, freq)[:-9], []
+    for seed, size in enumerate([-20, 20] * 10):
+        noise = 10 * drifting(len(times), 0.9 if freq == "h" else 0.98, seed)
+        noise[-12:] += np.linspace(0, size - noise[-1], 12)
+        first = fit(profile(times) + noise, **QUICK).predict([1])
+        shares.append((first - profile(first.index)).item() / size)
+    assert 0.65 < np.mean(shares) < 1.1
 
 
-def test_a_days_total_and_peak_have_the_right_spread(split):
-    paths = split.predict_samples(range(32, 56)).to_numpy()
+def test_a_days_total_and_peak_have_the_right_spread(splits):
+    paths = np.stack([each.predict_samples(range(32, 56)) for each in splits], axis=1)
     truth = profile(hours(1)).to_numpy() + 10 * drifting(24 * 4000, 0.9, 1).reshape(-1, 24)
     for summary in np.sum, np.max:
         found, wanted = summary(paths, axis=0), summary(truth, axis=1)
-        ranges = [np.ptp(np.quantile(each, [0.1, 0.9])) for each in (found, wanted)]
-        assert ranges[0] == pytest.approx(ranges[1], rel=0.25)
+        ranges = [np.ptp(np.quantile(x, [0.1, 0.9], axis=-1), axis=0) for x in (found, wanted)]
+        assert ranges[0].mean() == pytest.approx(ranges[1], rel=0.25)
 
 
 def test_all_methods_agree_whatever_else_is_asked(split):
@@ -161,11 +172,14 @@ def test_all_methods_agree_whatever_else_is_asked(split):
     assert pickle.loads(pickle.dumps(split)).predict_samples(fh).equals(paths)
 
 
-def test_in_sample_forecasts_are_one_step_ahead(split, load):
-    assert split.predict_residuals()[100:].std() < 5.5  # The best is 4.4, and a day ahead 10.
-    lower, _, upper = bands(split, range(-800, 1))
-    assert np.mean(upper - lower) < 20  # The best is 14, and a day ahead 33.
-    assert 0.84 < load[-808:-7].between(lower, upper).mean() < 0.96
+def test_in_sample_forecasts_are_one_step_ahead(splits, loads):
+    covered = []
+    for split, load in zip(splits, loads, strict=True):
+        assert split.predict_residuals()[100:].std() < 5.5  # The best is 4.4, and a day ahead 10.
+        lower, _, upper = bands(split, range(-800, 1))
+        assert np.mean(upper - lower) < 20  # The best is 14, and a day ahead 33.
+        covered.append(load[-808:-7].between(lower, upper))
+    assert 0.84 < np.mean(covered) < 0.96
 
 
 @pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
@@ -253,8 +267,16 @@ def test_an_update_by_an_hour_samples_nothing(split, load, monkeypatch):
         for k in range(-7, 0):
             forecaster.update(load.iloc[[k]].asfreq("h") + 15, update_params=False)
     refit = fit(load, **QUICK)
-    assert forecaster.predict([1]).item() - refit.predict([1]).item() == pytest.approx(13, abs=5)
     assert forecaster.update(load[-7:]).predict(DAY).equals(refit.predict(DAY))
+
+
+def test_an_update_by_hours_moves_the_next_one(splits, loads):
+    def after(split, values):
+        return pickle.loads(pickle.dumps(split)).update(values, update_params=False).predict([1])
+
+    pairs = zip(splits, loads, strict=True)
+    rises = [after(split, load[-7:] + 15) - after(split, load[-7:]) for split, load in pairs]
+    assert np.mean(rises) == pytest.approx(13, abs=5)
 
 
 def test_an_update_that_one_time_of_day_cannot_follow_samples_that_one():

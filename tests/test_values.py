@@ -17,21 +17,23 @@ both_presets = pytest.mark.parametrize("preset", ["default", "paper"])
 @pytest.mark.parametrize("sp", [1, 12])
 @pytest.mark.parametrize("rate", [0.3, 1, 3])
 def test_counts_get_non_negative_forecasts_that_cover_them(rate, sp):
-    counts = np.random.default_rng(0).poisson(rate, 1084)
-    forecaster = fit(counts[:84], sp=sp)
-    assert forecaster.shift_ > 0 and forecaster.predict_samples(FH).min(axis=None) == 0
-    _, median, upper = bands(forecaster, FH)
-    assert median.mean() == pytest.approx(rate, abs=0.6)
-    assert np.mean(counts[84:, None] <= upper) > 0.8
+    medians = []
+    for counts in np.random.default_rng(0).poisson(rate, (4, 1084)):
+        counts[40] = 0
+        forecaster = fit(counts[:84], sp=sp)
+        assert forecaster.shift_ > 0 and forecaster.predict_samples(FH).min(axis=None) == 0
+        _, median, upper = bands(forecaster, FH)
+        medians.append(median)
+        assert np.mean(counts[84:, None] <= upper) > 0.8
+    assert np.mean(medians) == pytest.approx(rate, abs=0.6)
 
 
 def test_temperature_is_forecast_like_an_additive_model():
-    truth = 3 + 12 * wave(132)
-    y = truth[:120] + np.random.default_rng(0).normal(size=120)
-    lower, median, upper = bands(fit(monthly(y)), FH)
-    monthly_means = y.reshape(10, 12).mean(axis=0)
-    assert abs(median - truth[120:]).mean() < 1.3 * abs(monthly_means - truth[120:]).mean()
-    np.testing.assert_allclose(upper - lower, 3.5, atol=0.8)
+    truth = 3 + 12 * wave(12)
+    years = truth + np.random.default_rng(0).normal(size=(12, 10, 12))
+    lower, median, upper = np.stack([bands(fit(monthly(y.ravel())), FH) for y in years], axis=1)
+    assert abs(median - truth).mean() < 1.3 * abs(years.mean(axis=1) - truth).mean()
+    np.testing.assert_allclose((upper - lower).mean(axis=0), 3.5, atol=0.5)
 
 
 def test_a_falling_series_goes_on_below_its_minimum():
