@@ -32,10 +32,10 @@ def test_means_add_up_to_slow_demand_where_medians_do_not():
 
 def test_the_mean_is_steady_under_heavy_tails():
     y = 5000 + np.cumsum(np.random.default_rng(3).standard_cauchy(100))
-    fits = [fit(y, point="mean", random_state=seed) for seed in range(12)]
+    fits = [fit(y, point="mean", random_state=seed) for seed in range(36)]
     lower, _, upper = bands(fits[0], [12])
-    steady = np.ptp([each.predict([12]).item() for each in fits])
-    assert steady < 0.03 * (upper - lower)
+    steady = np.std([each.predict([12]).item() for each in fits])
+    assert steady < 0.009 * (upper - lower)
 
 
 def test_a_few_wild_paths_do_not_sway_the_mean():
