@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sktime_lsgt._model import verdicts
+from sktime_lsgt._model import likelihood, verdicts
 from sktime_lsgt._model.priors import Priors, bound_quantiles
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
-from sktime_lsgt._numerics.elementary import average
+from sktime_lsgt._numerics.elementary import average, exp, maximum
 from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, where
 from sktime_lsgt._numerics.records import Floats, Record, Rows
 from sktime_lsgt._sampler.chain import Chain
@@ -54,18 +54,31 @@ def review(chain: Chain, pilot: Pilot, weight: float) -> None:
 
 @kernel
 def draw_bound(chain: Chain, pilot: Pilot, weight: float) -> None:
-    """Draw each lane's c, judging afresh, and move the cells' chances by a weight."""
+    """Draw each lane's c, judging afresh, and move the cells' chances by a weight.
+
+    The lanes were drawn under fixed verdicts. So each counts by how much better it fits under its
+    own; a plain mean would favour the bounds that hold nothing back.
+    """
     p, track, n = chain.p, chain.track, len(pilot.bounds)
     if not pilot.judges:
         return
+    likelihood.forward(chain.model, p, track)
+    fixed, best = likelihood.negative_log_likelihood(chain.model, p, track), splat(-1e30)
     for k in range(n):
         p.bound = splat(pilot.bounds[k])
         misfit = verdicts.judge(chain.model, p, track.states, track.verdicts, 0.0)
-        pilot.scratch[k] = pilot.log_mass[k] - misfit
-    index = variates.categorical(chain.stream, pilot.scratch, n)  # Leaves running sums.
+        pilot.scratch[k] = pilot.log_mass[k] + fixed - misfit
+        best = maximum(pilot.scratch[k], best)
+    top = lane(best, 0)
+    for other in range(1, WIDTH):
+        if lane(best, other) > top:
+            top = lane(best, other)
+    # This leaves running sums, relative to each lane's best.
+    index = variates.categorical(chain.stream, pilot.scratch, n)
+    units = exp(best - top)
     for k in range(n):
         p.bound = where(index >= k, pilot.bounds[k], p.bound)
-        chance = average(pilot.scratch[k] / pilot.scratch[n - 1])
+        chance = average(units * pilot.scratch[k]) / average(units * pilot.scratch[n - 1])
         pilot.cumulative[k] += weight * (chance - pilot.cumulative[k])
 
 
