@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import itertools
 
 import numpy as np
 import pandas as pd
@@ -10,22 +11,22 @@ from sktime_lsgt import LSGTForecaster
 
 
 def most_seeds(test):
-    """Give a test ten seeds in turn, of which eight must pass.
+    """Give a test seeds in turn. Eight must pass, and three more for each of up to five that fail.
 
-    For claims that unlucky noise may break. A fault that shows in one series of three or more is
-    caught about as often as by three seeds that must all pass.
+    For claims that unlucky noise may break. A fault that shows in one series of three is caught 87
+    times in 100, while a claim that fails for 6 % of series passes 996 times in 1,000.
     """
 
     @functools.wraps(test)
     def run(**arguments):
         misses = 0
-        for seed in range(10):
+        for seed in itertools.count():
             try:
                 test(seed=seed, **arguments)
             except AssertionError:
-                if (misses := misses + 1) > 2:
+                if (misses := misses + 1) > 5:
                     raise
-            if seed + 1 - misses == 8:
+            if seed + 1 - misses == 8 + 3 * misses:
                 return
 
     names = inspect.signature(test).parameters

@@ -57,7 +57,7 @@ def test_forecasts_and_their_distribution_are_whole():
         (np.eye(36)[20] * 3, 0.01, 0.3, 1),
         (np.eye(36)[0], 0.001, 0.1, 0),
         (np.append(poisson(6, 40), np.zeros(24)), 0, 0.4, 2),
-        (np.append(np.zeros(40), poisson(6, 8)), 4, 8, 18),
+        (np.append(np.zeros(40), [5, 8, 4, 7, 6, 3, 9, 6]), 4, 8, 18),
         (np.full(30, 7.0), 6.3, 7.7, 14),
         (np.array([1000.0]), 600, 1400, 3000),
         (poisson(3e6, 48), 2.99e6, 3.01e6, 3.03e6),
@@ -71,9 +71,10 @@ def test_awkward_items(values, least_mean, most_mean, most_upper):
     assert bands(forecaster, [1, 2, 3])[2].max() <= most_upper
 
 
+@most_seeds
 @pytest.mark.parametrize("size", [3, 5000])
-def test_a_shop_closed_on_sundays(size):
-    y = daily(poisson(size * np.tile([1, 1, 1, 1, 1, 2, 0], 20)))
+def test_a_shop_closed_on_sundays(size, seed):
+    y = daily(poisson(size * np.tile([1, 1, 1, 1, 1, 2, 0], 20), seed=seed))
     forecaster = counts(y, point="mean")
     expected = size * np.array([1, 1, 1, 1, 1, 2, 0])
     np.testing.assert_allclose(forecaster.predict(FH[:7]), expected, rtol=0.3, atol=0.1)

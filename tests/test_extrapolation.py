@@ -48,7 +48,7 @@ def test_scores_bend_as_documented():
 @pytest.mark.filterwarnings("ignore:X's column")
 def test_columns_that_are_rarely_above_zero_do_no_harm():
     rng, errors = np.random.default_rng(0), []
-    for seed in range(8):
+    for seed in range(20):
         y = monthly(noisy(seasonal(84), seed=seed))
         X = pd.DataFrame(rng.exponential(size=(84, 10)), y.index)
         X *= rng.uniform(size=(84, 10)) < 0.05

@@ -66,14 +66,13 @@ def test_the_density_is_that_of_the_paths():
 
 
 def test_paths_are_joint():
-    paths = fit(1000 + np.random.default_rng(0).normal(size=200).cumsum()).predict_samples(
-        [1, 2, 3]
-    )
+    ratios = []
+    for changes in np.random.default_rng(0).normal(size=(4, 200)):
+        paths = fit(1000 + changes.cumsum()).predict_samples([1, 2, 3])
+        total, first = (np.ptp(x.quantile([0.05, 0.95])) for x in (paths.sum(), paths.iloc[0]))
+        ratios.append(total / first)
     # The sum of three steps of a random walk has the variance 9 + 4 + 1, not 1 + 2 + 3.
-    width = np.ptp(paths.sum().quantile([0.05, 0.95])) / np.ptp(
-        paths.iloc[0].quantile([0.05, 0.95])
-    )
-    assert width == pytest.approx(np.sqrt(14), rel=0.12)
+    assert np.mean(ratios) == pytest.approx(np.sqrt(14), rel=0.1)
 
 
 def test_a_step_does_not_depend_on_the_others(fitted):

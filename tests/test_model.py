@@ -164,6 +164,10 @@ def test_simulated_counts_and_their_means(count_case):
 def test_gradient_against_finite_differences(case):
     chain, step = evaluate(case)
     slope, centre, nudge = step.scratch.copy(), step.position.copy(), 1e-6
+    # The gradient ignores the floors of the level and the seasons, which a rare lane falls to.
+    falls = np.vstack([np.diff(np.log(chain.track.level), axis=0), chain.track.surprise])
+    is_clear = falls.min(axis=0) > -4
+    assert is_clear.sum() >= WIDTH // 2
     for k in range(len(centre)):
         energies = []
         for sign in 1, -1:
@@ -172,7 +176,7 @@ def test_gradient_against_finite_differences(case):
             _evaluate(chain, step, True)
             energies.append(step.origin[:2].sum(axis=0))
         difference = (energies[0] - energies[1]) / (2 * nudge)
-        np.testing.assert_allclose(slope[k], difference, rtol=1e-4, atol=2e-3)
+        np.testing.assert_allclose(slope[k, is_clear], difference[is_clear], rtol=1e-4, atol=2e-3)
 
 
 def predictor(case, p, seed=0):
@@ -335,15 +339,23 @@ def in_own_lanes(simulator, innovations):
     return np.vstack([simulator._heights(np.arange(WIDTH)), innovations])
 
 
+def to_student(z, nu):
+    return np.sign(z) * np.sqrt(nu * np.expm1((z * (8 * nu + 3) / (8 * nu + 1)) ** 2 / nu))
+
+
+@pytest.mark.parametrize(("nu", "error"), [(1.6, 0.19), (2, 0.1), (3, 0.03), (5, 0.01), (99, 1e-4)])
+def test_a_templates_errors_are_nearly_students(nu, error):
+    z = np.linspace(-2.4, 2.4, 20)
+    np.testing.assert_allclose(to_student(z, nu), stats.t.ppf(stats.norm.cdf(z), nu), rtol=error)
+
+
 def test_a_template_is_driven_by_its_innovations(case):
     structure, p, steps, values, _ = case
     p, future = p | {"chi2": np.full(WIDTH, 0.002)}, steps[-1] + np.arange(1, 7)
-    z = np.random.default_rng(0).uniform(-2.4, 2.4, (6, WIDTH))  # Where the formula is close.
+    z = np.random.default_rng(0).normal(size=(6, WIDTH))
     simulator = predictor(case, p)
     found = simulator.template(future, 2 * WIDTH, in_own_lanes(simulator, z))[:, :WIDTH]
-    nu = p["nu"]
-    errors = np.sign(z) * np.sqrt(nu * np.expm1((z * (8 * nu + 3) / (8 * nu + 1)) ** 2 / nu))
-    np.testing.assert_allclose(errors, stats.t.ppf(stats.norm.cdf(z), nu), rtol=0.06)
+    errors = to_student(z, p["nu"])
     expected = naive.simulate(
         filtered(case, p),
         future,

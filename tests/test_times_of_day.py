@@ -59,8 +59,8 @@ def load(loads):
 
 
 @pytest.fixture(scope="module")
-def split(load):
-    return fit(load[:-7], **QUICK)
+def split(splits):
+    return splits[0]
 
 
 def test_solar_power_keeps_its_noon_and_its_nights():
@@ -146,6 +146,7 @@ def test_paths_start_from_the_last_value(freq):
         first = fit(profile(times) + noise, **QUICK).predict([1])
         shares.append((first - profile(first.index)).item() / size)
     assert 0.65 < np.mean(shares) < 1.1
+    assert min(np.mean(shares[::2]), np.mean(shares[1::2])) > 0.5  # Falls, and rises.
 
 
 def test_a_days_total_and_peak_have_the_right_spread(splits):
@@ -173,12 +174,13 @@ def test_all_methods_agree_whatever_else_is_asked(split):
 
 
 def test_in_sample_forecasts_are_one_step_ahead(splits, loads):
-    covered = []
+    covered, widths = [], []
     for split, load in zip(splits, loads, strict=True):
         assert split.predict_residuals()[100:].std() < 5.5  # The best is 4.4, and a day ahead 10.
         lower, _, upper = bands(split, range(-800, 1))
-        assert np.mean(upper - lower) < 20  # The best is 14, and a day ahead 33.
+        widths.append(upper - lower)
         covered.append(load[-808:-7].between(lower, upper))
+    assert np.mean(widths) < 19  # The best is 14, and a day ahead 33.
     assert 0.84 < np.mean(covered) < 0.96
 
 
@@ -272,7 +274,10 @@ def test_an_update_by_an_hour_samples_nothing(split, load, monkeypatch):
 
 def test_an_update_by_hours_moves_the_next_one(splits, loads):
     def after(split, values):
-        return pickle.loads(pickle.dumps(split)).update(values, update_params=False).predict([1])
+        forecaster = pickle.loads(pickle.dumps(split))
+        for k in range(len(values)):
+            forecaster.update(values[k : k + 1], update_params=False)
+        return forecaster.predict([1])
 
     pairs = zip(splits, loads, strict=True)
     rises = [after(split, load[-7:] + 15) - after(split, load[-7:]) for split, load in pairs]

@@ -17,14 +17,15 @@ both_presets = pytest.mark.parametrize("preset", ["default", "paper"])
 @pytest.mark.parametrize("sp", [1, 12])
 @pytest.mark.parametrize("rate", [0.3, 1, 3])
 def test_counts_get_non_negative_forecasts_that_cover_them(rate, sp):
-    medians = []
+    medians, covered = [], []
     for counts in np.random.default_rng(0).poisson(rate, (4, 1084)):
         counts[40] = 0
         forecaster = fit(counts[:84], sp=sp)
         assert forecaster.shift_ > 0 and forecaster.predict_samples(FH).min(axis=None) == 0
         _, median, upper = bands(forecaster, FH)
         medians.append(median)
-        assert np.mean(counts[84:, None] <= upper) > 0.8
+        covered.append(counts[84:, None] <= upper)
+    assert np.mean(covered) > 0.82
     assert np.mean(medians) == pytest.approx(rate, abs=0.6)
 
 

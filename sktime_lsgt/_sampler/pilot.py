@@ -69,13 +69,9 @@ def draw_bound(chain: Chain, pilot: Pilot, weight: float) -> None:
         misfit = verdicts.judge(chain.model, p, track.states, track.verdicts, 0.0)
         pilot.scratch[k] = pilot.log_mass[k] + fixed - misfit
         best = maximum(pilot.scratch[k], best)
-    top = lane(best, 0)
-    for other in range(1, WIDTH):
-        if lane(best, other) > top:
-            top = lane(best, other)
     # This leaves running sums, relative to each lane's best.
     index = variates.categorical(chain.stream, pilot.scratch, n)
-    units = exp(best - top)
+    units = exp(best - lane(best, _lowest_lane(-best)))
     for k in range(n):
         p.bound = where(index >= k, pilot.bounds[k], p.bound)
         chance = average(units * pilot.scratch[k]) / average(units * pilot.scratch[n - 1])
@@ -85,11 +81,17 @@ def draw_bound(chain: Chain, pilot: Pilot, weight: float) -> None:
 @kernel
 def restart_stragglers(chain: Chain, misfit: Lanes, n_coordinates: int) -> None:
     """Move each lane that lies far behind to the best one. Leaves the track out of date."""
-    best = 0
-    for index in range(1, WIDTH):
-        if lane(misfit, index) < lane(misfit, best):
-            best = index
+    best = _lowest_lane(misfit)
     keeps = misfit < lane(misfit, best) + _STRAGGLING + 0.25 * n_coordinates
     for rows in chain.p.scalars, chain.p.zeta, chain.p.effects, chain.psi2, chain.delta2:
         for k in range(len(rows)):
             rows[k] = where(keeps, rows[k], lane(rows[k], best))
+
+
+@kernel
+def _lowest_lane(values: Lanes) -> int:
+    lowest = 0
+    for index in range(1, WIDTH):
+        if lane(values, index) < lane(values, lowest):
+            lowest = index
+    return lowest
