@@ -62,7 +62,9 @@ def test_columns_that_are_rarely_above_zero_do_no_harm():
 def test_a_trend_in_x_carries_on():
     X = monthly(1.01 ** np.arange(120)).to_frame("index")
     y = 100 * X["index"]
-    assert fit(noisy(y)[:96], X).predict([24], X).item() == pytest.approx(y.iloc[-1], rel=0.13)
+    forecaster = fit(noisy(y)[:96], X)
+    assert forecaster.predict([24], X).item() == pytest.approx(y.iloc[-1], rel=0.13)
+    assert forecaster._lone_series().standardiser.carry == 1
 
 
 def shop(closed=0, is_open=1):

@@ -1,5 +1,6 @@
 """Components, summaries, the export, the warning and the plots."""
 
+import re
 import warnings
 
 import arviz
@@ -15,7 +16,7 @@ from sktime_lsgt import ConvergenceWarning
 from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt.plotting import plot_components, plot_effects, plot_forecast, plot_trace
-from tests.series import bands, fit, monthly, noisy, panel, seasonal, wave
+from tests.series import bands, fit, monthly, most_seeds, noisy, panel, seasonal, wave
 
 FH = np.arange(-24, 13)
 HASTY = {"n_burnin": 0, "n_samples": 5}
@@ -108,15 +109,17 @@ def test_the_screen_sees_a_chain_that_is_shifted_or_narrow():
     assert disagreement({"alpha": draws * np.where(first, 0.01, 1)}) > 0.13
 
 
+@most_seeds
 @pytest.mark.parametrize(
     ("y", "message"),
     [(monthly(seasonal()), "r_hat is"), (panel(), "in 3 of 3 series; in series 's0'")],
 )
-def test_chains_that_disagree_warn_once(y, message):
-    with pytest.warns(ConvergenceWarning, match=f"{message}.*Raise n_burnin") as caught:
-        forecaster = fit(y, **HASTY)
+def test_chains_that_disagree_warn_once(y, message, seed):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        forecaster = fit(y, random_state=seed, **HASTY)
         forecaster.update(y, update_params=False).predict([1])
-    assert sum(each.category is ConvergenceWarning for each in caught) == 1
+    found = [str(each.message) for each in caught if each.category is ConvergenceWarning]
+    assert len(found) == 1 and re.search(f"{message}.*Raise n_burnin", found[0])
 
 
 def test_an_ordinary_fit_is_silent(airline):

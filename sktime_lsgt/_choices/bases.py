@@ -10,7 +10,6 @@ from sktime_lsgt._model.basis import SeasonalBasis, sawteeth
 from sktime_lsgt._model.decomposition import (
     Observations,
     detrend,
-    is_calm,
     least_squares_effects,
     slot_means,
 )
@@ -21,6 +20,7 @@ LONGEST_SHORT_PERIOD = 24
 _RECURRING = 6.0
 _SAME_FREQUENCY = 1e-3  # So that twelve months are a year.
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
+_WILD = 4.0  # Times the unrest of the calm stretches.
 
 
 class Season(NamedTuple):
@@ -75,7 +75,7 @@ def _smooth_basis(
     """
     period = season.n_slots
     detrended = detrend(steps, log_values, period)
-    calm = is_calm(steps, detrended, period)
+    calm = _is_calm(steps, detrended, period)
     steps, log_values, detrended = steps[calm], log_values[calm], detrended[calm]
     slots = steps % period
     profile = slot_means(steps, detrended, period)
@@ -114,6 +114,19 @@ def _smooth_basis(
     strongest = np.argsort(-power)[:_MAX_HARMONICS]
     chosen = harmonics[strongest[power[strongest] > 0]]
     return SeasonalBasis(period, spikes, tuple(sorted(chosen.tolist())), edges=edges)
+
+
+def _is_calm(steps: Ints, detrended: Floats, period: int) -> np.ndarray:
+    """Tell the values apart from stretches that are far off the median cycle, as in a lockdown."""
+    if len(steps) < 3 * period:
+        return np.full(len(steps), True)
+    slots = steps % period
+    counts = np.bincount(slots)
+    ordered, first = detrended[np.lexsort((detrended, slots))], np.cumsum(counts) - counts
+    middle = (ordered[first + (counts - 1) // 2] + ordered[first + counts // 2]) / 2
+    unrest = ndimage.uniform_filter1d(np.abs(detrended - middle[slots]), max(period // 6, 30))
+    calm = unrest <= _WILD * np.sort(unrest)[len(unrest) // 3] + 1e-9
+    return calm | (calm.sum() < 2 * period)  # Fewer could not show what recurs.
 
 
 def _find_spikes(

@@ -1,13 +1,13 @@
 """Chooses how far before and after each holiday its effect reaches."""
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, signal
 
 from sktime_lsgt._calendar.holidays import KNOTS, Holidays
 from sktime_lsgt._calendar.periods import month_length
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._model.basis import SeasonalBasis
-from sktime_lsgt._model.decomposition import Observations, least_squares_effects, level_errors
+from sktime_lsgt._model.decomposition import Observations, least_squares_effects
 from sktime_lsgt._numerics.records import Floats, Ints
 
 _GAINS = 0.03, 0.1, 0.3, 0.6, 1.0  # Of a level, to choose from.
@@ -28,12 +28,12 @@ def choose_knots(holidays: Holidays, timeline: Timeline, data: Observations, n_p
     week = SeasonalBasis(7, tuple(np.unique(days % 7).tolist()))
     by_day = data._replace(positions=days[:, None])
     left = least_squares_effects(by_day, data.log_values, (week,), n_plain)[1]
-    gain = min(_GAINS, key=lambda each: np.abs(level_errors(left, each)).sum())
-    errors = level_errors(left, gain)
+    gain = min(_GAINS, key=lambda each: np.abs(_level_errors(left, each)).sum())
+    errors = _level_errors(left, gain)
     errors /= 1.25 * np.abs(errors).mean() + 1e-9
 
     def columns(name: int) -> Floats:
-        return level_errors(holidays.weigh_knots(name, days), gain)
+        return _level_errors(holidays.weigh_knots(name, days), gain)
 
     def recurs(name: int) -> bool:
         starts = holidays.runs(name)[0]
@@ -50,6 +50,11 @@ def choose_knots(holidays: Holidays, timeline: Timeline, data: Observations, n_p
         errors -= x @ np.linalg.lstsq(x, errors)[0]
         chosen += (holidays.first_knot(name) + found[name][1]).tolist()
     return np.array(chosen, np.int64)
+
+
+def _level_errors(values: Floats, gain: float) -> Floats:
+    """Give the one-step errors of exponential smoothing, along the first axis."""
+    return signal.lfilter([1, -1], [1, gain - 1], values - values[0], axis=0)
 
 
 def _best_run(x: Floats, errors: Floats, price: float) -> tuple[float, Ints]:

@@ -10,7 +10,6 @@ from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
 
 _INTERMITTENT = 0.2  # From this share of zeros on, a run of them is no sign of anything.
-_UNLIKELY = 0.05
 _FEWEST_AFTER_LAUNCH = 3
 MOST_WILD = 3
 # A first value is wild if its change lies this many median deviations from the next changes.
@@ -24,12 +23,10 @@ _FEWEST_FADING = 12
 def find_start(y: Floats, period: int, robust: bool) -> int:
     """Find the first step that the model should see, or 0 for all. y has NaN for its gaps."""
     steps = np.flatnonzero(~np.isnan(y))
-    n_zeros = int(np.argmax(y[steps] != 0))
-    launched = y[steps[n_zeros:]]
+    first = int(np.argmax(y[steps] != 0))
+    launched = y[steps[first:]]
     if len(launched) < _FEWEST_AFTER_LAUNCH or np.mean(launched == 0) >= _INTERMITTENT:
         return 0
-    zero_chance = (np.count_nonzero(launched == 0) + 1) / (len(launched) + 2)
-    first = n_zeros if zero_chance**n_zeros < _UNLIKELY else 0
     for _ in range(MOST_WILD if robust else 0):
         if not _starts_wild(y[steps[first] :], period):
             break

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.order import median
@@ -11,8 +11,6 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 _OUTLIER_RATIO, _CLEANING_ROUNDS = 8.0, 4
 _LONG_PERIOD = 365
-_FEAST_GAIN = 0.3  # Of the level in a rough regression. Differences would blur a long feast.
-_WILD = 4.0  # Times the unrest of the calm stretches.
 _LOWEST_LOG_FACTOR = -4.0  # Or one sale on a closed day would pass for thousands.
 
 
@@ -56,12 +54,13 @@ def rough_effects(
 def _excess(remainder: Floats) -> Floats:
     """Find how far the worst outliers lie from the running median, and zero elsewhere.
 
-    Only the worst, since their pull on the seasons makes other points look like outliers too.
+    Only the worst, since their pull on the seasons makes other points look like outliers too: in
+    three cycles, by half as much.
     """
     deviation = remainder - ndimage.median_filter(remainder, size=5, mode="mirror")
     sizes = np.abs(deviation)
     typical = median(np.abs(np.diff(remainder, append=0)))
-    return deviation * (sizes > max(_OUTLIER_RATIO * typical, sizes.max() / 2))
+    return deviation * (sizes > max(_OUTLIER_RATIO * typical, 0.75 * sizes.max()))
 
 
 def least_squares_effects(
@@ -79,31 +78,22 @@ def least_squares_effects(
 def _regress(
     data: Observations, log_values: Floats, bases: tuple[SeasonalBasis, ...], n_holidays: int
 ) -> Floats:
-    """Estimate the coefficients from the errors of a smoothed level.
+    """Estimate the coefficients from the changes.
 
-    A short season is fitted with them, or it would take an effect that mostly falls in one slot. A
-    long one would take a holiday with a fixed date even so, and is left out.
+    A short season is fitted with them, or it would take an effect that mostly falls in one slot.
     """
     n_columns, short = data.x.shape[1], [basis for basis in bases if basis.period < _LONG_PERIOD]
-    target = _remove_seasons(data.positions, log_values, (*short,) if n_holidays else bases)[1]
+    target = _remove_seasons(data.positions, log_values, bases)[1]
     slots = [
         basis.expand(np.eye(basis.size)).T[positions % basis.period]
         for positions, basis in zip(data.positions.T, short, strict=False)
     ]
-    gain = _FEAST_GAIN if n_holidays else 1.0
-    errors = level_errors(np.hstack([data.x, *slots]), gain)
-    ridge = np.full(errors.shape[1], 1e-6)  # It copes with collinear columns.
+    changes = np.diff(np.hstack([data.x, *slots]), axis=0)
+    ridge = np.full(changes.shape[1], 1e-6)  # It copes with collinear columns.
     ridge[:n_columns] = 0.1
     ridge[: n_columns - n_holidays] = 0.05 * len(target)
-    solved = np.linalg.solve(
-        errors.T @ errors + np.diag(ridge), errors.T @ level_errors(target, gain)
-    )
+    solved = np.linalg.solve(changes.T @ changes + np.diag(ridge), changes.T @ np.diff(target))
     return solved[:n_columns]
-
-
-def level_errors(values: Floats, gain: float) -> Floats:
-    """Give the one-step errors of exponential smoothing, along the first axis."""
-    return signal.lfilter([1, -1], [1, gain - 1], values - values[0], axis=0)
 
 
 def _remove_seasons(
@@ -112,10 +102,7 @@ def _remove_seasons(
     coordinates = []
     for steps, basis in zip(positions.T, bases, strict=False):
         detrended = detrend(steps, log_values, basis.period)
-        calm = is_calm(steps, detrended, basis.period) if basis.harmonics else slice(None)
-        coordinates.append(basis.project(slot_means(steps[calm], detrended[calm], basis.period)))
-        if basis.profile and steps[-1] - steps[0] < 2 * basis.period:
-            coordinates[-1] *= 0  # The profile is a better guess than so few cycles.
+        coordinates.append(basis.project(slot_means(steps, detrended, basis.period)))
         log_values = log_values - basis.expand(coordinates[-1])[steps % basis.period]
     return coordinates, log_values
 
@@ -128,19 +115,6 @@ def detrend(steps: Ints, log_values: Floats, period: int) -> Floats:
     centred = log_values - log_values[0]
     sums = np.append(0.0, np.cumsum(centred))
     return centred - (sums[stop] - sums[start]) / np.maximum(stop - start, 1)
-
-
-def is_calm(steps: Ints, detrended: Floats, period: int) -> np.ndarray:
-    """Tell the values apart from stretches that are far off the median cycle, as in a lockdown."""
-    if len(steps) < 3 * period:
-        return np.full(len(steps), True)
-    slots = steps % period
-    counts = np.bincount(slots)
-    ordered, first = detrended[np.lexsort((detrended, slots))], np.cumsum(counts) - counts
-    middle = (ordered[first + (counts - 1) // 2] + ordered[first + counts // 2]) / 2
-    unrest = ndimage.uniform_filter1d(np.abs(detrended - middle[slots]), max(period // 6, 30))
-    calm = unrest <= _WILD * np.sort(unrest)[len(unrest) // 3] + 1e-9
-    return calm | (calm.sum() < 2 * period)  # Fewer could not show what recurs.
 
 
 def slot_means(steps: Ints, values: Floats, period: int) -> Floats:

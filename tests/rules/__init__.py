@@ -1,0 +1,1 @@
+"""The symptom behind each small rule. Without its rule, each test here fails."""

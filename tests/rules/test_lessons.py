@@ -1,0 +1,96 @@
+"""How lessons are pooled, and how far a series is held to them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sktime_lsgt._choices.learnt import tighten
+from sktime_lsgt._choices.profiles import _own_opening
+from sktime_lsgt._learning.lessons import Kind, Lesson, Topic, scalar
+from sktime_lsgt._learning.pooling import Evidence, draw_lessons
+from sktime_lsgt._model.decomposition import Observations
+from tests.models import PRIORS
+from tests.series import fit, monthly, noisy
+from tests.test_pretraining import learner, stack
+
+PRICE = Topic(Kind.COEFFICIENT, "price")
+
+
+def of_price(means):
+    return draw_lessons([Evidence("", {}, {PRICE: (x, 0.0)}, {}) for x in means])[PRICE]
+
+
+def test_one_wild_series_does_not_sway_a_lesson():
+    assert of_price([*np.linspace(0.9, 1.1, 19), 100]).centre == pytest.approx(1, abs=0.02)
+
+
+def test_few_series_give_a_wider_lesson():
+    assert of_price([-1, 1] * 2).spread > 1.5 * of_price([-1, 1] * 50).spread
+
+
+def test_what_few_of_many_series_have_is_no_lesson():
+    series = [Evidence("", {"ar": np.zeros(3)} if k < 5 else {}, {}, {}) for k in range(40)]
+    assert draw_lessons(series) == {} and scalar("ar") in draw_lessons(series[:10])
+
+
+def test_unrelated_seasons_give_next_to_no_profile():
+    factors = np.random.default_rng(0).normal(0, 0.3, (8, 365))
+    lessons = draw_lessons([Evidence("", {}, {}, {(True, 365): (x, 0 * x)}) for x in factors])
+    assert np.std([each.centre for each in lessons.values()]) < 0.04  # Their mean has 0.1.
+
+
+def test_lessons_without_spread_leave_the_data_a_say():
+    centres = {"alpha": 0.3, "ar": 0.5, "log_error_size": -3}
+    priors = tighten(PRIORS, {scalar(k): Lesson(x, 1e-4, 9) for k, x in centres.items()}, 1, 1.0)
+    assert sum(priors.alpha) <= 200 and priors.s_ar >= 0.03 and priors.pseudo_count < 10
+
+
+def test_a_learnt_weight_has_no_steep_pole():
+    assert min(tighten(PRIORS, {scalar("zeta"): Lesson(0.02, 0.05, 9)}, 1, 1.0).zeta) >= 0.5
+
+
+def test_calm_siblings_do_not_shrink_the_allowance_for_repeats():
+    own = PRIORS.replace(pseudo_square=4.0)
+    assert tighten(own, {scalar("log_error_size"): Lesson(-9, 1, 9)}, 50, 0.1).pseudo_square >= 4
+
+
+@pytest.mark.parametrize(
+    ("factors", "values", "counts", "changed"),
+    [([1, 0.001], [5, 1], True, False), ([1, 1], [50, 1], False, True)],
+    ids=["a stray sale opens nothing", "a closed slot"],
+)
+def test_when_a_series_departs_from_its_siblings_opening(factors, values, counts, changed):
+    factors, slots = np.array(factors, float), np.array([0, 1, 0, 1] if changed else [0, 1])
+    found = _own_opening(factors, slots, np.array(values, float)[slots], factors[slots], counts)
+    assert (found[1] != 1) == changed
+
+
+def test_a_sale_on_a_closed_day_does_not_pass_for_thousands():
+    data = Observations(np.arange(2), np.arange(2)[:, None], np.ones(2), np.empty((2, 0)))
+    assert data.without([(0.0, -10.0)]).values.max() < 100
+
+
+@pytest.fixture(scope="module")
+def growing():
+    panel = stack(monthly(noisy(100 * 1.03 ** np.arange(40), 0.03, k)) for k in range(8))
+    return learner(sp=1).pretrain(panel).priors_
+
+
+def test_a_new_item_need_not_bear_out_its_siblings_growth(growing):
+    assert fit(monthly([100.0, 103, 99]), sp=1, priors=growing).predict([24]).item() > 130
+
+
+def test_siblings_inform_the_gauge_of_a_few_values(growing):
+    forecaster = fit(monthly([100.0, 100.01]), sp=1, priors=growing)
+    later = pd.Series([103.0], pd.period_range("2000-03", periods=1, freq="M"))
+    assert forecaster.update(later, update_params=False).outliers_.empty
+
+
+@pytest.mark.filterwarnings("ignore:X's column")
+def test_a_lesson_carries_an_effect_beyond_a_short_series_range():
+    X = monthly(np.random.default_rng(0).uniform(-0.5, 0.5, 40)).to_frame("price")
+    panel = stack(noisy(100 * np.exp(-X["price"]), 0.03, k) for k in range(6))
+    priors = learner(sp=1).pretrain(panel, X.reindex(panel.index, level=1)).priors_
+    own = monthly([0.0, 0.01, 0, 0.01, -0.5]).to_frame("price")
+    forecaster = fit(100 * np.exp(-own["price"][:4]), own, sp=1, priors=priors)
+    assert forecaster.predict([1], own).item() == pytest.approx(100 * np.exp(0.5), rel=0.12)
