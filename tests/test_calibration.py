@@ -211,4 +211,4 @@ def test_calibration_fails_when_the_prior_of_rho_is_broken(monkeypatch):
         return values, signs[:, None] * log_weight, log_constant
 
     monkeypatch.setattr(grids, "_tabulate", with_a_slip)
-    assert "rho" in misses(rank_truths(STRUCTURES["non-seasonal"], PRIORS, 400))
+    assert "rho" in misses(rank_truths(STRUCTURES["non-seasonal"], PRIORS, 800))

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from sktime_lsgt._inputs.regressors import Standardiser
-from tests.series import bands, fit, monthly, noisy, seasonal
+from tests.series import bands, fit, monthly, most_seeds, noisy, seasonal
 
 DAYS = pd.date_range("2021-01-04", periods=930)
 
@@ -57,6 +57,14 @@ def test_columns_that_are_rarely_above_zero_do_no_harm():
         errors.append(abs(median / y[72:] - 1).mean())
         assert upper.max() < 2 * y.max()
     assert np.mean(errors) < 0.08
+
+
+@pytest.mark.filterwarnings("ignore:X's column")
+@most_seeds
+def test_an_unsure_effect_stops_near_the_end_of_its_range(seed):
+    X = monthly(np.append(np.random.default_rng(seed).uniform(size=60), 100)).to_frame("x")
+    forecaster = fit(monthly(noisy(np.full(60, 100.0), seed=seed)), X, sp=1, n_samples=32)
+    assert forecaster._lone_series().standardiser.carry < 0.2
 
 
 def test_a_trend_in_x_carries_on():

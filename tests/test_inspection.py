@@ -112,7 +112,11 @@ def test_the_screen_sees_a_chain_that_is_shifted_or_narrow():
 @most_seeds
 @pytest.mark.parametrize(
     ("y", "message"),
-    [(monthly(seasonal()), "r_hat is"), (panel(), "in 3 of 3 series; in series 's0'")],
+    [
+        (monthly(seasonal()), "r_hat is"),
+        (monthly(seasonal() + 3 * np.arange(72)), "r_hat is"),
+        (panel(), "in 3 of 3 series; in series 's0'"),
+    ],
 )
 def test_chains_that_disagree_warn_once(y, message, seed):
     with warnings.catch_warnings(record=True, action="always") as caught:

@@ -97,6 +97,12 @@ def test_partitions_and_horizons_give_the_paths_of_one_fit():
     assert pickle.loads(pickle.dumps(whole)).predict_samples([-1, 1, 3]).equals(paths)
 
 
+def test_short_twins_share_their_doubt_about_the_trend():
+    y = 100 + np.random.default_rng(0).normal(2, 3, 12).cumsum()
+    paths = by_series(fit(pd.DataFrame({"a": y, "b": y + 1}), **QUICK), [12])[0]
+    assert stats.spearmanr(*paths).statistic > 0.68
+
+
 def test_a_distribution_samples_whole_futures():
     y = pd.DataFrame(100 + shocks(0.9, 2, 240, np.random.default_rng(0)), DAYS)
     stacked = y.T.stack().to_frame("y")

@@ -21,6 +21,7 @@ def test_a_season_that_adds_to_a_trend():
 
 def test_factors_stay_unless_the_effects_add(airline):
     assert fit(airline).shift_ == fit(monthly(seasonal(600)), n_samples=8).shift_ == 0
+    assert not any(fit(monthly(seasonal(seed=k)), n_samples=8).shift_ for k in range(4))
 
 
 @pytest.mark.parametrize(("peak", "freq"), [(15, "W"), (105, "D"), (9, "MS")])

@@ -14,19 +14,16 @@ _CLEARLY = 10.0  # In nats.
 def adds_up(data: Observations, structure: Structure) -> bool:
     """Tell whether a rough additive decomposition is clearly the likelier.
 
-    It must be so whether the noise is constant or grows with the values. Noise alone is no reason
-    to give up factors that can be read.
+    Both are judged under noise that grows with the values. Steady noise alone is no reason to give
+    up factors that can be read.
     """
     values, headroom = data.values, NEGATIVE_HEADROOM * float(np.ptp(data.values))
     if structure.counts or not structure.n_effects or values.min() > headroom / 2:
         return False
-    product, total = (_changes(data, structure, shift) for shift in (0.0, headroom))
-    sizes = values[1:] + values[:-1]
-    gains = (
-        float(np.log((product @ weights + 1e-300) / (total @ weights + 1e-300)))
-        for weights in (np.ones(len(sizes)), 1 / sizes)
-    )
-    return bool((len(sizes) - structure.n_effects) * max(min(gains), 0.0) > _CLEARLY)
+    weights = 1 / (values[1:] + values[:-1])
+    product, total = (_changes(data, structure, x) @ weights + 1e-300 for x in (0.0, headroom))
+    gain = max(np.log(product / total), 0.0)
+    return bool((len(weights) - structure.n_effects) * gain > _CLEARLY)
 
 
 def _changes(data: Observations, structure: Structure, shift: float) -> Floats:

@@ -58,8 +58,7 @@ def choose_regression(
         if np.hypot(lesson.centre, lesson.spread) > most * weight[k] > 0:
             centres[k] = 0.0
         else:
-            spread = max(lesson.spread, 0.1 * abs(lesson.centre))
-            weight[k] = spread / Priors.s_regression or weight[k]
+            weight[k] = lesson.spread / Priors.s_regression or weight[k]
             centres[k] /= weight[k] or 1.0
             known[k] = _PLAUSIBLE_SWING / np.hypot(centres[k], Priors.s_regression)
     stretch = weight / np.where(standardiser.weight, standardiser.weight, np.inf)

@@ -85,14 +85,15 @@ def test_large_counts_that_wander_get_a_quick_level():
 
 
 def test_the_priors_of_the_short_term_terms_are_as_documented():
-    for sp, expected in (12, (0.5, -1, 0.2)), (1, (1, -100, 0.3)):
+    table = {12: ((1, 1.5), (3, 15), 0.5, -1, 0.2), 1: ((1, 0.5), (1, 0.5), 1, -100, 0.3)}
+    for sp, expected in table.items():
         structure, steps = (
             fit(seasonal(), sp=sp, n_samples=4)._lone_series().structure,
             np.arange(72),
         )
         data = Observations(steps, positions(structure, steps), seasonal(), np.empty((72, 0)))
-        priors = choose_priors(data, structure, False, 0)
-        assert (priors.s_lambda, priors.least_lambda, priors.s_skew) == expected
+        p = choose_priors(data, structure, False, 0)
+        assert (p.alpha, p.beta, p.s_lambda, p.least_lambda, p.s_skew) == expected
 
 
 @pytest.mark.parametrize(("length", "factor"), [(36, 30), (60, 1000)])
