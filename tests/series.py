@@ -56,9 +56,17 @@ def panel(n_series=3, length=40):
     return pd.concat(parts, names=["store", "month"]).to_frame("sales")
 
 
+def stack(series):
+    return pd.concat(dict(enumerate(series))).to_frame("sales")
+
+
+def learner(**settings):
+    return LSGTForecaster(**{"random_state": 0} | settings)
+
+
 def fit(y, X=None, **settings):
     y = y if isinstance(y, pd.Series | pd.DataFrame) else pd.Series(y)
-    return LSGTForecaster(**{"random_state": 0} | settings).fit(y, X)
+    return learner(**settings).fit(y, X)
 
 
 def bands(forecaster, fh, X=None):

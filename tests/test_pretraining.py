@@ -9,12 +9,11 @@ import pytest
 from sktime.forecasting.compose import TransformedTargetForecaster
 from sktime.transformations.boxcox import LogTransformer
 
-from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._choices.seasons import choose_cycle
 from sktime_lsgt._panel import pretraining
-from tests.series import bands, fit, most_seeds
+from tests.series import bands, fit, learner, most_seeds, stack
 
 FH = np.arange(1, 13)
 PROFILE = np.array([0.8, 0.7, 0.9, 1, 1.1, 1.2, 1.3, 1.1, 1, 0.9, 1.1, 2.0])
@@ -26,14 +25,6 @@ def item(seed, length=48, profile=PROFILE, noise=0.04):
     months = pd.period_range(pd.Period("2015-01", "M") + rng.integers(40), periods=length)
     values = profile[months.month - 1] * rng.normal(1, noise, length)
     return pd.Series(10 ** rng.uniform(0, 5) * values, months)
-
-
-def stack(series):
-    return pd.concat(dict(enumerate(series))).to_frame("sales")
-
-
-def learner(**settings):
-    return LSGTForecaster(**{"random_state": 0} | settings)
 
 
 def error(forecaster, y, n):

@@ -231,5 +231,5 @@ def test_wild_errors_do_not_feed_on_the_level_that_they_raise():
     reaches = []
     for shocks in np.random.default_rng(0).standard_t(3, (15, 400)):
         y = np.exp(signal.lfilter([0.25], [1, -0.97], shocks))
-        reaches.append(fit(y).predict_quantiles([2000], alpha=0.99).max(axis=None) / y.max())
-    assert np.median(reaches) < 100
+        reaches.append(fit(y).predict_quantiles([2000], alpha=[0.99, 0.999]) / y.max())
+    assert (np.median(reaches, axis=0) < [100, 700]).all()

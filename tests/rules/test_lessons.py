@@ -10,8 +10,7 @@ from sktime_lsgt._learning.lessons import Kind, Lesson, Topic, scalar
 from sktime_lsgt._learning.pooling import Evidence, draw_lessons
 from sktime_lsgt._model.decomposition import Observations
 from tests.models import PRIORS
-from tests.series import fit, monthly, noisy
-from tests.test_pretraining import learner, stack
+from tests.series import fit, learner, monthly, noisy, stack
 
 PRICE = Topic(Kind.COEFFICIENT, "price")
 

@@ -1,4 +1,4 @@
-"""Where the chains start, and when they start again."""
+"""Where the chains start, when they start again, and in which precision they run."""
 
 import numpy as np
 import pytest
@@ -7,9 +7,8 @@ from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._sampler import pilot, survey
 from tests.models import STRUCTURES
-from tests.series import fit, most_seeds, panel
+from tests.series import bands, fit, learner, most_seeds, panel
 from tests.test_model import evaluate, make_case
-from tests.test_pretraining import learner
 
 pytestmark = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
 
@@ -37,3 +36,8 @@ def test_only_a_chain_far_behind_starts_again_from_the_best():
     step.origin[0], before = np.append([5, 0, 8.5], np.full(WIDTH - 3, 9.5)), chain.p.alpha.copy()
     _restart(chain, step)
     np.testing.assert_array_equal(chain.p.alpha, before[[0, 1, 2] + [1] * (WIDTH - 3)])
+
+
+def test_data_that_spans_twelve_orders_of_magnitude_is_sampled_in_double_precision():
+    y = 10 * 1.5 ** np.arange(70)
+    assert np.ptp(bands(fit(y[:-1]), [1])) < 0.01 * y[-1]
