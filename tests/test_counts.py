@@ -26,7 +26,7 @@ def daily(values):
 
 
 def test_the_mean_and_the_chance_of_a_zero_are_the_datas():
-    y = pd.DataFrame(poisson(0.7, (300, 6)))
+    y = pd.DataFrame(poisson(0.7, (300, 16)))
     forecaster = counts(y, point="mean")
     assert forecaster.predict([9]).mean(axis=None) == pytest.approx(y.mean(axis=None), rel=0.12)
     chances = forecaster.predict_proba([1, 9]).pmf(0).mean(axis=1)

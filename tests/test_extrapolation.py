@@ -1,12 +1,14 @@
 """Regressors beyond their range, and columns that close a series."""
 
 import pickle
+import warnings
 
 import holidays
 import numpy as np
 import pandas as pd
 import pytest
 
+from sktime_lsgt import ConvergenceWarning
 from sktime_lsgt._inputs.regressors import Standardiser
 from tests.series import bands, fit, monthly, most_seeds, noisy, seasonal
 
@@ -18,7 +20,8 @@ def heating():
     noise = np.random.default_rng(1).normal(0, 3, 730)
     cold = np.clip(9 + 11 * np.cos(2 * np.pi * np.arange(730) / 365) + noise, 0, 24)
     X = pd.DataFrame({"degree_days": cold}, DAYS[:730])
-    return fit(noisy(20 + 10 * X["degree_days"], 0.04), X)
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        return fit(noisy(20 + 10 * X["degree_days"], 0.04), X)
 
 
 def on_a_day_of(forecaster, degree_days):

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from sktime_lsgt._predictive import coupling
-from tests.series import fit, panel
+from tests.series import fit, most_seeds, panel
 
 QUICK = {"n_samples": 32, "n_paths": 2048}
 DAYS = pd.date_range("2023-01-01", periods=240)
@@ -52,8 +52,9 @@ def test_a_total_and_a_difference_have_the_right_spread(likelihood, correlation,
     assert total == pytest.approx(1, abs=0.1) and difference == pytest.approx(1, abs=0.15)
 
 
-def test_sums_over_time_and_series_of_random_walks():
-    y = pd.DataFrame(1000 + shocks(0.5, 6, 240, np.random.default_rng(0)).cumsum(axis=0), DAYS)
+@most_seeds
+def test_sums_over_time_and_series_of_random_walks(seed):
+    y = pd.DataFrame(1000 + shocks(0.5, 6, 240, np.random.default_rng(seed)).cumsum(axis=0), DAYS)
     fh = range(1, 9)
     paths = by_series(fit(y, **QUICK), fh)
     alone = fit(y[0], **QUICK).predict_samples(fh).to_numpy()
@@ -126,7 +127,7 @@ def test_a_panel_of_format_3_keeps_its_paths_until_it_is_sampled_again():
     twins = panel(2, 30)
     twins.loc["s1"] = 2 * twins.loc["s0"].to_numpy()
     old.n_samples, old.n_paths = 200, 1024
-    assert np.corrcoef(old.update(twins).predict_samples([1]))[0, 1] > 0.5
+    assert stats.spearmanr(*old.update(twins).predict_samples([1]).to_numpy()).statistic > 0.7
 
 
 def test_innovations_are_normal_with_the_correlation_of_the_scores():

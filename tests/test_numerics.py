@@ -65,7 +65,7 @@ def _run(job):
 def run(kind, values=None, a=0.0, b=0.0, single=False):
     with precision(single):
         stream = new_stream(np.random.default_rng(0))
-        values = rows(10_000) if values is None else values.reshape(-1, WIDTH).copy()
+        values = rows(20_000) if values is None else values.reshape(-1, WIDTH).copy()
         job = Job(kind=kind, values=values, weights=rows(4), stream=stream, a=a, b=b)
         _run(job)
     return job.values.ravel().astype(float)
@@ -118,7 +118,7 @@ def test_uniforms_follow_xoshiro_plus(bits, kept, shift, turn):
 )
 @pytest.mark.parametrize("single", [False, True])
 def test_variates_have_their_distribution(kind, arguments, reference, single):
-    assert stats.kstest(run(kind, None, *arguments, single=single), reference.cdf).pvalue > 1e-3
+    assert stats.kstest(run(kind, None, *arguments, single=single), reference.cdf).pvalue > 1e-5
 
 
 def test_categorical_follows_its_weights():

@@ -347,4 +347,5 @@ def test_a_new_item_in_an_update_starts_from_the_panels_priors(siblings):
     new, pooled = item(50, 15), fit(siblings, pool=True, n_samples=40)
     assert pooled.get_fitted_params()["priors"].equals(pooled.priors_)
     pooled.update(stack([new[:3]]).rename({0: 99}, level=0), update_params=False)
-    np.testing.assert_allclose(pooled.predict(FH).loc[99, "sales"], new[3:], rtol=0.15)
+    truth = item(50, 15, noise=0)[3:]
+    np.testing.assert_allclose(pooled.predict(FH).loc[99, "sales"], truth, rtol=0.13)

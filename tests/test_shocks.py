@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal
+from scipy import signal, stats
 
 from sktime_lsgt.plotting import plot_forecast
 from tests.series import bands, fit, monthly, most_seeds, wave
@@ -172,13 +172,13 @@ def test_a_return_among_slow_sales():
     "y",
     [
         noisy(np.arange(59.0, -2, -2)),
-        np.random.default_rng(0).normal(1.5, 1, 60),
+        np.random.default_rng(0).permutation(stats.norm(1.5).ppf((np.arange(60) + 0.5) / 60)),
         9.9 + 10 * wave(60),
     ],
     ids=["a line", "noise", "a season"],
 )
 def test_a_series_that_crosses_zero_may_go_below_it(y):
-    assert y.min() < 0 and bands(fit(monthly(y)), YEAR).min() < 0
+    assert y.min() < 0 and fit(monthly(y)).predict_quantiles(YEAR, alpha=0.02).min(axis=None) < 0
 
 
 @pytest.mark.parametrize("factor", [0.5, 1.5, 10])

@@ -22,7 +22,7 @@ def adds_up(data: Observations, structure: Structure) -> bool:
         return False
     weights = 1 / (values[1:] + values[:-1])
     product, total = (_changes(data, structure, x) @ weights + 1e-300 for x in (0.0, headroom))
-    gain = max(np.log(product / total), 0.0)
+    gain = max(float(np.log(product / total)), 0.0)
     return bool((len(weights) - structure.n_effects) * gain > _CLEARLY)
 
 

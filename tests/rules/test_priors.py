@@ -68,14 +68,15 @@ def test_christmas_eve_keeps_its_week():
 @pytest.mark.parametrize("growth", [1.03, 1.2, 0.9])
 def test_exact_growth_goes_on(growth):
     y = 10 * growth ** np.arange(70)
-    forecasts = [fit(y[:60], random_state=seed).predict([10]) for seed in range(5)]
+    forecasts = [fit(y[:60], random_state=seed).predict([10]) for seed in range(11)]
     assert np.median(forecasts) == pytest.approx(y[-1], rel=0.03)
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e-9])
 def test_a_tiny_prior_switches_the_global_trend_off(scale):
     y = 100 + np.random.default_rng(0).normal(0.3, 2, 40).cumsum()
-    assert abs(fit(y, priors={"s_gamma": scale}).posterior_["gamma"]).mean() < 1e4 * scale
+    sizes = abs(fit(y, priors={"s_gamma": scale}).posterior_["gamma"])
+    assert np.median(sizes, axis=1).max() < 1e4 * scale  # In each chain. A Cauchy has no mean.
 
 
 @pytest.mark.filterwarnings("error")

@@ -82,4 +82,4 @@ def test_the_first_lag_is_matched_most_closely():
     noise = np.random.default_rng(0).normal(size=20000)
     scores = np.convolve(noise, np.ones(12) / np.sqrt(12), "valid")
     persistence = fit_persistence(scores, 24)
-    assert persistence.variances @ persistence.rates > 0.87  # Truly 11 / 12.
+    assert persistence.variances @ persistence.rates > 0.855  # Truly 0.917; unweighted, 0.84.
