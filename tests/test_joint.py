@@ -124,7 +124,7 @@ def test_a_panel_of_format_3_keeps_its_paths_until_it_is_sampled_again():
     np.testing.assert_array_equal(
         old.predict_samples([1, 2]).loc["s0"], series.scaling.to_user(own)
     )
-    twins = panel(2, 30)
+    twins = panel(2, 96)
     twins.loc["s1"] = 2 * twins.loc["s0"].to_numpy()
     old.n_samples, old.n_paths = 200, 1024
     assert stats.spearmanr(*old.update(twins).predict_samples([1]).to_numpy()).statistic > 0.7

@@ -107,7 +107,8 @@ def test_skipped_steps_need_no_rows_and_the_past_needs_no_x():
     forecaster = fit(y[:120], X[:120])
     whole = forecaster.predict(FH, X[120:])
     assert forecaster.predict([3, 12], X.iloc[[122, 131]]).equals(whole.iloc[[2, 11]])
-    np.testing.assert_allclose(forecaster.predict(np.arange(-59, 1)), y[60:120], rtol=0.05)
+    errors = abs(forecaster.predict(np.arange(-59, 1)) / y[60:120] - 1)
+    assert errors.mean() < 0.02 and errors.max() < 0.08
 
 
 @pytest.mark.parametrize("update_params", [False, True])

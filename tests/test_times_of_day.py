@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import linalg, signal
+from scipy import linalg, signal, stats
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._predictive.persistence import Persistence, fit_persistence
@@ -150,7 +150,9 @@ def test_paths_start_from_the_last_value(freq):
 
 
 def test_a_days_total_and_peak_have_the_right_spread(splits):
-    paths = np.stack([each.predict_samples(range(32, 56)) for each in splits], axis=1)
+    times = hours(42)[:-7]
+    more = [fit(profile(times) + 10 * drifting(len(times), 0.9, k), **QUICK) for k in range(6, 14)]
+    paths = np.stack([each.predict_samples(range(32, 56)) for each in splits + more], axis=1)
     truth = profile(hours(1)).to_numpy() + 10 * drifting(24 * 4000, 0.9, 1).reshape(-1, 24)
     for summary in np.sum, np.max:
         found, wanted = summary(paths, axis=0), summary(truth, axis=1)
@@ -347,6 +349,24 @@ def test_the_filter_conditions_as_a_normal_distribution_does():
         weights = np.linalg.solve(covariance[np.ix_(known, known)], covariance[known, t])
         assert mean == pytest.approx(weights @ scores[known])
         assert variance == pytest.approx(1 - weights @ covariance[known, t])
+
+
+def test_simulated_scores_have_the_covariance_that_is_left_given_the_past():
+    persistence = Persistence(np.array([0.5, 0.3]), np.array([0.6, 0.95]), [1.0], [1.0])
+    whole = linalg.toeplitz(persistence.rates ** np.arange(200)[:, None] @ persistence.variances)
+    left = np.linalg.inv(np.linalg.inv(whole + 0.2 * np.eye(200))[-8:, -8:])
+    responses = persistence.simulate(np.eye(8))
+    np.testing.assert_allclose(responses @ responses.T, left / left[0, 0], rtol=1e-8)
+
+
+def test_series_stay_tied_whichever_parts_their_errors_have(load):
+    forecaster = fit(pd.DataFrame({"a": load[:336], "b": load[:336] + 1}), **QUICK)
+    series = forecaster._kept.series
+    for rate, (cell, split) in zip([0.86, 0.92], list(series.items()), strict=True):
+        parts = Persistence(np.array([0.95]), np.array([rate]), np.ones(1), np.ones(1))
+        series[cell] = split._replace(persistence=parts)
+    paths = forecaster.predict_samples([12]).to_numpy().reshape(2, -1)
+    assert stats.spearmanr(*paths).statistic > 0.85
 
 
 def test_the_persistence_has_the_scores_autocorrelation():

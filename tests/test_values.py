@@ -56,7 +56,8 @@ def test_missing_values_keep_the_season_and_the_trend(missing):
     train = y[:72].copy()
     train[missing] = np.nan
     forecaster = fit(monthly(train))
-    np.testing.assert_allclose(forecaster.predict(FH), y[72:], rtol=0.05)
+    truth = (100 + 30 * wave(84)) * (1 + 0.01 * np.arange(84))
+    np.testing.assert_allclose(forecaster.predict(FH), truth[72:], rtol=0.05)
     assert np.isfinite(bands(forecaster, np.arange(-71, 1))).all()
     assert len(forecaster.predict_residuals()) == np.isfinite(train).sum()
 

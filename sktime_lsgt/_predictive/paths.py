@@ -33,8 +33,9 @@ CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
 _TAMED_SHARE = 0.005
 # A saved model keeps its forecasts. Those of formats 1 to 3 are of edition 1: their paths are not
 # tamed, and their draws are dealt in another order. Up to edition 2, of format 4, the component of
-# the global trend is its term in the forecast, and not its slope.
-EDITION = 3
+# the global trend is its term in the forecast, and not its slope. Up to edition 3, a split series
+# drives each part of its persistence by a stream of its own.
+EDITION = 4
 # A level that errors have thrown up would widen the next errors, and so on without end.
 _HEADROOM = np.log(2)
 _PATHS = "origin", "path", "twin"

@@ -6,7 +6,7 @@ A score is white noise plus a few AR(1) parts that fade at fixed rates. Its vari
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+from scipy import linalg, optimize, signal
 
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.records import Floats, Record
@@ -49,6 +49,22 @@ class Persistence(NamedTuple):
         last_known = np.maximum.accumulate(np.where(np.isnan(scores), 0, steps))
         trust = np.interp(steps - np.append(0, last_known[:-1]), self.lags, self.trust)
         return trust * run.means, 1 - trust**2 * (1 - run.spreads)
+
+    def simulate(self, innovations: Floats) -> Floats:
+        """Give the surprises of later scores, up to scale, from the filter's own innovations.
+
+        One innovation a step drives all the parts. So series that share their innovations stay
+        tied, whichever parts each one has.
+        """
+        if not len(rates := self.rates):
+            return innovations
+        shocks, ones = np.diag(self.variances * (1 - rates**2)), np.ones((len(rates), 1))
+        link = linalg.solve_discrete_are(np.diag(rates), ones, shocks, self.noise).sum(axis=1)
+        gains = link / (link.sum() + self.noise)
+        parts = zip(gains, rates, strict=True)
+        return innovations + sum(
+            signal.lfilter([0, g * r], [1, -r], innovations, 0) for g, r in parts
+        )
 
 
 NO_PERSISTENCE = Persistence(np.empty(0), np.empty(0), np.ones(1), np.ones(1))

@@ -5,7 +5,7 @@ makes the paths joint. So no quantile needs the joint paths, which only order th
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import signal, special
@@ -14,6 +14,7 @@ from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import draw_innovations, reorder
 from sktime_lsgt._predictive.paths import quantile_ranks, steady_mean
+from sktime_lsgt._predictive.persistence import Persistence
 from sktime_lsgt._series import cautions
 from sktime_lsgt._series.forecast import BaseForecast, check_cells
 from sktime_lsgt._split.components import split_point
@@ -155,11 +156,19 @@ class SplitForecast(BaseForecast):
         if ahead.any():
             n_days = (cells.max() - end) // days.n_slots + 1
             future, persistence = end + np.arange(n_days * days.n_slots), self.fitted.persistence
-            errors = np.sqrt(persistence.noise) * draw(future, 0)
-            for variance, rate in zip(persistence.variances, persistence.rates, strict=True):
-                # Other series' parts of the same rate share the stream.
-                shocks = draw(future, 1 + round(-1 / np.log(rate) * 100))
-                errors += signal.lfilter([np.sqrt(variance * (1 - rate**2))], [1, -rate], shocks, 0)
+            if self.fitted.overall.edition > 3:
+                errors = persistence.simulate(draw(future, 0))
+            else:
+                errors = _simulate_by_part(persistence, partial(draw, future))
             carried = self._carry(errors.reshape(n_days, -1)).reshape(len(future), count)
             template[ahead] = carried[cells[ahead] - end]
         return template
+
+
+def _simulate_by_part(persistence: Persistence, draw: Callable[[int], Floats]) -> Floats:
+    """Give each rate a stream of its own. Only saved models, up to edition 3, need this."""
+    errors = np.sqrt(persistence.noise) * draw(0)
+    for variance, rate in zip(persistence.variances, persistence.rates, strict=True):
+        shocks = draw(1 + round(-1 / np.log(rate) * 100))
+        errors += signal.lfilter([np.sqrt(variance * (1 - rate**2))], [1, -rate], shocks, 0)
+    return errors
