@@ -1,1 +1,1 @@
-"""The symptom behind each small rule. Without its rule, each test here fails."""
+"""What each small rule is for. Without the rule, a test here fails."""
