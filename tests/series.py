@@ -6,6 +6,7 @@ import itertools
 
 import numpy as np
 import pandas as pd
+from scipy import signal
 
 from sktime_lsgt import LSGTForecaster
 
@@ -38,6 +39,10 @@ def monthly(values):
     return pd.Series(values, pd.period_range("2000-01", periods=len(values), freq="M"))
 
 
+def daily(values, start="2024-01-01"):
+    return pd.Series(values, pd.date_range(start, periods=len(values)))
+
+
 def wave(length, period=12):
     return np.sin(2 * np.pi * np.arange(length) / period)
 
@@ -49,6 +54,12 @@ def seasonal(length=72, period=12, seed=0):
 
 def noisy(truth, share=0.05, seed=0):
     return truth * (1 + share * np.random.default_rng(seed).normal(size=len(truth)))
+
+
+def drifting(length, rate, seed=0):
+    """Noise of variance one that fades at a rate."""
+    noise = np.random.default_rng(seed).normal(size=length)
+    return signal.lfilter([np.sqrt(1 - rate**2)], [1, -rate], noise)
 
 
 def panel(n_series=3, length=40):

@@ -8,7 +8,7 @@ import pytest
 from sktime.performance_metrics.forecasting.probabilistic import LogLoss
 
 from sktime_lsgt import LSGTForecaster
-from tests.series import bands, fit, monthly, most_seeds, seasonal
+from tests.series import bands, daily, fit, monthly, most_seeds, seasonal
 
 FH = np.arange(1, 15)
 
@@ -19,10 +19,6 @@ def poisson(mean, size=None, seed=0):
 
 def counts(y, X=None, **settings):
     return fit(y, X, likelihood="counts", **settings)
-
-
-def daily(values):
-    return pd.Series(values, pd.date_range("2024-01-01", periods=len(values)))
 
 
 def test_the_mean_and_the_chance_of_a_zero_are_the_datas():

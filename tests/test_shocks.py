@@ -9,7 +9,7 @@ import pytest
 from scipy import signal, stats
 
 from sktime_lsgt.plotting import plot_forecast
-from tests.series import bands, fit, monthly, most_seeds, wave
+from tests.series import bands, daily, fit, monthly, most_seeds, wave
 
 YEAR = np.arange(1, 13)
 WEEK = np.array([1.0, 1.1, 1.1, 1.1, 1.2, 0.8, 0.7])
@@ -18,10 +18,6 @@ seeds = pytest.mark.parametrize("seed", range(3))
 
 def noisy(values, seed=0, noise=0.04):
     return values * (1 + noise * np.random.default_rng(seed).normal(size=len(values)))
-
-
-def daily(values):
-    return pd.Series(values, pd.date_range("2024-01-01", periods=len(values)))
 
 
 def months(length=48, seed=0):

@@ -8,12 +8,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import linalg, signal, stats
+from scipy import linalg, stats
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._predictive.persistence import Persistence, fit_persistence
 from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
-from tests.series import bands, fit
+from tests.series import bands, drifting, fit
 
 QUICK = {"n_samples": 32, "n_paths": 1024}
 DAY = np.arange(1, 25)
@@ -32,20 +32,18 @@ def noisy(truth, size=0.03, seed=0):
     return truth * np.random.default_rng(seed).normal(1, size, len(truth))
 
 
-def drifting(length, rate, seed=0):
-    """Noise of variance one that fades at a rate."""
-    noise = np.random.default_rng(seed).normal(size=length)
-    return signal.lfilter([np.sqrt(1 - rate**2)], [1, -rate], noise)
-
-
 def is_split(forecaster):
     return hasattr(forecaster, "times_of_day_")
 
 
+def make_load(seed):
+    times = hours(42)
+    return profile(times) + 10 * drifting(len(times), 0.9, seed)
+
+
 @pytest.fixture(scope="module")
 def loads():
-    times = hours(42)
-    return [profile(times) + 10 * drifting(len(times), 0.9, seed) for seed in range(6)]
+    return [make_load(seed) for seed in range(6)]
 
 
 @pytest.fixture(scope="module")
@@ -150,8 +148,7 @@ def test_paths_start_from_the_last_value(freq):
 
 
 def test_a_days_total_and_peak_have_the_right_spread(splits):
-    times = hours(42)[:-7]
-    more = [fit(profile(times) + 10 * drifting(len(times), 0.9, k), **QUICK) for k in range(6, 14)]
+    more = [fit(make_load(seed)[:-7], **QUICK) for seed in range(6, 14)]
     paths = np.stack([each.predict_samples(range(32, 56)) for each in splits + more], axis=1)
     truth = profile(hours(1)).to_numpy() + 10 * drifting(24 * 4000, 0.9, 1).reshape(-1, 24)
     for summary in np.sum, np.max:
@@ -302,7 +299,7 @@ def test_an_update_that_one_time_of_day_cannot_follow_samples_that_one():
 
 def test_a_panel_is_joint_and_the_same_on_any_back_end(load):
     own = [3 * drifting(len(load), 0.9, seed) for seed in (1, 2)]
-    unrelated = profile(load.index) + 10 * drifting(len(load), 0.9, 3)
+    unrelated = make_load(3)
     y = pd.concat({"a": load + own[0], "b": (load + own[1])[77:], "c": unrelated}).to_frame("y")
     paths = fit(y, **QUICK).predict_samples([30])
     correlations = paths.T.corr(method="spearman").to_numpy()

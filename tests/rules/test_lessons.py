@@ -1,7 +1,6 @@
 """How lessons are pooled, and how far a series is held to them."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from sktime_lsgt._choices.learnt import tighten
@@ -55,12 +54,12 @@ def test_calm_siblings_do_not_shrink_the_allowance_for_repeats():
 
 @pytest.mark.parametrize(
     ("factors", "values", "counts", "changed"),
-    [([1, 0.001], [5, 1], True, False), ([1, 1], [50, 1], False, True)],
+    [([1, 0.001], [5, 1], True, False), ([1, 1], [50, 1, 50, 1], False, True)],
     ids=["a stray sale opens nothing", "a closed slot"],
 )
 def test_when_a_series_departs_from_its_siblings_opening(factors, values, counts, changed):
-    factors, slots = np.array(factors, float), np.array([0, 1, 0, 1] if changed else [0, 1])
-    found = _own_opening(factors, slots, np.array(values, float)[slots], factors[slots], counts)
+    factors, slots = np.array(factors, float), np.arange(len(values)) % 2
+    found = _own_opening(factors, slots, np.array(values, float), factors[slots], counts)
     assert (found[1] != 1) == changed
 
 
@@ -80,9 +79,9 @@ def test_a_new_item_need_not_bear_out_its_siblings_growth(growing):
 
 
 def test_siblings_inform_the_gauge_of_a_few_values(growing):
-    forecaster = fit(monthly([100.0, 100.01]), sp=1, priors=growing)
-    later = pd.Series([103.0], pd.period_range("2000-03", periods=1, freq="M"))
-    assert forecaster.update(later, update_params=False).outliers_.empty
+    y = monthly([100.0, 100.01, 103.0])
+    forecaster = fit(y[:2], sp=1, priors=growing)
+    assert forecaster.update(y[2:], update_params=False).outliers_.empty
 
 
 @pytest.mark.filterwarnings("ignore:X's column")

@@ -57,14 +57,6 @@ def test_one_huge_value_does_not_widen_the_intervals():
     assert (upper - lower).item() < 50
 
 
-def test_christmas_eve_keeps_its_week():
-    days = pd.date_range("2012-01-02", "2023-12-31")
-    truth = pd.Series(100.0 + 700 * (days.strftime("%m%d") == "1224"), days)
-    truth = truth.resample("W").mean()
-    forecast = fit(noisy(truth, 0.03)[:-208]).predict(truth.index[-208:])
-    np.testing.assert_allclose(forecast, truth[-208:], rtol=0.2)
-
-
 @pytest.mark.parametrize("growth", [1.03, 1.2, 0.9])
 def test_exact_growth_goes_on(growth):
     y = 10 * growth ** np.arange(70)
@@ -87,12 +79,10 @@ def test_large_counts_that_wander_get_a_quick_level():
 
 def test_the_priors_of_the_short_term_terms_are_as_documented():
     table = {12: ((1, 1.5), (3, 15), 0.5, -1, 0.2), 1: ((1, 0.5), (1, 0.5), 1, -100, 0.3)}
+    y, steps = seasonal(), np.arange(72)
     for sp, expected in table.items():
-        structure, steps = (
-            fit(seasonal(), sp=sp, n_samples=4)._lone_series().structure,
-            np.arange(72),
-        )
-        data = Observations(steps, positions(structure, steps), seasonal(), np.empty((72, 0)))
+        structure = fit(y, sp=sp, n_samples=4)._lone_series().structure
+        data = Observations(steps, positions(structure, steps), y, np.empty((72, 0)))
         p = choose_priors(data, structure, False, 0)
         assert (p.alpha, p.beta, p.s_lambda, p.least_lambda, p.s_skew) == expected
 

@@ -5,21 +5,18 @@ import pandas as pd
 import pytest
 
 from sktime_lsgt._calendar.cycles import MONTH_LAYOUTS
-from tests.series import fit, most_seeds, noisy
+from tests.series import daily, fit, most_seeds, noisy
 
+START = "2019-01-01"
 TINY = {"n_samples": 2, "n_burnin": 0}
 pytestmark = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
-
-
-def daily(values, start="2019-01-01"):
-    return pd.Series(values, pd.date_range(start, periods=len(values)))
 
 
 @most_seeds
 @pytest.mark.parametrize("harmonic", [1, 8])
 def test_a_wave_that_recurs_earns_a_year(harmonic, seed):
     y = noisy(100 + 10 * np.sin(2 * np.pi * harmonic * np.arange(1100) / 365), seed=seed)
-    year = fit(daily(y), **TINY)._lone_series().structure.seasons[-1]
+    year = fit(daily(y, START), **TINY)._lone_series().structure.seasons[-1]
     assert year.period == 365 and harmonic in year.harmonics
     assert (set(range(1, 7)) <= set(year.harmonics)) == (harmonic == 1)
 
@@ -39,13 +36,21 @@ def test_an_hour_must_be_plain_and_matter(length, size):
     assert fit(y, **TINY).sp_ == 1440
 
 
+def test_christmas_eve_keeps_its_week():
+    days = pd.date_range("2012-01-02", "2023-12-31")
+    truth = pd.Series(100.0 + 700 * (days.strftime("%m%d") == "1224"), days)
+    truth = truth.resample("W").mean()
+    forecast = fit(noisy(truth, 0.03)[:-208]).predict(truth.index[-208:])
+    np.testing.assert_allclose(forecast, truth[-208:], rtol=0.2)
+
+
 def count_knots(bumps, years, seed, wander=0.0, length=1600):
     """Count the knots that a fair gets, if some years have these log bumps."""
     rng, firsts = np.random.default_rng(seed), np.arange(40, length, 330)
     logs = rng.normal(0, 0.03, length) + rng.normal(0, wander, length).cumsum()
     for first in firsts[years]:
         logs += np.interp(np.arange(length) - first, *np.transpose(bumps), left=0, right=0)
-    y = daily(100 * np.exp(logs))
+    y = daily(100 * np.exp(logs), START)
     fairs = dict.fromkeys(y.index[firsts], "fair")
     found = fit(y, sp=7, holidays=fairs, **TINY)._lone_series().holidays
     return np.count_nonzero(found.columns >= found.first_knot(0))
@@ -66,11 +71,8 @@ def test_one_years_spike_makes_no_feast(seed):
 
 @most_seeds
 def test_a_feast_must_have_been_seen_twice(seed):
-    assert (
-        count_knots(SLOPE, [0], seed, length=300)
-        == 0
-        < count_knots(SLOPE, [0, 1], seed, length=600)
-    )
+    assert count_knots(SLOPE, [0], seed, length=300) == 0
+    assert count_knots(SLOPE, [0, 1], seed, length=600) > 0
 
 
 @most_seeds
@@ -79,6 +81,6 @@ def test_a_feast_is_more_than_one_knot(seed):
 
 
 def test_under_four_months_make_no_feast():
-    y = daily(noisy(np.interp(np.arange(100) % 50, [10, 20, 30], [100, 200, 100]), 0.02))
+    y = daily(noisy(np.interp(np.arange(100) % 50, [10, 20, 30], [100, 200, 100]), 0.02), START)
     forecaster = fit(y, sp=7, holidays=dict.fromkeys(y.index[20::50], "fair"), **TINY)
     assert forecaster.holiday_shapes_.columns.max() < 3

@@ -5,14 +5,13 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal
 
 from sktime_lsgt._choices.offsets import choose_offsets
 from sktime_lsgt._predictive.persistence import fit_persistence
 from sktime_lsgt._split import fit as split_fit
 from sktime_lsgt._split.forecast import recent_scores
 from sktime_lsgt._split.marginals import Marginals
-from tests.series import fit, most_seeds, noisy
+from tests.series import drifting, fit, most_seeds, noisy
 
 TINY = {"n_samples": 4, "n_burnin": 8}
 pytestmark = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
@@ -74,8 +73,7 @@ def test_clouds_that_last_all_day_say_little_of_the_next():
 
 @most_seeds
 def test_a_correlation_that_falls_short_by_chance_is_trusted(seed):
-    noise = np.random.default_rng(seed).normal(size=1000)
-    assert fit_persistence(signal.lfilter([0.436], [1, -0.9], noise), 24).trust[:8].min() == 1
+    assert fit_persistence(drifting(1000, 0.9, seed), 24).trust[:8].min() == 1
 
 
 def test_the_first_lag_is_matched_most_closely():
