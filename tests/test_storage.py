@@ -15,7 +15,7 @@ import pytz
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._panel import storage
 from tests.series import fit, monthly, panel, seasonal
-from tests.stored import layouts
+from tests.stored import layouts, release_cd4b171
 from tests.stored.make import SETTINGS, describe
 
 STORED = Path(__file__).parent / "stored"
@@ -97,6 +97,15 @@ def test_models_of_every_format_open_whole(version):
         assert found["index"] == expected[name].pop("index")
         for key, values in expected[name].items():
             np.testing.assert_allclose(found[key], values, rtol=1e-7, err_msg=f"{name}: {key}")
+
+
+def test_models_of_release_cd4b171_keep_their_joint_paths():
+    models = pickle.loads((STORED / "format-5-cd4b171.pickle").read_bytes())
+    expected = json.loads((STORED / "format-5-cd4b171.json").read_text())
+    assert models.keys() == expected.keys() == release_cd4b171.DATA.keys()
+    for name, model in models.items():
+        for key, values in release_cd4b171.describe(model).items():
+            np.testing.assert_allclose(values, expected[name][key], 1e-7, err_msg=f"{name}: {key}")
 
 
 def test_a_later_format_is_refused(fitted):
