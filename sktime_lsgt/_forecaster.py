@@ -13,7 +13,6 @@ from sktime.forecasting.base import ForecastingHorizon
 from sktime.utils.validation.forecasting import check_alpha
 from sktime.utils.warnings import warn
 
-from sktime_lsgt._choices.split import choose_daily_periods
 from sktime_lsgt._inputs.settings import Settings, draw_seed, read_settings, wants_mean
 from sktime_lsgt._learning.table import from_table, to_table
 from sktime_lsgt._numerics.records import Floats
@@ -25,7 +24,6 @@ from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
 from sktime_lsgt._series import cautions, diagnostics, posterior
 from sktime_lsgt._sktime import layouts
 from sktime_lsgt._sktime.base import PanelForecaster
-from sktime_lsgt._split.series import SplitSeries
 
 _FRAMES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
 
@@ -35,7 +33,7 @@ class LSGTForecaster(PanelForecaster):
 
     The LSGT model [1]_ has a global trend between damped and exponential, a local trend,
     multiplicative seasons, and Student-t errors whose scale may grow with the level. The default
-    preset also holds outliers back from its states. Every kind of forecast is read off the same
+    preset also downweights outliers in its states. Every kind of forecast is read off the same
     simulated paths. Slow items have a likelihood of their own, for counts.
 
     Parameters
@@ -69,7 +67,7 @@ class LSGTForecaster(PanelForecaster):
     verbose : bool, default=False
         Whether to show progress through a panel.
     robust : bool, default=True
-        Whether the states hold an outlier back until the next value confirms it. False lets every
+        Whether the states downweight an outlier until the next value confirms it. False lets every
         value move them in full, as ``preset="paper"`` always does.
     holidays : str, holidays.HolidayBase, mapping or list, optional
         A country code such as "US" or "DE-BY", a calendar of the `holidays` package, a mapping
@@ -109,7 +107,7 @@ class LSGTForecaster(PanelForecaster):
     holiday_shapes_ : pandas.DataFrame
         The same by the days from its first, as far as any holiday's effect reaches.
     outliers_ : pandas.DataFrame
-        The times whose values were mostly held back, with the columns `observed` and `expected`.
+        The times whose values were mostly downweighted, with the columns `observed` and `expected`.
     shift_, scale_ : float
         The map from y to working values.
     priors_ : pandas.DataFrame
@@ -229,7 +227,7 @@ class LSGTForecaster(PanelForecaster):
 
     def _settings_to_fit(self) -> Settings:
         settings = read_settings(self)
-        if settings.calendar and settings.calendar.is_empty:
+        if settings.holidays and settings.holidays.is_empty:
             warn(
                 "holidays is an empty mapping. sktime empties a calendar that lies in a grid of "
                 "parameters when it clones the search: give a code such as 'US' there.",
@@ -240,7 +238,7 @@ class LSGTForecaster(PanelForecaster):
         return settings._replace(population=from_table(self.pretrained_priors_))
 
     def _learn(self, tasks: Tasks, settings: Settings) -> pd.DataFrame:
-        """Add what some series teach to what is known."""
+        """Add what is learnt from some series to what is known."""
         known, found = settings.population, learn_population(tasks, settings, self._runner())
         if found is None:
             warn(describe_shortage(), obj=self)
@@ -286,7 +284,8 @@ class LSGTForecaster(PanelForecaster):
     @property
     def sp_(self) -> float | tuple[float, ...]:
         """The seasonal periods, or 1."""
-        return self._lone_series().sp
+        periods = self._lone_series().periods
+        return periods if len(periods) > 1 else max(periods, default=1)
 
     @property
     def likelihood_(self) -> str:
@@ -325,25 +324,22 @@ class LSGTForecaster(PanelForecaster):
 
     @property
     def outliers_(self) -> pd.DataFrame:
-        """The values that were mostly held back, and their one-step forecasts."""
+        """The values that were mostly downweighted, and their one-step forecasts."""
         return tables.outliers(self.n_paths, self._lone_series())
 
     @property
     def times_of_day_(self) -> pd.Series:
         """A daily forecaster for each time of day whose values vary, if the series is split."""
-        split = self._lone_series()
-        if not isinstance(split, SplitSeries):
-            raise AttributeError("The series has a single model: see by_time_of_day.")
-        models, template = split.models, self._template()
-        periods = choose_daily_periods(split.days, read_settings(self).periods)
-        template.sp, template.by_time_of_day = "auto" if periods is None else periods or 1, False
+        sp, models = self._lone_series().times_of_day(read_settings(self).periods)
+        template = self._template()
+        template.sp, template.by_time_of_day = sp, False
         panel = self._panel()._replace(population=None, seed=None)
         found = np.empty(len(models), dtype=object)
         for k, model in enumerate(models.values()):
             found[k] = self._member(
                 template, panel._replace(series=dict.fromkeys(panel.series, model))
             )
-        return pd.Series(found, pd.Index([split.days.label(slot) for slot in models], name="time"))
+        return pd.Series(found, pd.Index(list(models), name="time"))
 
     # Predicting
 

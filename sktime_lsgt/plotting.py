@@ -12,7 +12,6 @@ from sktime_lsgt._forecaster import LSGTForecaster
 from sktime_lsgt._model.priors import GRID_SIZE
 from sktime_lsgt._series.effects import Effect
 from sktime_lsgt._series.posterior import scalar_draws
-from sktime_lsgt._split.effects import list_effects
 
 try:
     import matplotlib.pyplot as plt
@@ -138,7 +137,7 @@ def plot_effects(
     numpy.ndarray of matplotlib.axes.Axes
     """
     y, (coverage,) = _data(forecaster), check_alpha(coverage, name="coverage")
-    if not (effects := list_effects(forecaster._lone_series())):
+    if not (effects := forecaster._lone_series().effects()):
         raise ValueError("The model has no season, holiday or regressor to draw.")
     if axes is None:
         heights = [2.0 if each.is_cycle else 0.9 + 0.2 * len(each.labels) for each in effects]

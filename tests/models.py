@@ -7,29 +7,35 @@ import numpy as np
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.parameters import new_parameters
 from sktime_lsgt._model.priors import Priors
-from sktime_lsgt._model.structure import Gauge, Structure, lay_out
+from sktime_lsgt._model.structure import RunningScale, Structure, lay_out
+from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, list_terms
 from sktime_lsgt._numerics.lanes import WIDTH
 
 QUARTERS = SeasonalBasis(4, (0, 1, 2, 3))
-GAUGE = Gauge(first_size=0.15, least_size=0.02, first_spread=0.03, holds_back=True)
+RUNNING = RunningScale(first_size=0.15, least_size=0.02, first_spread=0.03, robust=True)
 TWO_PERIODS = SeasonalBasis(3, (0, 1, 2)), SeasonalBasis(8, (5,), (1, 4), edges=(2,))
 PROFILED = replace(QUARTERS, even=True, profile=(0.1, -0.2, 0.0, 0.1))
 EVEN_PERIODS = replace(TWO_PERIODS[0], even=True), TWO_PERIODS[1]
-# Seasons, regressors, errors scale with the season, AR term, local trend, gauge.
+TWO_X = list_terms(REGRESSOR, [("a", 1), ("b", 1)])
+X_AND_HOLIDAY = TWO_X[:1] + list_terms(HOLIDAYS, [(HOLIDAYS, 1)], 1)
+SCALES = {REGRESSOR: 0.03, HOLIDAYS: 0.05, "season 1": 0.08}
+# Seasons, regressors, errors scale with the season, AR term, local trend, running scale.
 STRUCTURES = {
-    "non-seasonal": Structure((), 0, True, False, True, None),
-    "paper's seasonal": Structure((QUARTERS,), 0, False, False, False, None),
-    "non-seasonal with regressors": Structure((), 2, False, False, True, None),
-    "format 1's two periods": Structure(TWO_PERIODS, 2, True, True, False, None),
-    "robust non-seasonal": Structure((), 0, True, True, True, GAUGE),
-    "robust seasonal": Structure((QUARTERS,), 0, True, True, True, GAUGE),
-    "two periods and regressors": Structure(TWO_PERIODS, 2, True, True, True, GAUGE, n_holidays=1),
-    "learnt": Structure((PROFILED,), 2, True, True, True, GAUGE, 1, centres=(0.1, -0.05)),
-    "not robust": Structure((QUARTERS,), 0, True, True, True, replace(GAUGE, holds_back=False)),
+    "non-seasonal": Structure((), (), True, False, True, None),
+    "paper's seasonal": Structure((QUARTERS,), (), False, False, False, None),
+    "non-seasonal with regressors": Structure((), TWO_X, False, False, True, None),
+    "format 1's two periods": Structure(TWO_PERIODS, TWO_X, True, True, False, None),
+    "robust non-seasonal": Structure((), (), True, True, True, RUNNING),
+    "robust seasonal": Structure((QUARTERS,), (), True, True, True, RUNNING),
+    "two periods and regressors": Structure(TWO_PERIODS, X_AND_HOLIDAY, True, True, True, RUNNING),
+    "learnt": Structure(
+        (PROFILED,), X_AND_HOLIDAY, True, True, True, RUNNING, False, (0.1, -0.05), SCALES
+    ),
+    "not robust": Structure((QUARTERS,), (), True, True, True, replace(RUNNING, robust=False)),
 }
 COUNTS = {
-    "counts": Structure((), 0, True, False, False, None, counts=True),
-    "seasonal counts": Structure(EVEN_PERIODS, 2, True, False, False, None, counts=True),
+    "counts": Structure((), (), True, False, False, None, counts=True),
+    "seasonal counts": Structure(EVEN_PERIODS, TWO_X, True, False, False, None, counts=True),
 }
 PRIORS = Priors(
     reversion=(1.0, 3.0),
@@ -55,7 +61,6 @@ PRIORS = Priors(
     pseudo_square=0.04,
 )
 LEARNT = {
-    "learnt_scales": np.array([0.03, 0.05, 0.08]),
     "trend_level": 10.0,
     "gamma_centre": 0.1,
     "lambda_centre": 0.3,
@@ -103,7 +108,7 @@ def random_parameters(structure, rng):
 def random_data(structure, rng, gaps, length=40):
     steps = np.flatnonzero(rng.uniform(size=length) < (0.7 if gaps else 1))
     values = 10 * np.exp(np.cumsum(rng.normal(0.01, 0.05, len(steps))))
-    if structure.gauge:  # A spike, a step, and a peak that comes back to its slot.
+    if structure.running:  # A spike, a step, and a peak that comes back to its slot.
         values *= np.where(steps == steps[4], 2.2, 1) * np.where(steps > steps[9], 0.55, 1)
         values[np.isin(steps, steps[-1] - [12, 8, 4, 3, 0])] *= 1.9
     if structure.counts:  # On both sides of the switch to Stirling's series.

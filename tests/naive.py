@@ -36,21 +36,21 @@ def confirm(excess, before):
 class Filter:
     """Steps through a series one value at a time.
 
-    `verdicts` gives for each value the shares of its deviation that are held back, are confirmed,
-    and recur in each season. Without them it judges for itself, and keeps the last in `shares`.
+    `outliers` gives for each value the shares of its deviation that are excess, are confirmed,
+    and recur in each season. Without them it weighs for itself, and keeps the last in `shares`.
     """
 
-    def __init__(self, structure, p, x, first_step, first_value, verdicts=None):
-        self.verdicts = None if verdicts is None else iter(verdicts)
-        self.structure, self.p, self.x, gauge = structure, p, x, structure.gauge
+    def __init__(self, structure, p, x, first_step, first_value, outliers=None):
+        self.outliers = None if outliers is None else iter(outliers)
+        self.structure, self.p, self.x, running = structure, p, x, structure.running
         self.seasons = initial_log_factors(structure, p["effects"])
         self.slot_excess = [np.zeros_like(table) for table in self.seasons]
         self.level = first_value / self.factor(first_step)
         self.local, self.last_step, self.count = p["b1"], first_step, 0
-        self.error = self.centre = self.excess = self.held = self.held_share = 0
-        self.size = self.usual_size = gauge.first_size if gauge else 1
-        if gauge:
-            self.level = self.level * np.exp(gauge.first_spread * (1 - p["alpha"]) * p["l1"])
+        self.error = self.centre = self.excess = self.unconfirmed = self.excess_share = 0
+        self.size = self.usual_size = running.first_size if running else 1
+        if running:
+            self.level = self.level * np.exp(running.first_spread * (1 - p["alpha"]) * p["l1"])
         self.peak = self.level
 
     def factor(self, t):
@@ -80,50 +80,50 @@ class Filter:
         reach = 1 + p["alpha"] * gap
         alpha, expected = p["alpha"] * (1 + gap) / reach, old + reach * self.centre
         deviation = x - expected
-        limit = reach * p["bound"] * self.size if self.structure.holds_back else np.inf
+        limit = reach * p["bound"] * self.size if self.structure.robust else np.inf
         with np.errstate(divide="ignore", invalid="ignore"):
             excess = deviation * np.maximum(1 - (limit / deviation) ** 2, 0)
             confirmed = confirm(excess, self.excess)
             recurring = [confirm(excess, each[t % len(each)]) for each in self.slot_excess]
-            if self.verdicts:
-                excess, confirmed, *recurring = np.outer(next(self.verdicts), deviation)
+            if self.outliers:
+                excess, confirmed, *recurring = np.outer(next(self.outliers), deviation)
             self.shares = np.nan_to_num(np.array([excess, confirmed, *recurring]) / deviation)
-            self.held = excess - confirmed
-            self.held_share = np.nan_to_num(self.held / deviation)
-        believed = np.where(excess != 0, np.maximum(x - excess, 0.001 * old), x)
+            self.unconfirmed = excess - confirmed
+            self.excess_share = np.nan_to_num(self.unconfirmed / deviation)
+        cleaned = np.where(excess != 0, np.maximum(x - excess, 0.001 * old), x)
         carried = (p["step_share"] + alpha * (1 - p["step_share"])) * confirmed
-        carried = np.maximum(carried, -0.999 * np.minimum(believed, old))
+        carried = np.maximum(carried, -0.999 * np.minimum(cleaned, old))
 
-        self.level = old + alpha * (believed - old) + carried
+        self.level = old + alpha * (cleaned - old) + carried
         self.peak = np.maximum(self.peak, self.level)
         self.step = p["step_share"] * confirmed / alpha if np.any(confirmed) else 0 * old
-        self.error = believed - old + (1 - p["step_share"]) * confirmed
+        self.error = cleaned - old + (1 - p["step_share"]) * confirmed
         self.local = p["beta"] * alpha * self.error / (1 + gap) + (1 - p["beta"]) * self.local
         self.excess, self.last_step, self.count = excess, t, self.count + 1
-        if gauge := self.structure.gauge:
-            size = abs(deviation - excess) / reach + gauge.least_size
+        if running := self.structure.running:
+            size = abs(deviation - excess) / reach + running.least_size
             recent, usual = (max(rate, 1 / (self.count + 4)) for rate in (0.15, 0.02))
             self.centre = recent * self.error / reach + (1 - recent) * self.centre
             self.size = recent * size + (1 - recent) * self.size
             self.usual_size = usual * size + (1 - usual) * self.usual_size
         for j, (zeta, table) in enumerate(zip(p["zeta"], self.seasons, strict=True)):
-            slot, left = t % len(table), believed + carried
+            slot, left = t % len(table), cleaned + carried
             value = np.maximum(left + recurring[j], 0.001 * left)
             table[slot] += zeta * np.log(value / self.level)
             self.slot_excess[j][slot] = excess
 
 
-def one_step(structure, p, steps, values, x, verdicts=None):
-    """The modes, scales, updated levels and held shares at each observation but the first."""
-    state, rows = Filter(structure, p, x, steps[0], values[0], verdicts), []
+def one_step(structure, p, steps, values, x, outliers=None):
+    """The modes, scales, updated levels and excess shares at each observation but the first."""
+    state, rows = Filter(structure, p, x, steps[0], values[0], outliers), []
     for t, y in zip(steps[1:], values[1:], strict=True):
         mode, scale = state.forecast(t)
         state.observe(t, y)
-        rows.append((mode, scale, state.level, state.held_share))
+        rows.append((mode, scale, state.level, state.excess_share))
     return np.array(rows).transpose(1, 0, 2)
 
 
-def mean_verdicts(structure, p, steps, values, x):
+def mean_weights(structure, p, steps, values, x):
     state, rows = Filter(structure, p, x, steps[0], values[0]), []
     for t, y in zip(steps[1:], values[1:], strict=True):
         state.observe(t, y)
@@ -131,10 +131,10 @@ def mean_verdicts(structure, p, steps, values, x):
     return np.array(rows)
 
 
-def log_likelihood(structure, p, steps, values, x, verdicts=None):
+def log_likelihood(structure, p, steps, values, x, outliers=None):
     if structure.counts:
         return count_log_likelihood(structure, p, steps, values, x)
-    mode, scale, *_ = one_step(structure, p, steps, values, x, verdicts)
+    mode, scale, *_ = one_step(structure, p, steps, values, x, outliers)
     error = (np.reshape(values[1:], (len(mode), -1)) - mode) / scale
     even = error / (1 + p["skew"] * np.sign(error))
     return (stats.t.logpdf(even, p["nu"]) - np.log(scale)).sum(axis=0)
@@ -187,23 +187,30 @@ def draw_errors(p, n_steps, rng):
 
 
 def simulate(
-    state, steps, errors, floor=-np.inf, symmetric=None, false_gamma=0, lasting=0, headroom=np.inf
+    state,
+    steps,
+    errors,
+    floor=-np.inf,
+    symmetric=None,
+    correction=0,
+    lasting=0,
+    headroom=np.inf,
 ):
     """Continue a `Filter` with the given standardised errors.
 
     Given the `symmetric` errors behind them, the states lean to those, as in a forecast.
-    `lasting` is the share of the last held value that the first step repeats. The scale grows with
-    the level up to `headroom` times the highest in the data, as the global trend carries that on.
+    `lasting` is the share of the last unconfirmed excess that the first step repeats. The scale
+    grows with the level up to `headroom` times the data's highest, carried on by the global trend.
     """
     paths, peak, p = [], state.peak, state.p
     for ahead, t in enumerate(steps):
-        peak = peak * np.exp(np.clip((p["gamma"] - false_gamma) * peak ** (p["rho"] - 1), 0, 1))
+        peak = peak * np.exp(np.clip((p["gamma"] - correction) * peak ** (p["rho"] - 1), 0, 1))
         mode, scale = state.forecast(t, headroom * peak)
-        s, extra = state.factor(t), 0 if ahead else lasting * state.held
+        s, extra = state.factor(t), 0 if ahead else lasting * state.unconfirmed
         y = np.maximum(mode + extra * s + scale * errors[ahead], floor * s)
         paths.append(y)
         if symmetric is not None:
-            mean = state.level + sum(state.terms(t)) - false_gamma * state.level ** state.p["rho"]
+            mean = state.level + sum(state.terms(t)) - correction * state.level ** state.p["rho"]
             steady = np.maximum(mean + extra, floor) * s + scale * symmetric[ahead]
             y = steady + 0.9 ** (ahead + 1) * (y - steady)
         state.observe(t, np.where(y > floor * s, y, state.level * s))

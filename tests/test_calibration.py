@@ -4,8 +4,8 @@ Parameters come from the prior and data from the naive model. If the sampler dra
 posterior, the rank of the truth among its draws is uniform. Dropping data that is not positive
 keeps that so, since the choice depends on the data alone.
 
-A model that holds values back is sampled under the verdicts of its burn-in, which is not exact.
-The data still comes from the model that judges afresh, so the tests show what that costs.
+A robust model is sampled under the outlier weights of its burn-in, which is not exact.
+The data still comes from the model that weighs afresh, so the tests show what that costs.
 """
 
 import numpy as np
@@ -72,11 +72,10 @@ def draw_from_prior(structure, priors, n, rng):
 
     seasonal = horseshoe if priors.horseshoe else cauchy
     effects = [priors.s_seasonal * seasonal(basis.size) for basis in structure.seasons]
-    p["effects"] = np.vstack(
-        [*(priors.s_regression * horseshoe(k) for k in structure.group_sizes[:2]), *effects]
-    )
-    if len(priors.learnt_scales):
-        groups = zip(priors.learnt_scales, structure.group_sizes, strict=True)
+    sizes = [len(structure.columns(kind)) for kind in ("regressor", "holidays")]
+    p["effects"] = np.vstack([*(priors.s_regression * horseshoe(k) for k in sizes), *effects])
+    if structure.learnt_scales:
+        groups = ((structure.learnt_scales[x.group], len(x.columns)) for x in structure.terms)
         p["effects"] = np.vstack(
             [
                 scale * rng.standard_t(4, (k, n)) * np.sqrt(0.75 / rng.gamma(2, size=n))
@@ -88,7 +87,7 @@ def draw_from_prior(structure, priors, n, rng):
 
 def chance_of_keeping(structure, p):
     """The prior's factor that keeps the short-term terms stable."""
-    if not structure.gauge:
+    if not structure.running:
         return 1
     gain = p["alpha"] * p["beta"]
     rows = [p["ar"], p["lambda_"]], [gain * p["ar"], 1 - p["beta"] + gain * p["lambda_"]]
@@ -174,8 +173,8 @@ def misses(ranks):
 def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
     structure = (STRUCTURES | COUNTS)[name]
     ranks = rank_truths(structure, PRIORS.replace(**changes), 800)
-    if structure.holds_back:
-        # The draws suit the fixed verdicts, so the truth fits a little better under fresh ones.
+    if structure.robust:
+        # The draws suit the fixed weights, so the truth fits a little better under fresh ones.
         fit = ranks.pop("likelihood")
         assert -0.05 < fit.mean() < 0.16 and 0.85 < np.mean(abs(fit) < 0.9) < 0.94
     assert misses(ranks) == {}
@@ -198,7 +197,7 @@ def test_calibration_at_400_values():
     assert misses(rank_truths(STRUCTURES["not robust"], CALM, 200, LONG)) == {}
 
 
-def test_fixed_verdicts_keep_most_of_the_coverage_at_400_values():
+def test_fixed_outlier_weights_keep_most_of_the_coverage_at_400_values():
     ranks = rank_truths(STRUCTURES["robust seasonal"], CALM, 200, LONG)
     coverage = {name: np.mean(abs(each) < 0.9) for name, each in ranks.items()}
     assert {name: x for name, x in coverage.items() if not 0.8 < x < 0.97} == {}

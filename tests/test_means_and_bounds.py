@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from sktime_lsgt import LSGTForecaster
-from sktime_lsgt._inputs.bounds import Bend
-from sktime_lsgt._predictive.paths import steady_mean
+from sktime_lsgt._inputs.bounds import Link
+from sktime_lsgt._predictive.paths import winsorised_mean
 from tests.series import bands, fit, monthly, seasonal
 
 FH = np.arange(1, 25)
@@ -42,7 +42,7 @@ def test_a_few_wild_paths_do_not_sway_the_mean():
     paths = np.random.default_rng(0).gamma(4, size=(1, 4096))
     plain = paths.mean()
     paths[0, :5] = 1e12
-    assert steady_mean(paths).item() == pytest.approx(plain, rel=0.01)
+    assert winsorised_mean(paths).item() == pytest.approx(plain, rel=0.01)
 
 
 def test_the_mean_serves_components_and_residuals_and_leaves_quantiles(airline, fitted):
@@ -124,8 +124,8 @@ def test_bad_bounds(bounds):
         LSGTForecaster(bounds=bounds)
 
 
-@pytest.mark.parametrize("bend", [Bend(-1.0, 2.0), Bend(41.0, -0.5)])
-def test_a_bend_rises_and_is_undone(bend):
+@pytest.mark.parametrize("link", [Link(-1.0, 2.0), Link(41.0, -0.5)])
+def test_a_link_rises_and_is_undone(link):
     y = np.linspace(-0.999, 40.999, 200)
-    assert (np.diff(bend.apply(y)) > 0).all()
-    np.testing.assert_allclose(bend.undo(bend.apply(y)), y, atol=1e-9)
+    assert (np.diff(link.apply(y)) > 0).all()
+    np.testing.assert_allclose(link.undo(link.apply(y)), y, atol=1e-9)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from sktime_lsgt._model import likelihood, verdicts
+from sktime_lsgt._model import likelihood, outliers
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH, splat
@@ -66,17 +66,17 @@ def _evaluate(chain, step, from_position):
 
 
 @entry_point
-def _judge(chain, step):
-    """Make the verdicts, and put each lane's misfit under its own in `momentum`."""
+def _reweigh(chain, step):
+    """Make the outlier weights, and put each lane's misfit under its own in `momentum`."""
     track = chain.track
     for keep in range(2):
-        step.momentum[keep] = verdicts.judge(
-            chain.model, chain.p, track.states, track.verdicts, float(keep)
+        step.momentum[keep] = outliers.reweigh(
+            chain.model, chain.p, track.states, track.outliers, float(keep)
         )
 
 
-def list_verdicts(chain):
-    found = chain.track.verdicts
+def list_weights(chain):
+    found = chain.track.outliers
     recurring = found.recurring.reshape(len(found.excess), chain.model.n_periods)
     return np.column_stack([found.excess, found.confirmed, recurring])[1:]
 
@@ -85,19 +85,19 @@ def evaluate(case):
     structure, stream = case[0], new_stream(np.random.default_rng(0))
     model, p = to_records(*case)
     priors = PRIORS.replace(**LEARNT) if structure.centres else PRIORS
-    blank = verdicts.new_verdicts(len(model.value), model.n_periods)
+    blank = outliers.new_outlier_weights(len(model.value), model.n_periods)
     chain = new_chain(structure, model, blank, priors, p, stream)
     step = new_hamiltonian(coordinates.new_coordinates(structure, priors))
     if not structure.counts:
-        _judge(chain, step)
+        _reweigh(chain, step)
     _evaluate(chain, step, False)
     return chain, step
 
 
 def test_recursion_and_likelihood(case):
     chain, step = evaluate(case)
-    shares = naive.mean_verdicts(*case)
-    np.testing.assert_allclose(list_verdicts(chain), shares, atol=1e-8)
+    shares = naive.mean_weights(*case)
+    np.testing.assert_allclose(list_weights(chain), shares, atol=1e-8)
     np.testing.assert_allclose(chain.track.level[1:], naive.one_step(*case, shares)[2], rtol=1e-9)
     nu, n = case[1]["nu"], len(case[2]) - 1
     constant = n * (special.gammaln((nu + 1) / 2) - special.gammaln(nu / 2) - np.log(np.pi) / 2)
@@ -114,11 +114,11 @@ def test_single_precision_keeps_the_likelihood_and_its_gradient(case):
     np.testing.assert_allclose(rough.scratch, exact.scratch, rtol=1e-3, atol=0.02)
 
 
-def test_the_data_reaches_every_branch_of_holding_back():
+def test_the_data_reaches_every_branch_of_downweighting():
     structure, rng = STRUCTURES["robust seasonal"], np.random.default_rng(1)
     data = random_data(structure, rng, gaps=False)
     p = random_parameters(structure, rng)
-    assert list_verdicts(evaluate((structure, p, *data))[0]).any(axis=0).all()
+    assert list_weights(evaluate((structure, p, *data))[0]).any(axis=0).all()
     state, rows = naive.Filter(structure, p, data[2], 0, data[1][0]), []
     for t, y in enumerate(data[1][1:], 1):
         state.observe(t, y)
@@ -208,10 +208,10 @@ class Scratch(Record):
 def _draw_variates(stream, out, p, model):
     """Replay a forecast's variates, from the seeds in the first rows."""
     reseed(stream, out.first, 0)
-    out.first[0] = uniform(stream) if model.holds_back else splat(0.5)
+    out.first[0] = uniform(stream) if model.robust else splat(0.5)
     for i in range(len(out.second)):
         out.second[i], out.third[i] = student_t_and_size(stream, p.nu)
-        out.fourth[i] = uniform(stream) if model.has_gauge else splat(1.0)
+        out.fourth[i] = uniform(stream) if model.tracks_scale else splat(1.0)
 
 
 def errors_of_the_seed(case, n_steps):
@@ -229,8 +229,8 @@ def errors_of_the_seed(case, n_steps):
 def test_simulation(case, chi2):
     structure, p, steps, values, _ = case
     p, future = p | {"chi2": np.full(WIDTH, chi2)}, steps[-1] + np.arange(1, 13)
-    false_trend = 0.03 if structure.gauge else 0.0
-    simulator = predictor(case, p)._replace(mean_level=10.0, false_trend=false_trend)
+    drift_correction = 0.03 if structure.running else 0.0
+    simulator = predictor(case, p)._replace(mean_level=10.0, drift_correction=drift_correction)
     paths = simulator.paths(future, 2 * WIDTH)
 
     twins = np.split(paths, 2, axis=1)
@@ -240,10 +240,10 @@ def test_simulation(case, chi2):
             future,
             errors,
             floor=1e-6 * values.min(),
-            symmetric=symmetric if structure.gauge else None,
+            symmetric=symmetric if structure.running else None,
             lasting=lasting,
             headroom=2,
-            false_gamma=false_trend * 10.0 ** -p["rho"],
+            correction=drift_correction * 10.0 ** -p["rho"],
         )
         np.testing.assert_allclose(twin, expected, rtol=1e-5)
     assert (np.mean(paths < 1e-3) > 0.1) == (chi2 == 100)
@@ -251,7 +251,7 @@ def test_simulation(case, chi2):
 
 def test_in_sample_draws_are_one_step_ahead(case):
     _, p, steps, *_ = case
-    mode, scale, levels, held = naive.one_step(*case)
+    mode, scale, levels, unconfirmed = naive.one_step(*case)
     tiny = predictor(case, p | {"chi2": p["chi2"] * 1e-6})
     # With 64 pairs for each draw, trace entry e holds draw e // 8 in every lane.
     paths = tiny.paths(steps[1:], 2 * 64 * WIDTH).reshape(-1, WIDTH, 8, 2, WIDTH)
@@ -265,7 +265,7 @@ def test_in_sample_draws_are_one_step_ahead(case):
     opposite = abs(even[..., 0, :] + even[..., 1, :]) < 1e-4
     assert (opposite | (even * skew > 0).all(axis=-2)).all()  # Unless one has crossed over.
     np.testing.assert_allclose(tiny.last_levels()[:, 0], levels[-1], rtol=1e-9)
-    np.testing.assert_allclose(tiny.held_shares()[steps[1:]], held.mean(axis=1), atol=1e-9)
+    np.testing.assert_allclose(tiny.excess_shares()[steps[1:]], unconfirmed.mean(axis=1), atol=1e-9)
 
 
 def test_the_trend_components(case):
@@ -279,7 +279,7 @@ def test_the_trend_components(case):
 
 
 @pytest.mark.parametrize("gamma", [-0.5, -0.001, 0.001, 0.5])
-def test_the_false_trend(case, gamma):
+def test_the_drift_correction(case, gamma):
     structure, p, steps, values, x = case
     p, level_steps = p | {"gamma": np.full(WIDTH, gamma)}, []
     state, sums = naive.Filter(structure, p, x, steps[0], values[0]), np.zeros((2, WIDTH))
@@ -295,7 +295,7 @@ def test_the_false_trend(case, gamma):
         sums[1, lane] += unexplained * (sum(others) + np.sign(largest) * abs(others[-1]))
     fitted, taken = np.median(sums, axis=1) / (len(steps) - 1)
     expected = fitted - np.median([0, fitted, taken])
-    assert predictor(case, p).find_false_trend() == pytest.approx(expected, abs=1e-9)
+    assert predictor(case, p).find_drift_correction() == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -361,7 +361,7 @@ def test_a_template_is_driven_by_its_innovations(case):
         future,
         errors * (1 + p["skew"] * np.sign(errors)),
         floor=1e-6 * values.min(),
-        symmetric=errors if structure.gauge else None,
+        symmetric=errors if structure.running else None,
         lasting=next(errors_of_the_seed(case, 6))[2],
         headroom=2,
     )

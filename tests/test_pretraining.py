@@ -54,7 +54,7 @@ def test_a_short_series_gets_its_siblings_season_and_honest_intervals(priors, n)
     assert sum(helped) >= (14 if n == 1 else 16)  # A lone point may itself be far off.
 
 
-def test_lessons_allow_for_the_shift_of_data_with_zeros():
+def test_learnt_priors_allow_for_the_shift_of_data_with_zeros():
     def slow(seed, length):
         y = item(seed, length)
         return y * 0 + np.random.default_rng(seed).poisson(1.5 * PROFILE[y.index.month - 1] ** 2)
@@ -86,8 +86,8 @@ def test_series_that_cross_zero_share_their_season():
         noise = np.random.default_rng(seed).normal(0, 0.5, len(y))
         return y * 0 + 3 - 10 * np.cos(2 * np.pi * (y.index.month - 1) / 12) + noise
 
-    y, taught = degrees(50), learner().pretrain(stack(map(degrees, range(8))))
-    assert np.mean(abs(taught.fit(y[:10]).predict(FH) - y[10:22])) < 1.5
+    y, pretrained = degrees(50), learner().pretrain(stack(map(degrees, range(8))))
+    assert np.mean(abs(pretrained.fit(y[:10]).predict(FH) - y[10:22])) < 1.5
 
 
 def test_the_table_reads_in_calendar_order_and_travels_as_text(priors, siblings):
@@ -108,9 +108,9 @@ def test_the_table_reads_in_calendar_order_and_travels_as_text(priors, siblings)
 )
 def test_a_series_unlike_its_siblings_overrules_them(priors, odd, seed):
     y = item(100 + seed, 72, **odd)
-    taught, alone = learner(priors=priors), learner()
-    assert error(taught, y, 60) < 1.3 * error(alone, y, 60)
-    widths = [np.ptp(bands(each, FH), axis=0).mean() for each in (taught, alone)]
+    pretrained, alone = learner(priors=priors), learner()
+    assert error(pretrained, y, 60) < 1.3 * error(alone, y, 60)
+    widths = [np.ptp(bands(each, FH), axis=0).mean() for each in (pretrained, alone)]
     assert 0.6 < widths[0] / widths[1] < 1.5
 
 
@@ -124,11 +124,11 @@ def shop(seed, length, sunday):
 @pytest.mark.parametrize("likelihood", ["student-t", "counts"])
 @pytest.mark.parametrize(("theirs", "own", "length"), [(0, 0, 9), (0, 0.5, 9), (0.5, 0, 30)])
 def test_a_shop_keeps_its_own_sundays(likelihood, theirs, own, length):
-    taught = learner(likelihood=likelihood).pretrain(
+    pretrained = learner(likelihood=likelihood).pretrain(
         stack(shop(k, 90, theirs)[0] for k in range(6))
     )
     y, rate = shop(50, length, own)
-    lower, median, upper = bands(taught.fit(y), np.arange(1, 8))
+    lower, median, upper = bands(pretrained.fit(y), np.arange(1, 8))
     expected = np.where(y.index.dayofweek == 6, y[y.index.dayofweek == 6].mean(), rate)
     np.testing.assert_allclose(median, expected[-7:], rtol=0.2, atol=5)
     assert (upper - lower < 60).all()
@@ -138,18 +138,18 @@ def test_the_users_own_priors_overrule_the_learnt_ones():
     growing = stack(item(seed) * 1.03 ** np.arange(48) for seed in range(8))
     y = item(50, 4, noise=0.01) * 1.03 ** np.arange(4)
 
-    def taught(**priors):
+    def pretrained(**priors):
         return learner(priors=priors).pretrain(growing).fit(y)
 
     def growth(forecaster):
         return forecaster.predict_components([1])["global_trend"].item() / y.mean()
 
-    plain = taught()
-    assert growth(plain) > 0.005 > 100 * abs(growth(taught(s_gamma=1e-9)))
-    assert np.median(abs(taught(s_lambda=1e-6).posterior_["lambda"])) < 1e-4
+    plain = pretrained()
+    assert growth(plain) > 0.005 > 100 * abs(growth(pretrained(s_gamma=1e-9)))
+    assert np.median(abs(pretrained(s_lambda=1e-6).posterior_["lambda"])) < 1e-4
     free, tight = (
         np.log(each.posterior_["initial_seasonal"]).std(axis=(0, 1)).max()
-        for each in (taught(s_seasonal=1.0), plain)
+        for each in (pretrained(s_seasonal=1.0), plain)
     )
     assert free > 5 * tight
 
@@ -193,16 +193,16 @@ def test_a_regressor_in_other_units_gets_its_own_effect(likelihood):
     mean = 500 * np.exp(-0.5 * X["price"]) * PROFILE[months.month - 1]
     sales = [pd.Series(np.random.default_rng(k).poisson(mean), months) for k in range(7)]
     panel = stack(sales[:6])
-    taught = learner(likelihood=likelihood).pretrain(panel, X.reindex(panel.index, level=1))
-    found = taught.fit(sales[6][:36], 100 * X).predict(FH, 100 * X)
+    pretrained = learner(likelihood=likelihood).pretrain(panel, X.reindex(panel.index, level=1))
+    found = pretrained.fit(sales[6][:36], 100 * X).predict(FH, 100 * X)
     np.testing.assert_allclose(found, mean[36:], rtol=0.2)
 
 
 def test_sales_in_the_siblings_closed_season_are_not_taken_for_a_trough():
     summer = np.array([0, 0, 0, 0.5, 1.5, 3, 4, 3, 0.5, 0, 0, 0])
-    taught = learner().pretrain(stack(item(k, profile=summer) for k in range(6)))
+    pretrained = learner().pretrain(stack(item(k, profile=summer) for k in range(6)))
     y = pd.Series([100.0, 105, 98], pd.period_range("2025-10", periods=3, freq="M"))
-    assert 50 < taught.fit(y).predict([7]).item() < 600
+    assert 50 < pretrained.fit(y).predict([7]).item() < 600
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

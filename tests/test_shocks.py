@@ -74,7 +74,7 @@ def test_a_holiday_at_the_end_leaves_usual_weeks(seed):
 
 
 @seeds
-def test_a_last_jump_is_held_back(seed):
+def test_a_last_jump_is_downweighted(seed):
     lower, median, upper = bands(fit(last_jump(seed)), [1])
     assert median == pytest.approx(40, rel=0.1) and lower < 40 < upper
     assert upper - median > 2 * (median - lower)

@@ -13,7 +13,7 @@ import pytest
 import pytz
 
 from sktime_lsgt import LSGTForecaster
-from sktime_lsgt._panel import storage
+from sktime_lsgt._storage import migrations
 from tests.series import fit, monthly, panel, seasonal
 from tests.stored import layouts, release_cd4b171
 from tests.stored.make import SETTINGS, describe
@@ -80,7 +80,7 @@ def test_every_layout_of_format_1_opens_whole():
         assert np.isfinite(model.update(layouts.DATA[name]).predict()).all(axis=None)
 
 
-@pytest.mark.parametrize("version", range(1, storage.FORMAT + 1))
+@pytest.mark.parametrize("version", range(1, migrations.FORMAT + 1))
 def test_models_of_every_format_open_whole(version):
     models = pickle.loads((STORED / f"format-{version}.pickle").read_bytes())
     expected = json.loads((STORED / f"format-{version}.json").read_text())
@@ -108,10 +108,17 @@ def test_models_of_release_cd4b171_keep_their_joint_paths():
             np.testing.assert_allclose(values, expected[name][key], 1e-7, err_msg=f"{name}: {key}")
 
 
+def test_no_default_of_a_class_is_part_of_the_format(fitted):
+    state = fitted.__getstate__()
+    del state["_stored"]["series"][0]["scaling"]["bounds"]
+    with pytest.raises(KeyError, match="bounds"):
+        object.__new__(LSGTForecaster).__setstate__(state)
+
+
 def test_a_later_format_is_refused(fitted):
     state = fitted.__getstate__()
     state["_stored"]["format"] += 1
-    with pytest.raises(ValueError, match=rf"saved in format {storage.FORMAT + 1}.*Upgrade"):
+    with pytest.raises(ValueError, match=rf"saved in format {migrations.FORMAT + 1}.*Upgrade"):
         object.__new__(LSGTForecaster).__setstate__(state)
 
 

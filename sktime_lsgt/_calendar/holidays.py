@@ -20,7 +20,7 @@ _WEEKEND, _OBSERVED, _N_COMMON = 3, 4, 5
 # A fit keeps the dates this far ahead, so its forecasts need neither the package nor its version.
 _YEARS_AHEAD = 50
 _SPACING = 3
-KNOTS = np.arange(-30, 31, _SPACING)
+LAGS = np.arange(-30, 31, _SPACING)
 _MONDAY, _FRIDAY, _SATURDAY = 0, 4, 5
 
 
@@ -42,11 +42,11 @@ class Holidays(NamedTuple):
     @property
     def n_columns(self) -> int:
         """Count all the columns that a model could have."""
-        return self.first_knot(len(self.names))
+        return self.first_lag(len(self.names))
 
-    def first_knot(self, name: int) -> int:
+    def first_lag(self, name: int) -> int:
         """Give the first column of a name's shape."""
-        return self._bridge + 1 + name * len(KNOTS)
+        return self._bridge + 1 + name * len(LAGS)
 
     def count_days(self, timeline: Timeline, n_steps: int) -> np.ndarray:
         """Count the days of each column's kind in each of the first steps."""
@@ -78,17 +78,17 @@ class Holidays(NamedTuple):
             mark(beside[is_between & ~self._is_off(beside)], self._bridge)
         mark(np.unique(self.days[self.observed > 0]), _OBSERVED)
         x = x[:-1].cumsum(axis=0)
-        for name in np.unique(self._knots()[1]).tolist():
-            x[:, place[self.first_knot(name) :][: len(KNOTS)]] = self.weigh_knots(name, first)
+        for name in np.unique(self._lags()[1]).tolist():
+            x[:, place[self.first_lag(name) :][: len(LAGS)]] = self.weigh_lags(name, first)
         return x[:, :-1]
 
-    def weigh_knots(self, name: int, days: Ints) -> Floats:
+    def weigh_lags(self, name: int, days: Ints) -> Floats:
         """Give the weight of each of a name's knots on some rising days, as days × knots."""
-        margin = KNOTS[-1] + _SPACING
+        margin = LAGS[-1] + _SPACING
         origin, starts = days[0] - margin, self.runs(name)[0]
         marks = np.isin(np.arange(origin, days[-1] + margin + 1), starts)
         tents = np.convolve(marks, _tent(np.arange(-_SPACING, _SPACING + 1)), "same")
-        return tents[days[:, None] - origin - KNOTS]
+        return tents[days[:, None] - origin - LAGS]
 
     def runs(self, name: int) -> tuple[Ints, Ints]:
         """Give the first day and the length of each run of a name's days."""
@@ -99,11 +99,11 @@ class Holidays(NamedTuple):
     def _is_off(self, days: Ints) -> np.ndarray:
         return np.isin(days, self.days) | (_weekday(days) >= _SATURDAY)
 
-    def _knots(self) -> tuple[Ints, Ints, Ints]:
+    def _lags(self) -> tuple[Ints, Ints, Ints]:
         """Give the place among `columns`, the name and the day of each knot that the model has."""
         places = np.flatnonzero(self.columns > self._bridge)
-        names, knots = np.divmod(self.columns[places] - self.first_knot(0), len(KNOTS))
-        return places, names, KNOTS[knots]
+        names, lags = np.divmod(self.columns[places] - self.first_lag(0), len(LAGS))
+        return places, names, LAGS[lags]
 
     def _lengths(self) -> Ints:
         """Give each name's usual number of days in a row."""
@@ -116,12 +116,12 @@ class Holidays(NamedTuple):
         every = [*common, *((day, name) for day in DAYS for name in self.names)]
         every.append(("bridge", None))
         if self.columns.max(initial=0) > self._bridge:
-            every += [(f"{day:+} days", name) for name in self.names for day in KNOTS.tolist()]
+            every += [(f"{day:+} days", name) for name in self.names for day in LAGS.tolist()]
         return [every[k] for k in self.columns]
 
     def reach(self) -> Ints:
         """List the days, from a holiday's first, on which any has an effect."""
-        ends = np.add.outer(self._knots()[2], [1 - _SPACING, _SPACING - 1])
+        ends = np.add.outer(self._lags()[2], [1 - _SPACING, _SPACING - 1])
         return np.arange(ends.min(initial=-1), ends.max(initial=self._lengths().max()) + 1)
 
     def effects(self, coefficients: Floats) -> Floats:
@@ -138,8 +138,8 @@ class Holidays(NamedTuple):
         days = np.broadcast_to(days, n)
         is_kind = [(days >= 0) & (days < lengths), days == -1, days == lengths]
         shape = ((own + every[..., : len(DAYS), None]) * is_kind).sum(axis=-2)
-        for place, name, knot in zip(*self._knots(), strict=True):
-            shape[..., name] += _tent(days[name] - knot) * coefficients[..., place]
+        for place, name, lag in zip(*self._lags(), strict=True):
+            shape[..., name] += _tent(days[name] - lag) * coefficients[..., place]
         return shape
 
 

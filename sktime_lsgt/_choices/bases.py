@@ -124,8 +124,10 @@ def _is_calm(steps: Ints, detrended: Floats, period: int) -> np.ndarray:
     counts = np.bincount(slots)
     ordered, first = detrended[np.lexsort((detrended, slots))], np.cumsum(counts) - counts
     middle = (ordered[first + (counts - 1) // 2] + ordered[first + counts // 2]) / 2
-    unrest = ndimage.uniform_filter1d(np.abs(detrended - middle[slots]), max(period // 6, 30))
-    calm = unrest <= _WILD * np.sort(unrest)[len(unrest) // 3] + 1e-9
+    variance_ratio = ndimage.uniform_filter1d(
+        np.abs(detrended - middle[slots]), max(period // 6, 30)
+    )
+    calm = variance_ratio <= _WILD * np.sort(variance_ratio)[len(variance_ratio) // 3] + 1e-9
     return calm | (calm.sum() < 2 * period)  # Fewer could not show what recurs.
 
 

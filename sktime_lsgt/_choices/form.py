@@ -5,6 +5,7 @@ import numpy as np
 from sktime_lsgt._inputs.scaling import NEGATIVE_HEADROOM
 from sktime_lsgt._model.decomposition import Observations, least_squares_effects
 from sktime_lsgt._model.structure import Structure
+from sktime_lsgt._model.terms import HOLIDAYS
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
 
@@ -29,7 +30,9 @@ def adds_up(data: Observations, structure: Structure) -> bool:
 def _changes(data: Observations, structure: Structure, shift: float) -> Floats:
     """Give the size of each change that the effects leave, in the units of the values."""
     values = data.values + shift
-    _, logs = least_squares_effects(data, np.log(values), structure.seasons, structure.n_holidays)
+    _, logs = least_squares_effects(
+        data, np.log(values), structure.seasons, len(structure.columns(HOLIDAYS))
+    )
     adjusted = np.exp(logs)
     changes = np.diff(adjusted)
     return np.abs(changes - median(changes)) * (values / adjusted)[1:]

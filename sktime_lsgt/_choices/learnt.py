@@ -1,4 +1,4 @@
-"""Puts a population's lessons into the priors of one series."""
+"""Puts a population's learnt priors into the priors of one series."""
 
 from collections.abc import Collection
 from typing import Any
@@ -7,11 +7,11 @@ import numpy as np
 from scipy import special
 
 from sktime_lsgt._calendar.cycles import Cycle
-from sktime_lsgt._learning.lessons import Kind, Lesson, Lessons, Topic, scalar
+from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors, Quantity, scalar
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure
-from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, SEASON
 
 # The most that a Beta prior may weigh, as a + b, so that a long series can overrule it.
 _MOST_CONCENTRATION = 200.0
@@ -23,28 +23,35 @@ _SMALLEST_EFFECT = 1e-3
 _OVERRULED_BY = {scalar("global_trend"): "s_gamma", scalar("lambda"): "s_lambda"}
 
 
-def not_overruled(lessons: Lessons, own_priors: Collection[str]) -> Lessons:
-    """Drop the lessons that the user's own priors replace."""
-    return {topic: x for topic, x in lessons.items() if _OVERRULED_BY.get(topic) not in own_priors}
+def not_overruled(learnt: LearntPriors, own_priors: Collection[str]) -> LearntPriors:
+    """Drop the learnt priors that the user's own priors replace."""
+    return {
+        quantity: x
+        for quantity, x in learnt.items()
+        if _OVERRULED_BY.get(quantity) not in own_priors
+    }
 
 
 def effect_scales(
     structure: Structure,
     cycles: tuple[Cycle, ...],
-    topics: list[Topic],
-    lessons: Lessons,
+    quantities: list[Quantity],
+    learnt: LearntPriors,
     own_priors: Collection[str],
-) -> Floats:
-    """Give each group of effects its learnt scale, or zero if it has none or the user gave one."""
-    scales, n_columns = np.zeros(len(structure.group_sizes)), structure.group_sizes[0]
-    if "s_regression" not in own_priors:
-        scales[0] = Priors.s_regression * any(each in lessons for each in topics[:n_columns])
-        if spreads := [lessons[each].spread for each in topics[n_columns:] if each in lessons]:
-            scales[1] = max(float(np.mean(spreads)), _SMALLEST_EFFECT)
-    for k, (cycle, basis) in enumerate(zip(cycles, structure.seasons, strict=True), 2):
-        lesson = lessons.get(Topic(Kind.SLOT, cycle.identity, 0))
-        if lesson and "s_seasonal" not in own_priors:
-            scales[k] = max(lesson.spread, _SMALLEST_EFFECT) / _gain(basis)
+) -> dict[str, float]:
+    """Give the groups of effects their learnt scales, unless the user gave one."""
+    scales = {}
+    for kind in () if "s_regression" in own_priors else (REGRESSOR, HOLIDAYS):
+        found = (learnt.get(quantities[k]) for k in structure.columns(kind))
+        if spreads := [each.spread for each in found if each]:
+            # The columns of X are scaled to their spreads already.
+            own = max(float(np.mean(spreads)), _SMALLEST_EFFECT)
+            scales[kind] = Priors.s_regression if kind == REGRESSOR else own
+    seasons = (term for term in structure.terms if term.kind == SEASON)
+    for term, cycle, basis in zip(seasons, cycles, structure.seasons, strict=True):
+        prior = learnt.get(Quantity(Kind.SLOT, cycle.identity, 0))
+        if prior and "s_seasonal" not in own_priors:
+            scales[term.group] = max(prior.spread, _SMALLEST_EFFECT) / _gain(basis)
     return scales
 
 
@@ -53,24 +60,24 @@ def _gain(basis: SeasonalBasis) -> float:
     return float(np.sqrt((basis.columns[1] ** 2).sum() / basis.period))
 
 
-def tighten(priors: Priors, lessons: Lessons, n_observations: int, own_noise: float) -> Priors:
-    """Replace the priors of the scalars that have a lesson. `own_noise` is in working units."""
+def tighten(priors: Priors, learnt: LearntPriors, n_observations: int, own_noise: float) -> Priors:
+    """Replace the priors of the scalars that were learnt. `own_noise` is in working units."""
     mean, changes = priors.mean_level, dict[str, Any]()
-    for (kind, name, _), lesson in lessons.items():
+    for (kind, name, _), prior in learnt.items():
         if kind is not Kind.SCALAR:
             continue
-        centre, spread = lesson.centre, max(lesson.spread, _LEAST_SPREAD)
+        centre, spread = prior.centre, max(prior.spread, _LEAST_SPREAD)
         if name in ("alpha", "beta", "zeta", "reversion", "dispersion_power"):
-            changes[name] = _beta_shapes(lesson)
+            changes[name] = _beta_shapes(prior)
         elif name in ("lambda", "ar", "skew"):
             changes |= {f"{name}_centre": centre, f"s_{name}": spread}
         elif name in ("log_dispersion", "kappa"):
             changes[name] = centre, spread
         elif name == "global_trend":
-            scale = max(lesson.spread, _LEAST_TREND_SPREAD) * mean
+            scale = max(prior.spread, _LEAST_TREND_SPREAD) * mean
             changes |= {"gamma_centre": centre * mean, "s_gamma": scale, "trend_level": mean}
         elif name == "b1":
-            changes["s_b1"] = max(np.hypot(centre, lesson.spread), _LEAST_TREND_SPREAD) * mean
+            changes["s_b1"] = max(np.hypot(centre, prior.spread), _LEAST_TREND_SPREAD) * mean
         elif name == "1/nu":
             changes["inverse_nu"] = centre, spread
         elif name == "log_error_size":
@@ -87,14 +94,14 @@ def _error_prior(
     size, least = priors.mean_level * np.exp(np.clip(centre + bias, -20, 5)), 0.0
     if n_observations > 2:
         # Its tails are too short for a series far calmer or wilder than its siblings.
-        doubt, least = 1 + 20 / n_observations, priors.pseudo_square
-        size = np.clip(size, own_noise / (2 * doubt), own_noise * doubt)
+        slack, least = 1 + 20 / n_observations, priors.pseudo_square
+        size = np.clip(size, own_noise / (2 * slack), own_noise * slack)
     return {"pseudo_count": count, "pseudo_square": max(count * size**2, least)}
 
 
-def _beta_shapes(lesson: Lesson) -> tuple[float, float]:
-    mean = float(np.clip(lesson.centre, 1e-4, 1 - 1e-4))
-    total = mean * (1 - mean) / max(lesson.spread, 1e-6) ** 2 - 1
+def _beta_shapes(prior: LearntPrior) -> tuple[float, float]:
+    mean = float(np.clip(prior.centre, 1e-4, 1 - 1e-4))
+    total = mean * (1 - mean) / max(prior.spread, 1e-6) ** 2 - 1
     total = min(max(total, 1.0), _MOST_CONCENTRATION)
     total = max(total, _LEAST_SHAPE / min(mean, 1 - mean))
     return mean * total, (1 - mean) * total

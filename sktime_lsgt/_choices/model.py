@@ -1,17 +1,23 @@
 """The order in which a series' model is chosen. Each rule is in the file that its step names."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from sktime_lsgt._calendar.almanac import Almanac
+from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.holidays import list_years
 from sktime_lsgt._calendar.periods import name_frequency, steps_per_day
-from sktime_lsgt._choices import learnt
 from sktime_lsgt._choices.closures import find_closures
 from sktime_lsgt._choices.form import adds_up
+from sktime_lsgt._choices.learnt import effect_scales, not_overruled, tighten
 from sktime_lsgt._choices.likelihood import choose_likelihood
-from sktime_lsgt._choices.presets import choose_gauge, choose_priors, choose_structure, own_noise
+from sktime_lsgt._choices.presets import (
+    choose_priors,
+    choose_running_scale,
+    choose_structure,
+    own_noise,
+)
 from sktime_lsgt._choices.regression import Regression, choose_regression, name_holidays
 from sktime_lsgt._choices.scaling import choose_scaling, count_scaling
 from sktime_lsgt._choices.seasons import Seasons, choose_periods, choose_seasons
@@ -20,7 +26,7 @@ from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Standardiser, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.settings import Settings
-from sktime_lsgt._learning.lessons import Lessons, dilute_lessons, scalar
+from sktime_lsgt._learning.quantities import LearntPriors, dilute_priors, scalar
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure
@@ -32,7 +38,7 @@ class Choice(NamedTuple):
 
     start: int
     periods: tuple[float, ...]
-    almanac: Almanac
+    calendar: CalendarDesign
     scaling: Scaling
     standardiser: Standardiser
     structure: Structure
@@ -53,27 +59,27 @@ def _choose_in_form(history: History, settings: Settings, additive: bool) -> Cho
     if closures := () if settings.paper else find_closures(history, steps):
         history = history._replace(y=np.where(is_closed(closures, history.x), np.nan, history.y))
         steps = history.observed_steps()
-    likelihood, lessons = choose_likelihood(history.y[steps], settings.likelihood), Lessons()
+    likelihood, learnt = choose_likelihood(history.y[steps], settings.likelihood), LearntPriors()
     if settings.population:
-        lessons = settings.population.lessons_for(likelihood, name_frequency(timeline.freq))
+        learnt = settings.population.priors_for(likelihood, name_frequency(timeline.freq))
     counts = likelihood == "counts"
-    periods = choose_periods(settings.periods, history, steps, lessons, settings.paper)
+    periods = choose_periods(settings.periods, history, steps, learnt, settings.paper)
     start, steps, scaling = _choose_values(history.y, steps, periods, counts, additive, settings)
-    lessons = dilute_lessons(learnt.not_overruled(lessons, settings.priors), scaling.dilution)
-    if settings.calendar:
-        lessons = name_holidays(lessons, settings.calendar, list_years(timeline, steps[-1]))
+    learnt = dilute_priors(not_overruled(learnt, settings.priors), scaling.dilution)
+    if settings.holidays:
+        learnt = name_holidays(learnt, settings.holidays, list_years(timeline, steps[-1]))
 
     values = scaling.to_working(history.y[steps])
     data = Observations(steps, np.empty((len(steps), 0), np.int64), values, history.x[steps])
-    regression = choose_regression(history, data, settings.calendar, lessons)
+    regression = choose_regression(history, data, settings.holidays, learnt)
     data = data._replace(x=regression.x)
-    seasons = choose_seasons(periods, data, regression, counts, settings, lessons)
-    data = data._replace(positions=seasons.almanac.positions(steps[-1] + 1)[steps])
-    structure, priors = _choose_terms(data, seasons, regression, counts, settings, lessons)
+    seasons = choose_seasons(periods, data, regression, counts, settings, learnt)
+    data = data._replace(positions=seasons.calendar.positions(steps[-1] + 1)[steps])
+    structure, priors = _choose_terms(data, seasons, regression, counts, settings, learnt)
     return Choice(
         start=max(start, int(steps[0])) if closures else start,
         periods=seasons.periods,
-        almanac=seasons.almanac,
+        calendar=seasons.calendar,
         scaling=scaling,
         standardiser=regression.standardiser._replace(closures=closures),
         structure=structure,
@@ -110,24 +116,24 @@ def _choose_terms(
     regression: Regression,
     counts: bool,
     settings: Settings,
-    lessons: Lessons,
+    learnt: LearntPriors,
 ) -> tuple[Structure, Priors]:
     """Start from the preset. The population overrules it, and the user's own priors both."""
-    almanac, bases, gauge = seasons.almanac, seasons.bases, None
+    calendar, bases, running = seasons.calendar, seasons.bases, None
     own = data.without([each.profile for each in bases], regression.centres)
     if not (settings.paper or counts):
-        size = lessons.get(scalar("log_error_size"))
-        gauge = choose_gauge(own, bases, settings.robust, size and size[:2])
+        size = learnt.get(scalar("log_error_size"))
+        running = choose_running_scale(own, bases, settings.robust, size and size[:2])
     structure = choose_structure(
-        own, bases, regression.n_holidays, regression.centres, gauge, settings.paper, counts
+        own, bases, regression.terms, regression.centres, running, settings.paper, counts
     )
-    priors = choose_priors(own, structure, settings.paper, steps_per_day(almanac.timeline.freq))
-    if lessons:
-        priors = learnt.tighten(priors, lessons, len(own.values), own_noise(own, bases))
-        scales = learnt.effect_scales(
-            structure, almanac.cycles, regression.topics, lessons, settings.priors
+    priors = choose_priors(own, structure, settings.paper, steps_per_day(calendar.timeline.freq))
+    if learnt:
+        priors = tighten(priors, learnt, len(own.values), own_noise(own, bases))
+        scales = effect_scales(
+            structure, calendar.cycles, regression.quantities, learnt, settings.priors
         )
-        priors = priors.replace(learnt_scales=scales)
+        structure = replace(structure, learnt_scales=scales)
     return structure, priors.replace(
         horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
     )

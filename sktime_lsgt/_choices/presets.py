@@ -14,7 +14,8 @@ from sktime_lsgt._choices.changes import (
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.priors import GRID_SIZE, PAPERS_NU_POINTS, Priors
-from sktime_lsgt._model.structure import Gauge, Structure
+from sktime_lsgt._model.structure import RunningScale, Structure
+from sktime_lsgt._model.terms import Term
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Pair
 
@@ -25,7 +26,7 @@ _MIN_OBSERVATIONS = 3
 # From this length a series without a season can tell an AR term from its local trend.
 _LONG_SERIES = 100
 _PAPER = 1.0, 0.5  # Its Beta prior of each smoothing weight.
-_LEAST_SIZE = 0.05  # Of the gauge, as a share of the typical change.
+_LEAST_SIZE = 0.05  # Of the running scale, as a share of the typical change.
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
 _GAMMA_SCALE_WHEN_SHORT = 1e-3
 _WIDEST_LEVEL_SPREAD = 0.7  # Of a log level of counts, before the fit.
@@ -35,9 +36,9 @@ _FIRST_COUNTS = 6  # That place the first level.
 def choose_structure(
     data: Observations,
     seasons: tuple[SeasonalBasis, ...],
-    n_holidays: int,
+    regression: tuple[Term, ...],
     centres: Floats,
-    gauge: Gauge | None,
+    running: RunningScale | None,
     paper: bool,
     counts: bool,
 ) -> Structure:
@@ -45,21 +46,20 @@ def choose_structure(
     values = data.values
     return Structure(
         seasons=tuple(replace(each, even=each.even or counts) for each in seasons),
-        n_regressors=data.x.shape[1],
-        n_holidays=n_holidays,
+        regression=regression,
         errors_scale_with_season=not paper,
         autoregressive=not (paper or counts) and (bool(seasons) or len(values) >= _LONG_SERIES),
         has_local_trend=not (counts or (paper and seasons)),
         counts=counts,
-        gauge=gauge,
+        running=running,
         centres=tuple(centres.tolist()) if centres.any() else (),
     )
 
 
-def choose_gauge(
+def choose_running_scale(
     data: Observations, seasons: tuple[SeasonalBasis, ...], robust: bool, log_size: Pair | None
-) -> Gauge | None:
-    """Start the gauge from the data's changes, and from a normal prior on their log size if any."""
+) -> RunningScale | None:
+    """Start the running scale from the data's changes, and any normal prior on their log size."""
     values, n_changes = data.values, len(data.values) - 1
     if len(values) < _MIN_OBSERVATIONS and log_size is None:
         return None
@@ -71,11 +71,11 @@ def choose_gauge(
     # Between repeated values the size would fall to nothing, and make any change an outlier.
     least = _LEAST_SIZE + np.count_nonzero(np.diff(values) == 0) / max(n_changes, 1)
     first_cycle = values[: max([3, *(basis.period for basis in seasons[:1])])]
-    return Gauge(
+    return RunningScale(
         first_size=change * median(first_cycle),
         least_size=float(least * change * np.sort(values)[n_changes // 10]),
         first_spread=change,
-        holds_back=robust,
+        robust=robust,
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.timeline import Timeline
-from sktime_lsgt._learning.lessons import FIRST_DAY, LEAST_FACTOR, Kind, Lessons, Topic
+from sktime_lsgt._learning.quantities import FIRST_DAY, LEAST_FACTOR, Kind, LearntPriors, Quantity
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
 
@@ -13,23 +13,23 @@ _CLOSED, _CLEARLY = 0.1, 4.0
 _STRAY_COUNT = 1.5
 
 
-def learnt_periods(lessons: Lessons) -> set[float]:
+def learnt_periods(learnt: LearntPriors) -> set[float]:
     """List the periods that have a profile."""
-    lengths = (cycle[1] for kind, cycle, slot in lessons if kind is Kind.SLOT and slot == 0)
+    lengths = (cycle[1] for kind, cycle, slot in learnt if kind is Kind.SLOT and slot == 0)
     return {each if each % 1 else int(each) for each in lengths}
 
 
-def find_turn(timeline: Timeline, lessons: Lessons) -> int:
-    """Give 1 if steps go by their first day and the teachers' by their last, or -1 in reverse."""
-    own, theirs = timeline.by_first_day, lessons.get(FIRST_DAY)
+def find_turn(timeline: Timeline, learnt: LearntPriors) -> int:
+    """Give 1 if steps go by their first day and the population's by their last; -1 in reverse."""
+    own, theirs = timeline.by_first_day, learnt.get(FIRST_DAY)
     return 0 if own is None or theirs is None else own - (theirs.centre > 0.5)
 
 
-def align(cycle: Cycle, timeline: Timeline, lessons: Lessons) -> Cycle:
+def align(cycle: Cycle, timeline: Timeline, learnt: LearntPriors) -> Cycle:
     """Put the edges of a year's or a month's slots where the population has them."""
-    if (offset := lessons.get(Topic(Kind.OFFSET, cycle.identity))) is None:
+    if (offset := learnt.get(Quantity(Kind.OFFSET, cycle.identity))) is None:
         return cycle
-    days = round(offset.centre) + find_turn(timeline, lessons) * cycle.days_to_last
+    days = round(offset.centre) + find_turn(timeline, learnt) * cycle.days_to_last
     return cycle._replace(offset=float(days))
 
 
@@ -37,7 +37,7 @@ def choose_profiles(
     cycles: tuple[Cycle, ...],
     timeline: Timeline,
     data: Observations,
-    lessons: Lessons,
+    learnt: LearntPriors,
     counts: bool,
 ) -> list[tuple[float, ...]]:
     """Give each cycle the population's log factors from the series' first slot on, if it has any.
@@ -45,9 +45,9 @@ def choose_profiles(
     As in the model, factors of counts average one, and others multiply to one.
     """
     known = {
-        j: _read_factors(cycle, timeline, lessons, counts)
+        j: _read_factors(cycle, timeline, learnt, counts)
         for j, cycle in enumerate(cycles)
-        if Topic(Kind.SLOT, cycle.identity, 0) in lessons
+        if Quantity(Kind.SLOT, cycle.identity, 0) in learnt
     }
     slots = {j: data.positions[:, j] % cycles[j].n_slots for j in known}
     profiles: list[tuple[float, ...]] = [()] * len(cycles)
@@ -59,11 +59,11 @@ def choose_profiles(
     return profiles
 
 
-def _read_factors(cycle: Cycle, timeline: Timeline, lessons: Lessons, counts: bool) -> Floats:
+def _read_factors(cycle: Cycle, timeline: Timeline, learnt: LearntPriors, counts: bool) -> Floats:
     slots = np.roll(
-        np.arange(cycle.n_slots), -cycle.first_slot(timeline, find_turn(timeline, lessons))
+        np.arange(cycle.n_slots), -cycle.first_slot(timeline, find_turn(timeline, learnt))
     )
-    found = (lessons.get(Topic(Kind.SLOT, cycle.identity, slot)) for slot in slots.tolist())
+    found = (learnt.get(Quantity(Kind.SLOT, cycle.identity, slot)) for slot in slots.tolist())
     factors = np.exp(np.clip([each.centre if each else 0.0 for each in found], -30, 30))
     return factors if counts else np.maximum(factors, LEAST_FACTOR)
 

@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sktime_lsgt._calendar.almanac import Almanac
+from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.events import Calendar
 from sktime_lsgt._calendar.holidays import Holidays, list_holidays, list_years
 from sktime_lsgt._calendar.timeline import Timeline
-from sktime_lsgt._choices.feasts import choose_knots
+from sktime_lsgt._choices.windows import choose_lags
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Categories, Standardiser, expand
-from sktime_lsgt._learning.lessons import Kind, Lessons, Topic
+from sktime_lsgt._learning.quantities import Kind, LearntPriors, Quantity
 from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
 from sktime_lsgt._model.decomposition import Observations
 from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, Term, count_columns, list_terms
 from sktime_lsgt._numerics.records import Floats
 
 _PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
@@ -26,39 +27,47 @@ class Regression(NamedTuple):
     """The columns of X and then of the holidays, with the centres of their priors."""
 
     standardiser: Standardiser
-    almanac: Almanac  # With the holidays, and no seasons yet.
+    calendar: CalendarDesign  # With the holidays, and no seasons yet.
     x: Floats  # At the observed steps.
-    topics: list[Topic]
+    quantities: list[Quantity]
     centres: Floats
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """The regressors, and the holidays if they have any column."""
+        names = [each.subject for each in self.quantities if each.kind is Kind.COEFFICIENT]
+        holidays = [(HOLIDAYS, self.n_holidays)] if self.n_holidays else []
+        regressors = list_terms(REGRESSOR, ((name, 1) for name in names))
+        return regressors + list_terms(HOLIDAYS, holidays, count_columns(regressors))
 
     @property
     def n_holidays(self) -> int:
         """Count the holidays' columns."""
-        return len(self.topics) - len(self.standardiser.weight)
+        return len(self.quantities) - len(self.standardiser.weight)
 
 
 def choose_regression(
-    history: History, data: Observations, calendar: Calendar | None, lessons: Lessons
+    history: History, data: Observations, events: Calendar | None, learnt: LearntPriors
 ) -> Regression:
-    """Lay out the regressors. One with a lesson has an effect even if the series never shows it."""
+    """Lay out the regressors. One with a learnt prior has an effect, shown by the series or not."""
     steps, standardiser = data.steps, choose_standardiser(data.x, history.categories)
     scored = data._replace(x=standardiser.apply(data.x))
-    holidays = _choose_holidays(calendar, history.timeline, scored, lessons) if calendar else None
-    topics = list_topics(history, standardiser, holidays)
-    centres = np.array([lessons[each].centre if each in lessons else 0.0 for each in topics])
+    holidays = _choose_holidays(events, history.timeline, scored, learnt) if events else None
+    quantities = list_quantities(history, standardiser, holidays)
+    centres = np.array([learnt[each].centre if each in learnt else 0.0 for each in quantities])
 
-    # A column with a lesson is scaled so that the common prior has that lesson's spread.
+    # A column with a learnt prior is scaled so that the common prior has its spread.
     weight, most = standardiser.weight.copy(), _PLAUSIBLE_SWING + 2 * data.log_values.std()
-    known = np.zeros(len(weight))  # How far from its centre a lesson vouches for a score.
-    for k, topic in enumerate(topics[: len(weight)]):
-        if not (lesson := lessons.get(topic)):
+    known = np.zeros(len(weight))  # How far from its centre a learnt prior vouches for a score.
+    for k, quantity in enumerate(quantities[: len(weight)]):
+        if not (prior := learnt.get(quantity)):
             continue
         # One that would swing the series far more than it has moved is in other units, as is the
         # price of an item a hundred times as dear.
-        if np.hypot(lesson.centre, lesson.spread) > most * weight[k] > 0:
+        if np.hypot(prior.centre, prior.spread) > most * weight[k] > 0:
             centres[k] = 0.0
         else:
-            weight[k] = lesson.spread / Priors.s_regression or weight[k]
+            weight[k] = prior.spread / Priors.s_regression or weight[k]
             centres[k] /= weight[k] or 1.0
             known[k] = _PLAUSIBLE_SWING / np.hypot(centres[k], Priors.s_regression)
     stretch = weight / np.where(standardiser.weight, standardiser.weight, np.inf)
@@ -67,12 +76,12 @@ def choose_regression(
         weight=weight, low=np.minimum(low, -known), high=np.maximum(high, known)
     )
 
-    almanac = Almanac(history.timeline, (), holidays)
-    x = np.hstack([standardiser.apply(data.x), almanac.holiday_counts(steps[-1] + 1)[steps]])
-    return Regression(standardiser, almanac, x, topics, centres)
+    calendar = CalendarDesign(history.timeline, (), holidays)
+    x = np.hstack([standardiser.apply(data.x), calendar.holiday_counts(steps[-1] + 1)[steps]])
+    return Regression(standardiser, calendar, x, quantities, centres)
 
 
-def choose_carry(data: Observations, coefficients: Floats) -> Floats:
+def choose_outer_slopes(data: Observations, coefficients: Floats) -> Floats:
     """Carry each effect on beyond its range as far as its draws, on the last axis, are sure of it.
 
     That of a trend carries on in full: it shares the series' growth with the global trend.
@@ -83,44 +92,46 @@ def choose_carry(data: Observations, coefficients: Floats) -> Floats:
     return np.where(is_trend, 1.0, square / (square + _SURE * variance + 1e-300))
 
 
-def list_topics(
+def list_quantities(
     history: History, standardiser: Standardiser, holidays: Holidays | None
-) -> list[Topic]:
-    """Give the topic of each regressor's effect, and then of each holiday's."""
+) -> list[Quantity]:
+    """Give the quantity of each regressor's effect, and then of each holiday's."""
     labels = standardiser.labels(history.columns, history.categories)
-    topics = [Topic(Kind.COEFFICIENT, str(label)) for label in labels]
-    return topics + (_holiday_topics(holidays) if holidays else [])
+    quantities = [Quantity(Kind.COEFFICIENT, str(label)) for label in labels]
+    return quantities + (_holiday_quantities(holidays) if holidays else [])
 
 
-def _holiday_topics(holidays: Holidays) -> list[Topic]:
-    return [Topic(Kind.HOLIDAY, *each) for each in holidays.meanings()]
+def _holiday_quantities(holidays: Holidays) -> list[Quantity]:
+    return [Quantity(Kind.HOLIDAY, *each) for each in holidays.meanings()]
 
 
-def name_holidays(lessons: Lessons, calendar: Calendar, years: range) -> Lessons:
-    """Give the lessons about holidays the names that this calendar has for them."""
-    named = [topic for topic in lessons if topic.kind is Kind.HOLIDAY and topic.part]
-    ours = calendar.translate({topic.part for topic in named}, years) if named else {}
-    renamed = dict(lessons)
-    for topic in named:
-        if (own := topic._replace(part=ours.get(topic.part, topic.part))) != topic:
-            lesson = renamed.pop(topic)
-            renamed[own] = renamed[own].join(lesson) if own in renamed else lesson
+def name_holidays(learnt: LearntPriors, calendar: Calendar, years: range) -> LearntPriors:
+    """Give the learnt priors about holidays the names that this calendar has for them."""
+    named = [quantity for quantity in learnt if quantity.kind is Kind.HOLIDAY and quantity.part]
+    ours = calendar.translate({quantity.part for quantity in named}, years) if named else {}
+    renamed = dict(learnt)
+    for quantity in named:
+        if (own := quantity._replace(part=ours.get(quantity.part, quantity.part))) != quantity:
+            prior = renamed.pop(quantity)
+            renamed[own] = renamed[own].join(prior) if own in renamed else prior
     return renamed
 
 
 def _choose_holidays(
-    calendar: Calendar, timeline: Timeline, data: Observations, lessons: Lessons
+    calendar: Calendar, timeline: Timeline, data: Observations, learnt: LearntPriors
 ) -> Holidays:
-    """Keep the columns that the observed steps show, or that have a lesson."""
+    """Keep the columns that the observed steps show, or that have a learnt prior."""
     steps = data.steps
     every = list_holidays(calendar.listing(list_years(timeline, steps[-1])), timeline)
     counts = every.count_days(timeline, steps[-1] + 1)[steps]
     seen = np.flatnonzero(np.ptp(counts, axis=0))
     data = data._replace(x=np.hstack([data.x, counts[:, seen]]))
-    columns = np.append(seen, choose_knots(every, timeline, data, len(seen)))
-    if lessons:
-        topics = _holiday_topics(every._replace(columns=np.arange(every.n_columns)))
-        columns = np.append(columns, [k for k, topic in enumerate(topics) if topic in lessons])
+    columns = np.append(seen, choose_lags(every, timeline, data, len(seen)))
+    if learnt:
+        quantities = _holiday_quantities(every._replace(columns=np.arange(every.n_columns)))
+        columns = np.append(
+            columns, [k for k, quantity in enumerate(quantities) if quantity in learnt]
+        )
     return every._replace(columns=np.unique(columns).astype(np.int64))
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import ndimage
 
-from sktime_lsgt._choices.bends import choose_bends
 from sktime_lsgt._choices.changes import typical_change
-from sktime_lsgt._inputs.bounds import apply_bends
+from sktime_lsgt._choices.links import choose_links
+from sktime_lsgt._inputs.bounds import apply_links
 from sktime_lsgt._inputs.scaling import NEGATIVE_HEADROOM, NEGLIGIBLE, Scaling
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -47,14 +47,14 @@ def choose_scaling(
     if nonnegative:
         y, steps = y[observed >= 0], steps[observed >= 0]
     with np.errstate(over="ignore"):
-        bends = choose_bends(y, *np.ldexp(bounds, -exponent))
-    unbent, y = y, apply_bends(bends, y)
+        links = choose_links(y, *np.ldexp(bounds, -exponent))
+    unlinked, y = y, apply_links(links, y)
     low, span = y.min(), np.ptp(y)
     if span == 0:
         offset = 0.0 if low > 0 else 1.0 - low
-    elif additive or unbent.min() < 0 or any(bend.width > 0 for bend in bends):
+    elif additive or unlinked.min() < 0 or any(link.width > 0 for link in links):
         offset = NEGATIVE_HEADROOM * span - low
-    elif zeros := _share_of_zeros(unbent, with_dips=not paper):
+    elif zeros := _share_of_zeros(unlinked, with_dips=not paper):
         offset = (_ZERO_SHIFT + (zeros / (1 - zeros)) ** 2) * y.mean()
         if not paper:
             offset += NEGATIVE_HEADROOM * _raggedness(y, steps, zeros, period) * y.mean()
@@ -63,7 +63,7 @@ def choose_scaling(
     mean = float(np.mean(y + offset))
     keep_units = paper and abs(exponent) <= _MAX_RAW_EXPONENT
     gain = 2.0**exponent if keep_units else _WORKING_MEAN / mean
-    return Scaling(exponent, float(offset), gain, mean * gain, nonnegative, bounds, bends)
+    return Scaling(exponent, float(offset), gain, mean * gain, nonnegative, bounds, links)
 
 
 def _negatives_are_strays(y: Floats) -> bool:

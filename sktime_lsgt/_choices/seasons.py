@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sktime_lsgt._calendar.almanac import Almanac
 from sktime_lsgt._calendar.cycles import MONTH_LAYOUTS, MONTH_SLOTS, Cycle, whole_kind
+from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.periods import (
     clock_periods,
     likely_periods,
@@ -23,7 +23,7 @@ from sktime_lsgt._choices.profiles import align, choose_profiles, learnt_periods
 from sktime_lsgt._choices.regression import Regression
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
-from sktime_lsgt._learning.lessons import Lessons
+from sktime_lsgt._learning.quantities import LearntPriors
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.decomposition import Observations, detrend, slot_means
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -35,15 +35,19 @@ _LEAST_EXPLAINED, _BY_CHANCE = 0.05, 1e-8
 
 
 class Seasons(NamedTuple):
-    """The periods to report, and a cycle in the almanac and a basis for each that is modelled."""
+    """The periods to report, and a cycle and a basis for each that is modelled."""
 
     periods: tuple[float, ...]
-    almanac: Almanac
+    calendar: CalendarDesign
     bases: tuple[SeasonalBasis, ...]
 
 
 def choose_periods(
-    asked: tuple[float, ...] | None, history: History, steps: Ints, lessons: Lessons, paper: bool
+    asked: tuple[float, ...] | None,
+    history: History,
+    steps: Ints,
+    learnt: LearntPriors,
+    paper: bool,
 ) -> tuple[float, ...]:
     """Take the user's periods, or else those of the frequency, the population and the data."""
     if asked is not None:
@@ -51,7 +55,7 @@ def choose_periods(
     freq = history.timeline.freq
     natural = natural_periods(freq, steps[-1] - steps[0] + 1)
     shown = [] if paper else _shown_periods(clock_periods(freq), steps, history.y[steps])
-    return tuple(sorted({*natural, *shown, *learnt_periods(lessons)}))
+    return tuple(sorted({*natural, *shown, *learnt_periods(learnt)}))
 
 
 def _shown_periods(candidates: tuple[int, ...], steps: Ints, values: Floats) -> list[int]:
@@ -79,22 +83,22 @@ def choose_seasons(
     regression: Regression,
     counts: bool,
     settings: Settings,
-    lessons: Lessons,
+    learnt: LearntPriors,
 ) -> Seasons:
     """Keep the seasons that the data can show. The periods may gain a month and a year."""
-    timeline, data = regression.almanac.timeline, data.without([], regression.centres)
+    timeline, data = regression.calendar.timeline, data.without([], regression.centres)
     steps, by_date, unasked = data.steps, not settings.paper, settings.periods is None
     likely: tuple[float, ...] = ()
     if unasked and by_date and timeline.has_dates:
         likely = likely_periods(timeline.freq, steps[-1] - steps[0] + 1)
     candidates, log_values = sorted({*periods, *likely}), data.log_values
     cycles = tuple(
-        align(choose_cycle(each, timeline, steps, log_values, by_date), timeline, lessons)
+        align(choose_cycle(each, timeline, steps, log_values, by_date), timeline, learnt)
         for each in candidates
     )
-    almanac = regression.almanac.with_cycles(cycles)
-    data = data._replace(positions=almanac.positions(steps[-1] + 1)[steps])
-    profiles = choose_profiles(cycles, timeline, data, lessons, counts)
+    calendar = regression.calendar.with_cycles(cycles)
+    data = data._replace(positions=calendar.positions(steps[-1] + 1)[steps])
+    profiles = choose_profiles(cycles, timeline, data, learnt, counts)
     # A month or a year that the user has not asked for must earn its place.
     seasons = [
         Season(each.n_slots, each.length, unasked and each.by_date, bool(profile))
@@ -103,7 +107,7 @@ def choose_seasons(
     bases = choose_bases(data.without(profiles), seasons, regression.n_holidays, not settings.paper)
     return Seasons(
         periods=tuple(each for j, each in enumerate(candidates) if each in periods or j in bases),
-        almanac=almanac.with_cycles(tuple(cycles[j] for j in bases)),
+        calendar=calendar.with_cycles(tuple(cycles[j] for j in bases)),
         bases=tuple(replace(bases[j], profile=profiles[j]) for j in bases),
     )
 

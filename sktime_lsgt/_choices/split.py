@@ -16,10 +16,10 @@ def choose_days(history: History, settings: Settings) -> Days | None:
     """Give the grid that a series is split on, or None for a single model."""
     asked, timeline, population = settings.by_time_of_day, history.timeline, settings.population
     n_slots = slots_per_day(timeline)
-    is_taught = population is None or population.knows_times_of_day
+    has_priors = population is None or population.knows_times_of_day
     if asked is None:
         suits = timeline.has_dates and 0 < n_slots <= MAX_STEPS
-        if not (suits and is_taught and settings.periods is None and not settings.paper):
+        if not (suits and has_priors and settings.periods is None and not settings.paper):
             return None
         days = lay_days(timeline, n_slots)
         return days if _count_days(history, days) >= _FEWEST_DAYS else None
@@ -32,7 +32,7 @@ def choose_days(history: History, settings: Settings) -> Days | None:
             "by_time_of_day=True needs steps that fill a day evenly, or an integer index with the "
             "steps of a day as the first period of sp."
         )
-    if not is_taught:
+    if not has_priors:
         raise ValueError(
             "by_time_of_day=True, but the priors were learnt for a single model. Learn them again "
             "with that setting."

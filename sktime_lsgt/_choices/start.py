@@ -61,10 +61,10 @@ def _starts_wild(y: Floats, period: int) -> bool:
     y = y / np.nanmax(np.abs(y), initial=1e-300)
     seasonal = np.log(y) if np.nanmin(y) > 0 else y
     across = [_stands_out(seasonal, lag) for lag in (period, 2 * period) if period > 1]
-    verdicts = [each for each in across if each is not None]
-    if len(verdicts) < 2:
-        verdicts += [bool(_stands_out(y, lag)) for lag in (1, 2)]
-    return all(verdicts)
+    outliers = [each for each in across if each is not None]
+    if len(outliers) < 2:
+        outliers += [bool(_stands_out(y, lag)) for lag in (1, 2)]
+    return all(outliers)
 
 
 def _stands_out(y: Floats, lag: int) -> bool | None:

@@ -1,4 +1,4 @@
-"""Bends that stretch the values near a bound without end, so that no trend can reach it."""
+"""Softplus links, which stretch the values near a bound so that no trend can reach it."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from sktime_lsgt._numerics.records import Floats
 
 
-class Bend(NamedTuple):
+class Link(NamedTuple):
     """A map that is a logarithm near `edge`, and the identity a few widths away from it.
 
     The width is positive for an edge below the data, and negative for one above.
@@ -29,8 +29,8 @@ class Bend(NamedTuple):
         return np.where(gap > 0, z, self.edge) + self.width * np.log1p(np.exp(-np.abs(gap)))
 
 
-def apply_bends(bends: tuple[Bend, ...], y: Floats) -> Floats:
-    """Apply some bends in turn."""
-    for bend in bends:
-        y = bend.apply(y)
+def apply_links(links: tuple[Link, ...], y: Floats) -> Floats:
+    """Apply some links in turn."""
+    for link in links:
+        y = link.apply(y)
     return y

@@ -53,18 +53,18 @@ class Standardiser(NamedTuple):
     """The map (x - centre) × weight for each regressor. A constant one has no weight.
 
     A regressor is the column `source` of X, or if its `code` is not negative, whether that column
-    holds this category. Beyond `low` and `high` its score goes on at the rate `carry`, and flattens
-    out. y is zero wherever a column of X has its value in `closures`.
+    holds this category. Beyond `low` and `high` its score goes on with `outer_slope`, and
+    flattens out. y is zero wherever a column of X has its value in `closures`.
     """
 
     centre: Floats
     weight: Floats
     source: Ints
     code: Ints
-    # In standard scores. Models of formats 1 to 4 have none.
+    # In standard scores. With none, the range has no end.
     low: Floats = np.empty(0)
     high: Floats = np.empty(0)
-    carry: Floats | float = 1.0
+    outer_slope: Floats | float = 1.0
     closures: Closures = ()
 
     @property
@@ -95,7 +95,7 @@ class Standardiser(NamedTuple):
         """Standardise. An unknown value or category is taken to be the training mean."""
         scores = self._score(x)
         if (excess := self._excess(scores)).any():
-            further = self.carry * np.tanh(excess) * (self.high - self.low)
+            further = self.outer_slope * np.tanh(excess) * (self.high - self.low)
             return np.where(excess, np.clip(scores, self.low, self.high) + further, scores)
         return scores
 
@@ -103,7 +103,7 @@ class Standardiser(NamedTuple):
         """Give how far each regressor lies beyond its range, in widths of that range."""
         return self._excess(self._score(x))
 
-    def doubt(self, x: Floats) -> Floats:
+    def uncertainty(self, x: Floats) -> Floats:
         """Give how far each score may be off: far out, by the width of its range."""
         excess = self.excess(x)
         return np.tanh(excess) ** 2 * (self.high - self.low) if excess.any() else excess

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sktime_lsgt._inputs.bounds import Bend, apply_bends
+from sktime_lsgt._inputs.bounds import Link, apply_links
 from sktime_lsgt._inputs.values import is_count
 from sktime_lsgt._numerics.records import Floats
 
@@ -20,7 +20,7 @@ _LARGEST = float(np.finfo(np.float64).max)
 
 
 class Scaling(NamedTuple):
-    """The map z = (bends(y / 2**exponent) + offset) × gain. The power of two prevents overflow."""
+    """The map z = (links(y / 2**exponent) + offset) × gain. The power of two prevents overflow."""
 
     exponent: int
     offset: float
@@ -28,7 +28,7 @@ class Scaling(NamedTuple):
     mean: float  # Of z, in the data that the map was chosen for.
     nonnegative: bool
     bounds: tuple[float, float] = (-np.inf, np.inf)
-    bends: tuple[Bend, ...] = ()
+    links: tuple[Link, ...] = ()
     counts: bool = False  # They stay as they are.
 
     @property
@@ -46,10 +46,10 @@ class Scaling(NamedTuple):
     def dilution(self) -> float:
         """The relative change in z for one in y, which a shift makes smaller.
 
-        Ratios mean nothing for data that crosses zero or is bent below. Its changes are taken
-        relative to its range.
+        Ratios mean nothing for data that crosses zero or has a link below. Its changes are
+        taken relative to its range.
         """
-        if not self.nonnegative or any(bend.width > 0 for bend in self.bends):
+        if not self.nonnegative or any(link.width > 0 for link in self.links):
             return 1 / NEGATIVE_HEADROOM
         return max(1 - self.offset * self.gain / self.mean, NEGLIGIBLE)
 
@@ -65,8 +65,8 @@ class Scaling(NamedTuple):
     def to_user(self, z: Floats) -> Floats:
         """Map z to y, which is within the bounds, and not negative if the data was not."""
         y, (low, high) = z / self.gain - self.offset, self.bounds
-        for bend in reversed(self.bends):
-            y = bend.undo(y)
+        for link in reversed(self.links):
+            y = link.undo(y)
         return np.clip(self._unscale(y), max(low, 0.0) if self.nonnegative else low, high)
 
     def to_user_difference(self, z: Floats) -> Floats:
@@ -83,7 +83,7 @@ class Scaling(NamedTuple):
         return not outside.any()
 
     def _apply(self, y: Floats) -> Floats:
-        return (apply_bends(self.bends, np.ldexp(y, -self.exponent)) + self.offset) * self.gain
+        return (apply_links(self.links, np.ldexp(y, -self.exponent)) + self.offset) * self.gain
 
     def _unscale(self, y: Floats) -> Floats:
         with np.errstate(over="ignore"):

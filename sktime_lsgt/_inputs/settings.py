@@ -24,7 +24,7 @@ class Settings(NamedTuple):
     """Valid settings."""
 
     periods: tuple[float, ...] | None  # Rising, and above one. None reads them from the index.
-    calendar: Calendar | None
+    holidays: Calendar | None
     heteroscedastic: bool
     horseshoe: bool
     paper: bool
@@ -48,7 +48,7 @@ def read_settings(given: Any) -> Settings:
     n_samples = _count("n_samples", given.n_samples, 1, _limits.MAX_SWEEPS)
     return Settings(
         periods=_periods(given.sp),
-        calendar=None if given.holidays is None else Calendar(given.holidays),
+        holidays=None if given.holidays is None else Calendar(given.holidays),
         heteroscedastic=_flag("heteroscedastic", given.heteroscedastic),
         horseshoe=_choice("seasonal_prior", given.seasonal_prior, "horseshoe", "cauchy")
         != "cauchy",

@@ -1,1 +1,1 @@
-"""What a panel teaches: its lessons, how they are drawn, and the table that users see."""
+"""Empirical Bayes: a panel's priors, how they are pooled, and the table that users see."""

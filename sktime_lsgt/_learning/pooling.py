@@ -1,25 +1,25 @@
-"""Draws lessons from the evidence of many series."""
+"""Pools the posteriors of many series into priors."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from sktime_lsgt._learning.lessons import Kind, Lesson, Lessons, Topic, scalar
+from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors, Quantity, scalar
 from sktime_lsgt._numerics.records import Floats
 
 FEWEST_SERIES = 4
-# Their lessons are a median, and half the gap between the quartiles.
+# Their learnt priors are a median, and half the gap between the quartiles.
 _CAUCHY = ("global_trend", "b1", "lambda")
 _LEAST_SHARE = 0.25  # Of the series, that must have a scalar or a season for it to be the rule.
 
 
-class Evidence(NamedTuple):
+class SeriesPosterior(NamedTuple):
     """One series' draws of its scalars, and the mean and variance of each of its effects."""
 
     likelihood: str
     scalars: dict[str, Floats]
-    effects: dict[Topic, tuple[float, float]]
+    effects: dict[Quantity, tuple[float, float]]
     seasons: dict[tuple[bool, float], tuple[Floats, Floats]]  # By calendar position.
 
 
@@ -28,33 +28,37 @@ def average_to_one(log_factors: Floats) -> Floats:
     return log_factors - special.logsumexp(log_factors, -1, 1 / log_factors.shape[-1], True)
 
 
-def draw_lessons(series: list[Evidence]) -> Lessons:
+def pool_priors(series: list[SeriesPosterior]) -> LearntPriors:
     """Fit a distribution to each quantity's draws, pooled over series of one likelihood."""
-    lessons, fewest = {}, max(FEWEST_SERIES, _LEAST_SHARE * len(series))
+    learnt, fewest = {}, max(FEWEST_SERIES, _LEAST_SHARE * len(series))
     for name, draws in _gather([each.scalars for each in series], fewest).items():
         pooled = np.concatenate(draws)
         centre, spread = pooled.mean(), pooled.std()
         if name in _CAUCHY:
             low, centre, high = np.quantile(pooled, [0.25, 0.5, 0.75])
             spread = (high - low) / 2
-        lessons[scalar(name)] = Lesson(centre, spread * _widening(len(draws)), len(draws))
-    for topic, moments in _gather([each.effects for each in series], FEWEST_SERIES).items():
+        learnt[scalar(name)] = LearntPrior(centre, spread * _widening(len(draws)), len(draws))
+    for quantity, moments in _gather([each.effects for each in series], FEWEST_SERIES).items():
         means, variances = np.array(moments).T
         centre = (
-            np.median(means) if topic.kind in (Kind.OFFSET, Kind.LABELS) else _tamed_mean(means)
+            np.median(means)
+            if quantity.kind in (Kind.OFFSET, Kind.LABELS)
+            else _winsorised_mean(means)
         )
-        spread = np.sqrt(_tamed_mean((means - centre) ** 2 + variances))
-        lessons[topic] = Lesson(float(centre), float(spread) * _widening(len(means)), len(means))
+        spread = np.sqrt(_winsorised_mean((means - centre) ** 2 + variances))
+        learnt[quantity] = LearntPrior(
+            float(centre), float(spread) * _widening(len(means)), len(means)
+        )
     for cycle, moments in _gather([each.seasons for each in series], fewest).items():
         centres, spread = _profile(*np.array(moments).swapaxes(0, 1))
         for slot, centre in enumerate(centres):
-            lessons[Topic(Kind.SLOT, cycle, slot)] = Lesson(centre, spread, len(moments))
-    return lessons
+            learnt[Quantity(Kind.SLOT, cycle, slot)] = LearntPrior(centre, spread, len(moments))
+    return learnt
 
 
 def _profile(means: Floats, variances: Floats) -> tuple[Floats, float]:
     """Pool series × slots into log factors that average one, and their spread."""
-    centres, n = _tamed_mean(means), len(means)
+    centres, n = _winsorised_mean(means), len(means)
     # Unrelated series agree on some profile by chance. James and Stein's factor removes it.
     chance = means.var(axis=0).mean() / (n - 1)
     kept = max(1 - chance / (centres.var() + 1e-30), 0.0)
@@ -71,7 +75,7 @@ def _gather(tables: list[dict], fewest: float) -> dict[Any, list]:
     return {name: each for name, each in gathered.items() if len(each) >= fewest}
 
 
-def _tamed_mean(values: Floats) -> Floats:
+def _winsorised_mean(values: Floats) -> Floats:
     """Average over series, with the outer tenths drawn in."""
     return values.clip(*np.quantile(values, [0.1, 0.9], axis=0)).mean(axis=0)
 

@@ -1,60 +1,58 @@
-"""What a panel has taught about its series."""
+"""The priors that were learnt from a panel."""
 
 from typing import NamedTuple
 
-from sktime_lsgt._learning.lessons import Kind, Lessons, Topic
+from sktime_lsgt._learning.quantities import Kind, LearntPriors, Quantity
 
 
 class Population(NamedTuple):
-    """The lessons for each likelihood, from series of one frequency."""
+    """The learnt priors for each likelihood, from series of one frequency."""
 
     frequency: str
-    lessons: dict[str, Lessons]
+    learnt: dict[str, LearntPriors]
 
     @property
     def knows_times_of_day(self) -> bool:
-        """Whether it has lessons for the models of a split series."""
-        return any(x.kind is Kind.TIME_OF_DAY for each in self.lessons.values() for x in each)
+        """Whether it has learnt priors for the models of a split series."""
+        return any(x.kind is Kind.TIME_OF_DAY for each in self.learnt.values() for x in each)
 
     def at(self, time: str, frequency: str) -> "Population | None":
         """Give what it knows of the daily series of one time of day."""
-        lessons = {
+        learnt = {
             likelihood: own
-            for likelihood, each in self.lessons.items()
+            for likelihood, each in self.learnt.items()
             if (
                 own := {
-                    x.part: lesson
-                    for x, lesson in each.items()
-                    if x[:2] == (Kind.TIME_OF_DAY, time)
+                    x.part: prior for x, prior in each.items() if x[:2] == (Kind.TIME_OF_DAY, time)
                 }
             )
         }
-        return Population(frequency, lessons) if lessons else None
+        return Population(frequency, learnt) if learnt else None
 
     def with_time_of_day(self, time: str, daily: "Population") -> "Population":
-        """Add the lessons of a time of day, which `at` gives back."""
-        lessons = {
-            likelihood: {Topic(Kind.TIME_OF_DAY, time, x): lesson for x, lesson in each.items()}
-            for likelihood, each in daily.lessons.items()
+        """Add the learnt priors of a time of day, which `at` gives back."""
+        learnt = {
+            likelihood: {Quantity(Kind.TIME_OF_DAY, time, x): prior for x, prior in each.items()}
+            for likelihood, each in daily.learnt.items()
         }
-        return self.join(Population(self.frequency, lessons))
+        return self.join(Population(self.frequency, learnt))
 
-    def lessons_for(self, likelihood: str, frequency: str) -> Lessons:
-        """Give a series its lessons. Seasons and effects serve either likelihood."""
+    def priors_for(self, likelihood: str, frequency: str) -> LearntPriors:
+        """Give a series its learnt priors. Seasons and effects serve either likelihood."""
         if frequency != self.frequency:
             raise ValueError(
                 f"y has steps of {frequency}, but the priors are learnt from steps of "
                 f"{self.frequency}. Resample it, or pretrain on series of its own frequency."
             )
-        if likelihood in self.lessons:
-            return self.lessons[likelihood]
-        others = (row for lessons in self.lessons.values() for row in lessons.items())
-        return {topic: lesson for topic, lesson in others if topic.kind is not Kind.SCALAR}
+        if likelihood in self.learnt:
+            return self.learnt[likelihood]
+        others = (row for learnt in self.learnt.values() for row in learnt.items())
+        return {quantity: prior for quantity, prior in others if quantity.kind is not Kind.SCALAR}
 
     def join(self, other: "Population") -> "Population":
         """Describe both panels together."""
-        joined = {likelihood: dict(each) for likelihood, each in self.lessons.items()}
-        for likelihood, lessons in other.lessons.items():
+        joined = {likelihood: dict(each) for likelihood, each in self.learnt.items()}
+        for likelihood, learnt in other.learnt.items():
             known = joined.setdefault(likelihood, {})
-            known |= {k: known[k].join(x) if k in known else x for k, x in lessons.items()}
+            known |= {k: known[k].join(x) if k in known else x for k, x in learnt.items()}
         return Population(self.frequency, joined)

@@ -1,4 +1,4 @@
-"""The table in which users see a population. Only here is a topic a piece of text."""
+"""The table in which users see a population. Only here is a quantity a piece of text."""
 
 import re
 from collections.abc import Mapping
@@ -7,8 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._learning.lessons import FIRST_DAY, Kind, Lesson, Lessons, Topic, scalar
 from sktime_lsgt._learning.population import Population
+from sktime_lsgt._learning.quantities import (
+    FIRST_DAY,
+    Kind,
+    LearntPrior,
+    LearntPriors,
+    Quantity,
+    scalar,
+)
 
 COLUMNS = ["frequency", "likelihood", "parameter", "centre", "spread", "n_series"]
 _DIGITS = 5  # So few that text files keep them exactly.
@@ -17,11 +24,11 @@ _TIME = re.compile(r"at ([\d:.]+): (.*)", re.DOTALL)
 _EFFECT = re.compile(r"(coefficient|holiday)\[(.*)\]", re.DOTALL)
 
 
-def write_topic(topic: Topic) -> str:
-    """Name a topic."""
-    kind, subject, part = topic
+def write_quantity(quantity: Quantity) -> str:
+    """Name a quantity."""
+    kind, subject, part = quantity
     if kind is Kind.TIME_OF_DAY:
-        return f"at {subject}: {write_topic(part)}"
+        return f"at {subject}: {write_quantity(part)}"
     if kind is Kind.COEFFICIENT:
         return f"coefficient[{subject}]"
     if kind is Kind.HOLIDAY:
@@ -33,27 +40,31 @@ def write_topic(topic: Topic) -> str:
     return subject
 
 
-def read_topic(name: str) -> Topic:
-    """Undo `write_topic`."""
+def read_quantity(name: str) -> Quantity:
+    """Undo `write_quantity`."""
     if found := _TIME.fullmatch(name):
-        return Topic(Kind.TIME_OF_DAY, found[1], read_topic(found[2]))
+        return Quantity(Kind.TIME_OF_DAY, found[1], read_quantity(found[2]))
     if found := _CYCLE.fullmatch(name):
         cycle, place = (found[1] == "year", float(found[2])), found[3]
-        return Topic(Kind.SLOT, cycle, int(place)) if place.isdigit() else Topic(Kind.OFFSET, cycle)
+        return (
+            Quantity(Kind.SLOT, cycle, int(place))
+            if place.isdigit()
+            else Quantity(Kind.OFFSET, cycle)
+        )
     if not (found := _EFFECT.fullmatch(name)):
         return FIRST_DAY if name == FIRST_DAY.subject else scalar(name)
     if found[1] == "coefficient":
-        return Topic(Kind.COEFFICIENT, found[2])
-    return Topic(Kind.HOLIDAY, *found[2].split(": ", 1))
+        return Quantity(Kind.COEFFICIENT, found[2])
+    return Quantity(Kind.HOLIDAY, *found[2].split(": ", 1))
 
 
 def to_table(population: Population | None) -> pd.DataFrame:
-    """List the lessons, a row for each."""
+    """List the learnt priors, a row for each."""
     rows = [
-        (population.frequency, likelihood, write_topic(topic), *map(_rounded, rest), n)
+        (population.frequency, likelihood, write_quantity(quantity), *map(_rounded, rest), n)
         for population in ([population] if population else [])
-        for likelihood, lessons in population.lessons.items()
-        for topic, (*rest, n) in lessons.items()
+        for likelihood, learnt in population.learnt.items()
+        for quantity, (*rest, n) in learnt.items()
     ]
     return pd.DataFrame(rows, columns=COLUMNS)
 
@@ -70,7 +81,7 @@ def is_table(priors: Any) -> bool:
 
 
 def from_table(given: Any) -> Population | None:
-    """Check and read a table. An empty one teaches nothing."""
+    """Check and read a table. An empty one gives no priors."""
     table = pd.DataFrame(given)
     if missing := [name for name in COLUMNS if name not in table]:
         raise ValueError(f"priors lacks the columns {missing} of a table such as priors_.")
@@ -86,9 +97,11 @@ def from_table(given: Any) -> Population | None:
             f"priors has a faulty row, {table[~valid].iloc[0].tolist()}. It needs a likelihood, a "
             "finite centre, a spread that is not negative, and at least one series."
         )
-    lessons: dict[str, Lessons] = {}
+    learnt: dict[str, LearntPriors] = {}
     for likelihood, name, (centre, spread, n) in zip(
         table["likelihood"], table["parameter"], numbers.tolist(), strict=True
     ):
-        lessons.setdefault(likelihood, {})[read_topic(str(name))] = Lesson(centre, spread, int(n))
-    return Population(str(table["frequency"].iloc[0]), lessons)
+        learnt.setdefault(likelihood, {})[read_quantity(str(name))] = LearntPrior(
+            centre, spread, int(n)
+        )
+    return Population(str(table["frequency"].iloc[0]), learnt)

@@ -14,8 +14,8 @@ from sktime_lsgt._numerics.records import Rows
 
 # Keeps the states in floating-point range, whatever a proposal or a regressor holds.
 _MAX_LOG_FACTOR = 30.0
-# The errors' mean lies 2k mean sizes above their mode. The gauge's size runs a little high, since
-# it holds what the short-term terms foresee, so this was chosen on validation data.
+# The errors' mean lies 2k mean sizes above their mode. The running size is a little high, since it
+# holds what the short-term terms foresee, so this was chosen on validation data.
 OFFSET_PER_SKEW = 1.75
 
 
@@ -102,16 +102,16 @@ def variance_stretch(model: Model, p: Parameters, inverse_factor: Lanes, gap: fl
 
 
 @inline
-def unrest(size: Lanes, usual_size: Lanes) -> Lanes:
+def variance_ratio(size: Lanes, usual_size: Lanes) -> Lanes:
     """Compare the recent errors with the usual ones, as a ratio of variances."""
     ratio = size / usual_size
     return ratio * ratio
 
 
 @inline
-def swell(kappa: Lanes, unrest: Lanes) -> Lanes:
+def volatility(kappa: Lanes, variance_ratio: Lanes) -> Lanes:
     """Compute h, the factor on the squared scale that follows the recent errors."""
-    return 1.0 - kappa + kappa * unrest
+    return 1.0 - kappa + kappa * variance_ratio
 
 
 @inline
@@ -121,14 +121,14 @@ def skewed(p: Parameters, error: Lanes) -> Lanes:
 
 
 @inline
-def evening(p: Parameters) -> tuple[Lanes, Lanes]:
+def unskewing(p: Parameters) -> tuple[Lanes, Lanes]:
     """Give the factors that undo `skewed`, above the mode and below it."""
     return 1.0 / (1.0 + p.skew), 1.0 / (1.0 - p.skew)
 
 
 @inline
-def evened(residual: Lanes, factors: tuple[Lanes, Lanes]) -> Lanes:
-    """Undo `skewed`, given the `evening` factors."""
+def unskewed(residual: Lanes, factors: tuple[Lanes, Lanes]) -> Lanes:
+    """Undo `skewed`, given the `unskewing` factors."""
     return residual * where(residual > 0.0, factors[0], factors[1])
 
 
@@ -136,7 +136,7 @@ def evened(residual: Lanes, factors: tuple[Lanes, Lanes]) -> Lanes:
 def skew_offset(p: Parameters, size: Lanes) -> Lanes:
     """Give the distance from the errors' mode up to their mean.
 
-    The gauge supplies the size, so the offset is free of χ², τ, φ and ν, and their steps hold.
+    The size is the running one, so the offset is free of χ², τ, φ and ν, and their steps hold.
     """
     return OFFSET_PER_SKEW * p.skew * size
 

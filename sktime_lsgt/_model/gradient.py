@@ -77,7 +77,7 @@ def _through_counts(model: Model, p: Parameters, track: Track, d: Gradient) -> N
 @inline
 def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> None:
     """Undo the whole pass over values with Student-t errors. Sums stay in variables, for speed."""
-    evening, verdicts = eq.evening(p), track.verdicts
+    unskewing, outliers = eq.unskewing(p), track.outliers
     d_level = d_log_level = d_local = d_error = d_centre = d_size = d_usual = splat(0.0)
     d_alpha = d_beta = d_gamma = d_lambda = d_ar = d_skew = splat(0.0)
     for i in range(len(model.value) - 1, 0, -1):
@@ -91,22 +91,22 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         d_beta += d_local * (fade * gain * error - local)
         d_gain, d_error = d_move * error, d_error + d_move * gain
         d_deviation = d_left = splat(0.0)
-        if model.has_gauge:
+        if model.tracks_scale:
             recent, usual, deviation = model.recent_rate[i], model.usual_rate[i], track.deviation[i]
             d_own_centre = st.per_reach(p, recent * d_centre, gap)
             d_own_size = st.per_reach(p, recent * d_size + usual * d_usual, gap)
             d_centre, d_size = (1.0 - recent) * d_centre, (1.0 - recent) * d_size
             d_usual, d_error = (1.0 - usual) * d_usual, d_error + d_own_centre
             d_deviation = where(deviation > 0.0, d_own_size, -d_own_size) * (
-                1.0 - verdicts.excess[i]
+                1.0 - outliers.excess[i]
             )
             d_log_reach = -d_own_centre * error - d_deviation * deviation
-            if verdicts.excess[i] != 0:
-                d_left, d_held, d_more_gain = _through_holding(
+            if outliers.excess[i] != 0:
+                d_left, d_excess, d_more_gain = _through_downweighting(
                     model, p, track, d, i, d_level, d_error
                 )
                 d_deviation, d_gain, d_surprises = (
-                    d_deviation + d_held,
+                    d_deviation + d_excess,
                     d_gain + d_more_gain,
                     splat(0.0),
                 )
@@ -119,7 +119,7 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         d_alpha += _through_gain(p, d_gain, gap)
 
         # The observation's own term.
-        factor = where(track.residual[i] > 0.0, evening[0], evening[1])
+        factor = where(track.residual[i] > 0.0, unskewing[0], unskewing[1])
         even, variance = factor * track.residual[i], p.nu * p.chi2 * track.variance[i]
         d_even = (p.nu + 1.0) * even / (variance + even * even)
         d_residual, d_log_variance = d_even * factor, 0.5 - 0.5 * d_even * even
@@ -127,11 +127,15 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         d_gamma -= d_global
         d_lambda -= d_local_term * local
         d_ar -= d_residual * fade * track.error[i - 1]
-        if model.has_gauge:
-            size, usual_size, unrest = track.size[i - 1], track.usual_size[i - 1], track.unrest[i]
+        if model.tracks_scale:
+            size, usual_size, variance_ratio = (
+                track.size[i - 1],
+                track.usual_size[i - 1],
+                track.variance_ratio[i],
+            )
             d_skew += d_residual * (eq.OFFSET_PER_SKEW * size - absolute(even))
-            d_ratio = 2.0 * d_log_variance * p.kappa * unrest
-            d_ratio /= eq.swell(p.kappa, unrest) * size * usual_size
+            d_ratio = 2.0 * d_log_variance * p.kappa * variance_ratio
+            d_ratio /= eq.volatility(p.kappa, variance_ratio) * size * usual_size
             d_size += d_residual * eq.OFFSET_PER_SKEW * p.skew + d_ratio * usual_size
             d_usual -= d_ratio * size
         if gap != 0:
@@ -169,21 +173,21 @@ def _through_seasons(model: Model, p: Parameters, track: Track, d: Gradient, i: 
 
 
 @inline
-def _through_holding(
+def _through_downweighting(
     model: Model, p: Parameters, track: Track, d: Gradient, i: int, d_level: Lanes, d_error: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Undo `hold_back`. Returns derivatives by the value left, the deviation and the gain."""
-    verdicts, gain = track.verdicts, st.level_gain(p, model.gap[i])
+    """Undo `downweight`. Returns derivatives by the value left, the deviation and the gain."""
+    outliers, gain = track.outliers, st.level_gain(p, model.gap[i])
     d_left = d_deviation = splat(0.0)
     for j in range(model.n_periods):
         k = i * model.n_periods + j
         d_value = d.seasons[model.slot[k]] * p.zeta[j] / seasonal_value(track, i, k)
         d_left += d_value
-        d_deviation += verdicts.recurring[k] * d_value
-    confirmed, smoothed = verdicts.confirmed[i] * track.deviation[i], 1.0 - p.step_share
+        d_deviation += outliers.recurring[k] * d_value
+    confirmed, smoothed = outliers.confirmed[i] * track.deviation[i], 1.0 - p.step_share
     d.p.step_share += confirmed * (d_level - d_error + d_left * (1.0 - gain))
     d_confirmed = d_level * p.step_share + d_error * smoothed + d_left * st.confirmed_gain(p, gain)
-    d_deviation += verdicts.confirmed[i] * d_confirmed - verdicts.excess[i] * (d_error + d_left)
+    d_deviation += outliers.confirmed[i] * d_confirmed - outliers.excess[i] * (d_error + d_left)
     return d_left, d_deviation, d_left * smoothed * confirmed
 
 

@@ -6,10 +6,10 @@ Each pass is a loop of its own: short loops let the processor overlap successive
 from sktime_lsgt._model import counts
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import states as st
+from sktime_lsgt._model.outliers import OutlierWeights
 from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._model.states import States
 from sktime_lsgt._model.structure import Model, Structure
-from sktime_lsgt._model.verdicts import Verdicts
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, empty_product, exp, log, log_of, multiply
 from sktime_lsgt._numerics.lanes import Lanes, splat
@@ -22,7 +22,7 @@ class Track(Record):
     """What the forward passes leave behind, with a row for each observation."""
 
     sum_log_factors: Lanes
-    verdicts: Verdicts
+    outliers: OutlierWeights
     states: States  # The seasons after the last observation.
     adjusted: Rows
     # The states after each observation.
@@ -34,11 +34,11 @@ class Track(Record):
     usual_size: Rows
     surprise: Rows  # For each period, what its season made of the observation.
     deviation: Rows
-    left: Rows  # What a value that is partly held back left for the seasons.
+    left: Rows  # What a value that is partly downweighted left for the seasons.
     # The forecast of each observation but the first, and its error.
     global_weight: Rows
     shape: Rows
-    unrest: Rows
+    variance_ratio: Rows
     variance: Rows  # The squared scale over χ².
     residual: Rows  # About the mode.
     # For counts, in place of all but the level: the forecast, and its log probability's slopes.
@@ -49,12 +49,12 @@ class Track(Record):
     by_log_dispersion: Rows
 
 
-def new_track(structure: Structure, verdicts: Verdicts) -> Track:
+def new_track(structure: Structure, outliers: OutlierWeights) -> Track:
     """Allocate the rows of the model's likelihood."""
-    n, fields = len(verdicts.excess), Track.__annotations__
+    n, fields = len(outliers.excess), Track.__annotations__
     counts = {name: n * ((name in _COUNT_ROWS) == structure.counts) for name in fields}
     counts |= {"level": n, "surprise": n * structure.n_zetas}
-    return Track(**counts | {"verdicts": verdicts, "states": st.new_states(structure.n_slots)})
+    return Track(**counts | {"outliers": outliers, "states": st.new_states(structure.n_slots)})
 
 
 @kernel
@@ -90,7 +90,7 @@ def _follow_counts(model: Model, p: Parameters, track: Track) -> None:
 @kernel
 def filter_states(model: Model, p: Parameters, track: Track) -> None:
     """Run the states through the observations, in runs within which no season comes back."""
-    states, verdicts, n_periods = track.states, track.verdicts, model.n_periods
+    states, outliers, n_periods = track.states, track.outliers, model.n_periods
     st.start(model, p, states, 0)
     level, local, sum_log_factors = states.level, states.local, splat(0.0)
     track.level[0], track.log_level[0], track.local[0], track.error[0] = (
@@ -99,7 +99,7 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
         local,
         0.0,
     )
-    gauge = states.centre, states.size, states.usual_size
+    running = states.centre, states.size, states.usual_size
     track.size[0], track.usual_size[0] = states.size, states.usual_size
     for run in range(len(model.run_start) - 1):
         start, stop = model.run_start[run], model.run_start[run + 1]
@@ -112,28 +112,28 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
             else:
                 track.adjusted[i] = model.value[i]
         for i in range(start, stop):
-            gap, believed = model.gap[i], track.adjusted[i]
-            gain, error, carried = st.level_gain(p, gap), believed - level, splat(0.0)
-            deviation = track.deviation[i] = believed - st.expected_value(p, level, gauge[0], gap)
+            gap, cleaned = model.gap[i], track.adjusted[i]
+            gain, error, carried = st.level_gain(p, gap), cleaned - level, splat(0.0)
+            deviation = track.deviation[i] = cleaned - st.expected_value(p, level, running[0], gap)
             excess = splat(0.0)
-            if verdicts.excess[i] != 0:
+            if outliers.excess[i] != 0:
                 excess, confirmed = (
-                    verdicts.excess[i] * deviation,
-                    verdicts.confirmed[i] * deviation,
+                    outliers.excess[i] * deviation,
+                    outliers.confirmed[i] * deviation,
                 )
-                believed, error, carried = st.hold_back(p, gain, level, believed, excess, confirmed)
-                track.left[i] = believed + carried
-            level = track.level[i] = st.next_level(gain, level, believed, carried)
+                cleaned, error, carried = st.downweight(p, gain, level, cleaned, excess, confirmed)
+                track.left[i] = cleaned + carried
+            level = track.level[i] = st.next_level(gain, level, cleaned, carried)
             local = track.local[i] = st.next_local_trend(p, local, error, gap)
-            if model.has_gauge:
-                gauge = st.next_gauge(model, p, i, gauge, error, absolute(deviation - excess))
-            track.error[i], track.size[i], track.usual_size[i] = error, gauge[1], gauge[2]
+            if model.tracks_scale:
+                running = st.next_running(model, p, i, running, error, absolute(deviation - excess))
+            track.error[i], track.size[i], track.usual_size[i] = error, running[1], running[2]
         for i in range(start, stop):
             log_value = track.log_level[i]
             log_level = track.log_level[i] = log(track.level[i])
             for j in range(n_periods):
                 k = i * n_periods + j
-                if verdicts.excess[i] != 0:
+                if outliers.excess[i] != 0:
                     log_value = log(seasonal_value(track, i, k))
                 surprise = track.surprise[k] = log_value - log_level
                 states.seasons[model.slot[k]] += p.zeta[j] * surprise
@@ -142,8 +142,8 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
 
 @inline
 def seasonal_value(track: Track, i: int, k: int) -> Lanes:
-    """Give what a season takes in of a value that is partly held back."""
-    return st.seasonal_value(track.left[i], track.verdicts.recurring[k] * track.deviation[i])
+    """Give what a season takes in of a value that is partly downweighted."""
+    return st.seasonal_value(track.left[i], track.outliers.recurring[k] * track.deviation[i])
 
 
 @kernel
@@ -156,18 +156,18 @@ def forecast_errors(model: Model, p: Parameters, track: Track) -> None:
         track.residual[i] = residual_without_terms(p, track, i) - terms
     for i in range(1, len(model.value)):
         shape = track.shape[i] = eq.variance_shape(p.phi, exp(2.0 * p.tau * track.log_level[i - 1]))
-        track.unrest[i] = eq.unrest(track.size[i - 1], track.usual_size[i - 1])
+        track.variance_ratio[i] = eq.variance_ratio(track.size[i - 1], track.usual_size[i - 1])
         track.variance[i] = shape * stretch(model, p, track, i)
 
 
 @inline
 def stretch(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
     """Give all of step i's squared scale but χ² and the shape."""
-    swell = eq.swell(p.kappa, track.unrest[i])
+    volatility = eq.volatility(p.kappa, track.variance_ratio[i])
     if model.errors_scale_with_season and model.gap[i] == 0:
-        return swell
+        return volatility
     inverse_factor = track.adjusted[i] * (1.0 / model.value[i])
-    return swell * eq.variance_stretch(model, p, inverse_factor, model.gap[i])
+    return volatility * eq.variance_stretch(model, p, inverse_factor, model.gap[i])
 
 
 @inline
@@ -185,10 +185,10 @@ def negative_log_likelihood(model: Model, p: Parameters, track: Track) -> Lanes:
             mean = counts.mean(track.level[i - 1], track.factor[i])
             total -= counts.log_probability(model.value[i], mean, track.dispersion[i])
         return total
-    variances, tails, evening = empty_product(), empty_product(), eq.evening(p)
+    variances, tails, unskewing = empty_product(), empty_product(), eq.unskewing(p)
     for i in range(1, len(track.residual)):
         variance = p.nu * p.chi2 * track.variance[i]
-        error = eq.evened(track.residual[i], evening)
+        error = eq.unskewed(track.residual[i], unskewing)
         variances = multiply(variances, variance)
         tails = multiply(tails, 1.0 + error * error / variance)
     return eq.misfit(p, log_of(variances), log_of(tails)) + track.sum_log_factors

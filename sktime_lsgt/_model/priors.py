@@ -54,7 +54,6 @@ class Priors(Record):
     largest_bound: float = 6.0
     s_seasonal: float = 1.0
     s_regression: float = 0.1
-    learnt_scales: Floats = np.empty(0)  # Each above zero replaces its group's horseshoe.
     nu_points: int = GRID_SIZE  # A long series would never step between as few as the paper's.
     horseshoe: bool = True
     heteroscedastic: bool = True

@@ -2,7 +2,7 @@
 
 The updates are written for the adjusted value y / s, as the `equations` are. They depend on no
 parameter of the trends or of the errors' distribution, which is what the Gibbs steps rest on.
-`advance` judges each value afresh; the likelihood takes its `Verdicts` as given.
+`advance` weighs each value afresh; the likelihood takes its `OutlierWeights` as given.
 """
 
 from sktime_lsgt._model import equations as eq
@@ -13,11 +13,11 @@ from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, 
 from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, where
 from sktime_lsgt._numerics.records import OwnLanes, Record, Rows
 
-# What is held back or confirmed leaves a value or a level at least this share of what it was.
+# What is downweighted or confirmed leaves a value or a level at least this share of what it was.
 _LEAST_SHARE = 1e-3
 # Above one, so that a step is confirmed in full whichever of its first two values is the further.
 CONFIRMING = 1.5
-Reading = tuple[Lanes, Lanes, Lanes]  # The gauge's centre, size and usual size.
+Moments = tuple[Lanes, Lanes, Lanes]  # The running centre, size and usual size.
 
 
 class States(Record):
@@ -25,12 +25,12 @@ class States(Record):
 
     level: Lanes
     local: Lanes  # The local trend b.
-    error: Lanes  # The last value's distance from the level, less what was held back or stepped.
-    # The gauge: the recent centre and size of those errors, and their usual size.
+    error: Lanes  # The last value's distance from the level, less what was downweighted or stepped.
+    # The running scale: the recent centre and size of those errors, and their usual size.
     centre: Lanes
     size: Lanes
     usual_size: Lanes
-    excess: Lanes  # The part of the last value that was not believed at once.
+    excess: Lanes  # The part of the last value that was not taken in at once.
     scalars: OwnLanes
     # For each slot of each period, its log factor and the excess of its last value.
     seasons: Rows
@@ -92,15 +92,15 @@ def per_reach(p: Parameters, x: Lanes, gap: float) -> Lanes:
 
 
 @inline
-def believed_share(deviation: Lanes, limit: Lanes) -> Lanes:
-    """Believe all of a deviation up to the limit, and ever less of one beyond it."""
+def outlier_weight(deviation: Lanes, limit: Lanes) -> Lanes:
+    """Give full weight to a deviation up to the limit, and ever less to one beyond it."""
     ratio = limit / maximum(absolute(deviation), limit)
     return ratio * ratio
 
 
 @inline
 def confirmed_part(excess: Lanes, last_excess: Lanes) -> Lanes:
-    """Believe an excess up to a multiple of the one before, if that lay on the same side."""
+    """Take in an excess up to a multiple of the one before, if that lay on the same side."""
     most = CONFIRMING * last_excess
     return clip(excess, minimum(most, 0.0), maximum(most, 0.0))
 
@@ -113,67 +113,69 @@ def confirmed_gain(p: Parameters, gain: Lanes) -> Lanes:
 
 @inline
 def expected_value(p: Parameters, level: Lanes, centre: Lanes, gap: float) -> Lanes:
-    """Give the value that the gauge measures deviations from."""
+    """Give the value that the running scale measures deviations from."""
     return level + eq.reach(p, gap) * centre
 
 
 @inline
-def hold_back(
+def downweight(
     p: Parameters, gain: Lanes, level: Lanes, adjusted: Lanes, excess: Lanes, confirmed: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Give the value believed at once, the error to smooth, and the level's further move."""
-    believed = where(
+    """Give the cleaned value, the error to smooth, and the level's further move."""
+    cleaned = where(
         absolute(excess) > 0.0, maximum(adjusted - excess, _LEAST_SHARE * level), adjusted
     )
-    largest_fall = (1.0 - _LEAST_SHARE) * minimum(believed, level)
+    largest_fall = (1.0 - _LEAST_SHARE) * minimum(cleaned, level)
     carried = maximum(confirmed_gain(p, gain) * confirmed, -largest_fall)
-    return believed, believed - level + (1.0 - p.step_share) * confirmed, carried
+    return cleaned, cleaned - level + (1.0 - p.step_share) * confirmed, carried
 
 
 @inline
-def next_level(gain: Lanes, level: Lanes, believed: Lanes, carried: Lanes) -> Lanes:
+def next_level(gain: Lanes, level: Lanes, cleaned: Lanes, carried: Lanes) -> Lanes:
     """Smooth the level, and add what a confirmed excess carries."""
-    return gain * believed + carried + (1.0 - gain) * level
+    return gain * cleaned + carried + (1.0 - gain) * level
 
 
 @inline
-def next_gauge(
-    model: Model, p: Parameters, i: int, gauge: Reading, error: Lanes, size: Lanes
-) -> Reading:
-    """Move the gauge towards step i's error, and the size of its believed deviation."""
+def next_running(
+    model: Model, p: Parameters, i: int, running: Moments, error: Lanes, size: Lanes
+) -> Moments:
+    """Move the running scale towards step i's error, and the size of its cleaned deviation."""
     gap, recent, usual = model.gap[i], model.recent_rate[i], model.usual_rate[i]
     size = per_reach(p, size, gap) + model.least_size
     return (
-        gauge[0] + recent * (per_reach(p, error, gap) - gauge[0]),
-        gauge[1] + recent * (size - gauge[1]),
-        gauge[2] + usual * (size - gauge[2]),
+        running[0] + recent * (per_reach(p, error, gap) - running[0]),
+        running[1] + recent * (size - running[1]),
+        running[2] + usual * (size - running[2]),
     )
 
 
 @inline
 def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes) -> Lanes:
-    """Judge step i, and move all but the seasons past it. Returns the value left for the seasons.
+    """Weigh step i, and move all but the seasons past it. Returns the value left for the seasons.
 
     That value holds a confirmed excess only as far as the level has moved with it.
     """
     gap, level, gain = model.gap[i], states.level, level_gain(p, model.gap[i])
-    believed, error, carried = adjusted, adjusted - level, splat(0.0)
-    if model.has_gauge:
+    cleaned, error, carried = adjusted, adjusted - level, splat(0.0)
+    if model.tracks_scale:
         deviation = adjusted - expected_value(p, level, states.centre, gap)
         limit = eq.reach(p, gap) * p.bound * states.size
         size, excess = absolute(deviation), splat(0.0)
-        if model.holds_back and not everywhere(size <= limit):
-            ordinary = deviation * believed_share(deviation, limit)
+        if model.robust and not everywhere(size <= limit):
+            ordinary = deviation * outlier_weight(deviation, limit)
             excess = where(size > limit, deviation - ordinary, 0.0)
             confirmed = confirmed_part(excess, states.excess)
-            believed, error, carried = hold_back(p, gain, level, adjusted, excess, confirmed)
+            cleaned, error, carried = downweight(p, gain, level, adjusted, excess, confirmed)
             size = absolute(ordinary)
-        gauge = states.centre, states.size, states.usual_size
-        states.centre, states.size, states.usual_size = next_gauge(model, p, i, gauge, error, size)
+        running = states.centre, states.size, states.usual_size
+        states.centre, states.size, states.usual_size = next_running(
+            model, p, i, running, error, size
+        )
         states.excess = excess
-    states.level, states.error = next_level(gain, level, believed, carried), error
+    states.level, states.error = next_level(gain, level, cleaned, carried), error
     states.local = next_local_trend(p, states.local, error, gap)
-    return believed + carried
+    return cleaned + carried
 
 
 @inline
@@ -227,7 +229,7 @@ def advance_season(
 ) -> tuple[Lanes, Lanes]:
     """Move a log factor by ζ times its surprise. Returns that, and the excess that recurred.
 
-    A season believes an excess as far as the slot's last one confirms it.
+    A season takes in an excess as far as the slot's last one confirms it.
     """
     recurring, log_value = splat(0.0), log_adjusted
     if not is_nothing(excess):

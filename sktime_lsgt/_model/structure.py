@@ -1,50 +1,74 @@
 """Which terms a model has, and the records in which kernels see the model and its data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 from scipy import special
 
 from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.terms import SEASON, Term, count_columns, list_terms
 from sktime_lsgt._numerics.records import Floats, Ints, Record, Switch
 
-# The rates at which the gauge's recent and usual measures settle. Until then they are plain means,
-# in which the first size counts as this many observations.
+# The rates at which the running scale's recent and usual measures settle. Until then they are
+# plain means, in which the first size counts as this many observations.
 _RECENT_RATE, _USUAL_RATE, _FIRST_WEIGHT = 0.15, 0.02, 4
 
 
 @dataclass(frozen=True)
-class Gauge:
+class RunningScale:
     """The constants of the running measure of the errors' size, in working units."""
 
     first_size: float
     least_size: float
     first_spread: float  # Of the first log level.
-    holds_back: bool
+    robust: bool
 
 
 @dataclass(frozen=True)
 class Structure:
     """The terms of one model.
 
-    A `gauge` brings the terms that rest on it: the errors' swell and skew, and a free first level.
+    A `running` scale brings the errors' volatility and skew, and a free first level.
     A model of `counts` has a level that reverts in place of the trends, and fixed seasons.
     """
 
     seasons: tuple[SeasonalBasis, ...]
-    n_regressors: int
+    regression: tuple[Term, ...]  # The regressors and then the holidays.
     errors_scale_with_season: bool
     autoregressive: bool
     has_local_trend: bool
-    gauge: Gauge | None
-    n_holidays: int = 0  # The last of the regressors.
+    running: RunningScale | None
     counts: bool = False
     centres: tuple[float, ...] = ()  # If any, the regressors' effects are departures from these.
+    # By group, a scale that was learnt from other series. It replaces that group's horseshoe.
+    learnt_scales: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def terms(self) -> tuple[Term, ...]:
+        """All the terms, in the order of their effects."""
+        sizes = ((f"season {j}", basis.size) for j, basis in enumerate(self.seasons, 1))
+        return self.regression + list_terms(SEASON, sizes, self.n_regressors)
+
+    @cached_property
+    def groups(self) -> list[Term]:
+        """The first term of each group of effects."""
+        return [next(terms) for _, terms in groupby(self.terms, lambda term: term.group)]
+
+    @cached_property
+    def n_regressors(self) -> int:
+        """Count the columns of the regression."""
+        return count_columns(self.regression)
+
+    def columns(self, kind: str) -> list[int]:
+        """List the effects of one kind of term."""
+        return [column for term in self.terms if term.kind == kind for column in term.columns]
 
     @property
-    def holds_back(self) -> bool:
+    def robust(self) -> bool:
         """Whether the states take in only part of an outlier."""
-        return self.gauge is not None and self.gauge.holds_back
+        return self.running is not None and self.running.robust
 
     @property
     def scalars(self) -> tuple[str, ...]:
@@ -55,8 +79,8 @@ class Structure:
             ("beta", "lambda_"): self.has_local_trend,
             ("b1",): not self.seasons,
             ("ar",): self.autoregressive,
-            ("kappa", "skew", "l1"): self.gauge is not None,
-            ("bound", "step_share"): self.holds_back,
+            ("kappa", "skew", "l1"): self.running is not None,
+            ("bound", "step_share"): self.robust,
         }
         present = (name for names, has in optional.items() if has for name in names)
         return ("alpha", "gamma", "rho", "tau", "phi", "chi2", "nu", *present)
@@ -76,16 +100,9 @@ class Structure:
         """Count the seasonal factors of all periods."""
         return sum(basis.period for basis in self.seasons)
 
-    @property
-    def group_sizes(self) -> list[int]:
-        """Count the effects that share a scale: those of X, of the holidays, and of each season."""
-        seasons = (basis.size for basis in self.seasons)
-        return [self.n_regressors - self.n_holidays, self.n_holidays, *seasons]
-
     def initial_log_factors(self, effects: Floats) -> Floats:
         """Turn effects, on the last axis, into the log factors of each period in turn."""
-        edges = np.cumsum([self.n_regressors, *(basis.size for basis in self.seasons)])
-        blocks = np.split(effects.astype(np.float64), edges, axis=-1)[1:-1]
+        blocks = (effects.take(x.columns, -1).astype(float) for x in self.terms if x.kind == SEASON)
         tables = [x.centre + x.expand(block) for x, block in zip(self.seasons, blocks, strict=True)]
         if self.counts:
             tables = [x - special.logsumexp(x, -1, 1 / x.shape[-1], keepdims=True) for x in tables]
@@ -101,8 +118,8 @@ class Model(Record):
     has_local_trend: bool
     autoregressive: bool
     errors_scale_with_season: bool
-    has_gauge: bool
-    holds_back: bool
+    tracks_scale: bool
+    robust: bool
     first_size: float
     least_size: float
     first_spread: float
@@ -115,7 +132,7 @@ class Model(Record):
     value: Floats
     log_value: Floats
     gap: Floats  # Missing steps just before each step.
-    # How far each step moves the gauge's recent measures, and its usual size.
+    # How far each step moves the running scale's recent measures, and its usual size.
     recent_rate: Floats
     usual_rate: Floats
     slot: Ints  # Steps × periods: where each step's factors lie in the table of seasons.
@@ -142,15 +159,15 @@ def lay_out(structure: Structure, positions: Ints, values: Floats, gaps: Ints, x
         weights.append(column_weights.ravel())
     new_cycles = 2 + np.flatnonzero((np.diff(slot[1:], axis=0) <= 0).any(axis=1))
     x_row, x_column = np.nonzero(x)
-    gauge = structure.gauge or Gauge(1.0, 0.0, 0.0, holds_back=False)
+    running = structure.running or RunningScale(1.0, 0.0, 0.0, robust=False)
     mean_rate = 1 / (np.cumsum(~np.isnan(values)) - 1 + _FIRST_WEIGHT)
     return Model(
         counts=structure.counts,
         first_slot=first_slot,
         profile=np.concatenate([[], *(basis.centre for basis in structure.seasons)]),
         x_centre=x @ structure.centres if structure.centres else np.zeros(len(x)),
-        has_gauge=structure.gauge is not None,
-        **vars(gauge),
+        tracks_scale=structure.running is not None,
+        **vars(running),
         recent_rate=np.maximum(mean_rate, _RECENT_RATE),
         usual_rate=np.maximum(mean_rate, _USUAL_RATE),
         n_periods=len(structure.seasons),

@@ -16,8 +16,9 @@ from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._panel.panel import Panel, list_cells, split_regressors
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
-from sktime_lsgt._split.fit import fit_split, follow_split
-from sktime_lsgt._split.series import Fitted, SplitSeries
+from sktime_lsgt._series.interface import Fitted, SingleSeries
+from sktime_lsgt._split.fit import fit_split
+from sktime_lsgt._split.series import SplitSeries
 
 # For each series that was sampled, what is amiss with its chains, if anything.
 Faults = dict[Cell, str]
@@ -76,7 +77,7 @@ def update_panel(
     tasks: dict[Cell, Any] = {cell: (*task, resample) for cell, task in matched.items()}
     grown, newcomers = panel, Tasks()
     if not panel.is_lone and (resample or old.shape != y.shape):
-        seed = draw_seed() if panel.seed is None else panel.seed  # An old saved panel has none.
+        seed = draw_seed() if panel.seed is None else panel.seed
         grown = panel._replace(seed=seed)
         if old.shape != y.shape:
             grown, newcomers = _list_newcomers(grown, y, X, seed)
@@ -127,17 +128,14 @@ def _update(
     settings: Settings, fitted: Fitted, y: pd.Series, X: pd.DataFrame | None, resample: bool
 ) -> tuple[Fitted, str | None]:
     history = fitted.history.merge(y, X, settings.domain, fitted.standardiser.constants)
-    if not resample:
-        if isinstance(fitted, SplitSeries):
-            if followed := follow_split(fitted, history, settings):
-                return followed, None
-        elif fitted.can_follow(history):
-            return fitted._replace(history=history), None
+    if not resample and (followed := fitted.follow(history, settings)):
+        return followed, None
     return _sample(history, settings, fitted.root_seed)
 
 
 def _sample(history: History, settings: Settings, seed: int) -> tuple[Fitted, str]:
     if days := choose_days(history, settings):
-        return fit_split(history, days, settings, seed)
+        split, fault = fit_split(history, days, settings, seed)
+        return SplitSeries(*split), fault
     fitted, is_settled = fit_series(history, settings, seed)
-    return fitted, "" if is_settled else convergence_fault(fitted)
+    return SingleSeries(*fitted), "" if is_settled else convergence_fault(fitted)

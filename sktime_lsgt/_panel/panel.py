@@ -8,7 +8,7 @@ import pandas as pd
 
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._panel.cells import Cell, align_levels, split_rows
-from sktime_lsgt._split.series import Fitted
+from sktime_lsgt._series.interface import Fitted
 
 
 class Panel(NamedTuple):
@@ -18,7 +18,7 @@ class Panel(NamedTuple):
     columns: pd.Index  # An unnamed Series has the column None.
     series: dict[Cell, Fitted]  # In the order of `list_cells`.
     population: Population | None = None  # What their priors were learnt from.
-    seed: int | None = None  # Makes their paths joint. A lone series has none, nor formats 1 to 3.
+    seed: int | None = None  # Makes their paths joint. A lone series has none.
 
     @property
     def is_lone(self) -> bool:

@@ -10,15 +10,15 @@ from sktime_lsgt._choices.split import choose_days
 from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import to_floats
-from sktime_lsgt._learning.pooling import FEWEST_SERIES, Evidence, draw_lessons
+from sktime_lsgt._learning.pooling import FEWEST_SERIES, SeriesPosterior, pool_priors
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.cells import Cell
 from sktime_lsgt._panel.fitting import Tasks
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._sampler.run import Budget
-from sktime_lsgt._series.evidence import gather_evidence
 from sktime_lsgt._series.fit import fit_series
+from sktime_lsgt._series.unitless import unitless_posterior
 from sktime_lsgt._split.fit import daily_settings, find_first_seen
 from sktime_lsgt._split.grid import Grid
 
@@ -30,13 +30,13 @@ _N_CHAINS, _N_BURNIN, _N_SAMPLES = 8, 32, 12
 
 
 def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Population | None:
-    """Learn from a sample of the series, or give None if too few can teach.
+    """Learn from a sample of the series, or give None if too few are usable.
 
     The first round starts from any population in the settings.
     """
     # Seeds come from the labels, so the sample does not depend on the series' order.
-    teachers = [cell for cell in tasks if _can_teach(to_floats(tasks[cell][0]))]
-    chosen = sorted(teachers, key=lambda cell: (tasks[cell][2], cell.label))[:_MOST_SERIES]
+    usable = [cell for cell in tasks if _is_usable(to_floats(tasks[cell][0]))]
+    chosen = sorted(usable, key=lambda cell: (tasks[cell][2], cell.label))[:_MOST_SERIES]
     if len(chosen) < FEWEST_SERIES:
         return None
     histories = run("read", partial(_read, settings), {cell: tasks[cell][:2] for cell in chosen})
@@ -52,13 +52,13 @@ def _add_times_of_day(
     settings: Settings,
     run: Runner,
 ) -> Population:
-    """Learn from the daily series of each time of day too, if the teachers would be split.
+    """Learn from the daily series of each time of day too, if the training series would be split.
 
-    A new series with too few days for that still needs the lessons of the single model.
+    A new series with too few days for that still needs the learnt priors of the single model.
     """
-    untaught = settings._replace(population=None)
+    unlearnt = settings._replace(population=None)
     found = {
-        cell: days for cell, each in histories.items() if (days := choose_days(each, untaught))
+        cell: days for cell, each in histories.items() if (days := choose_days(each, unlearnt))
     }
     split = dict(list(found.items())[:_MOST_SPLIT_SERIES])
     if len(split) < FEWEST_SERIES:
@@ -70,10 +70,12 @@ def _add_times_of_day(
     days = next(iter(split.values()))
     for slot in days.knots.tolist():
         daily = {cell: grid.time_of_day(slot) for cell, grid in grids.items()}
-        daily = {cell: each for cell, each in daily.items() if _can_teach(each.y)}
+        daily = {cell: each for cell, each in daily.items() if _is_usable(each.y)}
         own, time = daily_settings(settings, days, slot), str(days.label(slot))
-        if len(daily) >= FEWEST_SERIES and (taught := _learn(daily, seeds, own, run, f"at {time}")):
-            population = population.with_time_of_day(time, taught)
+        if len(daily) >= FEWEST_SERIES and (
+            pretrained := _learn(daily, seeds, own, run, f"at {time}")
+        ):
+            population = population.with_time_of_day(time, pretrained)
     return population
 
 
@@ -93,23 +95,23 @@ def _learn(
     for k in range(_N_ROUNDS):
         job = partial(_examine, settings._replace(population=population, budget=budget))
         arguments = {cell: (history, seeds[cell] + k + 1) for cell, history in histories.items()}
-        groups: dict[str, list[Evidence]] = {}
+        groups: dict[str, list[SeriesPosterior]] = {}
         for each in run(f"{title}, round {k + 1} of {_N_ROUNDS}", job, arguments).values():
             groups.setdefault(each.likelihood, []).append(each)
-        lessons = {name: found for name in groups if (found := draw_lessons(groups[name]))}
-        population = Population(frequency, lessons)
-    return population if population.lessons else None
+        learnt = {name: found for name in groups if (found := pool_priors(groups[name]))}
+        population = Population(frequency, learnt)
+    return population if population.learnt else None
 
 
 def describe_shortage() -> str:
-    """Word the warning for a panel that taught nothing."""
+    """Word the warning for a panel that gave no priors."""
     return (
         f"The panel is too small to learn from, so the priors stay as they were. It needs "
         f"{FEWEST_SERIES} series of one likelihood that vary, each with {_FEWEST_VALUES} values."
     )
 
 
-def _can_teach(values: Floats) -> bool:
+def _is_usable(values: Floats) -> bool:
     values = values[~np.isnan(values)]
     return len(values) >= _FEWEST_VALUES and bool((values != values[0]).any())
 
@@ -118,7 +120,7 @@ def _read(settings: Settings, y: pd.Series, X: pd.DataFrame | None) -> History:
     return start_history(y, X, settings.domain)
 
 
-def _examine(settings: Settings, history: History, seed: int) -> Evidence:
+def _examine(settings: Settings, history: History, seed: int) -> SeriesPosterior:
     fitted, known = fit_series(history, settings, seed)[0], settings.population
     assert known is not None
-    return gather_evidence(fitted, known.lessons_for(fitted.likelihood, known.frequency))
+    return unitless_posterior(fitted, known.priors_for(fitted.likelihood, known.frequency))

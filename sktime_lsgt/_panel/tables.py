@@ -7,12 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._series.forecast import Forecast, check_cells
-from sktime_lsgt._split.forecast import SplitForecast
-from sktime_lsgt._split.series import Fitted
-
-AnyForecast = Forecast | SplitForecast
+from sktime_lsgt._series.forecast import BaseForecast, check_cells
+from sktime_lsgt._series.interface import Fitted
 
 
 class Request(NamedTuple):
@@ -22,7 +18,7 @@ class Request(NamedTuple):
     is_relative: bool
     n_paths: int
     panel_seed: int | None
-    function: Callable[[AnyForecast], Any]
+    function: Callable[[BaseForecast], Any]
 
     def answer(self, fitted: Fitted, X: pd.DataFrame | None) -> tuple[pd.DataFrame, list[str]]:
         """Label what the function gives, and list any cautions."""
@@ -34,22 +30,20 @@ class Request(NamedTuple):
 
 def _forecast(
     fitted: Fitted, steps: Ints, X: pd.DataFrame | None, n_paths: int, seed: int | None = None
-) -> AnyForecast:
+) -> BaseForecast:
     check_cells(int(steps[-1] - fitted.used_steps()[-1]), n_paths)
     x = fitted.history.regressors(steps, X, fitted.standardiser.constants)
-    if isinstance(fitted, FittedSeries):
-        return Forecast(fitted, steps, x, n_paths, seed)
-    return SplitForecast(fitted, steps, x, n_paths, seed)
+    return fitted.forecast(steps, x, n_paths, seed)
 
 
-def paths(forecast: AnyForecast) -> pd.DataFrame:
+def paths(forecast: BaseForecast) -> pd.DataFrame:
     """Tabulate times × paths."""
     values = forecast.paths()
     columns = pd.RangeIndex(values.shape[1], name="path")
     return pd.DataFrame(values, forecast.times, columns, copy=False)
 
 
-def covariance(forecast: AnyForecast) -> pd.DataFrame:
+def covariance(forecast: BaseForecast) -> pd.DataFrame:
     """Tabulate the paths' covariance between times."""
     return pd.DataFrame(forecast.covariance(), forecast.times, forecast.times, copy=False)
 
@@ -64,14 +58,12 @@ def residuals(
 
 
 def outliers(n_paths: int, fitted: Fitted) -> pd.DataFrame:
-    """List the values that were mostly held back, with their one-step forecasts."""
-    steps = fitted.held_steps()
+    """List the values that were mostly downweighted, with their one-step forecasts."""
+    steps = fitted.outlier_steps()
     bands: Floats = np.empty((0, 3))
     if len(steps):
         bands = _forecast(fitted, steps, None, n_paths).quantiles([0.01, 0.5, 0.99])
     table = fitted.history.to_series().iloc[steps].to_frame("observed").assign(expected=bands[:, 1])
-    if not isinstance(fitted, FittedSeries):
-        return table
     # A first value is judged before the fit, which may yet explain it by X or a holiday.
     explained = (steps < fitted.start) & table["observed"].between(bands[:, 0], bands[:, 2])
     return table[~explained]

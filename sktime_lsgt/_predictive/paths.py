@@ -16,7 +16,7 @@ from sktime_lsgt._numerics.order import median, select
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.variates import Stream, seed_rows
 from sktime_lsgt._predictive.records import (
-    HELD_SHARE,
+    EXCESS_SHARE,
     TRENDS,
     UNWANTED,
     UPDATED_LEVEL,
@@ -30,17 +30,20 @@ from sktime_lsgt._predictive.walk import walk_draws
 _FLOOR, _CEILING = 1e-6, 1e30
 CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
 # Of the paths on each side. Under heavy tails, these few would decide a plain mean.
-_TAMED_SHARE = 0.005
-# A saved model keeps its forecasts. Those of formats 1 to 3 are of edition 1: their paths are not
-# tamed, and their draws are dealt in another order. Up to edition 2, of format 4, the component of
-# the global trend is its term in the forecast, and not its slope. Up to edition 3, a split series
-# drives each part of its persistence by a stream of its own.
-EDITION = 4
-# A level that errors have thrown up would widen the next errors, and so on without end.
-_HEADROOM = np.log(2)
-_PATHS = "origin", "path", "twin"
+_WINSORISED_SHARE = 0.005
+_PATHS = "origin", "path", "mirror"
 _RANKING_STEPS = 12
 _FEW_DRAWS = 64  # Enough for a median of what the data all but fixes.
+
+
+class PathSettings(NamedTuple):
+    """How a model makes its paths and components. They are saved with it."""
+
+    # How far above the data's highest a log level still widens the errors. A level that errors
+    # have thrown up would widen the next errors, and so on without end.
+    headroom: float = np.log(2)
+    deals_by_lane: bool = True  # A lane takes neighbouring draws, so repeats can skip the history.
+    reports_slope: bool = True  # Or else the global trend's component is its term in the forecast.
 
 
 def quantile_ranks(levels: Floats, n_paths: int) -> Ints:
@@ -53,9 +56,9 @@ def quantiles(levels: list[float], paths: Floats) -> Floats:
     return select(paths, quantile_ranks(np.array(levels), paths.shape[1]))
 
 
-def steady_mean(paths: Floats) -> Floats:
+def winsorised_mean(paths: Floats) -> Floats:
     """Average steps × paths, with the outermost paths drawn in to those that come next."""
-    low, high = quantiles([_TAMED_SHARE, 1 - _TAMED_SHARE + 1 / paths.shape[1]], paths).T
+    low, high = quantiles([_WINSORISED_SHARE, 1 - _WINSORISED_SHARE + 1 / paths.shape[1]], paths).T
     return (np.clip(paths, low[:, None], high[:, None]) / paths.shape[1]).sum(axis=1)
 
 
@@ -64,8 +67,8 @@ class Predictor(NamedTuple):
 
     `values` runs from step 0 to the last observation, and `x` and `positions` on to the last step
     that is asked for. `first_step` is the first observation's, and steps before it are predicted as
-    it is, but for their own season. `false_trend` is the part of the global trend, at `mean_level`,
-    that the data does not bear out.
+    it is, but for their own season. `drift_correction` is the part of the global trend, at
+    `mean_level`, that the data does not bear out.
     """
 
     structure: Structure
@@ -76,8 +79,8 @@ class Predictor(NamedTuple):
     positions: Ints
     seed: list[int]
     mean_level: float = 1.0
-    false_trend: float = 0.0
-    edition: int = EDITION
+    drift_correction: float = 0.0
+    settings: PathSettings = PathSettings()
 
     def paths(self, steps: Ints, n_paths: int, quantity: int = VALUE) -> Floats:
         """Report a quantity at rising `steps`, as steps × paths."""
@@ -110,7 +113,7 @@ class Predictor(NamedTuple):
         return np.concatenate([summary(self.paths(each, n_paths, quantity)) for each in runs])
 
     def by_chain(self, steps: Ints, n_each: int) -> Floats:
-        """Draw chains × paths × steps, with no twins."""
+        """Draw chains × paths × steps, with no antithetic pairs."""
         n_chains = len(self.draws["alpha"])
         return self._spread(VALUE, steps, n_chains * n_each).T.reshape(n_chains, n_each, -1)
 
@@ -127,13 +130,15 @@ class Predictor(NamedTuple):
             tables.append(walk.origin.states.seasons.T.copy())
         return np.concatenate(tables)
 
-    def held_shares(self) -> Floats:
+    def excess_shares(self) -> Floats:
         """Give the mean share of each step's deviation that the states did not take in."""
         steps = np.arange(len(self.values))
         runs = (steps[rows] for rows in blocks(len(steps), 2 * _FEW_DRAWS, CELLS_AT_ONCE))
-        return np.concatenate([self._spread(HELD_SHARE, each, _FEW_DRAWS).mean(1) for each in runs])
+        return np.concatenate(
+            [self._spread(EXCESS_SHARE, each, _FEW_DRAWS).mean(1) for each in runs]
+        )
 
-    def find_false_trend(self, expected: float = 0.0) -> float:
+    def find_drift_correction(self, expected: float = 0.0) -> float:
         """Find how far the global trend goes beyond, or against, what the states took in.
 
         The likelihood follows the bulk of the errors, and the level their mean. Lopsided shocks
@@ -160,13 +165,13 @@ class Predictor(NamedTuple):
     def _walk(
         self, quantity: int, steps: Ints, chosen: Ints, innovations: Floats | None = None
     ) -> Floats:
-        """Walk the chosen draws, and return steps × trace entries × twins × lanes."""
+        """Walk the chosen draws, and return steps × trace entries × sides × lanes."""
         walk = self._prepare(quantity, steps, chosen, innovations)
         n_entries, work = walk.trace.length, len(walk.row) + len(walk.model.basis_slot) // 32
         for start, stop in interruptible(n_entries, work):
             walk_draws(walk, start, stop)
         out = walk.out.reshape(len(steps), n_entries, 2, WIDTH)
-        if self._deals_by_lane():
+        if self.settings.deals_by_lane:
             return np.moveaxis(out, 3, 1).reshape(len(steps), n_entries, WIDTH, 2).swapaxes(2, 3)
         return out
 
@@ -184,7 +189,7 @@ class Predictor(NamedTuple):
         row[steps] = np.arange(len(steps))
 
         dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
-        n_entries, by_lane = len(dealt), self._deals_by_lane()
+        n_entries, by_lane = len(dealt), self.settings.deals_by_lane
         # A draw that comes again in its lane can skip the history.
         trace = to_trace(self.draws, dealt.reshape(WIDTH, -1).T if by_lane else dealt)
         is_fresh = np.ones(n_entries, np.int64)
@@ -196,9 +201,9 @@ class Predictor(NamedTuple):
             first=self.first_step,
             n_known=n_known,
             periods=[basis.period for basis in self.structure.seasons],
-            false_trend=self.false_trend,
+            drift_correction=self.drift_correction,
             log_mean_level=np.log(self.mean_level),
-            headroom=_HEADROOM if self.edition > 1 else np.inf,
+            headroom=self.settings.headroom,
             floor=_FLOOR * np.nanmin(self.values),
             ceiling=_CEILING * np.nanmax(self.values),
             trace=trace,
@@ -213,13 +218,6 @@ class Predictor(NamedTuple):
             **{name: Path(states=new_states(self.structure.n_slots)) for name in _PATHS},
         )
 
-    def _deals_by_lane(self) -> bool:
-        """Tell whether a lane takes neighbouring draws, as in edition 1 only if they repeat."""
-        if self.edition > 1:
-            return True
-        redrawn = self.draws["log_dispersion" if self.structure.counts else "chi2"]
-        return bool((redrawn[:, 1:] == redrawn[:, :-1]).all(axis=0).any())
-
 
 def count_pairs(n_paths: int) -> int:
     """Count the pairs that are walked to give some paths. They fill whole lanes."""
@@ -227,7 +225,7 @@ def count_pairs(n_paths: int) -> int:
 
 
 def _flatten(out: Floats, n_paths: int) -> Floats:
-    if n_paths % (2 * WIDTH):  # Cut whole pairs, not the twins of the last lanes.
+    if n_paths % (2 * WIDTH):  # Cut whole pairs, not the mirrors of the last lanes.
         out = out.swapaxes(2, 3)
     return out.reshape(len(out), -1)[:, :n_paths]
 

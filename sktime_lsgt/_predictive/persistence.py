@@ -3,6 +3,7 @@
 A score is white noise plus a few AR(1) parts that fade at fixed rates. Its variance is one.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ class Persistence(NamedTuple):
     # How much of the parts' correlation the scores bear out, at some lags.
     trust: Floats
     lags: Floats
+    streams: tuple[int, ...] = ()  # If any, each part is driven by a random stream of its own.
 
     @property
     def noise(self) -> float:
@@ -50,20 +52,25 @@ class Persistence(NamedTuple):
         trust = np.interp(steps - np.append(0, last_known[:-1]), self.lags, self.trust)
         return trust * run.means, 1 - trust**2 * (1 - run.spreads)
 
-    def simulate(self, innovations: Floats) -> Floats:
-        """Give the surprises of later scores, up to scale, from the filter's own innovations.
+    def simulate(self, draw: Callable[[int], Floats]) -> Floats:
+        """Give the surprises of later scores, up to scale, from the streams that `draw` gives.
 
         One innovation a step drives all the parts. So series that share their innovations stay
         tied, whichever parts each one has.
         """
+        innovations = draw(0)
         if not len(rates := self.rates):
             return innovations
+        if self.streams:
+            parts = zip(np.sqrt(self.variances * (1 - rates**2)), rates, self.streams, strict=True)
+            drawn = (signal.lfilter([size], [1, -r], draw(k), 0) for size, r, k in parts)
+            return sum(drawn, np.sqrt(self.noise) * innovations)
         shocks, ones = np.diag(self.variances * (1 - rates**2)), np.ones((len(rates), 1))
         link = linalg.solve_discrete_are(np.diag(rates), ones, shocks, self.noise).sum(axis=1)
         gains = link / (link.sum() + self.noise)
-        parts = zip(gains, rates, strict=True)
         return innovations + sum(
-            signal.lfilter([0, g * r], [1, -r], innovations, 0) for g, r in parts
+            signal.lfilter([0, g * r], [1, -r], innovations, 0)
+            for g, r in zip(gains, rates, strict=True)
         )
 
 

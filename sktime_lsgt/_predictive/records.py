@@ -9,10 +9,10 @@ from sktime_lsgt._numerics.variates import Stream
 
 # What a walk can report for a step: its value, a count's mean, a part of its forecast, or else what
 # is known once it has been observed. The last is two sums over the series so far: of the global
-# trend that was fitted, and in the twin's place, of the trend that the states took in. `SLOPE`
+# trend that was fitted, and in the mirror's place, of the trend that the states took in. `SLOPE`
 # is the steady rise for each step that the global trend's term leads to.
 VALUE, MEAN, SLOPE, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(8)
-UPDATED_LEVEL, HELD_SHARE, TRENDS = range(8, 11)
+UPDATED_LEVEL, EXCESS_SHARE, TRENDS = range(8, 11)
 UNWANTED = -1
 
 
@@ -21,7 +21,7 @@ class Path(Record):
 
     log_level: Lanes
     peak: Lanes  # The highest log level in the data, carried on by the global trend.
-    held: Lanes  # What was held back of the last value.
+    unconfirmed: Lanes  # The last value's excess, less what was confirmed.
     # The level's largest step in the data, and the size of the runner-up.
     largest_step: Lanes
     second_step: Lanes
@@ -34,8 +34,8 @@ class Path(Record):
 class Walk(Record):
     """The inputs, state and output of a walk. `model` has a step for every point in time.
 
-    Paths come in twins, which share a draw and, but for the skew, opposite errors. That takes
-    most of the Monte Carlo noise out of the median.
+    Paths come in antithetic pairs, which share a draw and, but for the skew, have opposite errors.
+    That takes most of the Monte Carlo noise out of the median.
     """
 
     model: Model
@@ -43,7 +43,7 @@ class Walk(Record):
     n_known: int  # Steps up to the last observation. Values are simulated after them.
     periods: Ints
     # The part of the global trend at the mean level that paths do not carry on.
-    false_trend: float
+    drift_correction: float
     log_mean_level: float
     headroom: float  # How far above its `peak` a path's log level still widens its errors.
     floor: float
@@ -55,9 +55,9 @@ class Walk(Record):
     innovations: Rows
     quantity: int
     row: Ints  # For each step, its row in the output, or UNWANTED.
-    out: Rows  # Rows × trace entries × twins.
+    out: Rows  # Rows × trace entries × the two sides of a pair.
     p: Parameters
     stream: Stream
     origin: Path  # Where the history left off.
     path: Path
-    twin: Path
+    mirror: Path

@@ -25,7 +25,7 @@ from sktime_lsgt._predictive.records import (
 def draw_error(walk: Walk) -> tuple[Lanes, Lanes]:
     """Draw a symmetric error, and its size if it is to cross to the longer side, or else zero."""
     error, other_size = variates.student_t_and_size(walk.stream, walk.p.nu)
-    if not walk.model.has_gauge:
+    if not walk.model.tracks_scale:
         return error, splat(0.0)
     return error, where(variates.uniform(walk.stream) < absolute(walk.p.skew), other_size, 0.0)
 
@@ -57,7 +57,7 @@ def advance(walk: Walk, path: Path, i: int, adjusted: Lanes) -> None:
     model, p, states = walk.model, walk.p, path.states
     last_excess = states.excess
     left = st.advance(model, p, states, i, adjusted)
-    path.held = states.excess - st.confirmed_part(states.excess, last_excess)
+    path.unconfirmed = states.excess - st.confirmed_part(states.excess, last_excess)
     path.log_level = log(states.level)
     log_adjusted = log(adjusted) if model.n_periods else path.log_level
     for j in range(model.n_periods):
@@ -86,7 +86,9 @@ def predict(
     log_level = minimum(path.log_level, path.peak + walk.headroom)
     variance = p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
     variance *= eq.variance_stretch(model, p, 1.0 / factor, gap)
-    scale = sqrt(variance * eq.swell(p.kappa, eq.unrest(states.size, states.usual_size)))
+    scale = sqrt(
+        variance * eq.volatility(p.kappa, eq.variance_ratio(states.size, states.usual_size))
+    )
     mean = states.level + global_trend + local_trend + autoregression + lasting
     adjusted = clip(mean - eq.skew_offset(p, states.size) + scale * error, walk.floor, walk.ceiling)
     if walk.row[i] != UNWANTED:
@@ -104,9 +106,9 @@ def predict(
 
 
 @inline
-def false_gamma(walk: Walk) -> Lanes:
+def gamma_correction(walk: Walk) -> Lanes:
     """Give the part of γ that paths do not carry on."""
-    return walk.false_trend * exp(-walk.p.rho * walk.log_mean_level)
+    return walk.drift_correction * exp(-walk.p.rho * walk.log_mean_level)
 
 
 @inline
@@ -116,7 +118,7 @@ def _slope(walk: Walk) -> Lanes:
     for j in range(walk.model.n_periods):
         gain += p.zeta[j] * (1.0 - p.alpha) * (1.0 / walk.periods[j])
     slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar), HALF_SLACK)
-    return (p.gamma - false_gamma(walk)) * gain / slack
+    return (p.gamma - gamma_correction(walk)) * gain / slack
 
 
 @kernel

@@ -8,9 +8,16 @@ from sktime_lsgt._numerics.compile import entry_point, inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
 from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._predictive import step
-from sktime_lsgt._predictive.records import HELD_SHARE, TRENDS, UNWANTED, UPDATED_LEVEL, Path, Walk
+from sktime_lsgt._predictive.records import (
+    EXCESS_SHARE,
+    TRENDS,
+    UNWANTED,
+    UPDATED_LEVEL,
+    Path,
+    Walk,
+)
 
-# A last value that was held back may yet prove real. In this share of paths, some of it lasts.
+# A last value that was downweighted may yet prove real. In this share of paths, some of it lasts.
 _LASTING_CHANCE = 0.06
 # How much of the errors' skew still reaches a path's states, for each further step ahead.
 _SKEW_MEMORY = 0.9
@@ -24,7 +31,7 @@ def walk_draws(walk: Walk, start: int, stop: int) -> None:
         if walk.is_fresh[entry]:
             _follow_history(walk, entry)
         _copy_path(walk.origin, walk.path)
-        _copy_path(walk.origin, walk.twin)
+        _copy_path(walk.origin, walk.mirror)
         variates.reseed(walk.stream, walk.seeds, entry)
         if walk.model.counts:
             _simulate_counts(walk, entry)
@@ -39,7 +46,7 @@ def _follow_history(walk: Walk, entry: int) -> None:
     st.start(model, p, states, walk.first)
     path.log_level, fitted, taken = log(states.level), splat(0.0), splat(0.0)
     path.peak = path.log_level
-    path.drift = path.held = path.largest_step = path.second_step = none = splat(0.0)
+    path.drift = path.unconfirmed = path.largest_step = path.second_step = none = splat(0.0)
     for i in range(walk.n_known):
         wanted = walk.row[i] != UNWANTED
         if wanted and walk.quantity < UPDATED_LEVEL:
@@ -53,7 +60,7 @@ def _follow_history(walk: Walk, entry: int) -> None:
                 error, crossed = step.draw_error(walk)
                 step.predict(walk, path, i, none, step.with_skew(p, error, crossed), 2 * entry)
                 step.predict(walk, path, i, none, step.with_skew(p, -error, crossed), 2 * entry + 1)
-        held_share = none
+        excess_share = none
         if i > walk.first and model.value[i] >= 0:
             log_factor, gap = eq.log_factor(model, p, states.seasons, i), model.gap[i]
             if model.counts:
@@ -65,14 +72,16 @@ def _follow_history(walk: Walk, entry: int) -> None:
                 adjusted = model.value[i] * exp(-log_factor)
                 deviation = adjusted - st.expected_value(p, states.level, states.centre, gap)
                 step.advance(walk, path, i, adjusted)
-                if walk.quantity == HELD_SHARE:
-                    held_share = where(absolute(path.held) > 0.0, path.held / deviation, 0.0)
+                if walk.quantity == EXCESS_SHARE:
+                    excess_share = where(
+                        absolute(path.unconfirmed) > 0.0, path.unconfirmed / deviation, 0.0
+                    )
             path.peak = maximum(path.peak, path.log_level)
         if wanted and walk.quantity == TRENDS:
             step.report(walk, i, 2 * entry, fitted)
             step.report(walk, i, 2 * entry + 1, taken)
         elif wanted and walk.quantity >= UPDATED_LEVEL:
-            known = held_share if walk.quantity == HELD_SHARE else states.level
+            known = excess_share if walk.quantity == EXCESS_SHARE else states.level
             step.report(walk, i, 2 * entry, known)
 
 
@@ -108,7 +117,11 @@ def _break(path: Path) -> Lanes:
 
 @kernel
 def _copy_path(source: Path, target: Path) -> None:
-    target.log_level, target.drift, target.held = source.log_level, source.drift, source.held
+    target.log_level, target.drift, target.unconfirmed = (
+        source.log_level,
+        source.drift,
+        source.unconfirmed,
+    )
     target.peak = source.peak
     for k in range(len(source.states.scalars)):
         target.states.scalars[k] = source.states.scalars[k]
@@ -121,36 +134,41 @@ def _copy_path(source: Path, target: Path) -> None:
 def _simulate_counts(walk: Walk, entry: int) -> None:
     for i in range(walk.n_known, len(walk.row)):
         for side in range(2):
-            each = walk.twin if side else walk.path
+            each = walk.mirror if side else walk.path
             count, factor = step.predict_count(walk, each, i, 2 * entry + side)
             st.advance_count(walk.p, each.states, 0.0, count, factor)
 
 
 @inline
 def _simulate(walk: Walk, entry: int) -> None:
-    p, path, twin = walk.p, walk.path, walk.twin
-    false_gamma, memory = step.false_gamma(walk), 1.0
-    held, chance = path.held, variates.uniform(walk.stream) if walk.model.holds_back else splat(0.5)
+    p, path, mirror = walk.p, walk.path, walk.mirror
+    gamma_correction, memory = step.gamma_correction(walk), 1.0
+    unconfirmed, chance = (
+        path.unconfirmed,
+        variates.uniform(walk.stream) if walk.model.robust else splat(0.5),
+    )
     for i in range(walk.n_known, len(walk.row)):
         if len(walk.innovations):
             error, crossed = step.to_student(p.nu, step.innovation(walk, i, entry)), splat(0.0)
         else:
             error, crossed = step.draw_error(walk)
         memory = memory * _SKEW_MEMORY if memory > 1e-30 else 0.0  # Denormal numbers are slow.
-        growth = (p.gamma - false_gamma) * exp((p.rho - 1.0) * path.peak)
-        path.peak = twin.peak = path.peak + clip(growth, 0.0, 1.0)
+        growth = (p.gamma - gamma_correction) * exp((p.rho - 1.0) * path.peak)
+        path.peak = mirror.peak = path.peak + clip(growth, 0.0, 1.0)
         for side in range(2):
-            each, sign = (twin, -1.0) if side else (path, 1.0)
+            each, sign = (mirror, -1.0) if side else (path, 1.0)
             skewed = step.with_skew(p, sign * error, crossed)
             rank = 1.0 - chance if side else chance
-            lasting = held * maximum(1.0 - rank / _LASTING_CHANCE, 0.0)
+            lasting = unconfirmed * maximum(1.0 - rank / _LASTING_CHANCE, 0.0)
             value, mean, scale, weight = step.predict(
                 walk, each, i, lasting, skewed, 2 * entry + side
             )
-            if walk.model.has_gauge:
+            if walk.model.tracks_scale:
                 # The skew's offset is rough, and over many steps its bias would pass for a trend.
-                steady = maximum(mean - false_gamma * weight, walk.floor) + sign * scale * error
+                steady = (
+                    maximum(mean - gamma_correction * weight, walk.floor) + sign * scale * error
+                )
                 value = clip(memory * value + (1.0 - memory) * steady, walk.floor, walk.ceiling)
             # A path at the floor leaves its level and its season as they were.
             step.advance(walk, each, i, where(value > walk.floor, value, each.states.level))
-        held = splat(0.0)
+        unconfirmed = splat(0.0)

@@ -2,16 +2,17 @@
 
 import math
 
-import numpy as np
-
 from sktime_lsgt._model.gradient import Gradient, new_gradient
 from sktime_lsgt._model.likelihood import Track, new_track
+from sktime_lsgt._model.outliers import OutlierWeights
 from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Model, Structure
-from sktime_lsgt._model.verdicts import Verdicts
+from sktime_lsgt._model.terms import SEASON, Term
 from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
+
+HORSESHOE, CAUCHY, LEARNT = range(3)  # The kinds of prior on a group of effects.
 
 
 class Chain(Record):
@@ -27,10 +28,10 @@ class Chain(Record):
     gradient: Gradient
     # An effect's prior variance is its own ψ² times the δ² of its group.
     psi2: Rows
-    delta2: Rows  # For X, for the holidays, and then for each period.
+    delta2: Rows  # One for each group.
     group_start: Ints
     group_scale: Floats  # Of the prior on each δ.
-    is_learnt: Ints
+    group_prior: Ints
     # Scratch, with a row for each observation.
     precision: Rows
     mean: Rows
@@ -43,15 +44,14 @@ class Chain(Record):
 def new_chain(
     structure: Structure,
     model: Model,
-    verdicts: Verdicts,
+    outliers: OutlierWeights,
     priors: Priors,
     p: Parameters,
     stream: Stream,
 ) -> Chain:
     """Set up chains at the given parameters."""
     n_observations = 0 if structure.counts else len(model.value)
-    scales = np.array(2 * [priors.s_regression] + len(structure.seasons) * [priors.s_seasonal])
-    learnt = priors.learnt_scales if len(priors.learnt_scales) else 0 * scales
+    groups = [_group_prior(term, structure, priors) for term in structure.groups]
     chain = Chain(
         model=model,
         priors=priors,
@@ -59,13 +59,13 @@ def new_chain(
         log_trend_level=math.log(priors.trend_level),
         stream=stream,
         p=p,
-        track=new_track(structure, verdicts),
+        track=new_track(structure, outliers),
         gradient=new_gradient(structure),
         psi2=structure.n_effects,
-        delta2=len(structure.group_sizes),
-        group_start=np.cumsum([0, *structure.group_sizes]),
-        group_scale=np.where(learnt, learnt, scales),
-        is_learnt=learnt > 0,
+        delta2=len(groups),
+        group_start=[*(term.columns.start for term in structure.groups), structure.n_effects],
+        group_scale=[scale for _, scale in groups],
+        group_prior=[kind for kind, _ in groups],
         precision=n_observations,
         mean=n_observations,
         proposed=n_observations,
@@ -74,8 +74,16 @@ def new_chain(
         tail=n_observations,
     )
     chain.psi2[:] = 1.0
-    for group, effects in enumerate(np.split(p.effects, chain.group_start[1:-1])):
-        chain.delta2[group] = (effects**2).sum(axis=0) / max(len(effects), 1) + 1e-24
-        if learnt[group]:
-            chain.delta2[group] = learnt[group] ** 2
+    for k, (kind, scale) in enumerate(groups):
+        squares = p.effects[chain.group_start[k] : chain.group_start[k + 1]] ** 2
+        chain.delta2[k] = scale**2 if kind == LEARNT else squares.mean(axis=0) + 1e-24
     return chain
+
+
+def _group_prior(term: Term, structure: Structure, priors: Priors) -> tuple[int, float]:
+    """Give the kind of prior of a term's group, and its scale."""
+    if term.group in structure.learnt_scales:
+        return LEARNT, structure.learnt_scales[term.group]
+    if term.kind == SEASON:
+        return HORSESHOE if priors.horseshoe else CAUCHY, priors.s_seasonal
+    return HORSESHOE, priors.s_regression

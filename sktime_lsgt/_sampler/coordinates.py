@@ -171,7 +171,7 @@ def write_position(chain: Chain, at: Coordinates, position: Rows) -> None:
 def log_stability(chain: Chain, lambda_: Lanes, ar: Lanes) -> Lanes:
     """Give the prior's log factor that keeps the short-term terms from feeding on each other."""
     p = chain.p
-    if not chain.model.has_gauge:
+    if not chain.model.tracks_scale:
         return splat(0.0)
     slack, swing = eq.slack(p.alpha, lambda_, ar), (1.0 + ar) * (2.0 - p.beta)
     factor = log(slack / (slack + HALF_SLACK)) if chain.model.autoregressive else splat(0.0)
@@ -220,7 +220,7 @@ def energy_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> 
     """Differentiate the negative log posterior at the chains' position."""
     p, d = chain.p, chain.gradient.p
     gradient.backpropagate(chain.model, p, chain.track, chain.gradient)
-    if chain.model.has_gauge and chain.model.autoregressive:
+    if chain.model.tracks_scale and chain.model.autoregressive:
         slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar), 1e-3)
         d_feedback = HALF_SLACK / (slack * (slack + HALF_SLACK))
         d.alpha, d.lambda_ = d.alpha + d_feedback * p.lambda_, d.lambda_ + d_feedback * p.alpha

@@ -24,9 +24,9 @@ from sktime_lsgt._sampler.grids import Grids
 def draw_errors(chain: Chain, grids: Grids, n_rounds: int, burning_in: bool) -> None:
     """Take each step, and on the grids some rounds of them. Keeps the track up to date."""
     model, p, track, priors = chain.model, chain.p, chain.track, chain.priors
-    evening = eq.evening(p)
+    unskewing = eq.unskewing(p)
     for i in range(1, len(chain.square)):
-        error = eq.evened(track.residual[i], evening)
+        error = eq.unskewed(track.residual[i], unskewing)
         chain.square[i], chain.power[i] = error * error, exp(2.0 * p.tau * track.log_level[i - 1])
     logs = _sum_logs(track.variance)
     density = _draw_chi2(chain, logs, burning_in)
@@ -36,7 +36,7 @@ def draw_errors(chain: Chain, grids: Grids, n_rounds: int, burning_in: bool) -> 
                 accepted, density = _draw_rho(chain, grids, True, logs, density)
             elif which == gr.NU:
                 accepted, density = _draw_nu(chain, grids, logs, density)
-            elif model.has_gauge if which == gr.KAPPA else priors.heteroscedastic:
+            elif model.tracks_scale if which == gr.KAPPA else priors.heteroscedastic:
                 accepted, density, logs = _draw_shape(chain, grids, which, logs, density)
             else:
                 continue
@@ -244,9 +244,9 @@ def _try_residuals(
     chain: Chain, log_variances: Lanes, before: Lanes, gain: Lanes
 ) -> tuple[Lanes, Lanes]:
     """Test the residuals in `proposed`, and keep those that pass."""
-    track, square, evening = chain.track, chain.precision, eq.evening(chain.p)
+    track, square, unskewing = chain.track, chain.precision, eq.unskewing(chain.p)
     for i in range(1, len(square)):
-        error = eq.evened(chain.proposed[i], evening)
+        error = eq.unskewed(chain.proposed[i], unskewing)
         square[i] = error * error
     after = _log_density(chain, track.variance, log_variances, square)
     accepted = _accepts(chain, gain + after - before)

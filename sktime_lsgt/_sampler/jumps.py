@@ -47,9 +47,7 @@ class Jump(Record):
 def new_jump(structure: Structure, priors: Priors) -> Jump:
     """Allocate the move, or leave it out where it cannot help."""
     enabled = (
-        priors.horseshoe
-        and not priors.learnt_scales.any()
-        and 0 < structure.n_effects <= _MAX_EFFECTS
+        priors.horseshoe and not structure.learnt_scales and 0 < structure.n_effects <= _MAX_EFFECTS
     )
     n = structure.n_effects if enabled else 0
     return Jump(
@@ -64,7 +62,7 @@ def new_jump(structure: Structure, priors: Priors) -> Jump:
         covariance=n * n,
         old_effects=n,
         old_psi2=n,
-        old_delta2=len(structure.group_sizes),
+        old_delta2=len(structure.groups),
     )
 
 
@@ -140,8 +138,6 @@ def _update_delta(chain: Chain, jump: Jump, backwards: bool) -> None:
     n_groups = len(chain.delta2)
     for turn in range(n_groups):
         group = n_groups - 1 - turn if backwards else turn
-        if chain.group_start[group] == chain.group_start[group + 1]:
-            continue
         scale, before = chain.group_scale[group], _log_evidence(chain, jump)
         for _ in range(_DELTA_STEPS):
             old, ratio = chain.delta2[group], exp(_DELTA_STEP * variates.normal(chain.stream))

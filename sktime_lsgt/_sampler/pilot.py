@@ -1,8 +1,8 @@
-"""What the chains settle together in burn-in: the bound c, the verdicts, and who starts again."""
+"""What the chains settle together in burn-in: the bound c, the outlier weights, and restarts."""
 
 import numpy as np
 
-from sktime_lsgt._model import likelihood, verdicts
+from sktime_lsgt._model import likelihood, outliers
 from sktime_lsgt._model.priors import Priors, bound_quantiles
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
@@ -19,17 +19,17 @@ _STRAGGLING = 8.0  # In nats, beyond the spread that so many coordinates give.
 class Pilot(Record):
     """A candidate for c in each cell, and what the lanes have made of them."""
 
-    judges: bool
+    reweighs: bool
     bounds: Floats
     log_mass: Floats
     cumulative: Floats  # The mean chance of each cell and of those below it.
     scratch: Rows
 
 
-def new_pilot(priors: Priors, judges: bool) -> Pilot:
+def new_pilot(priors: Priors, reweighs: bool) -> Pilot:
     """List the candidates."""
     return Pilot(
-        judges=judges,
+        reweighs=reweighs,
         bounds=bound_quantiles(priors, (_EDGES[1:] + _EDGES[:-1]) / 2),
         log_mass=np.log(np.diff(_EDGES)),
         cumulative=_EDGES[1:].copy(),
@@ -47,26 +47,26 @@ def draw_bounds(
 
 @kernel
 def review(chain: Chain, pilot: Pilot, weight: float) -> None:
-    """Move the verdicts by a weight towards fresh ones. Leaves the track out of date."""
-    if pilot.judges:
-        verdicts.judge(chain.model, chain.p, chain.track.states, chain.track.verdicts, weight)
+    """Move the outlier weights by a weight towards fresh ones. Leaves the track out of date."""
+    if pilot.reweighs:
+        outliers.reweigh(chain.model, chain.p, chain.track.states, chain.track.outliers, weight)
 
 
 @kernel
 def draw_bound(chain: Chain, pilot: Pilot, weight: float) -> None:
-    """Draw each lane's c, judging afresh, and move the cells' chances by a weight.
+    """Draw each lane's c, weighing afresh, and move the cells' chances by a weight.
 
-    The lanes were drawn under fixed verdicts. So each counts by how much better it fits under its
-    own; a plain mean would favour the bounds that hold nothing back.
+    The lanes were drawn under fixed outlier weights. So each counts by how much better it fits
+    under its own; a plain mean would favour the bounds that downweight nothing.
     """
     p, track, n = chain.p, chain.track, len(pilot.bounds)
-    if not pilot.judges:
+    if not pilot.reweighs:
         return
     likelihood.forward(chain.model, p, track)
     fixed, best = likelihood.negative_log_likelihood(chain.model, p, track), splat(-1e30)
     for k in range(n):
         p.bound = splat(pilot.bounds[k])
-        misfit = verdicts.judge(chain.model, p, track.states, track.verdicts, 0.0)
+        misfit = outliers.reweigh(chain.model, p, track.states, track.outliers, 0.0)
         pilot.scratch[k] = pilot.log_mass[k] + fixed - misfit
         best = maximum(pilot.scratch[k], best)
     # This leaves running sums, relative to each lane's best.

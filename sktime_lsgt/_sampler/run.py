@@ -7,10 +7,11 @@ import numpy as np
 from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.decomposition import Observations, rough_effects
 from sktime_lsgt._model.draws import Draws, from_traces, new_trace
+from sktime_lsgt._model.outliers import new_outlier_weights
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure, lay_out
-from sktime_lsgt._model.verdicts import new_verdicts
+from sktime_lsgt._model.terms import HOLIDAYS
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.precision import precision
@@ -36,7 +37,7 @@ class Budget(NamedTuple):
     n_chains: int
     n_burnin: int
     n_samples: int
-    draws_only: bool = False  # Takes the first draws, neither judged nor readied for a forecast.
+    draws_only: bool = False  # Takes the first draws, neither checked nor readied for a forecast.
 
 
 def sample_posterior(
@@ -59,7 +60,7 @@ def singles_suffice(structure: Structure, priors: Priors, values: Floats) -> boo
 
     Even in exact data, the pseudo-residual keeps the errors' scale at its own size over √n.
     """
-    sizes = [values.min(), values.max(), *priors.learnt_scales[priors.learnt_scales > 0]]
+    sizes = [values.min(), values.max(), *structure.learnt_scales.values()]
     sizes += priors.s_gamma, priors.s_b1, priors.s_lambda, priors.s_seasonal, priors.s_regression
     rounding = len(values) * _SINGLE_ROUNDING * values.mean() / np.sqrt(priors.pseudo_square)
     in_range = _SINGLE_RANGE[0] < min(sizes) and max(sizes) < _SINGLE_RANGE[1]
@@ -84,7 +85,7 @@ def _run(
             for begin, end in interruptible(stop - start, work + structure.n_effects):
                 run_sweeps(sampler, trace, first, start + begin, start + end)
         draws = from_traces(structure, traces, budget.n_chains)
-        if structure.holds_back:
+        if structure.robust:
             draws["bound"] = draw_bounds(samplers[0].pilot, priors, draws["alpha"].shape, rng)
         return draws
 
@@ -112,12 +113,12 @@ def _start(
     steps, positions, values, x = data
     model = lay_out(structure, positions, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
     own = data.without([basis.profile for basis in structure.seasons], structure.centres)
-    effects, log_adjusted = rough_effects(own, structure.seasons, structure.n_holidays)
-    verdicts, samplers = new_verdicts(len(steps), len(structure.seasons)), []
+    effects, log_adjusted = rough_effects(own, structure.seasons, len(structure.columns(HOLIDAYS)))
+    outliers, samplers = new_outlier_weights(len(steps), len(structure.seasons)), []
     n_burnin = max(budget.n_burnin, 1)  # The mass matrix needs one sweep of tuning at the least.
     for first in range(0, budget.n_chains, WIDTH):
         p = starting_parameters(structure, priors, steps, effects, log_adjusted, rng)
-        chain = new_chain(structure, model, verdicts, priors, p, new_stream(rng))
-        survey_starts(chain, priors, rng)
+        chain = new_chain(structure, model, outliers, priors, p, new_stream(rng))
+        survey_starts(structure, chain, priors, rng)
         samplers.append(new_sampler(structure, priors, chain, n_burnin, is_first=not first))
     return samplers

@@ -9,9 +9,8 @@ from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import clip
 from sktime_lsgt._numerics.lanes import Lanes, by_precision, splat
-from sktime_lsgt._sampler.chain import Chain
+from sktime_lsgt._sampler.chain import CAUCHY, LEARNT, Chain
 
-_FIRST_SEASON = 2  # Among the groups of effects.
 # A learnt group has ψ² ~ IG(2, 1), and δ² ~ IG(2, 1.5 scale²), whose median is near scale².
 _SHAPE, _DELTA_RATE = 2.0, 1.5
 
@@ -21,11 +20,11 @@ def draw_effect_variances(chain: Chain) -> None:
     """Draw the ψ² and δ² of each group of effects."""
     for group in range(len(chain.delta2)):
         start, stop = chain.group_start[group], chain.group_start[group + 1]
-        if chain.is_learnt[group]:
+        if chain.group_prior[group] == LEARNT:
             _draw_inverse_gamma(chain, group, start, stop)
-        elif group >= _FIRST_SEASON and not chain.priors.horseshoe:
+        elif chain.group_prior[group] == CAUCHY:
             _draw_cauchy(chain, group, start, stop)
-        elif start < stop:
+        else:
             _draw_horseshoe(chain, group, start, stop)
 
 

@@ -76,10 +76,10 @@ def redraw_smoothing(chain: Chain, grids: Grids) -> None:
 @inline
 def _draw_omega(chain: Chain) -> None:
     """Draw each ω² from IG((ν + 1)/2, (ν + e²/σ²)/2), and keep 1 / (χ² ω²) in `square`."""
-    p, track, evening = chain.p, chain.track, eq.evening(chain.p)
+    p, track, unskewing = chain.p, chain.track, eq.unskewing(chain.p)
     variates.fill_gamma(chain.stream, 0.5 * (p.nu + 1.0), chain.square)
     for i in range(1, len(track.residual)):
-        variance, error = track.variance[i], eq.evened(track.residual[i], evening)
+        variance, error = track.variance[i], eq.unskewed(track.residual[i], unskewing)
         chain.square[i] *= 2.0 * variance / (p.nu * p.chi2 * variance + error * error)
 
 
@@ -104,7 +104,7 @@ def _weigh_levels(chain: Chain) -> Lanes:
         chain.precision[i] = chain.square[i] / variance
         variances = multiply(variances, variance)
     for i in range(1, len(track.residual)):
-        if chain.model.has_gauge:
+        if chain.model.tracks_scale:
             chain.mean[i] = _MEAN_PER_SKEW * chain.p.skew / sqrt(chain.precision[i])
         else:
             chain.mean[i] = 0.0
@@ -156,11 +156,11 @@ def _weigh_terms(chain: Chain, term_priors: tuple[Sums, Sums, Sums]) -> tuple[La
 @kernel
 def _weigh_rest(chain: Chain, weights: Triple) -> Lanes:
     """Give what the errors' skew and the prior's stability add to those two, at some weights."""
-    total, evening = splat(0.0), eq.evening(chain.p)
-    if chain.model.has_gauge:
+    total, unskewing = splat(0.0), eq.unskewing(chain.p)
+    if chain.model.tracks_scale:
         for i in range(1, len(chain.mean)):
             x, y, z = _columns(chain, i)
             residual = chain.track.residual[i] - weights[0] * x - weights[1] * y - weights[2] * z
-            true, normal = eq.evened(residual, evening), residual - chain.mean[i]
+            true, normal = eq.unskewed(residual, unskewing), residual - chain.mean[i]
             total += 0.5 * chain.precision[i] * (normal - true) * (normal + true)
     return total + coordinates.log_stability(chain, weights[1], weights[2])

@@ -37,8 +37,8 @@ def starting_parameters(
     p.zeta[:] = special.betaincinv(*priors.zeta, rng.uniform(0.1, 0.5, p.zeta.shape))
     if structure.has_local_trend:
         p.beta[:] = rng.uniform(0.2, 0.9, WIDTH) / (4 if structure.seasons else 1)
-    if structure.holds_back:
-        # Low, since the chains learn nothing of the step share until something is held back.
+    if structure.robust:
+        # Low, since the chains learn nothing of the step share until something is downweighted.
         p.bound[:] = LEAST_BOUND + rng.uniform(0, 2, WIDTH)
         p.step_share[:] = rng.uniform(0.5, 0.95, WIDTH)
     p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)

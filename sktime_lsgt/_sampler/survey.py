@@ -9,6 +9,8 @@ import numpy as np
 
 from sktime_lsgt._model import likelihood
 from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.structure import Structure
+from sktime_lsgt._model.terms import SEASON
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Record, Rows
@@ -27,11 +29,13 @@ class _Probes(Record):
     errors: Rows  # For each ζ: at the effects as they are, and then with each one nudged.
 
 
-def survey_starts(chain: Chain, priors: Priors, rng: np.random.Generator) -> None:
+def survey_starts(
+    structure: Structure, chain: Chain, priors: Priors, rng: np.random.Generator
+) -> None:
     """Move α, ζ and the effects to grid points, drawn in proportion to their mass."""
     p, n = chain.p, len(chain.model.value) - 1
-    if priors.learnt_scales[2:].any():  # The siblings have chosen between the modes.
-        return
+    if any(x.kind == SEASON and x.group in structure.learnt_scales for x in structure.groups):
+        return  # The siblings have chosen between the modes.
     if not (len(p.zeta) and len(p.effects) <= _MAX_EFFECTS and n < _MAX_OBSERVATIONS):
         return
     centre = p.effects.mean(axis=1)

@@ -43,7 +43,7 @@ class Sampler(Record):
 def new_sampler(
     structure: Structure, priors: Priors, chain: Chain, n_burnin: int, is_first: bool
 ) -> Sampler:
-    """Give some chains their steps. The first group of a fit makes the verdicts for all."""
+    """Give some chains their steps. The first group of a fit makes the outlier weights for all."""
     return Sampler(
         chain=chain,
         step=hamiltonian.new_hamiltonian(
@@ -51,7 +51,7 @@ def new_sampler(
         ),
         jump=jumps.new_jump(structure, priors),
         grids=grids.new_grids(priors, len(chain.model.value) - 1),
-        pilot=pilot.new_pilot(priors, is_first and structure.holds_back),
+        pilot=pilot.new_pilot(priors, is_first and structure.robust),
         n_burnin=n_burnin,
     )
 
@@ -93,9 +93,9 @@ def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int
 
 @inline
 def _confer(sampler: Sampler, sweep: int, misfit: Lanes) -> None:
-    """Restart stragglers and review the verdicts, on a schedule in eighths of the burn-in.
+    """Restart stragglers and review the outlier weights, on a schedule in eighths of the burn-in.
 
-    The verdicts of the fourth to the sixth are averaged. The last two leave the chains to settle.
+    The weights of the fourth to the sixth are averaged. The last two leave the chains to settle.
     """
     chain, n_burnin = sampler.chain, sampler.n_burnin
     eighth = 8 * sweep // n_burnin

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._choices.repeats import find_period
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Standardiser
@@ -38,12 +39,12 @@ def of_season(fitted: FittedSeries) -> Iterator[str]:
             )
 
 
-def of_years(fitted: FittedSeries, last_step: int) -> Iterator[str]:
-    """Warn of the years, up to a step, that the calendar does not list in full."""
+def of_years(fitted: FittedSeries, timeline: Timeline, last: Ints) -> Iterator[str]:
+    """Warn of the years, up to a timeline's last step, that the calendar does not list in full."""
     if fitted.holidays is None or fitted.holidays.years is None:
         return
-    ends = np.union1d(fitted.used_steps()[[0, -1]], last_step)
-    years = fitted.history.timeline.wall_times(ends).year
+    seen = fitted.history.timeline.wall_times(np.unique(fitted.used_steps()[[0, -1]])).year
+    years = sorted([*seen, *timeline.wall_times(last).year])
     if unlisted := sorted(set(range(years[0], years[-1] + 1)) - set(fitted.holidays.years)):
         yield (
             f"holidays does not list all the holidays of {some(unlisted)}, which the data or the "
@@ -66,7 +67,7 @@ def in_unseen_slots(fitted: FittedSeries, ahead: Ints) -> Ints:
     has_gaps = len(used) <= used[-1] - used[0]
     if not (has_gaps and len(ahead)):
         return ahead[unseen]
-    positions = fitted.almanac.positions(ahead[-1] + 1)[np.append(used, ahead)].T
+    positions = fitted.calendar.positions(ahead[-1] + 1)[np.append(used, ahead)].T
     for cycle, basis, each in zip(fitted.cycles, fitted.structure.seasons, positions, strict=True):
         # The slots of a year or of a fraction are not all meant to be seen: they are smooth.
         if not (cycle.by_date or cycle.length % 1 or basis.profile):

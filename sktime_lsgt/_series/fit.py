@@ -3,7 +3,7 @@
 import numpy as np
 
 from sktime_lsgt._choices.model import choose_model
-from sktime_lsgt._choices.regression import choose_carry
+from sktime_lsgt._choices.regression import choose_outer_slopes
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import fingerprint
@@ -24,24 +24,24 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     standardiser = choice.standardiser
     if n_columns := len(standardiser.weight):
         centres = np.array(structure.centres[:n_columns] or 0.0)
-        carry = choose_carry(data, draws["effects"][..., :n_columns] + centres)
-        standardiser = standardiser._replace(carry=carry)
+        outer_slope = choose_outer_slopes(data, draws["effects"][..., :n_columns] + centres)
+        standardiser = standardiser._replace(outer_slope=outer_slope)
     fitted = FittedSeries(
         history=history,
         start=choice.start,
         periods=choice.periods,
-        almanac=choice.almanac,
+        calendar=choice.calendar,
         scaling=choice.scaling,
         standardiser=standardiser,
         structure=structure,
         heteroscedastic=settings.heteroscedastic,
         draws=compact(draws),
-        false_trend=0.0,
+        drift_correction=0.0,
         root_seed=root_seed,
         seed=seed,
     )
-    if structure.gauge is not None and not budget.draws_only:
+    if structure.running is not None and not budget.draws_only:
         fitted = fitted._replace(
-            false_trend=fitted.predictor().find_false_trend(priors.gamma_centre)
+            drift_correction=fitted.predictor().find_drift_correction(priors.gamma_centre)
         )
     return fitted, not (is_slow and forecasts_differ(fitted))

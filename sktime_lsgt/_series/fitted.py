@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sktime_lsgt._calendar.almanac import Almanac
 from sktime_lsgt._calendar.cycles import Cycle
+from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._choices.start import MOST_WILD
 from sktime_lsgt._inputs.history import History
@@ -14,8 +14,8 @@ from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._predictive.extrapolation import with_doubt
-from sktime_lsgt._predictive.paths import EDITION, Predictor
+from sktime_lsgt._predictive.extrapolation import with_uncertainty
+from sktime_lsgt._predictive.paths import PathSettings, Predictor
 
 # Streams of one seed.
 SAMPLING, _SIMULATION, _EXTRAPOLATION = range(3)
@@ -27,36 +27,26 @@ class FittedSeries(NamedTuple):
     history: History
     start: int  # The model leaves out the steps before this one.
     periods: tuple[float, ...]
-    almanac: Almanac
+    calendar: CalendarDesign
     scaling: Scaling
     standardiser: Standardiser
     structure: Structure
     heteroscedastic: bool
     draws: Draws
-    false_trend: float
+    drift_correction: float
     root_seed: int  # What a refit starts from.
     seed: int
-    edition: int = EDITION
+    paths: PathSettings = PathSettings()
 
     @property
     def cycles(self) -> tuple[Cycle, ...]:
         """The cycles of the periods that the model has a season for."""
-        return self.almanac.cycles
+        return self.calendar.cycles
 
     @property
     def holidays(self) -> Holidays | None:
         """The holidays, if the model has any."""
-        return self.almanac.holidays
-
-    @property
-    def sp(self) -> float | tuple[float, ...]:
-        """The periods as the user gives them."""
-        return show_periods(self.periods)
-
-    @property
-    def overall(self) -> "FittedSeries":
-        """The model that describes the series, which for a split series is not all of it."""
-        return self
+        return self.calendar.holidays
 
     @property
     def likelihood(self) -> str:
@@ -85,15 +75,15 @@ class FittedSeries(NamedTuple):
         observed = observed[~self.is_closed(self.history.x)[observed]]
         return observed[(observed >= self.start) & self.scaling.sees(self.history.y[observed])]
 
-    def held_steps(self) -> Ints:
-        """List the steps whose values were left out or mostly held back."""
+    def outlier_steps(self) -> Ints:
+        """List the steps whose values were left out or mostly downweighted."""
         steps = np.setdiff1d(self.history.observed_steps(), self.used_steps())
         steps = steps[self.history.y[steps] != 0]  # Those precede a launch, or are closed.
         if np.count_nonzero(steps < self.start) > MOST_WILD:  # The rise before a fade.
             steps = steps[steps >= self.start]
-        if not self.structure.holds_back:
+        if not self.structure.robust:
             return steps
-        return np.union1d(steps, np.flatnonzero(self.predictor().held_shares() > 0.5))
+        return np.union1d(steps, np.flatnonzero(self.predictor().excess_shares() > 0.5))
 
     def forecasts_by_chain(self, n_steps: int, n_each: int) -> Floats:
         """Draw chains × paths × steps of working values, with X as in the last steps."""
@@ -107,7 +97,7 @@ class FittedSeries(NamedTuple):
         x = self.standardiser.apply(x)
         if self.holidays is None:
             return x
-        return np.hstack([x, self.almanac.holiday_counts(len(x))])
+        return np.hstack([x, self.calendar.holiday_counts(len(x))])
 
     def predictor(self, x: Floats | None = None) -> Predictor:
         """Give a predictor that reaches as far as x, or else as the data."""
@@ -121,16 +111,11 @@ class FittedSeries(NamedTuple):
             first_step=int(first),
             values=values,
             x=self.design(x),
-            positions=self.almanac.positions(len(x)),
+            positions=self.calendar.positions(len(x)),
             seed=[self.seed, _SIMULATION],
             mean_level=self.scaling.mean,
-            false_trend=self.false_trend,
-            edition=self.edition,
+            drift_correction=self.drift_correction,
+            settings=self.paths,
         )
-        doubt = self.standardiser.doubt(x[last + 1 :])
-        return with_doubt(predictor, doubt, [self.seed, _EXTRAPOLATION])
-
-
-def show_periods(periods: tuple[float, ...]) -> float | tuple[float, ...]:
-    """Write periods as the user gives them."""
-    return periods if len(periods) > 1 else max(periods, default=1)
+        uncertainty = self.standardiser.uncertainty(x[last + 1 :])
+        return with_uncertainty(predictor, uncertainty, [self.seed, _EXTRAPOLATION])

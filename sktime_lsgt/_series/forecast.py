@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._limits import MAX_CELLS, check_limit
+from sktime_lsgt._model.terms import REGRESSOR
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import records as walk
 from sktime_lsgt._predictive.coupling import SCORING_PATHS, draw_innovations, normal_scores, reorder
-from sktime_lsgt._predictive.paths import CELLS_AT_ONCE, count_pairs, quantiles, steady_mean
+from sktime_lsgt._predictive.paths import CELLS_AT_ONCE, count_pairs, quantiles, winsorised_mean
 from sktime_lsgt._series import cautions
 from sktime_lsgt._series.fitted import FittedSeries
 
@@ -27,6 +29,8 @@ class BaseForecast(ABC):
 
     fitted: Any
     steps: Ints
+    x: Floats
+    _overall: FittedSeries
 
     @cached_property
     def times(self) -> pd.Index:
@@ -38,9 +42,29 @@ class BaseForecast(ABC):
         check_limit("Steps of fh × steps of fh", len(self.steps) ** 2, MAX_CELLS, "Shorten fh.")
         return np.atleast_2d(np.cov(self.paths(), ddof=0))
 
+    def cautions(self) -> Iterator[str]:
+        """Word a warning for each place where the forecast rests on nothing that the fit saw."""
+        history, standardiser = self.fitted.history, self.fitted.standardiser
+        is_open = ~is_closed(standardiser.closures, self.x)[self.steps]
+        yield from cautions.of_regressors(history, standardiser, self.x[self.steps[is_open]])
+        yield from cautions.of_years(self._overall, history.timeline, self.steps[-1:])
+        yield from cautions.of_guesses(history, self._unseen_steps())
+
     @abstractmethod
     def paths(self) -> Floats:
         """Draw steps × paths."""
+
+    @abstractmethod
+    def quantiles(self, levels: list[float]) -> Floats:
+        """Give steps × levels."""
+
+    @abstractmethod
+    def point(self, mean: bool) -> Floats:
+        """Give the paths' median, or their winsorised mean."""
+
+    @abstractmethod
+    def _unseen_steps(self) -> Ints:
+        """List the steps ahead whose point of the season has had no value."""
 
 
 class Forecast(BaseForecast):
@@ -60,11 +84,10 @@ class Forecast(BaseForecast):
         panel_seed: int | None = None,
     ) -> None:
         self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
-        self._predictor, self._scaling = fitted.predictor(x), fitted.scaling
+        self._predictor, self._scaling, self._overall = fitted.predictor(x), fitted.scaling, fitted
         self._panel_seed, self._is_closed = panel_seed, fitted.is_closed(x)[steps]
 
     def paths(self) -> Floats:
-        """Draw steps × paths."""
         check_cells(len(self.steps), self.n_paths)
         paths = self._predictor.paths(self.steps, self.n_paths)
         if self._panel_seed is not None:
@@ -74,7 +97,6 @@ class Forecast(BaseForecast):
         return self._close(paths)
 
     def quantiles(self, levels: list[float]) -> Floats:
-        """Give steps × levels."""
         return self._close(self._scaling.to_user(self._reduce(partial(quantiles, levels))))
 
     def variance(self) -> Floats:
@@ -82,7 +104,6 @@ class Forecast(BaseForecast):
         return self._close(self._reduce(lambda paths: self._scaling.to_user(paths).var(axis=1)))
 
     def point(self, mean: bool) -> Floats:
-        """Give the paths' median, or their steady mean."""
         return self._close(self._point_if_open(mean))
 
     def _point_if_open(self, mean: bool) -> Floats:
@@ -90,10 +111,10 @@ class Forecast(BaseForecast):
         if not mean:
             return to_user(self._reduce(partial(quantiles, [0.5])))[:, 0]
         if not self._scaling.counts:
-            return self._reduce(lambda paths: steady_mean(to_user(paths)))
+            return self._reduce(lambda paths: winsorised_mean(to_user(paths)))
         if low > 0 or high < np.inf:  # The exact means know nothing of the bounds.
             return self._reduce(lambda paths: to_user(paths).mean(axis=1))
-        return self._reduce(steady_mean, walk.MEAN)
+        return self._reduce(winsorised_mean, walk.MEAN)
 
     def components(self, mean: bool) -> dict[str, Floats]:
         """Split the point forecast into the centres of its parts, and a level that closes it."""
@@ -101,10 +122,10 @@ class Forecast(BaseForecast):
 
         def centre(quantity: int, columns: Any = None) -> Floats:
             masked = predictor if columns is None else predictor._replace(x=predictor.x * columns)
-            summary = steady_mean if mean else partial(quantiles, [0.5])
+            summary = winsorised_mean if mean else partial(quantiles, [0.5])
             return masked.reduce(summary, self.steps, self.n_paths, quantity).ravel()
 
-        global_trend = walk.SLOPE if self.fitted.edition > 2 else walk.GLOBAL_TREND
+        global_trend = walk.SLOPE if self.fitted.paths.reports_slope else walk.GLOBAL_TREND
         terms = {
             "global_trend": (global_trend, not structure.counts),
             "local_trend": (walk.LOCAL_TREND, structure.has_local_trend),
@@ -112,8 +133,7 @@ class Forecast(BaseForecast):
         }
         trends = {k: scaling.to_user_difference(centre(x)) for k, (x, has) in terms.items() if has}
         factors = {"seasonal": centre(walk.SEASONAL)}
-        is_x = np.full(predictor.x.shape[1], True)
-        is_x[structure.n_regressors - structure.n_holidays : structure.n_regressors] = False
+        is_x = np.isin(np.arange(predictor.x.shape[1]), predictor.structure.columns(REGRESSOR))
         if is_x.any():
             factors["regression"] = centre(walk.REGRESSION, is_x)
         if self.fitted.holidays is not None:
@@ -124,14 +144,9 @@ class Forecast(BaseForecast):
             factors["regression"][closed] *= scaling.shift and scaling.shift / shifted[closed]
         return {"level": level - scaling.shift - sum(trends.values()), **trends, **factors}
 
-    def cautions(self) -> Iterator[str]:
-        """Word a warning for each place where the forecast rests on nothing that the fit saw."""
-        fitted, steps, history = self.fitted, self.steps, self.fitted.history
-        open_steps = steps[~self._is_closed]
-        yield from cautions.of_regressors(history, fitted.standardiser, self.x[open_steps])
-        yield from cautions.of_years(fitted, steps[-1])
-        ahead = open_steps[open_steps > history.cutoff]
-        yield from cautions.of_guesses(history, cautions.in_unseen_slots(fitted, ahead))
+    def _unseen_steps(self) -> Ints:
+        is_ahead = self.steps > self.fitted.history.cutoff
+        return cautions.in_unseen_slots(self.fitted, self.steps[is_ahead & ~self._is_closed])
 
     def _couple(self, paths: Floats, seed: int) -> None:
         """Order the paths beyond the data as ones whose errors are tied to other series'."""

@@ -8,6 +8,7 @@ import pandas as pd
 from sktime_lsgt._calendar.holidays import DAYS
 from sktime_lsgt._limits import MAX_PERIOD, MAX_PERIODS
 from sktime_lsgt._model.draws import Draws
+from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series.fitted import FittedSeries
 
@@ -46,8 +47,12 @@ def named_draws(fitted: FittedSeries) -> dict[str, Floats]:
         named["coefficients"] = _coefficients(fitted)
     if fitted.holidays is not None and fitted.holidays.names:
         named["holiday_effects"] = _holiday_effects(fitted)[..., 0, :]
-    levels = fitted.predictor().last_levels()
-    return named | {"level": fitted.scaling._replace(nonnegative=False).to_user(levels)}
+    return named | {"level": last_levels(fitted)}
+
+
+def last_levels(fitted: FittedSeries) -> Floats:
+    """Give each draw's level after the last observation."""
+    return fitted.scaling._replace(nonnegative=False).to_user(fitted.predictor().last_levels())
 
 
 def effects(fitted: FittedSeries) -> Floats:
@@ -56,16 +61,16 @@ def effects(fitted: FittedSeries) -> Floats:
     drawn = fitted.draws["effects"][..., : structure.n_regressors] + np.array(
         structure.centres or 0.0
     )
-    return drawn * np.append(weight, np.ones(structure.n_holidays))
+    return drawn * np.append(weight, np.ones(len(structure.columns(HOLIDAYS))))
 
 
 def _coefficients(fitted: FittedSeries) -> Floats:
-    return effects(fitted)[..., : len(fitted.standardiser.weight)]
+    return effects(fitted).take(fitted.structure.columns(REGRESSOR), -1)
 
 
 def _holiday_effects(fitted: FittedSeries) -> Floats:
     assert fitted.holidays is not None
-    return fitted.holidays.effects(effects(fitted)[..., len(fitted.standardiser.weight) :])
+    return fitted.holidays.effects(effects(fitted).take(fitted.structure.columns(HOLIDAYS), -1))
 
 
 def mean_coefficients(fitted: FittedSeries) -> pd.Series:
@@ -91,7 +96,7 @@ def holiday_shapes(fitted: FittedSeries) -> pd.DataFrame:
     names, days, factors = [], np.arange(-1, 2), np.empty((3, 0))
     if (holidays := fitted.holidays) is not None and holidays.names:
         names, days = holidays.names, holidays.reach()
-        drawn = np.concatenate(effects(fitted)[..., len(fitted.standardiser.weight) :])
+        drawn = np.concatenate(effects(fitted).take(fitted.structure.columns(HOLIDAYS), -1))
         factors = np.exp([np.median(holidays.shape(drawn, day), axis=0) for day in days])
     return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), pd.Index(days, name="days"))
 

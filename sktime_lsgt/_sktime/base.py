@@ -19,11 +19,11 @@ from sktime.utils.parallel import parallelize
 
 from sktime_lsgt._inputs.checks import check_stamps
 from sktime_lsgt._limits import check_horizon
-from sktime_lsgt._panel import storage, upgrades
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._panel.panel import Panel
+from sktime_lsgt._series.interface import Fitted
 from sktime_lsgt._sktime import cloning, layouts, pickling
-from sktime_lsgt._split.series import Fitted
+from sktime_lsgt._storage import migrations
 
 # tests/test_sktime.py checks that sktime still has each of these, and that no other is used.
 PRIVATE_NAMES = (
@@ -151,17 +151,12 @@ class PanelForecaster(BaseForecaster):
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {k: x for k, x in self.__dict__.items() if k != "forecasters_"}
-        if "_kept" in state:
-            state["_stored"] = storage.to_stored(state.pop("_kept"))
-        return pickling.to_state(state)
+        return pickling.to_state(migrations.save(self.__dict__))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(upgrades.upgrade(pickling.from_state(state)))
-        if stored := self.__dict__.pop("_stored", None):
-            self._keep(storage.from_stored(stored))
+        self.__dict__.update(migrations.load(pickling.from_state(state)))
         if self.is_fitted:
-            self._is_vectorized = False  # Format 1 let sktime split panels.
+            self._is_vectorized = False  # The panel is ours to split, whatever the state says.
             self._list_forecasters()
 
     # Calls that change the fit

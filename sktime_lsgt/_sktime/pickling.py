@@ -34,7 +34,7 @@ def to_state(attributes: dict[str, Any]) -> dict[str, Any]:
 
 
 def from_state(state: dict[str, Any]) -> dict[str, Any]:
-    """Rebuild the zones and the horizon, and drop the description of a panel that format 1 kept."""
+    """Rebuild the zones and the horizon."""
     package = state.get(_ZONE_PACKAGE)
 
     def as_given(zone: Any) -> Any:
@@ -52,7 +52,7 @@ def from_state(state: dict[str, Any]) -> dict[str, Any]:
         if type(each) is dict and _HORIZON in each
         else each
         for name, each in _convert(state, as_given).items()
-        if name != _ZONE_PACKAGE and type(each).__name__ != "VectorizedDF"
+        if name != _ZONE_PACKAGE
     }
 
 

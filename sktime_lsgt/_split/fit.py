@@ -11,7 +11,7 @@ from sktime_lsgt._choices.seasons import choose_periods
 from sktime_lsgt._choices.split import MOST_DAYS, choose_daily_periods
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
-from sktime_lsgt._learning.lessons import Lessons
+from sktime_lsgt._learning.quantities import LearntPriors
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.persistence import NO_PERSISTENCE, fit_persistence
 from sktime_lsgt._series.diagnostics import convergence_fault
@@ -20,7 +20,7 @@ from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._split.forecast import recent_scores
 from sktime_lsgt._split.grid import Grid, between_knots
 from sktime_lsgt._split.marginals import Marginals
-from sktime_lsgt._split.series import Part, SplitSeries
+from sktime_lsgt._split.models import DailyModels
 
 _FEWEST_VALUES = 3  # A time of day with fewer is left to its neighbours, unless all have so few.
 _DRAWS_DIVISOR, _FEWEST_DRAWS = 4, 16  # The times of day are there to forecast.
@@ -35,7 +35,7 @@ def find_first_seen(history: History, days: Days) -> int:
 
 def fit_split(
     history: History, days: Days, settings: Settings, root_seed: int
-) -> tuple[SplitSeries, str]:
+) -> tuple[DailyModels, str]:
     """Sample the models of the daily means and of each knot, and say what is amiss, if anything."""
     steps, first_seen = history.observed_steps(), find_first_seen(history, days)
     likelihood = choose_likelihood(history.y[steps], settings.likelihood)
@@ -44,26 +44,21 @@ def fit_split(
     settings = settings._replace(likelihood=likelihood)
     means = grid.daily_means(standardiser, likelihood == "counts")
     overall, _ = fit_series(means, _of_means(settings, days), root_seed)
-    fewest = _count_fewest(grid, days)
-    fits = [
-        _fit_part(grid.time_of_day(slot), days, slot, fewest, settings, root_seed)
-        for slot in days.knots.tolist()
-    ]
-    parts = tuple(part for part, _ in fits)
-    knots = days.knots[[part is not None for part in parts]]
-    if not len(knots):
+    models, constants, unsettled = _fit_knots(grid, days, settings, root_seed, {})
+    if not (knots := sorted([*models, *constants])):
         raise ValueError(
             f"by_time_of_day=True needs values on the hour, or at every {days.knots[1]}th step."
         )
-    split = SplitSeries(
+    split = DailyModels(
         history=history,
         days=days,
         first_seen=first_seen,
-        periods=choose_periods(settings.periods, history, steps, Lessons(), settings.paper),
+        periods=choose_periods(settings.periods, history, steps, LearntPriors(), settings.paper),
         standardiser=standardiser,
         overall=overall,
-        parts=parts,
-        offsets=choose_offsets(_departures(grid.y[-RECENT_DAYS:], knots)),
+        models=models,
+        constants=constants,
+        offsets=choose_offsets(_departures(grid.y[-RECENT_DAYS:], np.array(knots))),
         persistence=NO_PERSISTENCE,
         root_seed=root_seed,
     )
@@ -71,15 +66,14 @@ def fit_split(
     scores = recent_scores(marginals, int(marginals.cells[steps].max()) + 1)[1]
     split = split._replace(persistence=fit_persistence(scores, days.n_slots))
 
-    unsettled = [part for part, is_settled in fits if not is_settled]
-    if len(unsettled) < _UNSETTLED_SHARE * len(fits) or not isinstance(unsettled[0], FittedSeries):
+    if len(unsettled) < _UNSETTLED_SHARE * len(days.knots):
         return split, ""
     fault = convergence_fault(unsettled[0])
-    where = f"at {len(unsettled)} of {len(fits)} times of day"
+    where = f"at {len(unsettled)} of {len(days.knots)} times of day"
     return split, fault and f"{where}; at the first, {fault}"
 
 
-def follow_split(split: SplitSeries, history: History, settings: Settings) -> SplitSeries | None:
+def follow_split(split: DailyModels, history: History, settings: Settings) -> DailyModels | None:
     """Move the models through an updated history, or give None if it needs a new fit.
 
     A model whose draws cannot serve, as with its first zero, is sampled again on its own.
@@ -99,18 +93,12 @@ def follow_split(split: SplitSeries, history: History, settings: Settings) -> Sp
         overall = overall._replace(history=means)
     else:
         overall = fit_series(means, _of_means(settings, days), seed)[0]
-    parts, fewest = list[Part](), _count_fewest(grid, days)
-    for slot, part in zip(days.knots.tolist(), split.parts, strict=True):
-        own = grid.time_of_day(slot)
-        if isinstance(part, FittedSeries) and not np.isnan(own.y).all() and part.can_follow(own):
-            parts.append(part._replace(history=own))
-        else:
-            parts.append(_fit_part(own, days, slot, fewest, settings, seed)[0])
-    return split._replace(history=history, overall=overall, parts=tuple(parts))
+    models, constants, _ = _fit_knots(grid, days, settings, seed, split.models)
+    return split._replace(history=history, overall=overall, models=models, constants=constants)
 
 
 def daily_settings(settings: Settings, days: Days, slot: int) -> Settings:
-    """Give a time of day its periods and its lessons."""
+    """Give a time of day its periods and its learnt priors."""
     population = settings.population and settings.population.at(
         str(days.label(slot)), name_frequency(days.timeline().freq)
     )
@@ -126,25 +114,29 @@ def _of_means(settings: Settings, days: Days) -> Settings:
     return settings._replace(domain=settings.domain._replace(bounds=(-np.inf, np.inf)))
 
 
-def _count_fewest(grid: Grid, days: Days) -> int:
+def _fit_knots(
+    grid: Grid, days: Days, settings: Settings, root_seed: int, old: dict[int, FittedSeries]
+) -> tuple[dict[int, FittedSeries], dict[int, float], list[FittedSeries]]:
+    """Give each knot its old model if that can serve, a constant, or a new model.
+
+    Also lists the new models whose chains disagree.
+    """
     most = np.count_nonzero(~np.isnan(grid.y[:, days.knots]), axis=0).max()
-    return int(np.clip(most, 1, _FEWEST_VALUES))
-
-
-def _fit_part(
-    history: History, days: Days, slot: int, fewest: int, settings: Settings, root_seed: int
-) -> tuple[Part, bool]:
-    values = history.y[~np.isnan(history.y)]
-    if len(values) < fewest:
-        return None, True
-    if len(values) >= _FEWEST_VALUES and not np.ptp(values):
-        return float(values[0]), True
-    asked = settings.budget.n_samples
-    budget = settings.budget._replace(
-        n_samples=min(max(asked // _DRAWS_DIVISOR, _FEWEST_DRAWS), asked)
-    )
-    own = daily_settings(settings, days, slot)._replace(budget=budget)
-    return fit_series(history, own, root_seed * (days.n_slots + 1) + slot + 1)
+    asked, models, constants, unsettled = settings.budget.n_samples, {}, {}, []
+    n_samples = min(max(asked // _DRAWS_DIVISOR, _FEWEST_DRAWS), asked)
+    settings = settings._replace(budget=settings.budget._replace(n_samples=n_samples))
+    for slot in days.knots.tolist():
+        history = grid.time_of_day(slot)
+        values = history.y[~np.isnan(history.y)]
+        if len(values) and slot in old and old[slot].can_follow(history):
+            models[slot] = old[slot]._replace(history=history)
+        elif len(values) >= _FEWEST_VALUES and not np.ptp(values):
+            constants[slot] = float(values[0])
+        elif len(values) >= np.clip(most, 1, _FEWEST_VALUES):
+            seed = root_seed * (days.n_slots + 1) + slot + 1
+            models[slot], agree = fit_series(history, daily_settings(settings, days, slot), seed)
+            unsettled += [] if agree else [models[slot]]
+    return models, constants, unsettled
 
 
 def _departures(y: Floats, knots: Ints) -> Floats:

@@ -4,7 +4,7 @@ The scores of the last values tell where those of the next steps will lie, and t
 makes the paths joint. So no quantile needs the joint paths, which only order the same values.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
@@ -13,13 +13,12 @@ from scipy import signal, special
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import draw_innovations, reorder
-from sktime_lsgt._predictive.paths import quantile_ranks, steady_mean
-from sktime_lsgt._predictive.persistence import Persistence
+from sktime_lsgt._predictive.paths import quantile_ranks, winsorised_mean
 from sktime_lsgt._series import cautions
 from sktime_lsgt._series.forecast import BaseForecast, check_cells
 from sktime_lsgt._split.components import split_point
 from sktime_lsgt._split.marginals import BLOCK_CELLS, Marginals
-from sktime_lsgt._split.series import SplitSeries
+from sktime_lsgt._split.models import DailyModels
 
 _TELLING_DAYS = 3  # A score says nothing of those further off.
 _TYING_DAYS, _MOST_TYING_CELLS = 42, 12_000
@@ -39,20 +38,19 @@ def recent_scores(marginals: Marginals, end: int) -> tuple[int, Floats]:
 class SplitForecast(BaseForecast):
     """Paths that are one step ahead up to the cutoff, and joint beyond it."""
 
-    fitted: SplitSeries
+    fitted: DailyModels
 
     def __init__(
-        self, fitted: SplitSeries, steps: Ints, x: Floats, n_paths: int, panel_seed: int | None
+        self, fitted: DailyModels, steps: Ints, x: Floats, n_paths: int, panel_seed: int | None
     ) -> None:
         self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
         self._seed = fitted.overall.seed if panel_seed is None else panel_seed
-        self._marginals = Marginals(fitted, x)
+        self._marginals, self._overall = Marginals(fitted, x), fitted.overall
         self._cells = self._marginals.cells[steps]
         self._end = int(np.flatnonzero(~np.isnan(self._marginals.y))[-1]) + 1
         self._is_ahead = self._cells >= self._end
 
     def paths(self) -> Floats:
-        """Draw steps × paths."""
         check_cells(len(self.steps), self.n_paths)
         paths, template = self._reduce(lambda values: values), self._template()
         for block in blocks(len(paths), self.n_paths, BLOCK_CELLS):
@@ -61,7 +59,6 @@ class SplitForecast(BaseForecast):
         return paths
 
     def quantiles(self, levels: list[float]) -> Floats:
-        """Give steps × levels."""
         return self._reduce(lambda values: values, quantile_ranks(np.array(levels), self.n_paths))
 
     def variance(self) -> Floats:
@@ -69,29 +66,25 @@ class SplitForecast(BaseForecast):
         return self._reduce(lambda values: values.var(axis=1))
 
     def point(self, mean: bool) -> Floats:
-        """Give the paths' median, or their mean, which is steadied unless they are counts."""
         if not mean:
             return self.quantiles([0.5])[:, 0]
         if self.fitted.overall.structure.counts:
             return self._reduce(lambda values: values.mean(axis=1))
-        return self._reduce(steady_mean)
+        return self._reduce(winsorised_mean)
 
     def components(self, mean: bool) -> dict[str, Floats]:
         """Split the point forecast into its parts."""
         return split_point(self._marginals, self._cells, self.point(mean), mean)
 
-    def cautions(self) -> Iterator[str]:
-        """Word a warning for each place where the forecast rests on nothing that the fit saw."""
+    def _unseen_steps(self) -> Ints:
         fitted, n_slots = self.fitted, self.fitted.days.n_slots
-        yield from cautions.of_regressors(fitted.history, fitted.standardiser, self.x[self.steps])
         days, slots = np.divmod(self._cells, n_slots)
-        yield from cautions.of_years(fitted.overall, int(days[-1]))
         seen = ~np.isnan(self._marginals.y.reshape(-1, n_slots)[fitted.first_seen :])
         unseen = seen.sum(axis=0)[slots] == 0
         for slot, model in fitted.models.items():
             own = (slots == slot) & self._is_ahead & ~model.is_closed(self.x[self.steps])
             unseen[own] |= np.isin(days[own], cautions.in_unseen_slots(model, days[own]))
-        yield from cautions.of_guesses(fitted.history, self.steps[unseen & self._is_ahead])
+        return self.steps[unseen & self._is_ahead]
 
     def _reduce(self, summary: Callable[[Floats], Floats], ranks: Ints | None = None) -> Floats:
         """Summarise each step's sorted values, or those of some ranks."""
@@ -120,7 +113,7 @@ class SplitForecast(BaseForecast):
             mean, variance = (each[len(known) :].reshape(-1, n_slots) for each in found)
             # A later day's score is a weighted sum of the errors of the days up to it.
             day, slot = np.divmod(cells[ahead] - end, n_slots)
-            response = self._carry(np.arange(day.max() + 1) == 0)
+            response = self._propagate(np.arange(day.max() + 1) == 0)
             norm = np.sqrt(np.cumsum(response**2))[day]
             for source in range(_TELLING_DAYS):
                 share = np.where(day >= source, response[np.maximum(day - source, 0)], 0) / norm
@@ -128,7 +121,7 @@ class SplitForecast(BaseForecast):
                 variances[ahead] -= share**2 * (1 - variance[source, slot])
         return means, np.sqrt(variances)
 
-    def _carry(self, errors: np.ndarray) -> Floats:
+    def _propagate(self, errors: np.ndarray) -> Floats:
         """Pass errors, by day on the first axis, through a typical model's AR term and level."""
         draws = [model.draws for model in self.fitted.models.values()] or [{}]
         alpha, ar = (
@@ -155,20 +148,8 @@ class SplitForecast(BaseForecast):
         template[~ahead] = draw(cells[~ahead], 0)
         if ahead.any():
             n_days = (cells.max() - end) // days.n_slots + 1
-            future, persistence = end + np.arange(n_days * days.n_slots), self.fitted.persistence
-            if self.fitted.overall.edition > 3:
-                errors = persistence.simulate(draw(future, 0))
-            else:
-                errors = _simulate_by_part(persistence, partial(draw, future))
-            carried = self._carry(errors.reshape(n_days, -1)).reshape(len(future), count)
+            future = end + np.arange(n_days * days.n_slots)
+            errors = self.fitted.persistence.simulate(partial(draw, future))
+            carried = self._propagate(errors.reshape(n_days, -1)).reshape(len(future), count)
             template[ahead] = carried[cells[ahead] - end]
         return template
-
-
-def _simulate_by_part(persistence: Persistence, draw: Callable[[int], Floats]) -> Floats:
-    """Give each rate a stream of its own. Only saved models, up to edition 3, need this."""
-    errors = np.sqrt(persistence.noise) * draw(0)
-    for variance, rate in zip(persistence.variances, persistence.rates, strict=True):
-        shocks = draw(1 + round(-1 / np.log(rate) * 100))
-        errors += signal.lfilter([np.sqrt(variance * (1 - rate**2))], [1, -rate], shocks, 0)
-    return errors

@@ -5,10 +5,9 @@ import numpy as np
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import normal_scores
-from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.forecast import Forecast
 from sktime_lsgt._split.grid import between_knots, regressors_at, to_grid
-from sktime_lsgt._split.series import SplitSeries
+from sktime_lsgt._split.models import DailyModels
 
 BLOCK_CELLS = 8_000_000
 _SCORING_PATHS = 512
@@ -20,31 +19,27 @@ class Marginals:
     `x` has a row for each step from 0 on, and `cells` holds those steps' cells.
     """
 
-    def __init__(self, split: SplitSeries, x: Floats) -> None:
+    def __init__(self, split: DailyModels, x: Floats) -> None:
         self.split, days, history = split, split.days, split.history
         self.cells = days.cells(history.timeline, np.arange(len(x)))
         n_days = self.cells.max() // days.n_slots + 2  # The last steps lead up to the next day.
         self._x = to_grid(days, self.cells, x, n_days)
         past = history.y[: history.cutoff + 1]
         self.y = to_grid(days, self.cells[: len(past)], past, n_days).ravel()
-        parts = zip(days.knots.tolist(), split.parts, strict=True)
-        self._parts = {slot: part for slot, part in parts if part is not None}
-        self._knots = np.array(list(self._parts))
-        self._models = split.models
-        low, high = next(iter(self._models.values()), split.overall).scaling.bounds
-        nonnegative = all(model.scaling.nonnegative for model in self._models.values()) and all(
-            part >= 0 for part in self._parts.values() if isinstance(part, float)
-        )
+        scalings = [model.scaling for model in split.models.values()]
+        low, high = (scalings or [split.overall.scaling])[0].bounds
+        lowest = min(split.constants.values(), default=0.0)
+        nonnegative = lowest >= 0 and all(each.nonnegative for each in scalings)
         self._range = max(low, 0.0) if nonnegative else low, high
 
     def forecast(self, slot: int, days: Ints, n_paths: int) -> Forecast:
         """Forecast some days at a knot that has a model."""
         x = regressors_at(self.split.days, self._x, slot)
-        return Forecast(self._models[slot], days, x, n_paths)
+        return Forecast(self.split.models[slot], days, x, n_paths)
 
     def sides(self, cells: Ints) -> tuple[Ints, Ints, Ints, Floats]:
         """Give the knots' cells that some cells need, each one's two among them, and its weight."""
-        before, after, weight = between_knots(cells, self._knots, self.split.days.n_slots)
+        before, after, weight = between_knots(cells, self.split.knots, self.split.days.n_slots)
         needed = np.union1d(before, after)
         return needed, np.searchsorted(needed, before), np.searchsorted(needed, after), weight
 
@@ -54,11 +49,11 @@ class Marginals:
         days, slots = np.divmod(needed, self.split.days.n_slots)
         table = np.empty((len(needed), n_paths))
         for slot in np.unique(slots).tolist():
-            own, part = slots == slot, self._parts[slot]
-            if isinstance(part, FittedSeries):
+            own = slots == slot
+            if slot in self.split.models:
                 table[own] = np.sort(self.forecast(slot, days[own], n_paths).paths())
             else:
-                table[own] = part
+                table[own] = self.split.constants[slot]
         early, late = (
             table[rows] if ranks is None else table[rows[:, None], ranks]
             for rows in (before, after)

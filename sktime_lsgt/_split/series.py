@@ -1,59 +1,56 @@
-"""A fitted series that has a model for each time of day."""
+"""A `Fitted` series that has a model for each time of day."""
 
-from typing import NamedTuple
+from typing import Any, Self
 
 import numpy as np
 
-from sktime_lsgt._calendar.days import Days
+from sktime_lsgt._choices.split import choose_daily_periods
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._predictive.persistence import Persistence
-from sktime_lsgt._series.fitted import FittedSeries, show_periods
+from sktime_lsgt._series.effects import Effect, list_effects
+from sktime_lsgt._series.forecast import BaseForecast
+from sktime_lsgt._series.interface import SingleSeries
+from sktime_lsgt._series.posterior import last_levels
+from sktime_lsgt._split.fit import follow_split
+from sktime_lsgt._split.forecast import SplitForecast
+from sktime_lsgt._split.models import DailyModels
 
-# A time of day's model, or the one value that it has had, or None if it has had too few.
-Part = FittedSeries | float | None
 
+class SplitSeries(DailyModels):
+    """Its effects are its times' levels, and then those of its daily means."""
 
-class SplitSeries(NamedTuple):
-    """The daily models of the knots, and what joins them up into a forecast of every step."""
+    start = 0
 
-    history: History
-    days: Days
-    first_seen: int  # The models leave out the days before this one.
-    periods: tuple[float, ...]
-    standardiser: Standardiser  # It lists X's categories and constants.
-    overall: FittedSeries  # Of the daily means, or totals of counts. It describes, and no more.
-    parts: tuple[Part, ...]  # One for each knot.
-    offsets: Floats  # For each slot, how far it usually lies from the line between its knots.
-    persistence: Persistence
-    root_seed: int
+    def forecast(self, steps: Ints, x: Floats, n_paths: int, seed: int | None) -> BaseForecast:
+        return SplitForecast(self, steps, x, n_paths, seed)
 
-    @property
-    def sp(self) -> float | tuple[float, ...]:
-        """The periods as the user gives them."""
-        return show_periods(self.periods)
-
-    @property
-    def models(self) -> dict[int, FittedSeries]:
-        """The parts that are models, by their slots."""
-        parts = zip(self.days.knots.tolist(), self.parts, strict=True)
-        return {slot: part for slot, part in parts if isinstance(part, FittedSeries)}
+    def follow(self, history: History, settings: Settings) -> Self | None:
+        followed = follow_split(self, history, settings)
+        return None if followed is None else type(self)(*followed)
 
     def used_steps(self) -> Ints:
-        """List the steps that have a value."""
         return self.history.observed_steps()
 
-    def held_steps(self) -> Ints:
-        """List the steps whose values their time of day's model mostly held back."""
+    def outlier_steps(self) -> Ints:
         steps, n_slots = self.used_steps(), self.days.n_slots
-        held = [
+        found = [
             days[days >= model.start] * n_slots + slot
             for slot, model in self.models.items()
-            for days in [model.held_steps()]
+            for days in [model.outlier_steps()]
         ]
         cells = self.days.cells(self.history.timeline, steps)
-        return steps[np.isin(cells, np.concatenate([[], *held]))]
+        return steps[np.isin(cells, np.concatenate([[], *found]))]
 
+    def effects(self) -> list[Effect]:
+        levels = {slot: last_levels(model).ravel() for slot, model in self.models.items()}
+        levels |= {slot: np.array([value]) for slot, value in self.constants.items()}
+        draws = np.column_stack(np.broadcast_arrays(*(levels[slot] for slot in self.knots)))
+        labels = [str(self.days.label(slot))[:5] for slot in self.knots.tolist()]
+        day = Effect("day", labels, draws, is_factor=False, is_cycle=True)
+        return [day, *list_effects(self.overall)]
 
-Fitted = FittedSeries | SplitSeries
+    def times_of_day(self, periods: Any) -> tuple[Any, dict[Any, SingleSeries]]:
+        daily = choose_daily_periods(self.days, periods)
+        models = {self.days.label(slot): SingleSeries(*x) for slot, x in self.models.items()}
+        return "auto" if daily is None else daily or 1, models

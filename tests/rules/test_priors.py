@@ -127,16 +127,16 @@ def test_a_strong_season_does_not_pass_for_noise(seed):
 def test_one_pair_a_period_apart_does_not_size_the_errors():
     y = noisy(np.full(13, 100.0), 0.2)
     y[12] = y[0] + 0.01
-    assert fit(monthly(y), n_samples=4)._lone_series().structure.gauge.first_size > 2
+    assert fit(monthly(y), n_samples=4)._lone_series().structure.running.first_size > 2
 
 
-def test_an_exact_season_leaves_the_gauge_a_size():
+def test_an_exact_season_leaves_the_running_scale_a_size():
     forecaster = fit(np.tile([100.0, 300, 50, 200], 8), sp=4, n_samples=4)
-    gauge = forecaster._lone_series().structure.gauge
-    assert gauge.first_size > 0.01 and gauge.least_size > 0.01 * gauge.first_size
+    running = forecaster._lone_series().structure.running
+    assert running.first_size > 0.01 and running.least_size > 0.01 * running.first_size
 
 
-def test_two_points_have_no_gauge():
+def test_two_points_have_no_running_scale():
     assert "bound" not in fit([100.0, 100.1], n_samples=4).posterior_
 
 

@@ -21,9 +21,9 @@ def test_the_chains_start_with_a_quick_season_if_the_data_has_one(seed):
 
 
 def test_a_learnt_season_needs_no_survey(monkeypatch):
-    taught = learner(n_samples=4).pretrain(panel(4))
+    pretrained = learner(n_samples=4).pretrain(panel(4))
     monkeypatch.delattr(survey, "_probe")
-    assert taught.fit(panel(1)).is_fitted
+    assert pretrained.fit(panel(1)).is_fitted
 
 
 @entry_point

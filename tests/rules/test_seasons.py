@@ -26,7 +26,7 @@ def test_weekdays_do_not_pass_for_a_payday_on_business_days(seed):
     days = pd.date_range("2022-01-01", periods=800)
     truth = 100 * np.where(days.dayofweek > 4, 0.3, 1) * np.where(days.day == 1, 1.2, 1)
     forecaster = fit(pd.Series(noisy(truth, 0.02, seed), days), **TINY)
-    assert forecaster._lone_series().almanac.cycles[1].offset in MONTH_LAYOUTS[:2]
+    assert forecaster._lone_series().calendar.cycles[1].offset in MONTH_LAYOUTS[:2]
 
 
 @pytest.mark.parametrize(("length", "size"), [(200, 0), (12000, 0.15)], ids=["chance", "slight"])
@@ -44,7 +44,7 @@ def test_christmas_eve_keeps_its_week():
     np.testing.assert_allclose(forecast, truth[-208:], rtol=0.2)
 
 
-def count_knots(bumps, years, seed, wander=0.0, length=1600):
+def count_lags(bumps, years, seed, wander=0.0, length=1600):
     """Count the knots that a fair gets, if some years have these log bumps."""
     rng, firsts = np.random.default_rng(seed), np.arange(40, length, 330)
     logs = rng.normal(0, 0.03, length) + rng.normal(0, wander, length).cumsum()
@@ -53,34 +53,34 @@ def count_knots(bumps, years, seed, wander=0.0, length=1600):
     y = daily(100 * np.exp(logs), START)
     fairs = dict.fromkeys(y.index[firsts], "fair")
     found = fit(y, sp=7, holidays=fairs, **TINY)._lone_series().holidays
-    return np.count_nonzero(found.columns >= found.first_knot(0))
+    return np.count_nonzero(found.columns >= found.first_lag(0))
 
 
 SLOPE = (-12, 0), (0, 0.3), (12, 0)
 
 
 @most_seeds
-def test_a_level_that_wanders_makes_no_feast(seed):
-    assert not any(count_knots([(0, 0)], [], 3 * seed + k, wander=0.1) for k in range(3))
+def test_a_level_that_wanders_makes_no_window(seed):
+    assert not any(count_lags([(0, 0)], [], 3 * seed + k, wander=0.1) for k in range(3))
 
 
 @most_seeds
-def test_one_years_spike_makes_no_feast(seed):
-    assert count_knots([(5, 0), (6, 1), (7, 0)], [2], seed) == 0
+def test_one_years_spike_makes_no_window(seed):
+    assert count_lags([(5, 0), (6, 1), (7, 0)], [2], seed) == 0
 
 
 @most_seeds
-def test_a_feast_must_have_been_seen_twice(seed):
-    assert count_knots(SLOPE, [0], seed, length=300) == 0
-    assert count_knots(SLOPE, [0, 1], seed, length=600) > 0
+def test_a_window_must_have_been_seen_twice(seed):
+    assert count_lags(SLOPE, [0], seed, length=300) == 0
+    assert count_lags(SLOPE, [0, 1], seed, length=600) > 0
 
 
 @most_seeds
-def test_a_feast_is_more_than_one_knot(seed):
-    assert count_knots([(0, 0), (3, 0.1), (6, 0)], slice(None), seed) > 1
+def test_a_window_is_more_than_one_lag(seed):
+    assert count_lags([(0, 0), (3, 0.1), (6, 0)], slice(None), seed) > 1
 
 
-def test_under_four_months_make_no_feast():
+def test_under_four_months_make_no_window():
     y = daily(noisy(np.interp(np.arange(100) % 50, [10, 20, 30], [100, 200, 100]), 0.02), START)
     forecaster = fit(y, sp=7, holidays=dict.fromkeys(y.index[20::50], "fair"), **TINY)
     assert forecaster.holiday_shapes_.columns.max() < 3

@@ -53,10 +53,12 @@ def test_the_first_two_days_have_no_scores():
 
 @pytest.mark.parametrize(("n_unsettled", "warns"), [(1, False), (2, True)])
 def test_a_split_warns_only_if_half_its_models_are_unsettled(n_unsettled, warns, monkeypatch):
-    def fit_part(history, days, slot, *arguments, original=split_fit._fit_part):
-        return original(history, days, slot, *arguments)[0], slot >= n_unsettled
+    agreements = iter([True, *(np.arange(4) >= n_unsettled)])  # The daily means come first.
 
-    monkeypatch.setattr(split_fit, "_fit_part", fit_part)
+    def fit_series(*arguments, original=split_fit.fit_series):
+        return original(*arguments)[0], next(agreements)
+
+    monkeypatch.setattr(split_fit, "fit_series", fit_series)
     monkeypatch.setattr(split_fit, "convergence_fault", lambda _: "r_hat is high")
     with warnings.catch_warnings(record=True, action="always") as caught:
         fit(quarters(), **TINY)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._panel.storage import FORMAT
+from sktime_lsgt._storage.migrations import FORMAT
 from tests.series import fit, monthly, panel, seasonal
 
 DAYS = pd.date_range("2024-03-01", periods=124, tz="Europe/Berlin")

@@ -10,7 +10,7 @@ from dateutil.easter import easter
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._calendar.cycles import MONTH_LAYOUTS, Cycle
-from sktime_lsgt._calendar.holidays import KNOTS
+from sktime_lsgt._calendar.holidays import LAGS
 from sktime_lsgt._calendar.inference import find_timeline
 from tests.series import fit, noisy
 
@@ -73,7 +73,7 @@ def factory():
     return truth, fit(noisy(truth)[:"2024-11"], holidays="CN", **QUICK)
 
 
-def test_a_long_feast(factory):
+def test_a_long_window(factory):
     truth, forecaster = factory
     np.testing.assert_allclose(forecaster.predict(truth["2025":].index), truth["2025":], rtol=0.2)
     shapes, name = forecaster.holiday_shapes_, "Chinese New Year (Spring Festival)"
@@ -91,10 +91,10 @@ def test_the_weights_of_the_knots(factory):
     )
     firsts = NEW_YEARS.to_numpy().astype("datetime64[D]").astype(int)
     expected = [
-        [sum(max(1 - abs(day - first - knot) / 3, 0) for first in firsts) for knot in KNOTS]
+        [sum(max(1 - abs(day - first - knot) / 3, 0) for first in firsts) for knot in LAGS]
         for day in days
     ]
-    np.testing.assert_allclose(events.weigh_knots(name, days), expected, atol=1e-12)
+    np.testing.assert_allclose(events.weigh_lags(name, days), expected, atol=1e-12)
 
 
 def test_a_bridge_day():

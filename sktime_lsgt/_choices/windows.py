@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg, signal
 
-from sktime_lsgt._calendar.holidays import KNOTS, Holidays
+from sktime_lsgt._calendar.holidays import LAGS, Holidays
 from sktime_lsgt._calendar.periods import month_length
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._model.basis import SeasonalBasis
@@ -12,17 +12,17 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 _GAINS = 0.03, 0.1, 0.3, 0.6, 1.0  # Of a level, to choose from.
 _CLIP = 3.0  # In deviations, so that one year's shock makes no feast.
-_CENTRE = len(KNOTS) // 2
-_FEWEST_KNOTS = 2  # The days before and after have columns of their own.
+_CENTRE = len(LAGS) // 2
+_FEWEST_LAGS = 2  # The days before and after have columns of their own.
 
 
-def choose_knots(holidays: Holidays, timeline: Timeline, data: Observations, n_plain: int) -> Ints:
+def choose_lags(holidays: Holidays, timeline: Timeline, data: Observations, n_plain: int) -> Ints:
     """List the columns of the knots that daily data shows, whose x ends in the plain columns.
 
     Names take turns, the clearest first. Each gets the run of knots that Schwarz's criterion
     favours in the errors of a smoothed level.
     """
-    if not month_length(timeline.freq) or len(data.steps) < 4 * KNOTS[-1]:
+    if not month_length(timeline.freq) or len(data.steps) < 4 * LAGS[-1]:
         return np.empty(0, np.int64)
     days = timeline.day_spans(data.steps[-1] + 1)[0][data.steps]
     week = SeasonalBasis(7, tuple(np.unique(days % 7).tolist()))
@@ -33,7 +33,7 @@ def choose_knots(holidays: Holidays, timeline: Timeline, data: Observations, n_p
     errors /= 1.25 * np.abs(errors).mean() + 1e-9
 
     def columns(name: int) -> Floats:
-        return _level_errors(holidays.weigh_knots(name, days), gain)
+        return _level_errors(holidays.weigh_lags(name, days), gain)
 
     def recurs(name: int) -> bool:
         starts = holidays.runs(name)[0]
@@ -48,7 +48,7 @@ def choose_knots(holidays: Holidays, timeline: Timeline, data: Observations, n_p
         waiting.remove(name := max(sorted(waiting), key=lambda each: found[each][0]))
         x = columns(name)[:, found[name][1]]
         errors -= x @ np.linalg.lstsq(x, errors)[0]
-        chosen += (holidays.first_knot(name) + found[name][1]).tolist()
+        chosen += (holidays.first_lag(name) + found[name][1]).tolist()
     return np.array(chosen, np.int64)
 
 
@@ -59,12 +59,12 @@ def _level_errors(values: Floats, gain: float) -> Floats:
 
 def _best_run(x: Floats, errors: Floats, price: float) -> tuple[float, Ints]:
     """Find the run of knots next to the holiday that explains most, less a price for each."""
-    gram, score = x.T @ x + 1e-6 * np.eye(len(KNOTS)), x.T @ errors
+    gram, score = x.T @ x + 1e-6 * np.eye(len(LAGS)), x.T @ errors
     best = 0.0, np.arange(0)
     for first in range(_CENTRE + 2):
         factor = np.linalg.cholesky(gram[first:, first:])
         worth = np.cumsum(linalg.solve_triangular(factor, score[first:], lower=True) ** 2 - price)
-        worth[: max(_CENTRE - 1 - first, _FEWEST_KNOTS - 1)] = 0.0
+        worth[: max(_CENTRE - 1 - first, _FEWEST_LAGS - 1)] = 0.0
         if worth.max() > best[0]:
             best = float(worth.max()), first + np.arange(worth.argmax() + 1)
     return best

@@ -3,9 +3,9 @@
 import numpy as np
 
 from sktime_lsgt._choices.profiles import find_turn
-from sktime_lsgt._choices.regression import list_topics
-from sktime_lsgt._learning.lessons import FIRST_DAY, Kind, Lessons, Topic, dilute
-from sktime_lsgt._learning.pooling import Evidence, average_to_one
+from sktime_lsgt._choices.regression import list_quantities
+from sktime_lsgt._learning.pooling import SeriesPosterior, average_to_one
+from sktime_lsgt._learning.quantities import FIRST_DAY, Kind, LearntPriors, Quantity, dilute
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series import posterior
@@ -18,20 +18,23 @@ _AS_DRAWN = (
 _LOWEST_LOG_FACTOR = -10.0  # Of a slot that is always zero.
 
 
-def gather_evidence(fitted: FittedSeries, known: Lessons) -> Evidence:
+def unitless_posterior(fitted: FittedSeries, known: LearntPriors) -> SeriesPosterior:
     """Take the units out of a posterior. What the series' own data cannot show is left out.
 
-    Seasons are placed on the calendar as the `known` lessons place them.
+    Seasons are placed on the calendar as the `known` learnt priors place them.
     """
     timeline = fitted.history.timeline
     turn = find_turn(timeline, known)
     seasons, effects = _seasons(fitted, turn), _effects(fitted)
     for each in fitted.cycles:
         if each.by_date and each.identity in seasons:
-            effects[Topic(Kind.OFFSET, each.identity)] = each.offset - turn * each.days_to_last, 0.0
+            effects[Quantity(Kind.OFFSET, each.identity)] = (
+                each.offset - turn * each.days_to_last,
+                0.0,
+            )
     if seasons and timeline.by_first_day is not None:
         effects[FIRST_DAY] = timeline.by_first_day - turn, 0.0
-    return Evidence(fitted.likelihood, _scalars(fitted), effects, seasons)
+    return SeriesPosterior(fitted.likelihood, _scalars(fitted), effects, seasons)
 
 
 def _scalars(fitted: FittedSeries) -> dict[str, Floats]:
@@ -51,12 +54,12 @@ def _scalars(fitted: FittedSeries) -> dict[str, Floats]:
     return scalars
 
 
-def _effects(fitted: FittedSeries) -> dict[Topic, tuple[float, float]]:
+def _effects(fitted: FittedSeries) -> dict[Quantity, tuple[float, float]]:
     history, steps = fitted.history, fitted.used_steps()
     varies = np.ptp(fitted.design(history.x[: steps[-1] + 1])[steps], axis=0) > 0
-    topics = list_topics(history, fitted.standardiser, fitted.holidays)
+    quantities = list_quantities(history, fitted.standardiser, fitted.holidays)
     draws = np.concatenate(posterior.effects(fitted)).T / fitted.scaling.dilution
-    return {topics[k]: (draws[k].mean(), draws[k].var()) for k in np.flatnonzero(varies)}
+    return {quantities[k]: (draws[k].mean(), draws[k].var()) for k in np.flatnonzero(varies)}
 
 
 def _seasons(fitted: FittedSeries, turn: int) -> dict[tuple[bool, float], tuple[Floats, Floats]]:

@@ -1,6 +1,7 @@
 """A series' calendar as plain arrays, laid out once for its fit and all its forecasts."""
 
 import copy
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -11,14 +12,16 @@ from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._numerics.records import Ints
 
 
-class Almanac:
+@dataclass
+class CalendarDesign:
     """The seasons and holidays of a timeline. It keeps the longest arrays that were asked for."""
 
-    def __init__(
-        self, timeline: Timeline, cycles: tuple[Cycle, ...], holidays: Holidays | None
-    ) -> None:
-        self.timeline, self.cycles, self.holidays = timeline, cycles, holidays
-        self._positions: Ints = np.empty((0, len(cycles)), np.int64)
+    timeline: Timeline
+    cycles: tuple[Cycle, ...]
+    holidays: Holidays | None
+
+    def __post_init__(self) -> None:
+        self._positions: Ints = np.empty((0, len(self.cycles)), np.int64)
         self._counts = np.empty((0, 0), np.float32)
 
     def positions(self, n_steps: int) -> Ints:

@@ -1,7 +1,7 @@
-"""The verdicts on a series' outliers, which the likelihood takes as given.
+"""The weights of a series' outliers, which the likelihood takes as given.
 
-Judged afresh for each proposal, values cross the bound one by one and make the likelihood rough.
-With the verdicts fixed, the level and the local trend are linear in the values, as the paper's are.
+Weighed afresh for each proposal, values cross the bound one by one and make the likelihood rough.
+With the weights fixed, the level and the local trend are linear in the values, as the paper's are.
 """
 
 import numpy as np
@@ -25,41 +25,48 @@ from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._numerics.records import Floats, Record
 
 
-class Verdicts(Record):
-    """The shares of each observation's deviation that are held back, confirmed, and recur."""
+class OutlierWeights(Record):
+    """The shares of each observation's deviation that are downweighted, confirmed, and recur."""
 
     excess: Floats
     confirmed: Floats
     recurring: Floats  # Observations × periods.
 
 
-def new_verdicts(n_observations: int, n_periods: int) -> Verdicts:
-    """Give verdicts that hold nothing back."""
+def new_outlier_weights(n_observations: int, n_periods: int) -> OutlierWeights:
+    """Give weights that take in every value in full."""
     excess, confirmed = np.zeros((2, n_observations))
-    return Verdicts(excess=excess, confirmed=confirmed, recurring=np.zeros(len(excess) * n_periods))
+    return OutlierWeights(
+        excess=excess, confirmed=confirmed, recurring=np.zeros(len(excess) * n_periods)
+    )
 
 
 @kernel
-def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, weight: float) -> Lanes:
-    """Let each lane judge the series. Move the verdicts by `weight` towards the lanes' mean.
+def reweigh(
+    model: Model, p: Parameters, states: States, outliers: OutlierWeights, weight: float
+) -> Lanes:
+    """Let each lane weigh the values. Move the shared weights by `weight` towards the lanes' mean.
 
-    With no weight, give each lane's `negative_log_likelihood` under its own verdicts.
+    With no weight, give each lane's `negative_log_likelihood` under its own outlier weights.
     """
     st.start(model, p, states, 0)
-    log_level, evening, sum_log_factors = log(states.level), eq.evening(p), splat(0.0)
+    log_level, unskewing, sum_log_factors = log(states.level), eq.unskewing(p), splat(0.0)
     variances, tails = empty_product(), empty_product()
     for i in range(1, len(model.value)):
         gap, log_factor = model.gap[i], eq.log_factor(model, p, states.seasons, i)
-        inverse_factor, unrest = exp(-log_factor), eq.unrest(states.size, states.usual_size)
+        inverse_factor, variance_ratio = (
+            exp(-log_factor),
+            eq.variance_ratio(states.size, states.usual_size),
+        )
         adjusted, last_excess = model.value[i] * inverse_factor, states.excess
         expected = st.expected_value(p, states.level, states.centre, gap)
         if weight == 0:
             trend = eq.global_weight(p, log_level, gap)
             mean = states.level + eq.terms(p, trend, states.local, states.error, gap)
-            error = eq.evened(adjusted - mean + eq.skew_offset(p, states.size), evening)
+            error = eq.unskewed(adjusted - mean + eq.skew_offset(p, states.size), unskewing)
             variance = p.nu * p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
             variance *= eq.variance_stretch(model, p, inverse_factor, gap)
-            variance *= eq.swell(p.kappa, unrest)
+            variance *= eq.volatility(p.kappa, variance_ratio)
             variances = multiply(variances, variance)
             tails = multiply(tails, 1.0 + error * error / variance)
             sum_log_factors += log_factor
@@ -67,15 +74,15 @@ def judge(model: Model, p: Parameters, states: States, verdicts: Verdicts, weigh
         left = st.advance(model, p, states, i, adjusted)
         log_level, excess, deviation = log(states.level), states.excess, adjusted - expected
         if weight:
-            _move(verdicts.excess, i, weight, excess, deviation)
-            _move(verdicts.confirmed, i, weight, st.confirmed_part(excess, last_excess), deviation)
+            _move(outliers.excess, i, weight, excess, deviation)
+            _move(outliers.confirmed, i, weight, st.confirmed_part(excess, last_excess), deviation)
         for j in range(model.n_periods):
             k, log_adjusted = i * model.n_periods + j, model.log_value[i] - log_factor
             recurring = st.advance_season(
                 states, model.slot[k], p.zeta[j], left, excess, log_level, log_adjusted
             )[1]
             if weight:
-                _move(verdicts.recurring, k, weight, recurring, deviation)
+                _move(outliers.recurring, k, weight, recurring, deviation)
     return eq.misfit(p, log_of(variances), log_of(tails)) + sum_log_factors
 
 

@@ -1,0 +1,98 @@
+"""A panel as plain data: dicts, lists, arrays and pandas labels.
+
+No class of this package is in it, so classes can move or change their names. A record is a dict of
+all its fields, under a tag. A change to any field needs a step in `migrations`.
+"""
+
+import inspect
+from typing import Any
+
+from sktime_lsgt._calendar.cycles import Cycle
+from sktime_lsgt._calendar.days import Days
+from sktime_lsgt._calendar.design import CalendarDesign
+from sktime_lsgt._calendar.holidays import Holidays
+from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._inputs.bounds import Link
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.scaling import Scaling
+from sktime_lsgt._learning.population import Population
+from sktime_lsgt._learning.quantities import LearntPrior
+from sktime_lsgt._learning.table import read_quantity, write_quantity
+from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.structure import RunningScale, Structure
+from sktime_lsgt._model.terms import Term
+from sktime_lsgt._panel.panel import Panel, list_cells
+from sktime_lsgt._predictive.paths import PathSettings
+from sktime_lsgt._predictive.persistence import Persistence
+from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.interface import SingleSeries
+from sktime_lsgt._split.series import SplitSeries
+
+Stored = dict[str, Any]
+_RECORDS: dict[str, Any] = {
+    "single": SingleSeries,
+    "split": SplitSeries,
+    "model": FittedSeries,
+    "history": History,
+    "timeline": Timeline,
+    "calendar": CalendarDesign,
+    "cycle": Cycle,
+    "holidays": Holidays,
+    "days": Days,
+    "scaling": Scaling,
+    "link": Link,
+    "standardiser": Standardiser,
+    "structure": Structure,
+    "term": Term,
+    "basis": SeasonalBasis,
+    "running": RunningScale,
+    "paths": PathSettings,
+    "persistence": Persistence,
+}
+_TAGS = {record: tag for tag, record in _RECORDS.items()}
+_FIELDS = {tag: list(inspect.signature(record).parameters) for tag, record in _RECORDS.items()}
+
+
+def encode_panel(panel: Panel) -> Stored:
+    """Flatten a panel."""
+    population: Any = panel.population
+    if population:
+        learnt = {
+            likelihood: {write_quantity(quantity): tuple(x) for quantity, x in priors.items()}
+            for likelihood, priors in population.learnt.items()
+        }
+        population = population.frequency, learnt
+    return panel._asdict() | {"series": _encode([*panel.series.values()]), "population": population}
+
+
+def decode_panel(stored: Stored) -> Panel:
+    """Undo `encode_panel`."""
+    if population := stored["population"]:
+        learnt = {
+            likelihood: {read_quantity(name): LearntPrior(*x) for name, x in priors.items()}
+            for likelihood, priors in population[1].items()
+        }
+        population = Population(population[0], learnt)
+    rows, columns = stored["rows"], stored["columns"]
+    series = dict(zip(list_cells(rows, columns), _decode(stored["series"]), strict=True))
+    return Panel(rows, columns, series, population, stored["seed"])
+
+
+def _encode(value: Any) -> Any:
+    if tag := _TAGS.get(type(value)):
+        return {"record": tag} | {name: _encode(getattr(value, name)) for name in _FIELDS[tag]}
+    return _within(_encode, value)
+
+
+def _decode(value: Any) -> Any:
+    if type(value) is dict and (tag := value.get("record")):
+        # Every field must be there: no default of a class is part of the format.
+        return _RECORDS[tag](*(_decode(value[name]) for name in _FIELDS[tag]))
+    return _within(_decode, value)
+
+
+def _within(function: Any, value: Any) -> Any:
+    if type(value) is dict:
+        return {key: function(each) for key, each in value.items()}
+    return type(value)(map(function, value)) if type(value) in (list, tuple) else value

@@ -1,0 +1,194 @@
+"""The chain of steps from each older format to the next. Each fills in every field that it adds.
+
+The values here describe what old models did, so they never follow a default of the package.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._panel.panel import Panel, list_cells
+from sktime_lsgt._storage.codec import Stored, decode_panel, encode_panel
+
+FORMAT = 6
+# The parameters that some released forecasters lack.
+_LATER_PARAMETERS = {
+    "robust": True,
+    "holidays": None,
+    "likelihood": "student-t",
+    "point": "median",
+    "bounds": None,
+    "pool": False,
+    "by_time_of_day": "auto",
+}
+_GONE = "_stored", "forecasters_", "sp_", "shift_", "scale_", "_y_name", "_fault"
+
+
+def save(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Put plain data in the place of a forecaster's panel."""
+    state = {name: x for name, x in attributes.items() if name not in ("_kept", "forecasters_")}
+    if "_kept" in attributes:
+        state["_stored"] = encode_panel(attributes["_kept"]) | {"format": FORMAT}
+    return state
+
+
+def load(state: dict[str, Any]) -> dict[str, Any]:
+    """Give a forecaster's attributes from its state in any format."""
+    attributes = _LATER_PARAMETERS | {name: x for name, x in state.items() if name not in _GONE}
+    if "forecasters_" in state:  # Format 1 let sktime split a panel. Its parts are loaded by now.
+        kept = {name: x for name, x in attributes.items() if type(x).__name__ != "VectorizedDF"}
+        return kept | {"_kept": _join_format_1(state["forecasters_"])}
+    if not (stored := state.get("_stored")):
+        return attributes
+    if (version := stored["format"]) > FORMAT:
+        raise ValueError(
+            f"This model was saved in format {version}, and this release reads formats up to "
+            f"{FORMAT}. Upgrade sktime_lsgt."
+        )
+    if version == 1:
+        seen = state["_y_metadata"]
+        name = state["_y_name"] if seen["mtype"] == "pd.Series" else seen["feature_names"][0]
+        columns = pd.Index([name], tupleize_cols=False)
+        stored = {"rows": None, "columns": columns, "series": [stored]}
+    series = stored["series"]
+    for step in (_to_2, _to_3, _to_4, _to_5, _to_6)[version - 1 :]:
+        series = list(map(step, series))
+    stored = {"population": None, "seed": None} | stored | {"series": series}
+    return attributes | {"_kept": decode_panel(stored)}
+
+
+def _join_format_1(table: pd.DataFrame) -> Panel:
+    parts = [each._panel() for each in table.to_numpy().ravel()]
+    rows = None if list(table.index) == ["forecasters"] else table.index
+    columns = table.columns if table.shape[1] > 1 else parts[0].columns
+    series = dict(zip(list_cells(rows, columns), (each.first for each in parts), strict=True))
+    return Panel(rows, columns, series, None, None)
+
+
+def _fill(record: Stored, **fields: Any) -> Stored:
+    """Add the fields that a record lacks. A dict goes to the record or the records of that name."""
+    filled = fields | record
+    for name, inner in fields.items():
+        if type(inner) is dict and (own := record[name]):
+            filled[name] = _fill(own, **inner) if type(own) is dict else _each(own, inner)
+    return filled
+
+
+def _each(records: Any, fields: Stored) -> tuple[Stored, ...]:
+    return tuple(_fill(each, **fields) for each in records)
+
+
+def _to_2(model: Stored) -> Stored:
+    """Format 1 has no running scale, calendar or categories, and λ is its AR weight."""
+    seasons, draws = model["structure"]["seasons"], dict(model["draws"])
+    if model["structure"]["autoregressive"]:
+        draws["ar"] = draws.pop("lambda_")
+    n, periods = model["structure"]["n_regressors"], [each["period"] for each in seasons]
+    return _fill(
+        model | {"draws": draws},
+        start=0,
+        false_trend=0.0,
+        root_seed=model["seed"],
+        cycles=tuple({"length": m, "n_slots": m, "kind": "steps", "offset": 0.0} for m in periods),
+        holidays=None,
+        history={"categories": [None] * n, "timeline": {"clock": None}},
+        standardiser={"source": np.arange(n), "code": np.full(n, -1)},
+        structure={"has_local_trend": not seasons, "gauge": None, "n_holidays": 0},
+    )
+
+
+def _to_3(model: Stored) -> Stored:
+    """Format 2 has no counts, bounds or learnt priors."""
+    return _fill(
+        model,
+        scaling={"bounds": (-np.inf, np.inf), "bends": (), "counts": False},
+        structure={"counts": False, "centres": (), "seasons": {"even": False, "profile": ()}},
+    )
+
+
+def _to_4(model: Stored) -> Stored:
+    """Format 4 numbers the ways to make paths, as editions."""
+    return _fill(model, edition=1, holidays={"years": None})
+
+
+def _to_5(series: Stored) -> Stored:
+    """Format 4 has no edges in its seasons, and its regressors have no range or closures."""
+    endless = {"low": np.empty(0), "high": np.empty(0), "carry": 1.0, "closures": ()}
+    if "parts" not in series:
+        return _fill(series, standardiser=endless, structure={"seasons": {"edges": ()}})
+    parts = [_to_5(each) if type(each) is dict else each for each in series["parts"]]
+    models = {"parts": parts, "overall": _to_5(series["overall"])}
+    return _fill(series | models, standardiser=endless)
+
+
+def _to_6(series: Stored) -> Stored:
+    """Format 6 tags its records, names its terms, and has settings in place of editions."""
+    if "parts" not in series:
+        return _model_to_6(series) | {"record": "single"}
+    n_knots, persistence = len(series["parts"]), series["persistence"]
+    parts = {k * series["days"]["n_slots"] // n_knots: x for k, x in enumerate(series["parts"])}
+    rates = persistence["rates"] if series["overall"]["edition"] < 4 else []
+    streams = tuple(1 + round(-100 / np.log(rate)) for rate in rates)
+    return _inputs_to_6(series) | {
+        "record": "split",
+        "days": _tag("days", series["days"]),
+        "overall": _model_to_6(series["overall"]),
+        "models": {slot: _model_to_6(x) for slot, x in parts.items() if type(x) is dict},
+        "constants": {slot: x for slot, x in parts.items() if isinstance(x, float)},
+        "persistence": _tag("persistence", persistence, streams=streams),
+    }
+
+
+def _inputs_to_6(series: Stored) -> Stored:
+    history, standardiser = series["history"], series["standardiser"]
+    return series | {
+        "history": _tag("history", history, timeline=_tag("timeline", history["timeline"])),
+        "standardiser": _tag("standardiser", standardiser, outer_slope=standardiser["carry"]),
+    }
+
+
+def _model_to_6(model: Stored) -> Stored:
+    model, old, edition = _inputs_to_6(model), model["structure"], model["edition"]
+    # Edition 1 dealt its draws by lane only if they repeat.
+    redrawn = model["draws"]["log_dispersion" if old["counts"] else "chi2"]
+    repeats = bool((redrawn[:, 1:] == redrawn[:, :-1]).all(axis=0).any())
+    paths = {"headroom": np.log(2) if edition > 1 else np.inf, "reports_slope": edition > 2}
+    links = [{"edge": edge, "width": width} for edge, width in model["scaling"]["bends"]]
+    calendar = {
+        "timeline": model["history"]["timeline"],
+        "cycles": tuple(_tag("cycle", each) for each in model["cycles"]),
+        "holidays": _tag("holidays", model["holidays"]),
+    }
+    structure = {
+        "seasons": tuple(_tag("basis", each) for each in old["seasons"]),
+        "regression": _list_terms(model),
+        "running": old["gauge"]
+        and _tag("running", old["gauge"], robust=old["gauge"]["holds_back"]),
+        "learnt_scales": {},  # Only the sampler reads them.
+    }
+    return model | {
+        "record": "model",
+        "drift_correction": model["false_trend"],
+        "paths": _tag("paths", paths, deals_by_lane=edition > 1 or repeats),
+        "scaling": _tag("scaling", model["scaling"], links=tuple(_tag("link", x) for x in links)),
+        "calendar": _tag("calendar", calendar),
+        "structure": _tag("structure", old, **structure),
+    }
+
+
+def _list_terms(model: Stored) -> tuple[Stored, ...]:
+    """Give each regressor its one column, and the holidays the rest."""
+    history, standardiser, terms = model["history"], model["standardiser"], []
+    for k, (source, code) in enumerate(
+        zip(standardiser["source"], standardiser["code"], strict=True)
+    ):
+        category = "" if code < 0 else f"={history['categories'][source][code]}"
+        terms.append(("regressor", f"{history['columns'][source]}{category}", range(k, k + 1)))
+    if rest := range(len(terms), model["structure"]["n_regressors"]):
+        terms.append(("holidays", "holidays", rest))
+    return tuple(_tag("term", {"kind": k, "name": n, "columns": c}, group=k) for k, n, c in terms)
+
+
+def _tag(tag: str, record: Any, **fields: Any) -> Any:
+    return record and record | fields | {"record": tag}
