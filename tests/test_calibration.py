@@ -12,9 +12,10 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from sktime_lsgt._model.decomposition import Observations
+from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import nu_grid
+from sktime_lsgt._prefit.profiles import estimate_effects
 from sktime_lsgt._sampler import grids
 from sktime_lsgt._sampler.run import Budget, sample_posterior
 from tests import naive
@@ -127,7 +128,9 @@ def rank_truths(structure, priors, n_data_sets, steps=STEPS, seed=0):
     pools = []
     for i in usable:
         observed = Observations(steps, positions(structure, steps), data[:, i], x[steps])
-        draws, _ = sample_posterior(structure, priors, observed, Budget(8, 40, 80), rng)
+        own = observed.without([each.profile for each in structure.seasons], structure.centres)
+        guess = estimate_effects(own, structure.seasons)
+        draws, _ = sample_posterior(structure, priors, observed, guess, Budget(8, 40, 80), rng)
         pools.append(
             {
                 name: np.concatenate([truth[name][..., i, None], *(c[::8].T for c in each)], -1)

@@ -31,11 +31,11 @@ def test_means_add_up_to_slow_demand_where_medians_do_not():
 
 
 def test_the_mean_is_steady_under_heavy_tails():
-    y = 5000 + np.cumsum(np.random.default_rng(3).standard_cauchy(100))
-    fits = [fit(y, point="mean", random_state=seed) for seed in range(36)]
-    lower, _, upper = bands(fits[0], [12])
-    steady = np.std([each.predict([12]).item() for each in fits])
-    assert steady < 0.009 * (upper - lower)
+    spreads = []
+    for y in 5000 + np.random.default_rng(3).standard_cauchy((5, 100)).cumsum(axis=1):
+        fits = [fit(y, point="mean", random_state=seed) for seed in range(10)]
+        spreads.append(np.std([each.predict([12]) for each in fits]) / np.ptp(bands(fits[0], [12])))
+    assert np.mean(spreads) < 0.009
 
 
 def test_a_few_wild_paths_do_not_sway_the_mean():

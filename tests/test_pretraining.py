@@ -11,7 +11,7 @@ from sktime.transformations.boxcox import LogTransformer
 
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._calendar.periods import name_frequency
-from sktime_lsgt._choices.seasons import choose_cycle
+from sktime_lsgt._choices.periods import list_layouts
 from sktime_lsgt._panel import pretraining
 from tests.series import bands, fit, learner, most_seeds, stack
 
@@ -300,7 +300,7 @@ def test_series_that_start_apart_agree_on_each_times_slot(freq, period, name):
     slots = set()
     for start in 0, 1, 7, 18, 45:
         timeline, steps = find_timeline(index[start:]), np.arange(60 - start)
-        cycle = choose_cycle(period, timeline, steps, np.zeros(len(steps)), by_date=True)
+        cycle = list_layouts(period, timeline, True, len(steps))[0]
         slots.add((cycle.first_slot(timeline) + cycle.positions(timeline, steps)[-1]) % period)
     assert len(slots) == 1 and name_frequency(timeline.freq) == name
 

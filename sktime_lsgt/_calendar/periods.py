@@ -56,11 +56,11 @@ def clock_periods(freq: Any) -> tuple[int, ...]:
 def likely_periods(freq: Any, n_steps: int) -> tuple[float, ...]:
     """Give the month and the year of days or business days, to keep if they show.
 
-    It takes four months, and two years less the holidays that shorten a business year.
+    It takes four months, and a year and a half.
     """
     month = month_length(freq)
     year = round(12 * month)
-    return tuple(each for each, n in ((month, 4), (year, 1.92)) if each and n_steps >= n * each)
+    return tuple(each for each, n in ((month, 4), (year, 1.5)) if each and n_steps >= n * each)
 
 
 def month_length(freq: Any) -> float:

@@ -5,22 +5,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from sktime_lsgt._choices.changes import is_belied
 from sktime_lsgt._model.basis import SeasonalBasis, sawteeth
-from sktime_lsgt._model.decomposition import (
-    Observations,
-    detrend,
-    least_squares_effects,
-    slot_means,
-)
+from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._prefit.decomposition import outlier_weights
+from sktime_lsgt._prefit.evidence import TINY, evidence
+from sktime_lsgt._prefit.profiles import detrend, estimate_effects, slot_means, slot_medians
 
 LONGEST_SHORT_PERIOD = 24
-# How far the power of an optional season's lowest harmonics must exceed that between its cycles.
-_RECURRING = 6.0
 _SAME_FREQUENCY = 1e-3  # So that twelve months are a year.
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
-_WILD = 4.0  # Times the unrest of the calm stretches.
+_NEAR = 7  # Slots, or harmonics, that are compared with each other.
+_ECHO = 0.25  # The share of a first cycle's course that bears it out, if the second takes it.
+_ODDS = 20.0  # Against a season that nothing but the data vouches for.
 
 
 class Season(NamedTuple):
@@ -33,7 +30,7 @@ class Season(NamedTuple):
 
 
 def choose_bases(
-    data: Observations, seasons: list[Season], n_holidays: int, smooth: bool
+    data: Observations, seasons: list[Season], smooth: bool
 ) -> dict[int, SeasonalBasis]:
     """Give a basis to each season that the data can show, by its place among the rising seasons.
 
@@ -42,7 +39,7 @@ def choose_bases(
     bases: dict[int, SeasonalBasis] = {}
     for j, season in enumerate(seasons):
         positions, is_finer = data.positions[:, j], season.n_slots > season.length + 1
-        seen = np.unique(positions % season.n_slots)
+        seen = np.flatnonzero(np.bincount(positions % season.n_slots))
         # A season shows only when the data tell two slots apart and come back to one.
         shows = 1 < (season.length if is_finer else len(seen)) < len(np.unique(positions))
         if not (shows or season.known):
@@ -52,7 +49,7 @@ def choose_bases(
             bases[j] = SeasonalBasis(season.n_slots, tuple(slots), even=season.known)
             continue
         known = data._replace(positions=data.positions[:, list(bases)])
-        _, remainder = least_squares_effects(known, data.log_values, (*bases.values(),), n_holidays)
+        _, remainder = estimate_effects(known, (*bases.values(),))
         harmonics = np.arange(1, int(min(season.length, season.n_slots)) // 2 + 1)
         for k in bases:  # Leave out the frequencies that a shorter period already has.
             waves = harmonics * seasons[k].length / season.length
@@ -69,84 +66,76 @@ def choose_bases(
 def _smooth_basis(
     steps: Ints, log_values: Floats, season: Season, harmonics: Ints
 ) -> SeasonalBasis | None:
-    """Take the lowest harmonics, and the harmonics, spikes and edges that stand out.
+    """Take the lowest harmonics, and the harmonics, spikes and edges that have evidence.
 
-    An optional season gets its lowest harmonics only if they stand out too, and may get nothing.
+    An optional season needs evidence for its lowest harmonics too, and may get nothing.
     """
-    period = season.n_slots
-    detrended = detrend(steps, log_values, period)
-    calm = _is_calm(steps, detrended, period)
-    steps, log_values, detrended = steps[calm], log_values[calm], detrended[calm]
-    slots = steps % period
-    profile = slot_means(steps, detrended, period)
-    noise = detrended - profile[slots]
-    n_cycles, spare = len(steps) / period, len(steps) - len(np.unique(slots))
-
+    period, slots = season.n_slots, steps % season.n_slots
+    spare = len(steps) - len(np.unique(slots))
     if spare < season.length / 2 and season.optional and is_belied(steps, log_values, period):
         return None
     if spare < season.length / 2 or len(harmonics) <= _LOW_HARMONICS:  # No noise to measure.
         return SeasonalBasis(period, (), tuple(harmonics[:_LOW_HARMONICS].tolist()))
 
-    bump_error = np.sqrt(np.sum(np.diff(noise) ** 2) / (2 * spare * n_cycles))
-    # The thresholds lie a little above the largest that noise alone gives among so many.
-    least_bump = (1 + 1.2 * np.sqrt(2 * np.log(period))) * bump_error
-    spikes, heights = _find_spikes(profile, log_values, slots, least_bump)
-    profile[list(spikes)] -= heights
+    detrended = _calm(steps, detrend(steps, log_values, period), period)
+    profile = slot_means(steps, detrended, period)
+    # What varies between the cycles, scaled to the error of a slot's mean.
+    noise = (detrended - profile[slots]) * np.sqrt(period / (spare * len(steps)))
+    variance = np.sum(np.diff(noise) ** 2) / 2 + TINY
+    spikes, spike_odds = _find_spikes(steps, log_values, period, variance, spare)
     # An edge, such as the first day of a closed month, is a spike of the changes.
-    rises, changes = profile - np.roll(profile, 1), np.diff(log_values, prepend=log_values[0])
-    edges, heights = _find_spikes(rises, changes, slots, np.sqrt(2) * least_bump)
-    profile -= heights @ sawteeth(period, edges)
+    changes = np.diff(log_values - spikes[slots], prepend=log_values[0])
+    edges, edge_odds = _find_spikes(steps, changes, period, 2 * variance, spare)
+    spiked, edged = (tuple(np.flatnonzero(each).tolist()) for each in (spikes, edges))
+    profile -= spikes + edges[edges != 0] @ sawteeth(period, edged)
 
+    # Each harmonic is set against the noise at its own frequency, where a wandering level shows.
     by_cycle = np.zeros((steps.max() // period + 2, period))
     by_cycle[steps // period, slots] = noise
-    noise_power = (np.abs(np.fft.rfft(by_cycle)) ** 2).sum(axis=0) * period / (spare * n_cycles)
-    power = np.abs(np.fft.rfft(profile)[harmonics]) ** 2
-    recurs = power[:3].sum() > _RECURRING * noise_power[harmonics[:3]].sum()
-    noise_power = ndimage.uniform_filter1d(noise_power, size=9)[harmonics]
-    least_power = (1 + 1.2 * np.log(period / 2)) * noise_power
-    power[power <= least_power] = 0.0
-    if recurs or not season.optional:
-        power[:_LOW_HARMONICS] = np.inf
-    elif spikes or edges or (power > 2 * least_power).any():
-        power[0] = np.inf  # A smooth basis has at least one harmonic.
+    noise_power = period * (np.abs(np.fft.rfft(by_cycle)) ** 2).sum(axis=0) + TINY
+    power, n_spare = np.abs(np.fft.rfft(profile)[harmonics]) ** 2, 2 * spare / period
+    nearby = np.maximum(ndimage.uniform_filter1d(noise_power, _NEAR)[harmonics], TINY)
+    odds = evidence(2 * power / nearby, 2, _NEAR * n_spare, len(harmonics))
+    n = _LOW_HARMONICS // 2
+    ratio = power[:n].sum() / noise_power[harmonics[:n]].sum()
+    if not season.optional or evidence(2 * n * ratio, 2 * n, n * n_spare, _ODDS) > 0:
+        odds[:_LOW_HARMONICS] = np.inf
+    elif max(odds.max(), spike_odds, edge_odds) > np.log(_ODDS):
+        odds[0] = np.inf  # A smooth basis has at least one harmonic.
     else:
         return None
-    strongest = np.argsort(-power)[:_MAX_HARMONICS]
-    chosen = harmonics[strongest[power[strongest] > 0]]
-    return SeasonalBasis(period, spikes, tuple(sorted(chosen.tolist())), edges=edges)
+    strongest = np.argsort(-odds)[:_MAX_HARMONICS]
+    kept = harmonics[np.sort(strongest[odds[strongest] > 0])]
+    return SeasonalBasis(period, spiked, tuple(kept.tolist()), edges=edged)
 
 
-def _is_calm(steps: Ints, detrended: Floats, period: int) -> np.ndarray:
-    """Tell the values apart from stretches that are far off the median cycle, as in a lockdown."""
+def _calm(steps: Ints, detrended: Floats, period: int) -> Floats:
+    """Downweight the stretches that lie far off the median cycle, as in a lockdown."""
     if len(steps) < 3 * period:
-        return np.full(len(steps), True)
-    slots = steps % period
-    counts = np.bincount(slots)
-    ordered, first = detrended[np.lexsort((detrended, slots))], np.cumsum(counts) - counts
-    middle = (ordered[first + (counts - 1) // 2] + ordered[first + counts // 2]) / 2
-    variance_ratio = ndimage.uniform_filter1d(
-        np.abs(detrended - middle[slots]), max(period // 6, 30)
-    )
-    calm = variance_ratio <= _WILD * np.sort(variance_ratio)[len(variance_ratio) // 3] + 1e-9
-    return calm | (calm.sum() < 2 * period)  # Fewer could not show what recurs.
+        return detrended
+    residuals = detrended - slot_medians(steps, detrended, period)[steps % period]
+    sizes = ndimage.uniform_filter1d(np.abs(residuals), max(period // 6, 30))
+    return detrended - residuals * (1 - outlier_weights(sizes, np.sort(sizes)[len(sizes) // 3]))
 
 
 def _find_spikes(
-    profile: Floats, values: Floats, slots: Ints, least: float
-) -> tuple[tuple[int, ...], Floats]:
-    """Give the slots that stand out from their neighbours in most cycles, and by how much."""
-    bumps = profile - ndimage.median_filter(profile, size=7, mode="wrap")
-    own_bumps = values - ndimage.median_filter(values, size=7, mode="mirror")
-    spikes = [
-        slot
-        for slot in np.argsort(-np.abs(bumps))[: 2 * _MAX_SPIKES].tolist()
-        if abs(bumps[slot]) > least
-        and _lower_median(np.sign(bumps[slot]) * own_bumps[slots == slot]) > least / 2
-    ]
-    spikes = sorted(spikes[:_MAX_SPIKES])
-    return tuple(spikes), bumps[spikes]
+    steps: Ints, values: Floats, period: int, variance: float, spare: int
+) -> tuple[Floats, float]:
+    """Give by how much each slot stands out in most cycles, or zero, and the best evidence."""
+    bumps = values - ndimage.median_filter(values, _NEAR, mode="mirror")
+    heights = slot_medians(steps, bumps, period) * (np.bincount(steps % period, None, period) > 1)
+    # A median varies more than a mean, and the fewer the cycles, the more do heavy tails tell.
+    variance *= np.pi / 2 * (1 + 2 * period / len(steps))
+    odds = evidence(heights**2 / variance, 1, spare, period)
+    odds[np.argsort(-odds)[_MAX_SPIKES:]] = -np.inf
+    return heights * (odds > 0), float(odds.max())
 
 
-def _lower_median(values: Floats) -> float:
-    """Give what most cycles reach, so that one cycle's shock is no spike."""
-    return float(np.sort(values)[(len(values) - 1) // 2]) if len(values) > 1 else 0.0
+def is_belied(steps: Ints, log_values: Floats, period: int) -> bool:
+    """Tell whether a second cycle, which has only begun, takes another course than the first."""
+    _, late, early = np.intersect1d(steps, steps + period, return_indices=True)
+    first, second = log_values[early], log_values[late]
+    if len(first) > 2 and np.cov(first, second)[0, 1] > _ECHO * first.var(ddof=1):
+        return False  # As with a wave that comes some weeks later, or higher.
+    gaps = np.append(second - first, 0.0)  # Even one says something.
+    return bool(gaps.std() > 2 * np.abs(np.diff(log_values)).mean())

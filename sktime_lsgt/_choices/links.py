@@ -11,18 +11,18 @@ _LEAST_MARGIN, _MOST_MARGIN = 1e-6, 0.25  # In widths.
 _FEWEST_NEAR = 5
 
 
-def choose_links(y: Floats, low: float, high: float) -> tuple[Link, ...]:
+def choose_links(y: Floats, cleaned: Floats, low: float, high: float) -> tuple[Link, ...]:
     """Choose the links to apply in turn.
 
     The model's own floor serves a series that keeps away from its lower bound, and leaves its
     seasons multiplicative. So that bound gets a link only if the series has come down towards it.
     """
     links: list[Link] = []
-    width = _WIDTH * float(np.ptp(y))
+    width = _WIDTH * float(np.ptp(cleaned))
     if width and np.isfinite(high):
         links.append(_link_at(y, high, -width))
-    recent = y[-max(len(y) // 4, 1) :].mean()
-    if width and recent < y.mean() and recent - low < np.ptp(y):
+    recent = cleaned[-max(len(y) // 4, 1) :].mean()
+    if width and recent < cleaned.mean() and recent - low < np.ptp(cleaned):
         if links:
             y, low = links[0].apply(y), float(links[0].apply(np.array(low)))
         links.append(_link_at(y, low, width))

@@ -1,4 +1,4 @@
-"""The order in which a series' model is chosen. Each rule is in the file that its step names."""
+"""The order in which a series' model is chosen. Each step is in the file that it names."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,37 +6,34 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._calendar.design import CalendarDesign
-from sktime_lsgt._calendar.holidays import list_years
-from sktime_lsgt._calendar.periods import name_frequency, steps_per_day
-from sktime_lsgt._choices.closures import find_closures
-from sktime_lsgt._choices.form import adds_up
-from sktime_lsgt._choices.learnt import effect_scales, not_overruled, tighten
-from sktime_lsgt._choices.likelihood import choose_likelihood
-from sktime_lsgt._choices.presets import (
-    choose_priors,
-    choose_running_scale,
-    choose_structure,
-    own_noise,
-)
-from sktime_lsgt._choices.regression import Regression, choose_regression, name_holidays
-from sktime_lsgt._choices.scaling import choose_scaling, count_scaling
-from sktime_lsgt._choices.seasons import Seasons, choose_periods, choose_seasons
-from sktime_lsgt._choices.start import find_fade, find_start
+from sktime_lsgt._calendar.periods import steps_per_day
+from sktime_lsgt._choices import presets
+from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
+from sktime_lsgt._choices.facts import Facts, read_facts
+from sktime_lsgt._choices.learnt import effect_scales, tighten
+from sktime_lsgt._choices.profiles import align, choose_profiles
+from sktime_lsgt._choices.regression import Regression, choose_regression
+from sktime_lsgt._choices.scaling import choose_scaling
+from sktime_lsgt._choices.seasons import Seasons, choose_seasons
+from sktime_lsgt._choices.start import find_fade, find_wild
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser, is_closed
+from sktime_lsgt._inputs.regressors import Standardiser
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.quantities import LearntPriors, dilute_priors, scalar
-from sktime_lsgt._model.decomposition import Observations
+from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._prefit.decomposition import Decomposition, decompose, mean_change
+from sktime_lsgt._prefit.profiles import estimate_effects
 
 
 class Choice(NamedTuple):
     """A series' model, the maps to its working units, and the data as the sampler sees it."""
 
     start: int
+    left_out: Ints
     periods: tuple[float, ...]
     calendar: CalendarDesign
     scaling: Scaling
@@ -44,74 +41,66 @@ class Choice(NamedTuple):
     structure: Structure
     priors: Priors
     data: Observations
+    guess: tuple[Floats, Floats]  # Of the effects, and the log values without them.
 
 
 def choose_model(history: History, settings: Settings) -> Choice:
     """Choose the model for a history up to its cutoff."""
-    choice = _choose_in_form(history, settings, additive=False)
-    if not settings.paper and adds_up(choice.data, choice.structure):
-        return _choose_in_form(history, settings, additive=True)
-    return choice
+    facts, left_out = read_facts(history, settings), np.empty(0, np.int64)
+    parts = _decompose(history, facts)
+    if not (settings.paper or facts.counts):
+        longest = max((x.length for x in facts.candidates if x.is_given), default=1)
+        parts = parts.take(slice(find_fade(parts.cleaned, round(longest)), None))
+        if settings.robust and (is_wild := find_wild(parts)).any():
+            left_out, parts = parts.cleaned.steps[is_wild], parts.take(~is_wild)
+    steps, y = parts.cleaned.steps, history.y[parts.cleaned.steps]
+    scaling = choose_scaling(y, parts, facts.rough, facts.counts, settings)
+    learnt = dilute_priors(facts.learnt, scaling.dilution)
 
-
-def _choose_in_form(history: History, settings: Settings, additive: bool) -> Choice:
-    timeline, steps = history.timeline, history.observed_steps()
-    if closures := () if settings.paper else find_closures(history, steps):
-        history = history._replace(y=np.where(is_closed(closures, history.x), np.nan, history.y))
-        steps = history.observed_steps()
-    likelihood, learnt = choose_likelihood(history.y[steps], settings.likelihood), LearntPriors()
-    if settings.population:
-        learnt = settings.population.priors_for(likelihood, name_frequency(timeline.freq))
-    counts = likelihood == "counts"
-    periods = choose_periods(settings.periods, history, steps, learnt, settings.paper)
-    start, steps, scaling = _choose_values(history.y, steps, periods, counts, additive, settings)
-    learnt = dilute_priors(not_overruled(learnt, settings.priors), scaling.dilution)
-    if settings.holidays:
-        learnt = name_holidays(learnt, settings.holidays, list_years(timeline, steps[-1]))
-
-    values = scaling.to_working(history.y[steps])
-    data = Observations(steps, np.empty((len(steps), 0), np.int64), values, history.x[steps])
-    regression = choose_regression(history, data, settings.holidays, learnt)
-    data = data._replace(x=regression.x)
-    seasons = choose_seasons(periods, data, regression, counts, settings, learnt)
-    data = data._replace(positions=seasons.calendar.positions(steps[-1] + 1)[steps])
-    structure, priors = _choose_terms(data, seasons, regression, counts, settings, learnt)
+    values = scaling.to_working(parts.cleaned.values.clip(y.min(), y.max()))
+    cleaned = Observations(steps, np.empty((len(steps), 0), np.int64), values, parts.cleaned.x)
+    regression = choose_regression(history, cleaned, facts.holidays, learnt)
+    cleaned = cleaned._replace(x=regression.x)
+    seasons = choose_seasons(facts.candidates, cleaned, regression, facts.counts, settings, learnt)
+    cleaned = cleaned._replace(positions=seasons.calendar.positions(steps[-1] + 1)[steps])
+    data = cleaned._replace(values=scaling.to_working(y))
+    own = cleaned.without([each.profile for each in seasons.bases], regression.centres)
+    basis = data if settings.paper and not learnt else own  # The paper's priors read the values.
+    structure, priors = _choose_terms(basis, seasons, regression, facts.counts, settings, learnt)
     return Choice(
-        start=max(start, int(steps[0])) if closures else start,
+        start=int(steps[0]) if steps[0] > history.observed_steps()[0] else 0,
+        left_out=left_out,
         periods=seasons.periods,
         calendar=seasons.calendar,
         scaling=scaling,
-        standardiser=regression.standardiser._replace(closures=closures),
+        standardiser=regression.standardiser._replace(closures=facts.closures),
         structure=structure,
         priors=priors,
         data=data,
+        guess=estimate_effects(own, structure.seasons),
     )
 
 
-def _choose_values(
-    y: Floats,
-    steps: Ints,
-    periods: tuple[float, ...],
-    counts: bool,
-    additive: bool,
-    settings: Settings,
-) -> tuple[int, Ints, Scaling]:
-    """Give the step at which the model starts, the steps that it sees, and their scaling."""
-    start, shortest, bounds = 0, round(min(periods, default=1)), settings.domain.bounds
-    if not settings.paper:
-        past = y[: steps[-1] + 1]
-        start = 0 if counts else find_fade(past, round(max(periods, default=1)))
-        start += find_start(past[start:], shortest, settings.robust and not counts)
-    steps = steps[steps >= start]
-    if counts:
-        scaling = count_scaling(y[steps], bounds)
-    else:
-        scaling = choose_scaling(y[steps], steps, settings.paper, bounds, shortest, additive)
-    return start, steps[scaling.sees(y[steps])], scaling
+def _decompose(history: History, facts: Facts) -> Decomposition:
+    """Decompose on the short periods, beyond any learnt seasons. The result has the units of y."""
+    timeline, steps, rough = history.timeline, facts.steps, facts.rough
+    learnt, y = dilute_priors(facts.learnt, rough.dilution), history.y[steps]
+    usual = tuple(align(each.layouts[0], timeline, learnt) for each in facts.candidates)
+    cycles = [*usual, *(cycle for each in facts.candidates for cycle in each.layouts[1:])]
+    slots = [(each.positions(timeline, steps), each.n_slots) for each in cycles]
+    positions = np.array([each for each, _ in slots], np.int64).reshape(-1, len(steps)).T
+    data = Observations(steps, positions[:, : len(usual)], rough.to_working(y), facts.x)
+    own = data.without(choose_profiles(usual, timeline, data, learnt, facts.counts))
+    short = [Season(x.n_slots, x.length, False) for x in usual if x.n_slots <= LONGEST_SHORT_PERIOD]
+    bases = choose_bases(own, short, smooth=False)
+    parts = decompose(own._replace(positions=positions[:, list(bases)]), (*bases.values(),), slots)
+    values = rough.to_user(parts.cleaned.values * data.values / own.values)
+    cleaned = parts.cleaned._replace(values=np.where(parts.weights < 1, values, y))
+    return parts._replace(cleaned=cleaned, trend=rough.to_user(parts.trend))
 
 
 def _choose_terms(
-    data: Observations,
+    own: Observations,
     seasons: Seasons,
     regression: Regression,
     counts: bool,
@@ -120,16 +109,17 @@ def _choose_terms(
 ) -> tuple[Structure, Priors]:
     """Start from the preset. The population overrules it, and the user's own priors both."""
     calendar, bases, running = seasons.calendar, seasons.bases, None
-    own = data.without([each.profile for each in bases], regression.centres)
     if not (settings.paper or counts):
         size = learnt.get(scalar("log_error_size"))
-        running = choose_running_scale(own, bases, settings.robust, size and size[:2])
-    structure = choose_structure(
+        running = presets.choose_running_scale(own, bases, settings.robust, size and size[:2])
+    structure = presets.choose_structure(
         own, bases, regression.terms, regression.centres, running, settings.paper, counts
     )
-    priors = choose_priors(own, structure, settings.paper, steps_per_day(calendar.timeline.freq))
+    priors = presets.choose_priors(
+        own, structure, settings.paper, steps_per_day(calendar.timeline.freq)
+    )
     if learnt:
-        priors = tighten(priors, learnt, len(own.values), own_noise(own, bases))
+        priors = tighten(priors, learnt, len(own.values), mean_change(own, bases))
         scales = effect_scales(
             structure, calendar.cycles, regression.quantities, learnt, settings.priors
         )

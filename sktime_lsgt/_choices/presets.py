@@ -4,27 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from sktime_lsgt._choices.changes import (
-    mean_size,
-    median_size,
-    root_mean_square,
-    surges,
-    typical_change,
-)
 from sktime_lsgt._model.basis import SeasonalBasis
-from sktime_lsgt._model.decomposition import Observations
-from sktime_lsgt._model.priors import GRID_SIZE, PAPERS_NU_POINTS, Priors
+from sktime_lsgt._model.observations import Observations
+from sktime_lsgt._model.priors import GRID_SIZE, HALF_SLACK, PAPERS_NU_POINTS, Priors
 from sktime_lsgt._model.structure import RunningScale, Structure
 from sktime_lsgt._model.terms import Term
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Pair
+from sktime_lsgt._prefit.decomposition import list_slots, mean_change, median_size, typical_change
+from sktime_lsgt._prefit.evidence import TINY
+from sktime_lsgt._prefit.profiles import regress
 
 # The pseudo-residual's least size, as a share of the mean level: for any series, and for one too
 # short to show its errors.
 _LEAST_RESIDUAL, _LEAST_RESIDUAL_WHEN_SHORT = 1e-9, 0.1
 _MIN_OBSERVATIONS = 3
-# From this length a series without a season can tell an AR term from its local trend.
-_LONG_SERIES = 100
+# Between these lengths, a series without a season comes to tell an AR term from its local trend.
+_AR_LENGTHS = 80, 120
+_STEEP = 5.0  # In median changes.
+_BOUND_WITHOUT_AR, _BOUND_IN_SURGES = 20.0, 100.0
 _PAPER = 1.0, 0.5  # Its Beta prior of each smoothing weight.
 _LEAST_SIZE = 0.05  # Of the running scale, as a share of the typical change.
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
@@ -43,12 +41,11 @@ def choose_structure(
     counts: bool,
 ) -> Structure:
     """Choose the terms that go with some seasons."""
-    values = data.values
     return Structure(
         seasons=tuple(replace(each, even=each.even or counts) for each in seasons),
         regression=regression,
         errors_scale_with_season=not paper,
-        autoregressive=not (paper or counts) and (bool(seasons) or len(values) >= _LONG_SERIES),
+        autoregressive=not (paper or counts) and _ar_share(len(data.values), seasons) > 0,
         has_local_trend=not (counts or (paper and seasons)),
         counts=counts,
         running=running,
@@ -63,7 +60,7 @@ def choose_running_scale(
     values, n_changes = data.values, len(data.values) - 1
     if len(values) < _MIN_OBSERVATIONS and log_size is None:
         return None
-    change = typical_change(data.positions, np.log(values), _periods(seasons), median_size)
+    change = typical_change(np.log(values), list_slots(data, seasons), median_size)
     if log_size is not None:
         trust = 1 - 1 / (1 + n_changes * log_size[1] ** 2 / 2) if change else 0.0
         change = change**trust * np.exp((1 - trust) * min(log_size[0], 0.0))
@@ -77,11 +74,6 @@ def choose_running_scale(
         first_spread=change,
         robust=robust,
     )
-
-
-def own_noise(data: Observations, seasons: tuple[SeasonalBasis, ...]) -> float:
-    """Give the mean size of the data's changes, less any wild ones."""
-    return typical_change(data.positions, data.values, _periods(seasons), mean_size)
 
 
 def choose_priors(
@@ -100,10 +92,13 @@ def choose_priors(
         # Repeated values (zeros, a fixed price) can be fitted exactly, and would collapse the
         # scale. Each adds to the pseudo-residual, as a rounding error would.
         n_repeats = np.count_nonzero(np.diff(values) == 0)
-        count, residual = 1, own_noise(data, structure.seasons) * np.sqrt(1 / 16 + n_repeats / 4)
+        count, residual = 1, mean_change(data, structure.seasons) * np.sqrt(1 / 16 + n_repeats / 4)
     # A season and an AR term leave the local trend less to explain.
     seasonal = bool(structure.seasons) and not paper
-    alpha, zeta = (_PAPER, _PAPER) if paper else _smoothing_priors(structure, steps_per_day)
+    ar = 0.0 if paper else _ar_share(len(values), structure.seasons)
+    alpha, zeta = (
+        (_PAPER, _PAPER) if paper else _smoothing_priors(data, structure, ar, steps_per_day)
+    )
     return Priors(
         alpha=alpha,
         beta=(3.0, 15.0) if seasonal else _PAPER,
@@ -111,9 +106,11 @@ def choose_priors(
         s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
         s_lambda=0.5 if seasonal else 1.0,
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
-        least_lambda=-1.0 if structure.autoregressive else -100.0,
+        least_lambda=-(100.0 ** (1 - ar)),
+        half_slack=HALF_SLACK * ar,
+        s_ar=Priors.s_ar * (ar or 1.0),
         s_skew=0.2 if seasonal else 0.3,
-        largest_bound=_largest_bound(values, structure),
+        largest_bound=_largest_bound(values, ar),
         s_b1=values.max() / 100,
         mean_level=mean,
         nu_points=PAPERS_NU_POINTS if paper else GRID_SIZE,
@@ -122,11 +119,18 @@ def choose_priors(
     )
 
 
-def _largest_bound(values: Floats, structure: Structure) -> float:
-    """Believe larger jumps of an epidemic, or of a short series without a season."""
-    if surges(values):
-        return 100.0
-    return 6.0 if structure.autoregressive else 20.0
+def _ar_share(n_values: int, seasons: tuple[SeasonalBasis, ...]) -> float:
+    """Tell, from 0 to 1, how much room the priors leave for an AR term."""
+    return 1.0 if seasons else float(np.interp(n_values, _AR_LENGTHS, (0, 1)))
+
+
+def _largest_bound(values: Floats, ar: float) -> float:
+    """Allow larger jumps without an AR term, and as far as three steep rises have ever doubled."""
+    usual, rises = _BOUND_WITHOUT_AR ** (1 - ar) * Priors.largest_bound**ar, np.diff(values)
+    slowest = np.minimum(np.minimum(rises[:-2], rises[1:-1]), rises[2:])
+    surge = np.minimum(slowest / (_STEEP * median_size(rises) + TINY), values[3:] / values[:-3] - 1)
+    share = np.clip(2 * (surge.max(initial=0) - 1) + 0.5, 0, 1)  # A half where both just hold.
+    return float(usual ** (1 - share) * _BOUND_IN_SURGES**share)
 
 
 def _count_priors(data: Observations, structure: Structure) -> Priors:
@@ -135,8 +139,7 @@ def _count_priors(data: Observations, structure: Structure) -> Priors:
     first = counts[: max([_FIRST_COUNTS, *(basis.period for basis in structure.seasons[:1])])]
     mean = (counts.sum() + 0.5) / len(counts)
     first_mean = (first.sum() + mean) / (len(first) + 1)
-    periods = _periods(structure.seasons)
-    noise = typical_change(data.positions, counts, periods, root_mean_square) ** 2 / 2
+    noise = typical_change(counts, list_slots(data, structure.seasons), _mean_square) / 2
     spread = min(np.sqrt(counts.var() + mean) / mean, _WIDEST_LEVEL_SPREAD)
     return Priors(
         mean_level=mean,
@@ -150,23 +153,27 @@ def _count_priors(data: Observations, structure: Structure) -> Priors:
     )
 
 
+def _mean_square(differences: Floats) -> float:
+    return float(differences @ differences) / (len(differences) + 1)
+
+
 def _smoothing_priors(
-    structure: Structure, steps_per_day: float
-) -> tuple[tuple[float, float], tuple[float, float]]:
+    data: Observations, structure: Structure, ar: float, steps_per_day: float
+) -> tuple[Pair, Pair]:
     """Give the default shapes for α and ζ."""
-    periods = _periods(structure.seasons)
+    periods = [basis.period for basis in structure.seasons]
     # Without dates, two periods of which the shorter is long can hardly be anything but hours.
     steps_per_day = steps_per_day or (periods[0] if len(periods) > 1 else 0)
     if periods and steps_per_day >= 24:
         # Neighbouring hours are so alike that one-step errors favour a level that chases them. Its
         # intervals would grow far too fast, so the AR term gets that job.
         return (1.0, 25.0 * steps_per_day), (1.0, 60.0)
+    slowness = _PAPER[1] + ar  # An AR term leaves the level less to explain.
     if not periods and structure.n_regressors and steps_per_day >= 1 / 7:
-        # Weekly or daily sales that X moves are mostly noise about a steady level.
-        return (1.0, 20.0), (1.0, 8.0)
-    # An AR term leaves the level less to explain.
-    return ((1.0, 1.5) if structure.autoregressive else _PAPER), (1.0, 8.0)
-
-
-def _periods(seasons: tuple[SeasonalBasis, ...]) -> list[int]:
-    return [basis.period for basis in seasons]
+        # As far as X moves them, weekly or daily sales are mostly noise about a steady level.
+        changes = np.diff(data.log_values)
+        left = changes - np.diff(data.x @ regress(data, ()))
+        spare = max(len(left) - structure.n_regressors, 1)
+        explained = 1 - (left @ left / spare) / (changes @ changes / len(left) + TINY)
+        slowness *= (20.0 / slowness) ** float(np.clip(2 * explained, 0, 1))
+    return (1.0, slowness), (1.0, 8.0)

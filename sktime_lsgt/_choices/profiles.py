@@ -5,7 +5,7 @@ import numpy as np
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._learning.quantities import FIRST_DAY, LEAST_FACTOR, Kind, LearntPriors, Quantity
-from sktime_lsgt._model.decomposition import Observations
+from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
 
 # A slot with a factor below the first is closed. To say otherwise, data must differ by the second.

@@ -6,17 +6,17 @@ import numpy as np
 
 from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.events import Calendar
-from sktime_lsgt._calendar.holidays import Holidays, list_holidays, list_years
+from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._choices.windows import choose_lags
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Categories, Standardiser, expand
 from sktime_lsgt._learning.quantities import Kind, LearntPriors, Quantity
 from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
-from sktime_lsgt._model.decomposition import Observations
+from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, Term, count_columns, list_terms
-from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.records import Floats, Ints
 
 _PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
 _SURE = 20.0  # The squared ratio of an effect to its error at which half of it carries on.
@@ -36,23 +36,31 @@ class Regression(NamedTuple):
     def terms(self) -> tuple[Term, ...]:
         """The regressors, and the holidays if they have any column."""
         names = [each.subject for each in self.quantities if each.kind is Kind.COEFFICIENT]
-        holidays = [(HOLIDAYS, self.n_holidays)] if self.n_holidays else []
+        holidays = [(HOLIDAYS, n)] if (n := len(self.quantities) - len(names)) else []
         regressors = list_terms(REGRESSOR, ((name, 1) for name in names))
         return regressors + list_terms(HOLIDAYS, holidays, count_columns(regressors))
 
-    @property
-    def n_holidays(self) -> int:
-        """Count the holidays' columns."""
-        return len(self.quantities) - len(self.standardiser.weight)
+
+def plain_columns(
+    history: History, steps: Ints, holidays: Holidays | None
+) -> tuple[Floats, Holidays | None]:
+    """Give the scores of X and the holidays' days at some steps, and the columns that vary."""
+    x = history.x[steps]
+    if history.columns:
+        x = choose_standardiser(x, history.categories).apply(x)
+    if holidays:
+        counts = holidays.count_days(history.timeline, steps[-1] + 1)[steps]
+        seen = np.flatnonzero(np.ptp(counts, axis=0))
+        x, holidays = np.hstack([x, counts[:, seen]]), holidays._replace(columns=seen)
+    return x, holidays
 
 
 def choose_regression(
-    history: History, data: Observations, events: Calendar | None, learnt: LearntPriors
+    history: History, data: Observations, holidays: Holidays | None, learnt: LearntPriors
 ) -> Regression:
     """Lay out the regressors. One with a learnt prior has an effect, shown by the series or not."""
-    steps, standardiser = data.steps, choose_standardiser(data.x, history.categories)
-    scored = data._replace(x=standardiser.apply(data.x))
-    holidays = _choose_holidays(events, history.timeline, scored, learnt) if events else None
+    steps, standardiser = data.steps, choose_standardiser(history.x[data.steps], history.categories)
+    holidays = holidays and _choose_holidays(holidays, history.timeline, data, learnt)
     quantities = list_quantities(history, standardiser, holidays)
     centres = np.array([learnt[each].centre if each in learnt else 0.0 for each in quantities])
 
@@ -77,7 +85,9 @@ def choose_regression(
     )
 
     calendar = CalendarDesign(history.timeline, (), holidays)
-    x = np.hstack([standardiser.apply(data.x), calendar.holiday_counts(steps[-1] + 1)[steps]])
+    x = np.hstack(
+        [standardiser.apply(history.x[steps]), calendar.holiday_counts(steps[-1] + 1)[steps]]
+    )
     return Regression(standardiser, calendar, x, quantities, centres)
 
 
@@ -118,15 +128,10 @@ def name_holidays(learnt: LearntPriors, calendar: Calendar, years: range) -> Lea
 
 
 def _choose_holidays(
-    calendar: Calendar, timeline: Timeline, data: Observations, learnt: LearntPriors
+    every: Holidays, timeline: Timeline, data: Observations, learnt: LearntPriors
 ) -> Holidays:
-    """Keep the columns that the observed steps show, or that have a learnt prior."""
-    steps = data.steps
-    every = list_holidays(calendar.listing(list_years(timeline, steps[-1])), timeline)
-    counts = every.count_days(timeline, steps[-1] + 1)[steps]
-    seen = np.flatnonzero(np.ptp(counts, axis=0))
-    data = data._replace(x=np.hstack([data.x, counts[:, seen]]))
-    columns = np.append(seen, choose_lags(every, timeline, data, len(seen)))
+    """Add to the columns that the data has seen any windows, and those with a learnt prior."""
+    columns = np.append(every.columns, choose_lags(every, timeline, data))
     if learnt:
         quantities = _holiday_quantities(every._replace(columns=np.arange(every.n_columns)))
         columns = np.append(

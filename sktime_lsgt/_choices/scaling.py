@@ -1,23 +1,18 @@
-"""Chooses the shift and the scale of a series, and which of its negatives are strays."""
+"""Chooses the map from a series to its working values, and which of its negatives are strays."""
 
 import numpy as np
 from scipy import ndimage
 
-from sktime_lsgt._choices.changes import typical_change
 from sktime_lsgt._choices.links import choose_links
 from sktime_lsgt._inputs.bounds import apply_links
-from sktime_lsgt._inputs.scaling import NEGATIVE_HEADROOM, NEGLIGIBLE, Scaling
-from sktime_lsgt._numerics.order import median
-from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._inputs.scaling import NEGATIVE_HEADROOM, Scaling
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._prefit.decomposition import Decomposition
+from sktime_lsgt._prefit.shift import ZERO_SHIFT, estimate_shift, least_shift
 
 _WORKING_MEAN = 1000.0
-# Added to data with zeros, as a share of its mean. The share grows with the odds of a zero, or
-# intermittent data would get seasonal factors near zero wherever a few zeros happen to line up.
-_ZERO_SHIFT = 0.05
 _MOST_HEADROOM = 1000.0  # In ranges. Data that barely moves is brought down to be resolved.
-_COMMON_ZEROS, _RAGGED_CHANGES = 0.1, (0.4, 0.7)  # The changes are shares of the mean.
-# Below this share of its neighbours, a value is as good as zero.
-_DIP = 0.01
 # Negatives are strays, such as returns, if they are this rare, and either the level around each
 # is this many typical changes above zero, or zeros are this many times as common.
 _STRAY_SHARE, _STRAY_HEADROOM, _STRAY_ZEROS = 0.05, 2.5, 5
@@ -25,45 +20,49 @@ _STRAY_SHARE, _STRAY_HEADROOM, _STRAY_ZEROS = 0.05, 2.5, 5
 _MAX_RAW_EXPONENT = 50
 
 
-def count_scaling(observed: Floats, bounds: tuple[float, float]) -> Scaling:
-    """Leave counts as they are, within the whole numbers that the bounds allow."""
-    whole = float(np.ceil(bounds[0])), float(np.floor(bounds[1]))
-    return Scaling(0, 0.0, 1.0, float(observed.mean()) or 1.0, True, whole, counts=True)
+def rough_scaling(observed: Floats, may_stray: bool) -> Scaling:
+    """Choose a map that only makes the values positive, so that they can be decomposed."""
+    exponent = int(np.frexp(np.abs(observed).max())[1])
+    y = np.ldexp(observed, -exponent)
+    nonnegative = bool(observed.min() >= 0 or (may_stray and _negatives_are_strays(y)))
+    y = y[observed >= 0] if nonnegative else y
+    offset = _offset(y, y, not nonnegative, 0.0 if y.all() else ZERO_SHIFT * y.mean())
+    return Scaling(exponent, offset, 1.0, float(np.mean(y + offset)), nonnegative)
 
 
 def choose_scaling(
-    observed: Floats,
-    steps: Ints,
-    paper: bool,
-    bounds: tuple[float, float],
-    period: int,
-    additive: bool,
+    observed: Floats, parts: Decomposition, rough: Scaling, counts: bool, settings: Settings
 ) -> Scaling:
-    """Choose the map for finite data. The paper's model keeps the data's units where it can."""
-    exponent = int(np.frexp(np.abs(observed).max())[1])
-    y = np.ldexp(observed, -exponent)
-    may_stray = not paper and not -np.inf < bounds[0] < 0
-    nonnegative = bool(observed.min() >= 0 or (may_stray and _negatives_are_strays(y)))
-    if nonnegative:
-        y, steps = y[observed >= 0], steps[observed >= 0]
+    """Choose the map. Counts keep their units, and so does the paper's model where it can."""
+    exponent, bounds = rough.exponent, settings.domain.bounds
+    if counts:
+        whole = float(np.ceil(bounds[0])), float(np.floor(bounds[1]))
+        return Scaling(
+            0, 0.0, 1.0, float(parts.cleaned.values.mean()) or 1.0, True, whole, (), True
+        )
+    y, clean, trend = np.ldexp([observed, parts.cleaned.values, parts.trend], -exponent)
     with np.errstate(over="ignore"):
-        links = choose_links(y, *np.ldexp(bounds, -exponent))
-    unlinked, y = y, apply_links(links, y)
-    low, span = y.min(), np.ptp(y)
-    if span == 0:
-        offset = 0.0 if low > 0 else 1.0 - low
-    elif additive or unlinked.min() < 0 or any(link.width > 0 for link in links):
-        offset = NEGATIVE_HEADROOM * span - low
-    elif zeros := _share_of_zeros(unlinked, with_dips=not paper):
-        offset = (_ZERO_SHIFT + (zeros / (1 - zeros)) ** 2) * y.mean()
-        if not paper:
-            offset += NEGATIVE_HEADROOM * _raggedness(y, steps, zeros, period) * y.mean()
-    else:
-        offset = min(0.0, _MOST_HEADROOM * span - low)
-    mean = float(np.mean(y + offset))
-    keep_units = paper and abs(exponent) <= _MAX_RAW_EXPONENT
+        links = choose_links(y, clean, *np.ldexp(bounds, -exponent))
+    adds, shift = not rough.nonnegative or any(link.width > 0 for link in links), 0.0
+    if not adds and np.ptp(y):
+        cleaned = parts.cleaned._replace(values=clean)
+        shift = least_shift(y, cleaned, trend, parts.bases)
+        shift = shift if settings.paper else estimate_shift(cleaned, parts.bases, shift)
+    y, clean = apply_links(links, y), apply_links(links, clean.clip(y.min(), y.max()))
+    offset = _offset(y, clean, adds, shift)
+    mean = float(np.mean(clean + offset))
+    keep_units = settings.paper and abs(exponent) <= _MAX_RAW_EXPONENT
     gain = 2.0**exponent if keep_units else _WORKING_MEAN / mean
-    return Scaling(exponent, float(offset), gain, mean * gain, nonnegative, bounds, links)
+    return Scaling(exponent, offset, gain, mean * gain, rough.nonnegative, bounds, links)
+
+
+def _offset(y: Floats, cleaned: Floats, adds: bool, shift: float) -> float:
+    low, span = y.min(), np.ptp(cleaned) or np.ptp(y)
+    if span == 0:
+        return 0.0 if low > 0 else float(1.0 - low)
+    if adds or low + shift <= 0:
+        return float(NEGATIVE_HEADROOM * span - low)
+    return float(min(shift, _MOST_HEADROOM * span - low))
 
 
 def _negatives_are_strays(y: Floats) -> bool:
@@ -76,20 +75,3 @@ def _negatives_are_strays(y: Floats) -> bool:
     change = ndimage.median_filter(np.abs(np.diff(y, prepend=y[1])), size=15, mode="mirror")
     intermittent = np.count_nonzero(y == 0) >= _STRAY_ZEROS * count
     return bool(intermittent or (level > _STRAY_HEADROOM * change)[negative].all())
-
-
-def _raggedness(y: Floats, steps: Ints, zeros: float, period: int) -> float:
-    """Tell, from 0 to 1, how far zeros are common and the changes are as large as the values.
-
-    Ratios of such values are wild, so they are better off in an almost additive model.
-    """
-    change = typical_change(steps[:, None], y, [period], lambda x: np.abs(x).mean()) / y.mean()
-    return float(min(zeros / _COMMON_ZEROS, 1.0) * np.interp(change, _RAGGED_CHANGES, (0, 1)))
-
-
-def _share_of_zeros(y: Floats, with_dips: bool) -> float:
-    """Count what is zero, or so close that its logarithm would throw the seasonal factors."""
-    zeros = y <= NEGLIGIBLE * median(y)
-    if with_dips:
-        zeros |= y < _DIP * ndimage.median_filter(y, size=5, mode="nearest")
-    return float(zeros.mean())

@@ -7,27 +7,30 @@ from sktime_lsgt._calendar.holidays import LAGS, Holidays
 from sktime_lsgt._calendar.periods import month_length
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._model.basis import SeasonalBasis
-from sktime_lsgt._model.decomposition import Observations, least_squares_effects
+from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._prefit.evidence import evidence
+from sktime_lsgt._prefit.profiles import estimate_effects
 
 _GAINS = 0.03, 0.1, 0.3, 0.6, 1.0  # Of a level, to choose from.
-_CLIP = 3.0  # In deviations, so that one year's shock makes no feast.
+_CLIP = 3.0  # In deviations, so that one year's shock makes no window.
 _CENTRE = len(LAGS) // 2
+_RIVALS = 1e4  # The runs of all the names.
 _FEWEST_LAGS = 2  # The days before and after have columns of their own.
 
 
-def choose_lags(holidays: Holidays, timeline: Timeline, data: Observations, n_plain: int) -> Ints:
-    """List the columns of the knots that daily data shows, whose x ends in the plain columns.
+def choose_lags(holidays: Holidays, timeline: Timeline, data: Observations) -> Ints:
+    """List the columns of the lags that daily data shows, whose x ends in the plain columns.
 
-    Names take turns, the clearest first. Each gets the run of knots that Schwarz's criterion
-    favours in the errors of a smoothed level.
+    Names take turns, the clearest first. Each gets the run of lags with the most evidence,
+    in the errors of a smoothed level.
     """
     if not month_length(timeline.freq) or len(data.steps) < 4 * LAGS[-1]:
         return np.empty(0, np.int64)
     days = timeline.day_spans(data.steps[-1] + 1)[0][data.steps]
     week = SeasonalBasis(7, tuple(np.unique(days % 7).tolist()))
     by_day = data._replace(positions=days[:, None])
-    left = least_squares_effects(by_day, data.log_values, (week,), n_plain)[1]
+    left = estimate_effects(by_day, (week,))[1]
     gain = min(_GAINS, key=lambda each: np.abs(_level_errors(left, each)).sum())
     errors = _level_errors(left, gain)
     errors /= 1.25 * np.abs(errors).mean() + 1e-9
@@ -41,8 +44,8 @@ def choose_lags(holidays: Holidays, timeline: Timeline, data: Observations, n_pl
 
     waiting, chosen = set(filter(recurs, range(len(holidays.names)))), list[int]()
     while waiting:
-        clipped, price = np.clip(errors, -_CLIP, _CLIP), np.log(len(days))
-        found = {name: _best_run(columns(name), clipped, price) for name in sorted(waiting)}
+        clipped = np.clip(errors, -_CLIP, _CLIP)
+        found = {name: _best_run(columns(name), clipped) for name in sorted(waiting)}
         if not (waiting := {name for name, (worth, _) in found.items() if worth > 0}):
             break
         waiting.remove(name := max(sorted(waiting), key=lambda each: found[each][0]))
@@ -57,13 +60,14 @@ def _level_errors(values: Floats, gain: float) -> Floats:
     return signal.lfilter([1, -1], [1, gain - 1], values - values[0], axis=0)
 
 
-def _best_run(x: Floats, errors: Floats, price: float) -> tuple[float, Ints]:
-    """Find the run of knots next to the holiday that explains most, less a price for each."""
+def _best_run(x: Floats, errors: Floats) -> tuple[float, Ints]:
+    """Find the run of lags next to the holiday that has the most evidence."""
     gram, score = x.T @ x + 1e-6 * np.eye(len(LAGS)), x.T @ errors
     best = 0.0, np.arange(0)
     for first in range(_CENTRE + 2):
         factor = np.linalg.cholesky(gram[first:, first:])
-        worth = np.cumsum(linalg.solve_triangular(factor, score[first:], lower=True) ** 2 - price)
+        explained = np.cumsum(linalg.solve_triangular(factor, score[first:], lower=True) ** 2)
+        worth = evidence(explained, 1 + np.arange(len(explained)), len(errors), _RIVALS)
         worth[: max(_CENTRE - 1 - first, _FEWEST_LAGS - 1)] = 0.0
         if worth.max() > best[0]:
             best = float(worth.max()), first + np.arange(worth.argmax() + 1)

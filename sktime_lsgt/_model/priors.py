@@ -50,6 +50,7 @@ class Priors(Record):
     least_lambda: float = -1.0
     s_b1: float = 1.0
     s_ar: float = 0.6
+    half_slack: float = HALF_SLACK
     s_skew: float = 0.3
     largest_bound: float = 6.0
     s_seasonal: float = 1.0

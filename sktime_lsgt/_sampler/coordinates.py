@@ -14,7 +14,6 @@ from sktime_lsgt._model import gradient
 from sktime_lsgt._model.parameters import SCALARS, Parameters
 from sktime_lsgt._model.priors import (
     AR_RANGE,
-    HALF_SLACK,
     SKEW_RANGE,
     STEP_SHAPES,
     Priors,
@@ -174,7 +173,8 @@ def log_stability(chain: Chain, lambda_: Lanes, ar: Lanes) -> Lanes:
     if not chain.model.tracks_scale:
         return splat(0.0)
     slack, swing = eq.slack(p.alpha, lambda_, ar), (1.0 + ar) * (2.0 - p.beta)
-    factor = log(slack / (slack + HALF_SLACK)) if chain.model.autoregressive else splat(0.0)
+    half = chain.priors.half_slack
+    factor = log(slack / (slack + half)) if chain.model.autoregressive else splat(0.0)
     return where((slack > 0.0) & (swing + p.alpha * p.beta * lambda_ > 0.0), factor, _UNSTABLE)
 
 
@@ -222,7 +222,7 @@ def energy_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> 
     gradient.backpropagate(chain.model, p, chain.track, chain.gradient)
     if chain.model.tracks_scale and chain.model.autoregressive:
         slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar), 1e-3)
-        d_feedback = HALF_SLACK / (slack * (slack + HALF_SLACK))
+        d_feedback = chain.priors.half_slack / (slack * (slack + chain.priors.half_slack))
         d.alpha, d.lambda_ = d.alpha + d_feedback * p.lambda_, d.lambda_ + d_feedback * p.alpha
         d.ar += d_feedback
     _to_coordinates(chain, at, position, slope)

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._limits import MAX_CELLS, check_limit
-from sktime_lsgt._model.decomposition import Observations, rough_effects
 from sktime_lsgt._model.draws import Draws, from_traces, new_trace
+from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.outliers import new_outlier_weights
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure, lay_out
-from sktime_lsgt._model.terms import HOLIDAYS
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.precision import precision
@@ -44,15 +43,19 @@ def sample_posterior(
     structure: Structure,
     priors: Priors,
     data: Observations,
+    guess: tuple[Floats, Floats],
     budget: Budget,
     rng: np.random.Generator,
 ) -> tuple[Draws, bool]:
-    """Give `n_samples` draws of each chain, and tell whether those still mix slowly."""
+    """Give `n_samples` draws of each chain, and tell whether those still mix slowly.
+
+    The chains start from a `guess` of the effects, and of the log values without them.
+    """
     n_parameters = len(SCALARS) + structure.n_regressors + structure.n_slots
     cells = max(budget.n_chains, WIDTH) * budget.n_samples * n_parameters
     check_limit("n_chains × n_samples × parameters", cells, MAX_CELLS, "Lower n_samples.")
     with precision(single=singles_suffice(structure, priors, data.values)):
-        return _run(structure, priors, data, budget, rng)
+        return _run(structure, priors, data, guess, budget, rng)
 
 
 def singles_suffice(structure: Structure, priors: Priors, values: Floats) -> bool:
@@ -71,10 +74,11 @@ def _run(
     structure: Structure,
     priors: Priors,
     data: Observations,
+    guess: tuple[Floats, Floats],
     budget: Budget,
     rng: np.random.Generator,
 ) -> tuple[Draws, bool]:
-    samplers = _start(structure, priors, data, budget, rng)
+    samplers = _start(structure, priors, data, guess, budget, rng)
     model, n_burnin = samplers[0].chain.model, samplers[0].n_burnin
     work = len(model.value) + (4 * len(model.x_value) + len(model.basis_slot)) // 32
 
@@ -107,17 +111,16 @@ def _start(
     structure: Structure,
     priors: Priors,
     data: Observations,
+    guess: tuple[Floats, Floats],
     budget: Budget,
     rng: np.random.Generator,
 ) -> list[Sampler]:
     steps, positions, values, x = data
     model = lay_out(structure, positions, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
-    own = data.without([basis.profile for basis in structure.seasons], structure.centres)
-    effects, log_adjusted = rough_effects(own, structure.seasons, len(structure.columns(HOLIDAYS)))
     outliers, samplers = new_outlier_weights(len(steps), len(structure.seasons)), []
     n_burnin = max(budget.n_burnin, 1)  # The mass matrix needs one sweep of tuning at the least.
     for first in range(0, budget.n_chains, WIDTH):
-        p = starting_parameters(structure, priors, steps, effects, log_adjusted, rng)
+        p = starting_parameters(structure, priors, steps, *guess, rng)
         chain = new_chain(structure, model, outliers, priors, p, new_stream(rng))
         survey_starts(structure, chain, priors, rng)
         samplers.append(new_sampler(structure, priors, chain, n_burnin, is_first=not first))

@@ -20,7 +20,7 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     # The values make the seed, so that the columns of a frame do not share their noise.
     seed = root_seed << 64 | fingerprint(history.y[data.steps])
     rng = np.random.default_rng([seed, SAMPLING])
-    draws, is_slow = sample_posterior(structure, priors, data, budget, rng)
+    draws, is_slow = sample_posterior(structure, priors, data, choice.guess, budget, rng)
     standardiser = choice.standardiser
     if n_columns := len(standardiser.weight):
         centres = np.array(structure.centres[:n_columns] or 0.0)
@@ -29,6 +29,7 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     fitted = FittedSeries(
         history=history,
         start=choice.start,
+        left_out=choice.left_out,
         periods=choice.periods,
         calendar=choice.calendar,
         scaling=choice.scaling,

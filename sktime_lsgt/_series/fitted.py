@@ -7,7 +7,6 @@ import numpy as np
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.holidays import Holidays
-from sktime_lsgt._choices.start import MOST_WILD
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Standardiser, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
@@ -16,6 +15,7 @@ from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.extrapolation import with_uncertainty
 from sktime_lsgt._predictive.paths import PathSettings, Predictor
+from sktime_lsgt._prefit.decomposition import MOST_WILD
 
 # Streams of one seed.
 SAMPLING, _SIMULATION, _EXTRAPOLATION = range(3)
@@ -26,6 +26,7 @@ class FittedSeries(NamedTuple):
 
     history: History
     start: int  # The model leaves out the steps before this one.
+    left_out: Ints  # And these, as wild values.
     periods: tuple[float, ...]
     calendar: CalendarDesign
     scaling: Scaling
@@ -58,7 +59,8 @@ class FittedSeries(NamedTuple):
         old, start = self.history, self.start
         if history.timeline.origin[0] != old.timeline.origin[0] or history.cutoff < start:
             return False
-        if not np.array_equal(history.y[:start], old.y[:start], equal_nan=True):
+        unused = np.append(np.arange(start), self.left_out)
+        if not np.array_equal(history.y[unused], old.y[unused], equal_nan=True):
             return False
         seen = np.full(len(history.y), False)
         seen[: old.cutoff + 1] = history.y[: old.cutoff + 1] == old.y[: old.cutoff + 1]
@@ -72,8 +74,9 @@ class FittedSeries(NamedTuple):
     def used_steps(self) -> Ints:
         """List the steps whose values the model sees."""
         observed = self.history.observed_steps()
-        observed = observed[~self.is_closed(self.history.x)[observed]]
-        return observed[(observed >= self.start) & self.scaling.sees(self.history.y[observed])]
+        unused = self.is_closed(self.history.x)
+        unused[: self.start] = unused[self.left_out] = True
+        return observed[~unused[observed] & self.scaling.sees(self.history.y[observed])]
 
     def outlier_steps(self) -> Ints:
         """List the steps whose values were left out or mostly downweighted."""
@@ -81,6 +84,7 @@ class FittedSeries(NamedTuple):
         steps = steps[self.history.y[steps] != 0]  # Those precede a launch, or are closed.
         if np.count_nonzero(steps < self.start) > MOST_WILD:  # The rise before a fade.
             steps = steps[steps >= self.start]
+        steps = np.union1d(steps, self.left_out[self.left_out <= self.history.cutoff])
         if not self.structure.robust:
             return steps
         return np.union1d(steps, np.flatnonzero(self.predictor().excess_shares() > 0.5))
@@ -103,8 +107,8 @@ class FittedSeries(NamedTuple):
         """Give a predictor that reaches as far as x, or else as the data."""
         history, observed = self.history, self.used_steps()
         first, last, x = observed[0], observed[-1], history.x if x is None else x
-        values = self.scaling.to_working(history.y[: last + 1])
-        values[:first] = values[self.is_closed(history.x[: last + 1])] = np.nan
+        values = np.full(last + 1, np.nan)
+        values[observed] = self.scaling.to_working(history.y[observed])
         predictor = Predictor(
             structure=self.structure,
             draws=self.draws,

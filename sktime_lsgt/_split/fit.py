@@ -6,8 +6,8 @@ from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._choices.likelihood import choose_likelihood
 from sktime_lsgt._choices.offsets import RECENT_DAYS, choose_offsets
+from sktime_lsgt._choices.periods import choose_periods
 from sktime_lsgt._choices.regression import choose_standardiser
-from sktime_lsgt._choices.seasons import choose_periods
 from sktime_lsgt._choices.split import MOST_DAYS, choose_daily_periods
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings

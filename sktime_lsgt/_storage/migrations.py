@@ -169,6 +169,7 @@ def _model_to_6(model: Stored) -> Stored:
     }
     return model | {
         "record": "model",
+        "left_out": np.empty(0, np.int64),
         "drift_correction": model["false_trend"],
         "paths": _tag("paths", paths, deals_by_lane=edition > 1 or repeats),
         "scaling": _tag("scaling", model["scaling"], links=tuple(_tag("link", x) for x in links)),

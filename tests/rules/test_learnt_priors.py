@@ -7,7 +7,7 @@ from sktime_lsgt._choices.learnt import tighten
 from sktime_lsgt._choices.profiles import _own_opening
 from sktime_lsgt._learning.pooling import SeriesPosterior, pool_priors
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, Quantity, scalar
-from sktime_lsgt._model.decomposition import Observations
+from sktime_lsgt._model.observations import Observations
 from tests.models import PRIORS
 from tests.series import fit, learner, monthly, noisy, stack
 

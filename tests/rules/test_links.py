@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from sktime_lsgt._choices.links import choose_links
+from sktime_lsgt._choices import links
 from tests.series import fit
 
 STEPS = np.arange(40)
+
+
+def choose_links(y, low, high):
+    return links.choose_links(y, y, low, high)
 
 
 def test_a_fall_levels_off_above_its_floor():

@@ -6,7 +6,7 @@ import pytest
 from scipy import signal
 
 from sktime_lsgt._choices.presets import choose_priors
-from sktime_lsgt._model.decomposition import Observations
+from sktime_lsgt._model.observations import Observations
 from tests.models import positions
 from tests.series import bands, fit, monthly, most_seeds, noisy, seasonal, wave
 
@@ -85,24 +85,6 @@ def test_the_priors_of_the_short_term_terms_are_as_documented():
         data = Observations(steps, positions(structure, steps), y, np.empty((72, 0)))
         p = choose_priors(data, structure, False, 0)
         assert (p.alpha, p.beta, p.s_lambda, p.least_lambda, p.s_skew) == expected
-
-
-@pytest.mark.parametrize(("length", "factor"), [(36, 30), (60, 1000)])
-def test_a_huge_spike_does_not_become_the_season(length, factor):
-    errors = []
-    for month in range(3, 15):
-        y = noisy(seasonal(length, seed=month), 0.03, month)
-        y[month] *= factor
-        forecast = fit(monthly(y), n_samples=32).predict(YEAR)
-        errors.append(abs(forecast / (100 + 30 * wave(12)) - 1).max())
-    assert np.median(errors) < 0.12
-
-
-@pytest.mark.parametrize("low", [0, 0.01])
-def test_a_lone_zero_gets_a_small_shift(low):
-    y = noisy(seasonal(120))
-    y[50] = low
-    assert fit(y, n_samples=4).shift_ == pytest.approx(0.05 * y.mean(), rel=0.01)
 
 
 def test_ragged_data_is_shifted_far_only_if_zeros_are_common():

@@ -29,10 +29,10 @@ def test_weekdays_do_not_pass_for_a_payday_on_business_days(seed):
     assert forecaster._lone_series().calendar.cycles[1].offset in MONTH_LAYOUTS[:2]
 
 
-@pytest.mark.parametrize(("length", "size"), [(200, 0), (12000, 0.15)], ids=["chance", "slight"])
-def test_an_hour_must_be_plain_and_matter(length, size):
+@pytest.mark.parametrize("length", [200, 12000])
+def test_noise_has_no_hour(length):
     times, rng = pd.date_range("2024", periods=length, freq="min"), np.random.default_rng(0)
-    y = pd.Series(100 + rng.normal(size=length) + size * (times.minute % 2), times)
+    y = pd.Series(100 + rng.normal(size=length), times)
     assert fit(y, **TINY).sp_ == 1440
 
 

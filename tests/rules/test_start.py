@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sktime_lsgt._choices.start import find_fade, find_start
 from tests.series import fit, monthly
+
+
+def first_step(y, **settings):
+    return fit(y, n_samples=2, n_burnin=0, **settings)._lone_series().start
 
 
 def line(*knots):
@@ -28,16 +31,16 @@ def line(*knots):
     ids=["a fade", "too recent", "no rise", "mild", "in waves", "below zero", "not a season"],
 )
 def test_what_counts_as_a_fade(y, period, start):
-    assert find_fade(y, period) == start
+    assert first_step(y, sp=period) == start
 
 
 def test_two_sales_are_no_launch():
-    assert find_start(np.append(np.zeros(30), [1, 2]), 1, True) == 0
-    assert find_start(np.append(np.zeros(30), [1, 2, 1]), 1, True) == 30
+    assert first_step(np.append(np.zeros(30), [1, 2])) == 0
+    assert first_step(np.append(np.zeros(30), [1, 2, 1])) == 30
 
 
 def test_several_wild_first_values_are_left_out():
-    assert find_start(np.append([900, 300], 100 + np.sin(np.arange(40) ** 2)), 1, True) == 2
+    assert first_step(np.append([900, 300], 100 + np.sin(np.arange(40) ** 2))) == 2
 
 
 def closes(y, is_shut):

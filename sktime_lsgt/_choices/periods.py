@@ -1,0 +1,103 @@
+"""Lists the periods that a series may have, and the ways that each may lie on the calendar."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._calendar.cycles import MONTH_LAYOUTS, MONTH_SLOTS, Cycle, whole_kind
+from sktime_lsgt._calendar.periods import (
+    clock_periods,
+    likely_periods,
+    month_length,
+    natural_periods,
+    year_slots,
+)
+from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD
+from sktime_lsgt._choices.profiles import learnt_periods
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._learning.quantities import LearntPriors
+from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._prefit.evidence import evidence_of_fit
+from sktime_lsgt._prefit.profiles import slot_means
+
+_CLOCK_ODDS = 1e6  # Against a minute or an hour.
+
+
+class Candidate(NamedTuple):
+    """A period, and each way that it may lie on the calendar. The usual one comes first."""
+
+    length: float
+    layouts: list[Cycle]
+    is_given: bool  # By the user, the frequency or the population.
+
+
+def choose_periods(
+    asked: tuple[float, ...] | None,
+    history: History,
+    steps: Ints,
+    learnt: LearntPriors,
+    paper: bool,
+) -> tuple[float, ...]:
+    """Take the user's periods, or else those of the frequency, the population and the data."""
+    if asked is not None:
+        return asked
+    freq = history.timeline.freq
+    natural = natural_periods(freq, steps[-1] - steps[0] + 1)
+    shown = [] if paper else _shown_periods(clock_periods(freq), steps, history.y[steps])
+    return tuple(sorted({*natural, *shown, *learnt_periods(learnt)}))
+
+
+def _shown_periods(candidates: tuple[int, ...], steps: Ints, values: Floats) -> list[int]:
+    """Keep the rising periods whose slots tell the changes apart, beyond the shorter ones'."""
+    if not candidates:
+        return []
+    adjacent, shown = np.diff(steps) == 1, list[int]()
+    changes, ends = np.diff(values / (np.abs(values).max() or 1.0))[adjacent], steps[1:][adjacent]
+    changes = changes - changes.sum() / max(len(changes), 1)
+    for period in candidates:
+        if (spare := len(changes) - period) < 2 * period:
+            break
+        left = changes - slot_means(ends, changes, period)[ends % period]
+        if evidence_of_fit(changes @ changes, left @ left, period, spare, _CLOCK_ODDS) > 0:
+            shown, changes = [*shown, period], left
+    return shown
+
+
+def list_candidates(
+    periods: tuple[float, ...], timeline: Timeline, n_steps: int, settings: Settings
+) -> list[Candidate]:
+    """Add to the periods a month and a year, if those may show."""
+    likely: tuple[float, ...] = ()
+    if settings.periods is None and not settings.paper and timeline.has_dates:
+        likely = likely_periods(timeline.freq, n_steps)
+    return [
+        Candidate(x, list_layouts(x, timeline, not settings.paper, n_steps), x in periods)
+        for x in sorted({*periods, *likely})
+    ]
+
+
+def list_layouts(length: float, timeline: Timeline, by_date: bool, n_steps: int) -> list[Cycle]:
+    """Lay a period on slots. Without `by_date`, a year and a day are just numbers of steps."""
+    freq, offsets = timeline.freq if timeline.has_dates else None, list[float]()
+    if by_date and abs(length - month_length(freq)) < 0.1:
+        return [Cycle(length, MONTH_SLOTS, "month", each) for each in MONTH_LAYOUTS]
+    if by_date and (n_slots := year_slots(freq, length)):
+        # Whether a stamp opens or closes its week, say, decides where a slot should begin.
+        cycle = Cycle(length, n_slots, "year", 0)
+        offsets = list(map(float, range(cycle.days_to_last + 1)))
+        if isinstance(timeline.origin, pd.PeriodIndex):
+            cycle = cycle._replace(offset=cycle.days_to_last)
+    elif length % 1:
+        # A short period needs slots finer than its steps to keep its phase.
+        is_long = length > LONGEST_SHORT_PERIOD
+        fineness = 1 if is_long else math.ceil(2 * LONGEST_SHORT_PERIOD / length)
+        cycle = Cycle(length, round(length * fineness), "steps", 0.5)
+        offsets = [k / 8 for k in range(8)] if is_long else []
+    else:
+        cycle = Cycle(length, int(length), whole_kind(length, timeline, by_date))
+    others = [cycle._replace(offset=x) for x in offsets if x != cycle.offset]
+    return [cycle, *others] if n_steps > 2 * length else [cycle]
