@@ -2,7 +2,7 @@
 
 Each kind of day has a column that all holidays share, and each name one of its own. The own columns
 are shrunk towards zero, so a name that the data has barely shown gets the common effect. A long
-feast adds a shape: a line through knots three days apart, counted from its first day.
+holiday adds a window: a line through knots three days apart, counted from its first day.
 """
 
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Which seasons and feasts the data is taken to show."""
+"""Which seasons and holiday windows the data is taken to show."""
 
 import numpy as np
 import pandas as pd
