@@ -68,7 +68,7 @@ def _smooth_basis(
 ) -> SeasonalBasis | None:
     """Take the lowest harmonics, and the harmonics, spikes and edges that have evidence.
 
-    An optional season needs evidence for its lowest harmonics too, and may get nothing.
+    An optional season needs evidence too, from its lowest harmonics or from all, and may get none.
     """
     period, slots = season.n_slots, steps % season.n_slots
     spare = len(steps) - len(np.unique(slots))
@@ -98,7 +98,9 @@ def _smooth_basis(
     odds = evidence(2 * power / nearby, 2, _NEAR * n_spare, len(harmonics))
     n = _LOW_HARMONICS // 2
     ratio = power[:n].sum() / noise_power[harmonics[:n]].sum()
-    if not season.optional or evidence(2 * n * ratio, 2 * n, n * n_spare, _ODDS) > 0:
+    of_lowest = evidence(2 * n * ratio, 2 * n, n * n_spare, _ODDS)
+    of_all = evidence(2 * (power / nearby).sum(), 2 * len(harmonics), spare, _ODDS)
+    if not season.optional or max(of_lowest, of_all) > 0:
         odds[:_LOW_HARMONICS] = np.inf
     elif max(odds.max(), spike_odds, edge_odds) > np.log(_ODDS):
         odds[0] = np.inf  # A smooth basis has at least one harmonic.
