@@ -31,7 +31,7 @@ class Holidays(NamedTuple):
     name: Ints  # Each day's place in `names`.
     observed: Ints  # One for a day that stands in for a holiday on a weekend.
     names: list[str]
-    # Among the common ones, every name's for each of `DAYS`, the bridge, and each name's `KNOTS`.
+    # Among the common ones, every name's for each of `DAYS`, the bridge, and each name's `LAGS`.
     columns: Ints
     years: list[int] | None = None  # Those that the calendar lists in full, if it can tell.
 

@@ -13,7 +13,7 @@ from sktime_lsgt._prefit.profiles import estimate_effects, regress
 
 ZERO_SHIFT = 0.05  # As a share of the mean.
 _DIP = 0.01  # Below this share of the trend, a value begins to count as zero.
-_PER_ZERO = 50.0  # Times the odds of a zero, and the relative variance of the noise.
+_PER_ZERO = 25.0  # Times the odds of a zero, and the relative variance of the noise.
 _BLENDS = np.linspace(0, 1, 11)  # From multiplying to adding.
 _LOG_PRIOR = -15.0 * (_BLENDS > 0)  # Factors are easier to read without a shift.
 
