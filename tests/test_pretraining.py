@@ -67,7 +67,7 @@ def test_a_zero_in_a_short_series_does_not_inflate_its_season(priors):
     y = pd.Series(100 * np.tile(PROFILE, 2), pd.period_range("2020-01", periods=24, freq="M"))
     train = y[8:14].mask(y[8:14].index.month == 1, 0.0)
     forecaster = fit(train, priors=priors)
-    assert forecaster.shift_ > 300
+    assert forecaster.shift_ > train.mean() / 2
     np.testing.assert_allclose(forecaster.predict(np.arange(1, 11)), y[14:], rtol=0.35)
 
 

@@ -16,6 +16,7 @@ LONGEST_SHORT_PERIOD = 24
 _SAME_FREQUENCY = 1e-3  # So that twelve months are a year.
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
 _NEAR = 7  # Slots, or harmonics, that are compared with each other.
+_FEW_CYCLES = 3  # Too few for a median.
 _ECHO = 0.25  # The share of a first cycle's course that bears it out, if the second takes it.
 _ODDS = 20.0  # Against a season that nothing but the data vouches for.
 
@@ -99,8 +100,10 @@ def _smooth_basis(
     n = _LOW_HARMONICS // 2
     ratio = power[:n].sum() / noise_power[harmonics[:n]].sum()
     of_lowest = evidence(2 * n * ratio, 2 * n, n * n_spare, _ODDS)
-    of_all = evidence(2 * (power / nearby).sum(), 2 * len(harmonics), spare, _ODDS)
-    if not season.optional or max(of_lowest, of_all) > 0:
+    # Over few cycles no one harmonic can stand out. A ratio to a rough noise runs high.
+    unbiased = (power / nearby).sum() * (1 - 2 / (_NEAR * n_spare))
+    of_all = evidence(2 * unbiased, 2 * len(harmonics), spare, _ODDS)
+    if not season.optional or of_lowest > 0 or (of_all > 0 and len(steps) < _FEW_CYCLES * period):
         odds[:_LOW_HARMONICS] = np.inf
     elif max(odds.max(), spike_odds, edge_odds) > np.log(_ODDS):
         odds[0] = np.inf  # A smooth basis has at least one harmonic.
@@ -113,7 +116,7 @@ def _smooth_basis(
 
 def _calm(steps: Ints, detrended: Floats, period: int) -> Floats:
     """Downweight the stretches that lie far off the median cycle, as in a lockdown."""
-    if len(steps) < 3 * period:
+    if len(steps) < _FEW_CYCLES * period:
         return detrended
     residuals = detrended - slot_medians(steps, detrended, period)[steps % period]
     sizes = ndimage.uniform_filter1d(np.abs(residuals), max(period // 6, 30))
