@@ -22,6 +22,7 @@ from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, upd
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
 from sktime_lsgt._series import cautions, diagnostics, posterior
+from sktime_lsgt._series.drivers import Drivers
 from sktime_lsgt._sktime import layouts
 from sktime_lsgt._sktime.base import PanelForecaster
 
@@ -87,6 +88,10 @@ class LSGTForecaster(PanelForecaster):
         Whether steps finer than a day get a daily model for each time of day, with their errors
         coupled. "auto" does so for dates with enough days, under ``sp="auto"`` and the default
         preset. With an integer index, True takes the first period of `sp` for the day.
+    effects : {"auto", "linear"} or mapping, default="auto"
+        "auto" gives a column of X the curve and the delays that the data shows, and "linear" a
+        straight line at the same step. A mapping gives single columns "linear", "rising" or
+        "falling". With the last two, more of the column never lowers, or never raises, a forecast.
 
     Attributes
     ----------
@@ -99,9 +104,14 @@ class LSGTForecaster(PanelForecaster):
         are in the units of y; "gamma" and "chi2" apply to the working values
         ``(y + shift_) * scale_``; "coefficients" are in log factor per unit of X; the others have
         no unit.
+    effects_ : pandas.DataFrame
+        What each regressor and holiday adds at the series' recent level. `effect` is for a `change`
+        of the column at one step, summed over that step and the later ones, and `at_once` is that
+        step's part. `lower` and `upper` bound its 90 % interval, and `percent`, `percent_lower` and
+        `percent_upper` give the same as shares of the level. A panel adds its levels.
     coef_ : pandas.Series
-        The posterior mean coefficient of each column of X. ``exp(coef_) - 1`` is the relative
-        effect of one unit.
+        The posterior mean of each column's slope, in the log of ``y + shift_`` for one unit. That
+        of a curve is its mean over the steps of the fit, and the slopes of its delays are added.
     holidays_ : pandas.DataFrame
         The factor of each holiday on its `day`, and on the days `before` and `after`.
     holiday_shapes_ : pandas.DataFrame
@@ -181,6 +191,7 @@ class LSGTForecaster(PanelForecaster):
         bounds: tuple[float | None, float | None] | None = None,
         pool: bool = False,
         by_time_of_day: bool | str = "auto",
+        effects: str | dict[Any, str] = "auto",
     ) -> None:
         self.sp = sp
         self.heteroscedastic = heteroscedastic
@@ -201,6 +212,7 @@ class LSGTForecaster(PanelForecaster):
         self.bounds = bounds
         self.pool = pool
         self.by_time_of_day = by_time_of_day
+        self.effects = effects
         super().__init__()
 
     def __post_init__(self) -> None:
@@ -219,8 +231,11 @@ class LSGTForecaster(PanelForecaster):
         if settings.pool and not panel.is_lone:
             settings = settings._replace(population=from_table(self._learn(tasks, settings)))
         self._review(*fit_panel(panel, tasks, settings, self._runner()))
+        series = self._kept.series.items()
+        self._caution(
+            (cell, each) for cell, x in series for each in cautions.of_unknown_columns(x.history)
+        )
         if settings.periods is None:
-            series = self._kept.series.items()
             self._caution(
                 (cell, each) for cell, x in series for each in cautions.of_season(x.overall)
             )
@@ -311,6 +326,12 @@ class LSGTForecaster(PanelForecaster):
     def coef_(self) -> pd.Series:
         """The posterior mean coefficient of each column of X."""
         return posterior.mean_coefficients(self._lone_series().overall)
+
+    @property
+    def effects_(self) -> pd.DataFrame:
+        """What each regressor and holiday adds at the recent level, with its interval."""
+        panel = self._panel()
+        return panel.join({cell: Drivers(each).table() for cell, each in panel.series.items()})
 
     @property
     def holidays_(self) -> pd.DataFrame:
@@ -427,6 +448,34 @@ class LSGTForecaster(PanelForecaster):
         )
         # In a panel, a series of counts, or one too short for a season, lacks some terms.
         return parts.fillna(0.0)
+
+    def predict_contributions(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
+        """Split the point forecast into parts that add up to it, in the units of y.
+
+        A season is measured against its mean over a cycle, and the holidays against ordinary days.
+        A column of X is measured against zero if that is its least value in the data, and else
+        against its mean, or its commonest category. What is left is the baseline.
+
+        The seasons multiply the baseline, and the holidays and X then multiply the result. Within
+        each of those two groups, the parts share what they add in proportion to their log factors.
+
+        Parameters
+        ----------
+        fh : int, list, pandas.Index or ForecastingHorizon, optional
+            The horizon, as for `predict`.
+        X : time series in an sktime format, optional
+            The regressors over the horizon.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Time × part, with levels added as for `predict_samples`. The parts are `baseline`, each
+            season such as `season: week`, any `holidays`, and each column of X under its own name.
+        """
+        _, parts = self._tabulate(
+            methodcaller("contributions", wants_mean(self.point)), *self._read_request(fh, X)
+        )
+        return parts.fillna(0.0)  # In a panel, a series may lack another's season.
 
     def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
         """Subtract the point forecasts from y. In sample they are one step ahead.

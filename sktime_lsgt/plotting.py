@@ -10,6 +10,7 @@ from sktime.utils.validation.forecasting import check_alpha
 
 from sktime_lsgt._forecaster import LSGTForecaster
 from sktime_lsgt._model.priors import GRID_SIZE
+from sktime_lsgt._series.drivers import Drivers, Profile
 from sktime_lsgt._series.effects import Effect
 from sktime_lsgt._series.posterior import scalar_draws
 
@@ -22,7 +23,7 @@ except ImportError as error:
 
 __all__ = ["plot_components", "plot_effects", "plot_forecast", "plot_trace"]
 
-_FACTORS = ("seasonal", "regression", "holiday")
+_FACTORS = ("seasonal", "holiday", "regression")
 # Parameters that can span several orders of magnitude.
 _LOG_SCALED = ("chi2", "nu", "dispersion")
 _MOST_TICKS = 13
@@ -77,9 +78,10 @@ def plot_forecast(
 def plot_components(
     forecaster: LSGTForecaster, fh: Any = None, X: Any = None, axes: Sequence[Axes] | None = None
 ) -> np.ndarray:
-    """Draw each component over the data, and on over a horizon.
+    """Draw each component over the data, and on over a horizon, in the units of y.
 
-    `plot_effects` draws each season on its own.
+    A factor is drawn as what it adds: the season to the level and the trends, the holidays to
+    those, and X to all the rest. `plot_effects` draws each season on its own.
 
     Parameters
     ----------
@@ -99,16 +101,20 @@ def plot_components(
     parts = copy.copy(forecaster).predict_components(np.arange(min(0, 2 - len(y)), 1), X)
     if fh is not None:
         parts = parts.combine_first(forecaster.predict_components(fh, X))[parts.columns]
+    factors = [name for name in _FACTORS if name in parts]
+    so_far = parts.drop(columns=factors).sum(axis=1) + forecaster.shift_
+    for name in factors:
+        parts[name], so_far = so_far * (parts[name] - 1), so_far * parts[name]
     grid = _grid(axes, parts.shape[1], 1)[:, 0]
     for ax, (name, part) in zip(grid, parts.items(), strict=True):
         if name == "level":
             ax.plot(_times(y.index, y), y, color="lightgrey", linewidth=1)
         ax.plot(_times(parts.index, y), part, color="navy", linewidth=1)
         if name != "level":  # Or a part that is next to nothing would fill its panel.
-            ax.axhline(float(name in _FACTORS), color="grey", linewidth=0.5)
+            ax.axhline(0.0, color="grey", linewidth=0.5)
         if fh is not None:
             ax.axvline(_times(y.index, y)[-1], color="grey", linestyle=":")
-        ax.set_ylabel(name.replace("_", " ") + (" factor" if name in _FACTORS else ""))
+        ax.set_ylabel(name.replace("_", " "))
     _label_time(grid[-1], y)
     return grid
 
@@ -122,6 +128,9 @@ def plot_effects(
     `shift_`, what they add at the last level. A series that is split by time of day shows the level
     of each time, and then the effects in its daily means.
 
+    Each column of X then has a row of two, in the units of y at the recent level: its curve over
+    its range in the data, and its response over the following steps.
+
     Parameters
     ----------
     forecaster : LSGTForecaster
@@ -129,8 +138,8 @@ def plot_effects(
     coverage : float, default=0.9
         The probability within each credible band or interval.
     axes : sequence of matplotlib.axes.Axes, optional
-        One for each season, then one for any holidays and one for any X. By default, in a new
-        figure.
+        One for each season, then one for any holidays and one for any X. If there are more, then
+        two for each column of X that varies. By default, all of those in a new figure.
 
     Returns
     -------
@@ -139,17 +148,42 @@ def plot_effects(
     y, (coverage,) = _data(forecaster), check_alpha(coverage, name="coverage")
     if not (effects := forecaster._lone_series().effects()):
         raise ValueError("The model has no season, holiday or regressor to draw.")
+    levels, name = [(1 - coverage) / 2, 0.5, (1 + coverage) / 2], str(y.name or "y")
+    profiles = []
+    if axes is None or np.asarray(axes).size > len(effects):
+        profiles = list(Drivers(forecaster._lone_series()).profiles(levels))
     if axes is None:
-        heights = [2.0 if each.is_cycle else 0.9 + 0.2 * len(each.labels) for each in effects]
-        options: dict[str, Any] = {"figsize": (9, sum(heights)), "layout": "constrained"}
-        axes = plt.subplots(len(effects), height_ratios=heights, **options)[1]
-    grid = _grid(axes, len(effects), 1)[:, 0]
-    for ax, effect in zip(grid, effects, strict=True):
-        bands = np.quantile(effect.draws, [(1 - coverage) / 2, 0.5, (1 + coverage) / 2], axis=0)
-        unit = "factor" if effect.is_factor else y.name or "y"
-        (_draw_cycle if effect.is_cycle else _draw_items)(ax, effect, bands, str(unit))
+        axes = _lay_out_effects(effects, len(profiles) // 2)
+    grid = _grid(axes, len(effects) + len(profiles), 1)[:, 0]
+    for ax, effect in zip(grid, effects, strict=False):
+        bands, unit = np.quantile(effect.draws, levels, 0), "factor" if effect.is_factor else name
+        (_draw_cycle if effect.is_cycle else _draw_items)(ax, effect, bands, unit)
         ax.set_title(effect.title, loc="left")
+    for ax, profile in zip(grid[len(effects) :], profiles, strict=True):
+        _draw_profile(ax, profile, name)
     return grid
+
+
+def _lay_out_effects(effects: list[Effect], n_pairs: int) -> list[Axes]:
+    heights = [2.0 if each.is_cycle else 0.9 + 0.2 * len(each.labels) for each in effects]
+    heights += [2.0] * n_pairs
+    figure = plt.figure(figsize=(9, sum(heights)), layout="constrained")
+    cells = figure.add_gridspec(len(heights), 2, height_ratios=heights)
+    places = [cells[k, :] for k in range(len(effects))]
+    places += [cells[k] for k in range(2 * len(effects), 2 * len(heights))]
+    return [figure.add_subplot(each) for each in places]
+
+
+def _draw_profile(ax: Axes, profile: Profile, unit: str) -> None:
+    places, (lower, median, upper) = profile.places, profile.bands
+    if isinstance(places, list):
+        ax.errorbar(places, median, np.diff(profile.bands, axis=0), fmt=".", color="navy")
+    else:
+        ax.fill_between(places, lower, upper, color="lightsteelblue")
+        ax.plot(places, median, color="navy", marker="." if len(places) <= 31 else "")
+    ax.axhline(0.0, color="grey", linestyle=":")
+    ax.set(xlabel=profile.axis, ylabel=unit)
+    ax.set_title(profile.title, loc="left")
 
 
 def _draw_cycle(ax: Axes, effect: Effect, bands: np.ndarray, unit: str) -> None:

@@ -83,3 +83,13 @@ def fit(y, X=None, **settings):
 def bands(forecaster, fh, X=None):
     """The 5 %, 50 % and 95 % quantiles."""
     return forecaster.predict_quantiles(fh, X, alpha=[0.05, 0.5, 0.95]).to_numpy().T
+
+
+def frame(freq="D", **columns):
+    length = len(next(iter(columns.values())))
+    return pd.DataFrame(columns, pd.date_range("2022-01-03", periods=length, freq=freq), float)
+
+
+def offers(length, seed=0, rate=0.12):
+    """A column of zeros and ones that ends 0, 0, 1, 0, 0, 0, 0 after a lull."""
+    return np.append(np.random.default_rng(seed).random(length - 12) < rate, np.arange(12) == 7)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from sktime_lsgt import ConvergenceWarning
-from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.standardiser import Standardiser
 from tests.series import bands, fit, monthly, most_seeds, noisy, seasonal
 
 DAYS = pd.date_range("2021-01-04", periods=930)

@@ -21,7 +21,8 @@ def find_closures(history: History, steps: Ints) -> Closures:
     is_zero, x = history.y[steps] == 0, history.x[steps]
     closures = []
     for k, categories in enumerate(history.categories if is_zero.any() else []):
-        for value in np.unique(x[:, k] if categories else [x[:, k].min(), x[:, k].max()]):
+        values = np.unique(x[~np.isnan(x[:, k]), k])
+        for value in values if categories or len(values) < 2 else values[[0, -1]]:
             inside, outside = is_zero[x[:, k] == value], is_zero[x[:, k] != value]
             chance = (outside.sum() + 1) / (len(outside) + 2)
             is_sure = chance < 0.5 and chance ** len(inside) < _BY_CHANCE

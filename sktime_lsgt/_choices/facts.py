@@ -10,7 +10,7 @@ from sktime_lsgt._choices.closures import find_closures
 from sktime_lsgt._choices.learnt import not_overruled
 from sktime_lsgt._choices.likelihood import choose_likelihood
 from sktime_lsgt._choices.periods import Candidate, choose_periods, list_candidates
-from sktime_lsgt._choices.regression import name_holidays, plain_columns
+from sktime_lsgt._choices.regression import name_holidays
 from sktime_lsgt._choices.scaling import rough_scaling
 from sktime_lsgt._choices.start import find_launch
 from sktime_lsgt._inputs.history import History
@@ -18,14 +18,13 @@ from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.quantities import LearntPriors
-from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.records import Ints
 
 
 class Facts(NamedTuple):
     """The steps that tell of the series, and what is known of them."""
 
     steps: Ints  # Those with a value, less closures, zeros before a launch, and returns.
-    x: Floats  # At those steps, the scores of X and the holidays' days.
     closures: Closures
     counts: bool
     candidates: list[Candidate]
@@ -53,6 +52,5 @@ def read_facts(history: History, settings: Settings) -> Facts:
     may_stray = not settings.paper and not -np.inf < settings.domain.bounds[0] < 0
     rough = rough_scaling(y[steps], may_stray)
     steps = steps[rough.sees(y[steps])]
-    x, holidays = plain_columns(history, steps, holidays)
     candidates = list_candidates(periods, timeline, steps[-1] - steps[0] + 1, settings)
-    return Facts(steps, x, closures, likelihood == "counts", candidates, holidays, learnt, rough)
+    return Facts(steps, closures, likelihood == "counts", candidates, holidays, learnt, rough)

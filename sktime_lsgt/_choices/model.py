@@ -12,14 +12,20 @@ from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD, Season, choose_base
 from sktime_lsgt._choices.facts import Facts, read_facts
 from sktime_lsgt._choices.learnt import effect_scales, tighten
 from sktime_lsgt._choices.profiles import align, choose_profiles
-from sktime_lsgt._choices.regression import Regression, choose_regression
+from sktime_lsgt._choices.regression import (
+    Regression,
+    choose_regression,
+    learnt_delays,
+    plain_columns,
+)
 from sktime_lsgt._choices.scaling import choose_scaling
 from sktime_lsgt._choices.seasons import Seasons, choose_seasons
+from sktime_lsgt._choices.shapes import Shapes, choose_shapes
 from sktime_lsgt._choices.start import find_fade, find_wild
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._learning.quantities import LearntPriors, dilute_priors, scalar
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import Priors
@@ -32,6 +38,7 @@ from sktime_lsgt._prefit.profiles import estimate_effects
 class Choice(NamedTuple):
     """A series' model, the maps to its working units, and the data as the sampler sees it."""
 
+    history: History
     start: int
     left_out: Ints
     periods: tuple[float, ...]
@@ -45,9 +52,25 @@ class Choice(NamedTuple):
 
 
 def choose_model(history: History, settings: Settings) -> Choice:
-    """Choose the model for a history up to its cutoff."""
-    facts, left_out = read_facts(history, settings), np.empty(0, np.int64)
-    parts = _decompose(history, facts)
+    """Choose the model for a history up to its cutoff: with straight effects, and then shaped."""
+    facts = read_facts(history, settings)
+    shapes = learnt_delays(history, settings, facts.learnt)
+    is_linear = all(settings.effect_of(each) == "linear" for each in history.columns)
+    straight = _choose(history, facts, settings, shapes, is_trial=not is_linear)
+    if is_linear:
+        return straight
+    bases, adjusted = straight.structure.seasons, straight.guess[1]
+    found = choose_shapes(history, settings, straight.standardiser, straight.data, bases, adjusted)
+    return _choose(history, facts, settings, found)
+
+
+def _choose(
+    history: History, facts: Facts, settings: Settings, shapes: Shapes, is_trial: bool = False
+) -> Choice:
+    """In a trial the seasons come first, so that no column is credited with their work."""
+    history, left_out = history.with_delayed(shapes.delayed), np.empty(0, np.int64)
+    x, holidays = plain_columns(history, facts.steps, facts.holidays, shapes)
+    parts = _decompose(history, facts, x)
     if not (settings.paper or facts.counts):
         longest = max((x.length for x in facts.candidates if x.is_given), default=1)
         parts = parts.take(slice(find_fade(parts.cleaned, round(longest)), None))
@@ -59,15 +82,20 @@ def choose_model(history: History, settings: Settings) -> Choice:
 
     values = scaling.to_working(parts.cleaned.values.clip(y.min(), y.max()))
     cleaned = Observations(steps, np.empty((len(steps), 0), np.int64), values, parts.cleaned.x)
-    regression = choose_regression(history, cleaned, facts.holidays, learnt)
-    cleaned = cleaned._replace(x=regression.x)
-    seasons = choose_seasons(facts.candidates, cleaned, regression, facts.counts, settings, learnt)
+    regression = choose_regression(history, cleaned, holidays, learnt, shapes, settings)
+    cleaned = blind = cleaned._replace(x=regression.x * regression.is_active)
+    if is_trial:
+        blind = cleaned._replace(
+            x=cleaned.x * (np.arange(cleaned.x.shape[1]) >= len(regression.standardiser.owners))
+        )
+    seasons = choose_seasons(facts.candidates, blind, regression, facts.counts, settings, learnt)
     cleaned = cleaned._replace(positions=seasons.calendar.positions(steps[-1] + 1)[steps])
-    data = cleaned._replace(values=scaling.to_working(y))
+    data = cleaned._replace(values=scaling.to_working(y), x=regression.x)
     own = cleaned.without([each.profile for each in seasons.bases], regression.centres)
     basis = data if settings.paper and not learnt else own  # The paper's priors read the values.
     structure, priors = _choose_terms(basis, seasons, regression, facts.counts, settings, learnt)
     return Choice(
+        history=history.with_delayed(regression.standardiser.delayed),
         start=int(steps[0]) if steps[0] > history.observed_steps()[0] else 0,
         left_out=left_out,
         periods=seasons.periods,
@@ -81,7 +109,7 @@ def choose_model(history: History, settings: Settings) -> Choice:
     )
 
 
-def _decompose(history: History, facts: Facts) -> Decomposition:
+def _decompose(history: History, facts: Facts, x: Floats) -> Decomposition:
     """Decompose on the short periods, beyond any learnt seasons. The result has the units of y."""
     timeline, steps, rough = history.timeline, facts.steps, facts.rough
     learnt, y = dilute_priors(facts.learnt, rough.dilution), history.y[steps]
@@ -89,7 +117,7 @@ def _decompose(history: History, facts: Facts) -> Decomposition:
     cycles = [*usual, *(cycle for each in facts.candidates for cycle in each.layouts[1:])]
     slots = [(each.positions(timeline, steps), each.n_slots) for each in cycles]
     positions = np.array([each for each, _ in slots], np.int64).reshape(-1, len(steps)).T
-    data = Observations(steps, positions[:, : len(usual)], rough.to_working(y), facts.x)
+    data = Observations(steps, positions[:, : len(usual)], rough.to_working(y), x)
     own = data.without(choose_profiles(usual, timeline, data, learnt, facts.counts))
     short = [Season(x.n_slots, x.length, False) for x in usual if x.n_slots <= LONGEST_SHORT_PERIOD]
     bases = choose_bases(own, short, smooth=False)
@@ -115,6 +143,8 @@ def _choose_terms(
     structure = presets.choose_structure(
         own, bases, regression.terms, regression.centres, running, settings.paper, counts
     )
+    if regression.standardiser.directions:
+        structure = replace(structure, signs=tuple(regression.standardiser.signs.tolist()))
     priors = presets.choose_priors(
         own, structure, settings.paper, steps_per_day(calendar.timeline.freq)
     )

@@ -8,9 +8,13 @@ from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.events import Calendar
 from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._choices.shapes import Shapes
 from sktime_lsgt._choices.windows import choose_lags
+from sktime_lsgt._inputs.curves import cut_curves
+from sktime_lsgt._inputs.delays import Regressor
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Categories, Standardiser, expand
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._learning.quantities import Kind, LearntPriors, Quantity
 from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
 from sktime_lsgt._model.observations import Observations
@@ -20,7 +24,9 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 _PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
 _SURE = 20.0  # The squared ratio of an effect to its error at which half of it carries on.
+_IDLE_SCALE = 0.03  # Of the prior of an effect with no evidence.
 _TRENDING = 0.95  # A column's correlation with time.
+_SIGNS = {"rising": 1, "falling": -1}
 
 
 class Regression(NamedTuple):
@@ -31,23 +37,26 @@ class Regression(NamedTuple):
     x: Floats  # At the observed steps.
     quantities: list[Quantity]
     centres: Floats
+    is_active: np.ndarray  # Whether the choices read a column.
 
     @property
     def terms(self) -> tuple[Term, ...]:
-        """The regressors, and the holidays if they have any column."""
-        names = [each.subject for each in self.quantities if each.kind is Kind.COEFFICIENT]
-        holidays = [(HOLIDAYS, n)] if (n := len(self.quantities) - len(names)) else []
-        regressors = list_terms(REGRESSOR, ((name, 1) for name in names))
+        """The regressors' columns, and the holidays if they have any."""
+        owners = self.standardiser.owners
+        holidays = [(HOLIDAYS, n)] if (n := len(self.quantities) - len(owners)) else []
+        regressors = list_terms(REGRESSOR, ((self.quantities[k].subject, 1) for k in owners))
         return regressors + list_terms(HOLIDAYS, holidays, count_columns(regressors))
 
 
 def plain_columns(
-    history: History, steps: Ints, holidays: Holidays | None
+    history: History, steps: Ints, holidays: Holidays | None, shapes: Shapes
 ) -> tuple[Floats, Holidays | None]:
-    """Give the scores of X and the holidays' days at some steps, and the columns that vary."""
+    """Give the columns of X and the holidays' days at some steps, and the days that vary."""
     x = history.x[steps]
     if history.columns:
-        x = choose_standardiser(x, history.categories).apply(x)
+        standardiser = choose_standardiser(history, steps, shapes.delayed)
+        standardiser = _with_curves(standardiser, history.x, steps, shapes)
+        x = standardiser.apply(history.x)[steps][:, _is_active(standardiser, shapes)]
     if holidays:
         counts = holidays.count_days(history.timeline, steps[-1] + 1)[steps]
         seen = np.flatnonzero(np.ptp(counts, axis=0))
@@ -56,48 +65,98 @@ def plain_columns(
 
 
 def choose_regression(
-    history: History, data: Observations, holidays: Holidays | None, learnt: LearntPriors
+    history: History,
+    data: Observations,
+    holidays: Holidays | None,
+    learnt: LearntPriors,
+    shapes: Shapes,
+    settings: Settings,
 ) -> Regression:
     """Lay out the regressors. One with a learnt prior has an effect, shown by the series or not."""
-    steps, standardiser = data.steps, choose_standardiser(history.x[data.steps], history.categories)
+    steps, signs = data.steps, (_SIGNS.get(settings.effect_of(x)) for x in history.columns)
+    standardiser = choose_standardiser(history, steps, shapes.delayed)._replace(
+        directions=tuple((k, sign) for k, sign in enumerate(signs) if sign)
+    )
     holidays = holidays and _choose_holidays(holidays, history.timeline, data, learnt)
-    quantities = list_quantities(history, standardiser, holidays)
-    centres = np.array([learnt[each].centre if each in learnt else 0.0 for each in quantities])
 
     # A column with a learnt prior is scaled so that the common prior has its spread.
-    weight, most = standardiser.weight.copy(), _PLAUSIBLE_SWING + 2 * data.log_values.std()
+    most = _PLAUSIBLE_SWING + 2 * data.log_values.std()
+    weight, slopes = standardiser.weight.copy(), np.zeros(len(standardiser.weight))
     known = np.zeros(len(weight))  # How far from its centre a learnt prior vouches for a score.
-    for k, quantity in enumerate(quantities[: len(weight)]):
-        if not (prior := learnt.get(quantity)):
-            continue
+    pairs = zip(standardiser.regressors, list_quantities(history, standardiser, None), strict=True)
+    for k, (regressor, quantity) in enumerate(pairs):
+        prior = learnt.get(quantity)
         # One that would swing the series far more than it has moved is in other units, as is the
         # price of an item a hundred times as dear.
-        if np.hypot(prior.centre, prior.spread) > most * weight[k] > 0:
-            centres[k] = 0.0
+        if not prior or np.hypot(prior.centre, prior.spread) > most * weight[k] > 0:
+            weight[k] *= _IDLE_SCALE if regressor in shapes.idle else 1.0
         else:
             weight[k] = prior.spread / Priors.s_regression or weight[k]
-            centres[k] /= weight[k] or 1.0
-            known[k] = _PLAUSIBLE_SWING / np.hypot(centres[k], Priors.s_regression)
+            slopes[k] = prior.centre / (weight[k] or 1.0)
+            known[k] = _PLAUSIBLE_SWING / np.hypot(slopes[k], Priors.s_regression)
     stretch = weight / np.where(standardiser.weight, standardiser.weight, np.inf)
     low, high = stretch * standardiser.low, stretch * standardiser.high
     standardiser = standardiser._replace(
         weight=weight, low=np.minimum(low, -known), high=np.maximum(high, known)
     )
+    standardiser = _with_curves(standardiser, history.x, steps, shapes)
 
+    quantities = list_quantities(history, standardiser, holidays)
+    centres = np.array([learnt[each].centre if each in learnt else 0.0 for each in quantities])
+    centres[: len(slopes)] = slopes
     calendar = CalendarDesign(history.timeline, (), holidays)
     x = np.hstack(
-        [standardiser.apply(history.x[steps]), calendar.holiday_counts(steps[-1] + 1)[steps]]
+        [standardiser.apply(history.x)[steps], calendar.holiday_counts(steps[-1] + 1)[steps]]
     )
-    return Regression(standardiser, calendar, x, quantities, centres)
+    is_active = np.ones(len(centres), bool)
+    is_active[: len(standardiser.owners)] = _is_active(standardiser, shapes)
+    return Regression(standardiser, calendar, x, quantities, centres, is_active | (centres != 0))
 
 
-def choose_outer_slopes(data: Observations, coefficients: Floats) -> Floats:
-    """Carry each effect on beyond its range as far as its draws, on the last axis, are sure of it.
+def _is_active(standardiser: Standardiser, shapes: Shapes) -> np.ndarray:
+    return np.array([x not in shapes.idle for x in standardiser.regressors], bool)[
+        standardiser.owners
+    ]
+
+
+def _with_curves(
+    standardiser: Standardiser, x: Floats, steps: Ints, shapes: Shapes
+) -> Standardiser:
+    if not shapes.knots:
+        return standardiser
+    knots = [
+        (np.sort([knot for own, knot in shapes.knots if own == each]) - centre) * weight
+        for each, centre, weight in zip(standardiser.regressors, *standardiser[:2], strict=True)
+    ]
+    scores = standardiser.fill(standardiser.scores(x))[steps]
+    return standardiser._replace(curves=cut_curves(scores, knots, standardiser.signs != 0))
+
+
+def learnt_delays(history: History, settings: Settings, learnt: LearntPriors) -> Shapes:
+    """Give the regressors the delays that have a learnt prior."""
+    if not (found := [x for x in learnt if x.kind is Kind.COEFFICIENT and x.part]):
+        return Shapes()
+    plain = choose_standardiser(history, history.observed_steps())
+    named = dict(zip(list_quantities(history, plain, None), plain.regressors, strict=True))
+    delayed = [
+        each._replace(delay=quantity.part)
+        for quantity in found
+        if (each := named.get(quantity._replace(part=None)))
+        and settings.effect_of(history.columns[each.source]) != "linear"
+    ]
+    return Shapes(tuple(x for x in delayed if x in history.delayed or not history.delayed))
+
+
+def choose_outer_slopes(
+    data: Observations, standardiser: Standardiser, coefficients: Floats
+) -> Floats:
+    """Carry each effect on beyond each end of its range as far as its draws are sure of it there.
 
     That of a trend carries on in full: it shares the series' growth with the global trend.
     """
-    square, variance = coefficients.mean(axis=(0, 1)) ** 2, coefficients.var(axis=(0, 1))
-    x, time = data.x[:, : len(square)], data.steps - data.steps.mean()
+    slopes = np.array(standardiser.end_slopes(coefficients))
+    square, variance = slopes.mean(axis=(1, 2)) ** 2, slopes.var(axis=(1, 2))
+    x, time = data.x[:, : square.shape[1]], data.steps - data.steps.mean()
     is_trend = np.abs(time @ x) > _TRENDING * len(x) * time.std() * x.std(axis=0) + 1e-9
     return np.where(is_trend, 1.0, square / (square + _SURE * variance + 1e-300))
 
@@ -105,9 +164,12 @@ def choose_outer_slopes(data: Observations, coefficients: Floats) -> Floats:
 def list_quantities(
     history: History, standardiser: Standardiser, holidays: Holidays | None
 ) -> list[Quantity]:
-    """Give the quantity of each regressor's effect, and then of each holiday's."""
-    labels = standardiser.labels(history.columns, history.categories)
-    quantities = [Quantity(Kind.COEFFICIENT, str(label)) for label in labels]
+    """Give the quantity of each of the regression's columns."""
+    labels = list(map(str, standardiser.labels(history.columns, history.categories)))
+    delays = [None] * len(labels) + [each.delay for each in standardiser.delayed]
+    names = [labels[k] for k in standardiser.owners]
+    quantities = [Quantity(Kind.COEFFICIENT, *each) for each in zip(names, delays, strict=False)]
+    quantities += [Quantity(Kind.CURVE, name) for name in names[len(delays) :]]
     return quantities + (_holiday_quantities(holidays) if holidays else [])
 
 
@@ -140,20 +202,35 @@ def _choose_holidays(
     return every._replace(columns=np.unique(columns).astype(np.int64))
 
 
-def choose_standardiser(x: Floats, categories: Categories) -> Standardiser:
+def choose_standardiser(
+    history: History, steps: Ints, delayed: tuple[Regressor, ...] = ()
+) -> Standardiser:
     """Choose the map that gives each regressor a mean of zero and a deviation of one."""
-    codes = [[-1] if each is None else np.unique(x[:, k]) for k, each in enumerate(categories)]
+    codes = [
+        [-1] if each is None or np.isnan(x).all() else np.unique(x[~np.isnan(x)])
+        for each, x in zip(history.categories, history.x[steps].T, strict=False)
+    ]
     source = np.repeat(np.arange(len(codes)), [len(each) for each in codes])
     code = np.concatenate([[], *codes]).astype(np.int64)
     check_limit(
         "The number of columns and categories of X", len(code), MAX_REGRESSORS, "Use fewer."
     )
-    x = expand(x, source, code)
-    ends = np.stack([x.min(axis=0), x.max(axis=0)])
-    size = np.maximum(np.abs(ends).max(axis=0), 1e-290)
-    x /= size
-    deviation = x.std(axis=0)
+    plain = Standardiser(np.empty(0), np.empty(0), source, code)
+    plain = plain._replace(delayed=tuple(x for x in delayed if x.plain in plain.regressors))
+    x = plain.values(history.x)[steps]
+    is_known, ends = ~np.isnan(x), np.stack([np.fmin.reduce(x), np.fmax.reduce(x)])
+    size, count = np.fmax(np.abs(ends).max(axis=0), 1e-290), is_known.sum(axis=0)
+    x = np.where(is_known, x / size, 0.0)
+    mean = x.sum(axis=0) / np.where(count, count, np.nan)
+    x = np.where(is_known, x - mean, 0.0)
+    squares = (x * x).sum(axis=0)
+    deviation = np.sqrt(squares / np.maximum(count, 1))
     varies = deviation > 1e-14
     weight = varies / np.where(varies, deviation * size, 1.0)
-    centre = x.mean(axis=0) * size
-    return Standardiser(centre, weight, source, code, *((ends - centre) * weight))
+    low, high = np.nan_to_num((ends - mean * size) * weight)
+    pairs = is_known[1:] & is_known[:-1]
+    changes = (np.diff(x, axis=0) ** 2 * pairs).sum(axis=0) / np.maximum(pairs.sum(axis=0), 1)
+    autocorrelation = (1 - changes / (2 * deviation**2 + 1e-300)).clip(0) * pairs.any(axis=0)
+    return plain._replace(
+        centre=mean * size, weight=weight, low=low, high=high, autocorrelation=autocorrelation
+    )

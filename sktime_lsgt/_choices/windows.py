@@ -1,7 +1,7 @@
 """Chooses how far before and after each holiday its effect reaches."""
 
 import numpy as np
-from scipy import linalg, signal
+from scipy import linalg
 
 from sktime_lsgt._calendar.holidays import LAGS, Holidays
 from sktime_lsgt._calendar.periods import month_length
@@ -11,9 +11,8 @@ from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._prefit.evidence import evidence
 from sktime_lsgt._prefit.profiles import estimate_effects
+from sktime_lsgt._prefit.whitening import CLIP, GAINS, deviation, level_errors
 
-_GAINS = 0.03, 0.1, 0.3, 0.6, 1.0  # Of a level, to choose from.
-_CLIP = 3.0  # In deviations, so that one year's shock makes no window.
 _CENTRE = len(LAGS) // 2
 _RIVALS = 1e4  # The runs of all the names.
 _FEWEST_LAGS = 2  # The days before and after have columns of their own.
@@ -31,12 +30,12 @@ def choose_lags(holidays: Holidays, timeline: Timeline, data: Observations) -> I
     week = SeasonalBasis(7, tuple(np.unique(days % 7).tolist()))
     by_day = data._replace(positions=days[:, None])
     left = estimate_effects(by_day, (week,))[1]
-    gain = min(_GAINS, key=lambda each: np.abs(_level_errors(left, each)).sum())
-    errors = _level_errors(left, gain)
-    errors /= 1.25 * np.abs(errors).mean() + 1e-9
+    gain = min(GAINS, key=lambda each: np.abs(level_errors(left, each)).sum())
+    errors = level_errors(left, gain)
+    errors /= deviation(errors)
 
     def columns(name: int) -> Floats:
-        return _level_errors(holidays.weigh_lags(name, days), gain)
+        return level_errors(holidays.weigh_lags(name, days), gain)
 
     def recurs(name: int) -> bool:
         starts = holidays.runs(name)[0]
@@ -44,7 +43,7 @@ def choose_lags(holidays: Holidays, timeline: Timeline, data: Observations) -> I
 
     waiting, chosen = set(filter(recurs, range(len(holidays.names)))), list[int]()
     while waiting:
-        clipped = np.clip(errors, -_CLIP, _CLIP)
+        clipped = np.clip(errors, -CLIP, CLIP)
         found = {name: _best_run(columns(name), clipped) for name in sorted(waiting)}
         if not (waiting := {name for name, (worth, _) in found.items() if worth > 0}):
             break
@@ -53,11 +52,6 @@ def choose_lags(holidays: Holidays, timeline: Timeline, data: Observations) -> I
         errors -= x @ np.linalg.lstsq(x, errors)[0]
         chosen += (holidays.first_lag(name) + found[name][1]).tolist()
     return np.array(chosen, np.int64)
-
-
-def _level_errors(values: Floats, gain: float) -> Floats:
-    """Give the one-step errors of exponential smoothing, along the first axis."""
-    return signal.lfilter([1, -1], [1, gain - 1], values - values[0], axis=0)
 
 
 def _best_run(x: Floats, errors: Floats) -> tuple[float, Ints]:

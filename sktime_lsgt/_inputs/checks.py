@@ -29,7 +29,7 @@ def check_numeric(data: Any, name: str, allow_categories: bool = False) -> None:
         # sktime's nested format keeps a series in each cell.
         flat = {label: x for label, x in columns if not isinstance(_first(x), pd.Series)}
         if allow_categories:
-            flat = {label: x for label, x in flat.items() if not is_categorical(x)}
+            flat = {label: x for label, x in flat.items() if x.count() and not is_categorical(x)}
         _refuse_date_column(data, flat, name)
         faults = {repr(label): x.dtype for label, x in flat.items()}
     else:

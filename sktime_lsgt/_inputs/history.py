@@ -8,6 +8,7 @@ import pandas as pd
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._inputs.checks import is_categorical
+from sktime_lsgt._inputs.delays import Regressor
 from sktime_lsgt._inputs.regressors import Categories, list_categories, read_x
 from sktime_lsgt._inputs.values import Domain, read_y, some
 from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, MAX_STEPS, check_horizon, check_limit
@@ -27,6 +28,16 @@ class History(NamedTuple):
     columns: list[Any]
     categories: Categories  # x holds a category as its place in these lists.
     cutoff: int
+    # A time of day cannot work out delays from its own steps, so its x ends in these.
+    delayed: tuple[Regressor, ...] = ()
+
+    def with_delayed(self, kept: tuple[Regressor, ...]) -> "History":
+        """Keep only some of the delayed regressors that x ends in, if it has any."""
+        if not self.delayed:
+            return self
+        n = len(self.columns)
+        places = [*range(n), *(n + self.delayed.index(each) for each in kept)]
+        return self._replace(x=self.x[:, places], delayed=kept)
 
     def observed_steps(self) -> Ints:
         """List the steps up to the cutoff that have a value. There must be one."""
@@ -62,8 +73,10 @@ class History(NamedTuple):
         merged_y[steps[observed]] = values[observed]
         categories = list_categories(X, self.columns, self.categories)
         x = _pad(self.x, n_before, length)
-        merged = History(timeline, merged_y, x, self.columns, categories, int(steps[-1]))
-        merged._fill_x(merged.x, X, steps[observed], constants)
+        merged = History(
+            timeline, merged_y, x, self.columns, categories, int(steps[-1]), self.delayed
+        )
+        merged._fill_x(x, X, steps[observed], constants, _pad(self.y, n_before, length))
         return merged
 
     def horizon(self, asked: pd.Index, is_relative: bool) -> Ints:
@@ -97,40 +110,54 @@ class History(NamedTuple):
         """Give x up to the last of `steps`. X must supply those of them that lie ahead."""
         x = _pad(self.x, 0, max(len(self.x), steps[-1] + 1))
         wider = self._replace(categories=list_categories(X, self.columns, self.categories))
-        wider._fill_x(x, X, steps[steps > self.cutoff], constants)
+        wider._fill_x(x, X, steps[steps > self.cutoff], constants, _pad(self.y, 0, len(x)), True)
         past = min(self.cutoff + 1, len(self.x))
         x[:past] = self.x[:past]  # Only an update revises the past.
         return x
 
-    def _fill_x(self, x: Floats, X: pd.DataFrame | None, needed: Ints, constants: Floats) -> None:
-        """Write X's finite rows into x, and insist on the needed steps that x does not know."""
+    def _fill_x(
+        self,
+        x: Floats,
+        X: pd.DataFrame | None,
+        needed: Ints,
+        constants: Floats,
+        old_y: Floats,
+        is_future: bool = False,
+    ) -> None:
+        """Write what X knows into x, and insist on a row for the needed steps that are new.
+
+        In the past, the steps before X starts are unknown.
+        """
         if not self.columns:
             return
+        x = x[:, : len(self.columns)]
+        has_row = ~np.isnan(old_y) | ~np.isnan(x).all(axis=1)
         if X is not None:
             steps, on_grid = self.timeline.match(X.index, "X")
             within = on_grid & (steps >= 0) & (steps < len(x))
+            if not is_future and within.any():
+                has_row[: max(steps[on_grid][0], 0)] = True
             steps, given = (
                 steps[within],
                 read_x(X, self.columns, self.categories, constants)[within],
             )
-            bad = ~np.isfinite(given)
-            if (faulty := bad.any(axis=1) & np.isin(steps, needed)).any():
-                columns = np.array(self.columns, object)[bad[faulty].any(axis=0)]
-                times = self.timeline.labels(steps[faulty])
+            if (faulty := np.isinf(given) & np.isin(steps, needed)[:, None]).any():
+                columns = np.array(self.columns, object)[faulty.any(axis=0)]
+                times = self.timeline.labels(steps[faulty.any(axis=1)])
                 raise ValueError(
-                    f"X has NaN or infinity in the columns {some(columns)}, at {some(times)}. "
-                    "Fill them in."
+                    f"X has infinity in the columns {some(columns)}, at {some(times)}. "
+                    "Replace it with NaN if the value is unknown."
                 )
-            x[steps[~bad.any(axis=1)]] = given[~bad.any(axis=1)]
-        unknown = needed[np.isnan(x[needed]).any(axis=1)]
-        x[unknown] = constants
-        if not np.isnan(x[unknown]).any():
+            x[steps], has_row[steps] = np.where(np.isfinite(given), given, x[steps]), True
+        absent = needed[~has_row[needed]]
+        x[absent] = constants
+        if not np.isnan(x[absent]).any():
             return
+        fault = f"X has no row for {some(self.timeline.labels(absent))}."
         if X is None:
-            raise ValueError(
-                f"X is missing, but the model was fitted with the columns {self.columns}."
-            )
-        raise ValueError(f"X has no row for {some(self.timeline.labels(unknown))}.")
+            fault = f"X is missing, but the model was fitted with the columns {self.columns}."
+        cure = ", or let sktime's ForecastX forecast them" if is_future else ""
+        raise ValueError(f"{fault} If the values are unknown, give rows of NaN{cure}.")
 
 
 def start_history(y: pd.Series, X: pd.DataFrame | None, domain: Domain) -> History:

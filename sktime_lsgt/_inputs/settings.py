@@ -34,9 +34,14 @@ class Settings(NamedTuple):
     pool: bool
     by_time_of_day: bool | None  # None leaves it to the data.
     likelihood: str
+    effects: str | dict[Any, str]  # For all columns of X, or for those that it names.
     domain: Domain
     budget: Budget
     n_paths: int
+
+    def effect_of(self, column: Any) -> str:
+        """Give the kind of effect that a column of X may have."""
+        return self.effects if isinstance(self.effects, str) else self.effects.get(column, "auto")
 
 
 def read_settings(given: Any) -> Settings:
@@ -59,6 +64,7 @@ def read_settings(given: Any) -> Settings:
         pool=_flag("pool", given.pool),
         by_time_of_day=_flag_or_auto("by_time_of_day", given.by_time_of_day),
         likelihood=likelihood,
+        effects=_effects(given.effects),
         domain=Domain(
             positive=_choice("nonpositive", given.nonpositive, "shift", "raise") == "raise",
             counts=likelihood == "counts",
@@ -109,6 +115,17 @@ def _choice(name: str, value: Any, *options: str) -> str:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be {' or '.join(map(repr, options))}, not {value!r}.")
     return value
+
+
+def _effects(effects: Any) -> str | dict[Any, str]:
+    if isinstance(effects, str):
+        return _choice("effects, unless it is a mapping,", effects, "auto", "linear")
+    if not isinstance(effects, Mapping):
+        raise TypeError(f"effects must be 'auto', 'linear' or a mapping, not {effects!r}.")
+    return {
+        name: _choice(f"effects[{name!r}]", each, "auto", "linear", "rising", "falling")
+        for name, each in effects.items()
+    }
 
 
 def _burnin(value: Any, n_samples: int) -> int:

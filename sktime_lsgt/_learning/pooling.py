@@ -39,6 +39,8 @@ def pool_priors(series: list[SeriesPosterior]) -> LearntPriors:
             spread = (high - low) / 2
         learnt[scalar(name)] = LearntPrior(centre, spread * _widening(len(draws)), len(draws))
     for quantity, moments in _gather([each.effects for each in series], FEWEST_SERIES).items():
+        if quantity.kind is Kind.COEFFICIENT and quantity.part and len(moments) < len(series) / 2:
+            continue  # The few that chose a delay would overstate it.
         means, variances = np.array(moments).T
         centre = (
             np.median(means)

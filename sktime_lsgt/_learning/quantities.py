@@ -12,7 +12,8 @@ class Kind(enum.IntEnum):
     """The kinds of quantity that are learnt, with the `subject` and any `part` of each."""
 
     SCALAR = enum.auto()  # A parameter's name.
-    COEFFICIENT = enum.auto()  # A regressor's label.
+    COEFFICIENT = enum.auto()  # A regressor's label, and the `Delay` if it has one.
+    CURVE = enum.auto()  # A regressor's label. Each series has its own knots, so none is learnt.
     HOLIDAY = enum.auto()  # A kind of day, and a holiday's name unless all share the effect.
     SLOT = enum.auto()  # A cycle's identity, and a place in the calendar's own cycle.
     OFFSET = enum.auto()  # A year's or a month's identity.

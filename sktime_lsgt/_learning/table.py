@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._inputs.delays import Delay
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.quantities import (
     FIRST_DAY,
@@ -21,6 +22,7 @@ COLUMNS = ["frequency", "likelihood", "parameter", "centre", "spread", "n_series
 _DIGITS = 5  # So few that text files keep them exactly.
 _CYCLE = re.compile(r"(season|year) (\d+(?:\.\d+)?)\[(\d+|offset)\]")
 _TIME = re.compile(r"at ([\d:.]+): (.*)", re.DOTALL)
+_DELAY = re.compile(r"delay\[(?:lag (\d+)|half-life (\d+(?:\.\d+)?)): (.*)\]", re.DOTALL)
 _EFFECT = re.compile(r"(coefficient|holiday)\[(.*)\]", re.DOTALL)
 
 
@@ -30,7 +32,7 @@ def write_quantity(quantity: Quantity) -> str:
     if kind is Kind.TIME_OF_DAY:
         return f"at {subject}: {write_quantity(part)}"
     if kind is Kind.COEFFICIENT:
-        return f"coefficient[{subject}]"
+        return f"coefficient[{subject}]" if part is None else f"delay[{part.name}: {subject}]"
     if kind is Kind.HOLIDAY:
         return f"holiday[{subject}]" if part is None else f"holiday[{subject}: {part}]"
     if kind in (Kind.SLOT, Kind.OFFSET):
@@ -51,6 +53,8 @@ def read_quantity(name: str) -> Quantity:
             if place.isdigit()
             else Quantity(Kind.OFFSET, cycle)
         )
+    if found := _DELAY.fullmatch(name):
+        return Quantity(Kind.COEFFICIENT, found[3], Delay(int(found[1] or 0), float(found[2] or 0)))
     if not (found := _EFFECT.fullmatch(name)):
         return FIRST_DAY if name == FIRST_DAY.subject else scalar(name)
     if found[1] == "coefficient":

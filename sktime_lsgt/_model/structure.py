@@ -44,6 +44,7 @@ class Structure:
     centres: tuple[float, ...] = ()  # If any, the regressors' effects are departures from these.
     # By group, a scale that was learnt from other series. It replaces that group's horseshoe.
     learnt_scales: dict[str, float] = field(default_factory=dict)
+    signs: tuple[float, ...] = ()  # If any, those that the first coefficients must have, or zero.
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
@@ -99,6 +100,10 @@ class Structure:
     def n_slots(self) -> int:
         """Count the seasonal factors of all periods."""
         return sum(basis.period for basis in self.seasons)
+
+    def coefficients(self, draws: dict[str, Floats]) -> Floats:
+        """Give the draws of the regression's effects, with their centres."""
+        return draws["effects"][..., : self.n_regressors] + np.array(self.centres or 0.0)
 
     def initial_log_factors(self, effects: Floats) -> Floats:
         """Turn effects, on the last axis, into the log factors of each period in turn."""

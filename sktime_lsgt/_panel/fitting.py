@@ -120,8 +120,23 @@ def _gather(panel: Panel, results: dict[Cell, Any]) -> tuple[Panel, Faults]:
     return panel._replace(series={cell: series[cell] for cell in cells}), faults
 
 
+def read_series(settings: Settings, y: pd.Series, X: pd.DataFrame | None) -> History:
+    """Read a new series, and check `effects` against its X."""
+    history = start_history(y, X, settings.domain)
+    named = {} if isinstance(settings.effects, str) else settings.effects
+    if lacking := [each for each in named if each not in history.columns]:
+        raise ValueError(f"effects names {some(lacking)}, but X's columns are {history.columns}.")
+    for column, categories in zip(history.columns, history.categories, strict=True):
+        if categories is not None and named.get(column) in ("rising", "falling"):
+            raise ValueError(
+                f"effects[{column!r}] is {named[column]!r}, but that column holds categories, "
+                "which have no order. Give them as numbers."
+            )
+    return history
+
+
 def _fit(settings: Settings, y: pd.Series, X: pd.DataFrame | None, seed: int) -> tuple[Fitted, str]:
-    return _sample(start_history(y, X, settings.domain), settings, seed)
+    return _sample(read_series(settings, y, X), settings, seed)
 
 
 def _update(

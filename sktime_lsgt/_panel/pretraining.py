@@ -3,18 +3,17 @@
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._choices.split import choose_days
-from sktime_lsgt._inputs.history import History, start_history
+from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import to_floats
 from sktime_lsgt._learning.pooling import FEWEST_SERIES, SeriesPosterior, pool_priors
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.cells import Cell
-from sktime_lsgt._panel.fitting import Tasks
+from sktime_lsgt._panel.fitting import Tasks, read_series
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._sampler.run import Budget
 from sktime_lsgt._series.fit import fit_series
@@ -39,7 +38,9 @@ def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Populatio
     chosen = sorted(usable, key=lambda cell: (tasks[cell][2], cell.label))[:_MOST_SERIES]
     if len(chosen) < FEWEST_SERIES:
         return None
-    histories = run("read", partial(_read, settings), {cell: tasks[cell][:2] for cell in chosen})
+    histories = run(
+        "read", partial(read_series, settings), {cell: tasks[cell][:2] for cell in chosen}
+    )
     seeds = {cell: tasks[cell][2] for cell in chosen}
     population = _learn(histories, seeds, settings, run, "pretrain")
     return population and _add_times_of_day(population, histories, seeds, settings, run)
@@ -69,7 +70,7 @@ def _add_times_of_day(
     }
     days = next(iter(split.values()))
     for slot in days.knots.tolist():
-        daily = {cell: grid.time_of_day(slot) for cell, grid in grids.items()}
+        daily = {cell: x.time_of_day(slot, x.candidates(settings)) for cell, x in grids.items()}
         daily = {cell: each for cell, each in daily.items() if _is_usable(each.y)}
         own, time = daily_settings(settings, days, slot), str(days.label(slot))
         if len(daily) >= FEWEST_SERIES and (
@@ -114,10 +115,6 @@ def describe_shortage() -> str:
 def _is_usable(values: Floats) -> bool:
     values = values[~np.isnan(values)]
     return len(values) >= _FEWEST_VALUES and bool((values != values[0]).any())
-
-
-def _read(settings: Settings, y: pd.Series, X: pd.DataFrame | None) -> History:
-    return start_history(y, X, settings.domain)
 
 
 def _examine(settings: Settings, history: History, seed: int) -> SeriesPosterior:

@@ -16,6 +16,7 @@ from sktime_lsgt._numerics.order import median, select
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.variates import Stream, seed_rows
 from sktime_lsgt._predictive.records import (
+    EVERY,
     EXCESS_SHARE,
     TRENDS,
     UNWANTED,
@@ -81,6 +82,7 @@ class Predictor(NamedTuple):
     mean_level: float = 1.0
     drift_correction: float = 0.0
     settings: PathSettings = PathSettings()
+    season: int = EVERY  # Those whose factor is reported.
 
     def paths(self, steps: Ints, n_paths: int, quantity: int = VALUE) -> Floats:
         """Report a quantity at rising `steps`, as steps × paths."""
@@ -211,6 +213,7 @@ class Predictor(NamedTuple):
             seeds=seed_rows(rng, n_entries),
             innovations=0 if innovations is None else innovations,
             quantity=quantity,
+            season=self.season,
             row=row,
             out=len(steps) * n_entries * 2,
             p=new_parameters(self.structure),

@@ -13,7 +13,7 @@ from sktime_lsgt._numerics.variates import Stream
 # is the steady rise for each step that the global trend's term leads to.
 VALUE, MEAN, SLOPE, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(8)
 UPDATED_LEVEL, EXCESS_SHARE, TRENDS = range(8, 11)
-UNWANTED = -1
+UNWANTED = EVERY = -1
 
 
 class Path(Record):
@@ -54,6 +54,7 @@ class Walk(Record):
     # If there are any, they drive the paths: steps ahead × trace entries, standard normal.
     innovations: Rows
     quantity: int
+    season: int  # The one whose factor is reported, or EVERY.
     row: Ints  # For each step, its row in the output, or UNWANTED.
     out: Rows  # Rows × trace entries × the two sides of a pair.
     p: Parameters

@@ -10,6 +10,7 @@ from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
 from sktime_lsgt._predictive.records import (
+    EVERY,
     GLOBAL_TREND,
     LOCAL_TREND,
     SEASONAL,
@@ -65,7 +66,8 @@ def advance(walk: Walk, path: Path, i: int, adjusted: Lanes) -> None:
         surprise, _ = st.advance_season(
             states, slot, p.zeta[j], left, states.excess, path.log_level, log_adjusted
         )
-        path.drift += p.zeta[j] * surprise * (1.0 / walk.periods[j])
+        if walk.season in (EVERY, j):
+            path.drift += p.zeta[j] * surprise * (1.0 / walk.periods[j])
 
 
 @kernel
@@ -146,6 +148,9 @@ def predict_count(walk: Walk, path: Path, i: int, column: int) -> tuple[Lanes, L
 @inline
 def _factor(walk: Walk, path: Path, i: int) -> Lanes:
     """Give the seasonal or the regression factor, whichever is wanted."""
+    if walk.quantity == SEASONAL and walk.season != EVERY:
+        slot = walk.model.slot[i * walk.model.n_periods + walk.season]
+        return exp(path.states.seasons[slot] - path.drift)
     if walk.quantity == SEASONAL:
         return exp(eq.log_seasonal(walk.model, path.states.seasons, i) - path.drift)
     return exp(eq.log_regression(walk.model, walk.p, i))

@@ -8,7 +8,7 @@ from scipy import special
 TINY = 1e-24  # The variance of exact data, in logs.
 
 
-def evidence(explained: Any, n_columns: Any, n_spare: Any, n_rivals: float = 1.0) -> Any:
+def evidence(explained: Any, n_columns: Any, n_spare: Any, n_rivals: Any = 1.0) -> Any:
     """Give the log odds that some columns have an effect, if one of so many rivals might.
 
     They take `explained` off the squared residuals, in units of a noise variance that was measured

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from sktime_lsgt._model.gradient import Gradient, new_gradient
 from sktime_lsgt._model.likelihood import Track, new_track
 from sktime_lsgt._model.outliers import OutlierWeights
@@ -32,6 +34,10 @@ class Chain(Record):
     group_start: Ints
     group_scale: Floats  # Of the prior on each δ.
     group_prior: Ints
+    # The effects that have a direction: each stays on the side `wall_sign` of its `wall`.
+    walled: Ints
+    wall: Floats
+    wall_sign: Floats
     # Scratch, with a row for each observation.
     precision: Rows
     mean: Rows
@@ -52,6 +58,7 @@ def new_chain(
     """Set up chains at the given parameters."""
     n_observations = 0 if structure.counts else len(model.value)
     groups = [_group_prior(term, structure, priors) for term in structure.groups]
+    walled = np.flatnonzero(structure.signs)
     chain = Chain(
         model=model,
         priors=priors,
@@ -66,6 +73,9 @@ def new_chain(
         group_start=[*(term.columns.start for term in structure.groups), structure.n_effects],
         group_scale=[scale for _, scale in groups],
         group_prior=[kind for kind, _ in groups],
+        walled=walled,
+        wall=[-structure.centres[k] if structure.centres else 0.0 for k in walled],
+        wall_sign=np.array(structure.signs, float)[walled],
         precision=n_observations,
         mean=n_observations,
         proposed=n_observations,
@@ -78,6 +88,13 @@ def new_chain(
         squares = p.effects[chain.group_start[k] : chain.group_start[k + 1]] ** 2
         chain.delta2[k] = scale**2 if kind == LEARNT else squares.mean(axis=0) + 1e-24
     return chain
+
+
+def reflect_off_walls(chain: Chain) -> None:
+    """Bring the effects that start on the wrong side of their walls just inside."""
+    wall, sign = chain.wall[:, None], chain.wall_sign[:, None]
+    inside = sign * (chain.p.effects[chain.walled] - wall)
+    chain.p.effects[chain.walled] = wall + sign * np.maximum(inside, -0.01 * inside)
 
 
 def _group_prior(term: Term, structure: Structure, priors: Priors) -> tuple[int, float]:

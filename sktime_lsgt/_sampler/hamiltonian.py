@@ -63,7 +63,7 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
     before = old_misfit + _other_energy(chain, step)
     _kick(chain, step, 0.5 * size)
     for leap in range(1, _N_LEAPS + 1):
-        _drift(step, size)
+        _drift(chain, step, size)
         coordinates.write_position(chain, at, position)
         likelihood.forward(chain.model, chain.p, chain.track)
         _kick(chain, step, size if leap < _N_LEAPS else 0.5 * size)
@@ -82,8 +82,8 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
 
 
 @kernel
-def _drift(step: Hamiltonian, time: Lanes) -> None:
-    """Move with the momentum for a time, and bounce off the walls of the bounded coordinates."""
+def _drift(chain: Chain, step: Hamiltonian, time: Lanes) -> None:
+    """Move with the momentum for a time, and bounce off walls: of ranges, and of directions."""
     position, momentum, n_bounded = step.position, step.momentum, step.at.n_bounded
     velocity = normal = step.scratch
     for _ in range(_MAX_BOUNCES):
@@ -93,6 +93,11 @@ def _drift(step: Hamiltonian, time: Lanes) -> None:
             arrival = (where(velocity[k] > 0.0, 1.0, 0.0) - position[k]) / velocity[k]
             wall = where(arrival < free_time, k, wall)
             free_time = where(arrival < free_time, arrival, free_time)
+        for j in range(len(chain.walled)):
+            k = step.at.effects + chain.walled[j]
+            arrival = (chain.wall[j] - position[k]) / velocity[k]
+            hits = (chain.wall_sign[j] * velocity[k] < 0.0) & (arrival < free_time)
+            wall, free_time = where(hits, k, wall), where(hits, arrival, free_time)
         for k in range(len(position)):
             position[k] += free_time * velocity[k]
         if everywhere(wall < 0.0):

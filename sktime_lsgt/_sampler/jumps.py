@@ -95,6 +95,9 @@ def draw_effects_and_variances(chain: Chain, jump: Jump, misfit: Lanes) -> Lanes
     new_misfit = likelihood.negative_log_likelihood(chain.model, p, chain.track)
     after = _log_surrogate(chain, jump) + new_misfit
     accepted = variates.uniform(chain.stream) < exp(before - after)
+    for j in range(len(chain.walled)):
+        inside = chain.wall_sign[j] * (p.effects[chain.walled[j]] - chain.wall[j])
+        accepted = accepted & (inside > 0.0)
     for k in range(n):
         p.effects[k] = where(accepted, p.effects[k], jump.old_effects[k])
         chain.psi2[k] = where(accepted, chain.psi2[k], jump.old_psi2[k])

@@ -17,7 +17,7 @@ from sktime_lsgt._numerics.precision import precision
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._numerics.variates import new_stream
 from sktime_lsgt._sampler.agreement import mixes_slowly
-from sktime_lsgt._sampler.chain import new_chain
+from sktime_lsgt._sampler.chain import new_chain, reflect_off_walls
 from sktime_lsgt._sampler.pilot import draw_bounds
 from sktime_lsgt._sampler.start import starting_parameters
 from sktime_lsgt._sampler.survey import survey_starts
@@ -123,5 +123,6 @@ def _start(
         p = starting_parameters(structure, priors, steps, *guess, rng)
         chain = new_chain(structure, model, outliers, priors, p, new_stream(rng))
         survey_starts(structure, chain, priors, rng)
+        reflect_off_walls(chain)
         samplers.append(new_sampler(structure, priors, chain, n_burnin, is_first=not first))
     return samplers

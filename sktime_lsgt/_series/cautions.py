@@ -7,15 +7,29 @@ import numpy as np
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._choices.repeats import find_period
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._inputs.values import some
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.fitted import FittedSeries
 
 
-def of_regressors(history: History, standardiser: Standardiser, x: Floats) -> Iterator[str]:
-    """Warn of the columns of x that hold a new category, or a number far beyond those seen."""
-    for k in standardiser.source[(np.abs(standardiser.excess(x)) > 1).any(axis=0)]:
+def of_regressors(
+    history: History, standardiser: Standardiser, x: Floats, steps: Ints
+) -> Iterator[str]:
+    """Warn of the columns of x that are unknown, or hold a number or a category never seen."""
+    if not history.columns:
+        return
+    scores, sources = standardiser.scores(x), standardiser.source[standardiser.owners]
+    is_unknown = np.isnan(scores[steps[steps > history.cutoff]]).sum(axis=0) > 0
+    is_unknown[len(standardiser.source) :] &= not history.delayed  # The user cannot give those.
+    if is_unknown.any():
+        columns = [history.columns[k] for k in np.unique(sources[: len(is_unknown)][is_unknown])]
+        yield (
+            f"X's columns {some(columns)} are unknown at steps that the forecast depends on. The "
+            "intervals allow for what they have done in the past."
+        )
+    excess, x = standardiser.excess(np.nan_to_num(scores[steps])), x[steps]
+    for k in standardiser.source[(np.abs(excess[:, : len(standardiser.source)]) > 1).any(axis=0)]:
         yield (
             f"X's column {history.columns[k]!r} has a value far outside the range that the fit "
             "saw. Its effect levels off there, and the forecast is a guess."
@@ -26,6 +40,18 @@ def of_regressors(history: History, standardiser: Standardiser, x: Floats) -> It
                 f"X's column {history.columns[k]!r} has a category that the fit did not see. "
                 "It has no effect."
             )
+
+
+def of_unknown_columns(history: History) -> Iterator[str]:
+    """Warn of columns whose few known values never vary, as when NaN was meant as zero."""
+    x = history.x[history.observed_steps()]
+    is_idle = np.isnan(x).any(axis=0) & ~(np.fmax.reduce(x) > np.fmin.reduce(x))
+    if is_idle.any():
+        yield (
+            f"X's columns {some([history.columns[k] for k in np.flatnonzero(is_idle)])} have NaN, "
+            "which means unknown, and never vary where they are known. So they have no effect. If "
+            "NaN stands for none, fill it in."
+        )
 
 
 def of_season(fitted: FittedSeries) -> Iterator[str]:

@@ -50,8 +50,8 @@ def list_effects(fitted: FittedSeries) -> list[Effect]:
         labels = list(
             map(str, standardiser.labels(fitted.history.columns, fitted.history.categories))
         )
-        scores = np.ptp(standardiser.apply(x), axis=0)
-        ranges = scores / np.where(standardiser.weight, standardiser.weight, 1.0)
+        values = standardiser.values(x)[:, : len(labels)]
+        ranges = np.nan_to_num(np.fmax.reduce(values) - np.fmin.reduce(values))
         drawn = np.concatenate(named["coefficients"]) * ranges
         found.append(("regressors, from least to most", labels, drawn, False))
 
@@ -64,18 +64,33 @@ def list_effects(fitted: FittedSeries) -> list[Effect]:
     ]
 
 
+def name_season(cycle: Cycle, timeline: Timeline) -> str:
+    """Name a season's contribution."""
+    span = _find_span(cycle, timeline)[0] or f"{cycle.length:g} steps"
+    return f"season: {span}"
+
+
+def _find_span(cycle: Cycle, timeline: Timeline) -> tuple[str, str]:
+    """Give the calendar's name for a cycle and the pattern of its labels, if it has them."""
+    if cycle.kind == "month":
+        return "month", ""
+    if timeline.has_dates:
+        first, last = timeline.wall_times(np.array([0, int(4 * cycle.length)]))
+        for least, most, name, pattern in _SPANS:
+            if least < (last - first) / pd.Timedelta(days=4) < most:
+                return name, pattern
+    return "", ""
+
+
 def _name_slots(cycle: Cycle, timeline: Timeline) -> tuple[str, list[str]]:
     """Name a cycle, and its slots in the calendar's order."""
-    if cycle.kind == "month":
-        return "month", [*map(str, range(1, cycle.n_slots)), "last"]
-    if timeline.has_dates:
+    name, pattern = _find_span(cycle, timeline)
+    if pattern:
         steps = np.arange(int(4 * cycle.length) + 1)
-        times = timeline.wall_times(steps)
-        days = (times[-1] - times[0]) / pd.Timedelta(days=4)
         slots = (cycle.positions(timeline, steps) + cycle.first_slot(timeline)) % cycle.n_slots
-        for least, most, name, pattern in _SPANS:
-            if least < days < most:
-                labels = pd.Series(times.strftime(pattern)).groupby(slots).first()
-                return name, labels.reindex(range(cycle.n_slots)).ffill().bfill().tolist()
+        labels = pd.Series(timeline.wall_times(steps).strftime(pattern)).groupby(slots).first()
+        return name, labels.reindex(range(cycle.n_slots)).ffill().bfill().tolist()
+    if name:
+        return name, [*map(str, range(1, cycle.n_slots)), "last"]
     places = np.arange(cycle.n_slots) * cycle.length // cycle.n_slots
     return f"season of {cycle.length:g} steps", [f"{each:.0f}" for each in places]

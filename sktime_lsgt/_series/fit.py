@@ -22,12 +22,11 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     rng = np.random.default_rng([seed, SAMPLING])
     draws, is_slow = sample_posterior(structure, priors, data, choice.guess, budget, rng)
     standardiser = choice.standardiser
-    if n_columns := len(standardiser.weight):
-        centres = np.array(structure.centres[:n_columns] or 0.0)
-        outer_slope = choose_outer_slopes(data, draws["effects"][..., :n_columns] + centres)
+    if history.columns:
+        outer_slope = choose_outer_slopes(data, standardiser, structure.coefficients(draws))
         standardiser = standardiser._replace(outer_slope=outer_slope)
     fitted = FittedSeries(
-        history=history,
+        history=choice.history,
         start=choice.start,
         left_out=choice.left_out,
         periods=choice.periods,

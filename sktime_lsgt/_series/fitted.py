@@ -8,12 +8,13 @@ from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser, is_closed
+from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._inputs.scaling import Scaling
+from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._predictive.extrapolation import with_uncertainty
+from sktime_lsgt._predictive.extrapolation import with_scenarios, with_uncertainty
 from sktime_lsgt._predictive.paths import PathSettings, Predictor
 from sktime_lsgt._prefit.decomposition import MOST_WILD
 
@@ -103,8 +104,11 @@ class FittedSeries(NamedTuple):
             return x
         return np.hstack([x, self.calendar.holiday_counts(len(x))])
 
-    def predictor(self, x: Floats | None = None) -> Predictor:
-        """Give a predictor that reaches as far as x, or else as the data."""
+    def predictor(self, x: Floats | None = None, steps: Ints | None = None) -> Predictor:
+        """Give a predictor that reaches as far as x, or else as the data.
+
+        At any `steps` beyond the cutoff, it allows for what unknown regressors might do.
+        """
         history, observed = self.history, self.used_steps()
         first, last, x = observed[0], observed[-1], history.x if x is None else x
         values = np.full(last + 1, np.nan)
@@ -121,5 +125,12 @@ class FittedSeries(NamedTuple):
             drift_correction=self.drift_correction,
             settings=self.paths,
         )
-        uncertainty = self.standardiser.uncertainty(x[last + 1 :])
-        return with_uncertainty(predictor, uncertainty, [self.seed, _EXTRAPOLATION])
+        if not history.columns:
+            return predictor
+        standardiser, seed = self.standardiser, [self.seed, _EXTRAPOLATION]
+        scores = standardiser.scores(x)
+        ahead = standardiser.fill(scores)[last + 1 :]
+        predictor = with_uncertainty(predictor, standardiser, ahead, seed)
+        if steps is None:
+            return predictor
+        return with_scenarios(predictor, standardiser, scores, steps[steps > history.cutoff])

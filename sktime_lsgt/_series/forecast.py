@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._inputs.reference import reference_row
 from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.terms import REGRESSOR
@@ -16,8 +17,23 @@ from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import records as walk
 from sktime_lsgt._predictive.coupling import SCORING_PATHS, draw_innovations, normal_scores, reorder
-from sktime_lsgt._predictive.paths import CELLS_AT_ONCE, count_pairs, quantiles, winsorised_mean
+from sktime_lsgt._predictive.paths import (
+    CELLS_AT_ONCE,
+    Predictor,
+    count_pairs,
+    quantiles,
+    winsorised_mean,
+)
 from sktime_lsgt._series import cautions
+from sktime_lsgt._series.contributions import (
+    BASELINE,
+    Parts,
+    close,
+    label_parts,
+    regression_logs,
+    share_out,
+)
+from sktime_lsgt._series.effects import name_season
 from sktime_lsgt._series.fitted import FittedSeries
 
 # More would make the ties less noisy, but weaker for a series that is shorter than the others.
@@ -46,9 +62,19 @@ class BaseForecast(ABC):
         """Word a warning for each place where the forecast rests on nothing that the fit saw."""
         history, standardiser = self.fitted.history, self.fitted.standardiser
         is_open = ~is_closed(standardiser.closures, self.x)[self.steps]
-        yield from cautions.of_regressors(history, standardiser, self.x[self.steps[is_open]])
+        yield from cautions.of_regressors(history, standardiser, self.x, self.steps[is_open])
         yield from cautions.of_years(self._overall, history.timeline, self.steps[-1:])
         yield from cautions.of_guesses(history, self._unseen_steps())
+
+    def contributions(self, mean: bool) -> dict[Any, Floats]:
+        """Split the point forecast into parts that add up to it."""
+        history = self.fitted.history
+        parts = self.parts(mean, reference_row(history, self.fitted.used_steps()))
+        return label_parts(parts, history.columns)
+
+    @abstractmethod
+    def parts(self, mean: bool, reference: Floats) -> Parts:
+        """Give the contributions, with X measured against a row of its values."""
 
     @abstractmethod
     def paths(self) -> Floats:
@@ -84,7 +110,8 @@ class Forecast(BaseForecast):
         panel_seed: int | None = None,
     ) -> None:
         self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
-        self._predictor, self._scaling, self._overall = fitted.predictor(x), fitted.scaling, fitted
+        self._predictor = fitted.predictor(x, steps)
+        self._scaling, self._overall = fitted.scaling, fitted
         self._panel_seed, self._is_closed = panel_seed, fitted.is_closed(x)[steps]
 
     def paths(self) -> Floats:
@@ -122,8 +149,7 @@ class Forecast(BaseForecast):
 
         def centre(quantity: int, columns: Any = None) -> Floats:
             masked = predictor if columns is None else predictor._replace(x=predictor.x * columns)
-            summary = winsorised_mean if mean else partial(quantiles, [0.5])
-            return masked.reduce(summary, self.steps, self.n_paths, quantity).ravel()
+            return self._centre(masked, quantity, mean)
 
         global_trend = walk.SLOPE if self.fitted.paths.reports_slope else walk.GLOBAL_TREND
         terms = {
@@ -143,6 +169,25 @@ class Forecast(BaseForecast):
         if (closed := self._is_closed).any():
             factors["regression"][closed] *= scaling.shift and scaling.shift / shifted[closed]
         return {"level": level - scaling.shift - sum(trends.values()), **trends, **factors}
+
+    def parts(self, mean: bool, reference: Floats) -> Parts:
+        fitted, predictor, point = self.fitted, self._predictor, self._point_if_open(mean)
+        seasons = Parts()
+        for j, cycle in enumerate(fitted.cycles):
+            name = name_season(cycle, fitted.history.timeline)
+            factor = self._centre(predictor._replace(season=j), walk.SEASONAL, mean)
+            seasons[name] = seasons.get(name, 0.0) + np.log(factor)
+        working = point if fitted.structure.counts else self._centre(predictor, walk.VALUE, mean)
+        logs = regression_logs(fitted, predictor.x[self.steps], reference)
+        drivers, working = share_out(logs, working, self._scaling.to_user)
+        added = share_out(seasons, working, self._scaling.to_user)[0] | drivers
+        parts = Parts({BASELINE: point - sum(added.values())}) | added
+        close(parts, fitted, self.x[self.steps])
+        return parts
+
+    def _centre(self, predictor: Predictor, quantity: int, mean: bool) -> Floats:
+        summary = winsorised_mean if mean else partial(quantiles, [0.5])
+        return predictor.reduce(summary, self.steps, self.n_paths, quantity).ravel()
 
     def _unseen_steps(self) -> Ints:
         is_ahead = self.steps > self.fitted.history.cutoff

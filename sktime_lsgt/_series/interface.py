@@ -3,8 +3,8 @@
 from typing import Any, Protocol, Self
 
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser
 from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.effects import Effect, list_effects
 from sktime_lsgt._series.fitted import FittedSeries
@@ -40,6 +40,9 @@ class Fitted(Protocol):
     def outlier_steps(self) -> Ints:
         """List the steps whose values were left out or mostly downweighted."""
 
+    def forecasting_models(self) -> list[FittedSeries]:
+        """List the models that its forecasts come from."""
+
     def effects(self) -> list[Effect]:
         """List the seasons, the holidays and the regressors' effects."""
 
@@ -59,6 +62,9 @@ class SingleSeries(FittedSeries):
 
     def follow(self, history: History, settings: Settings) -> Self | None:
         return self._replace(history=history) if self.can_follow(history) else None
+
+    def forecasting_models(self) -> list[FittedSeries]:
+        return [self]
 
     def effects(self) -> list[Effect]:
         return list_effects(self)

@@ -8,7 +8,7 @@ import pandas as pd
 from sktime_lsgt._calendar.holidays import DAYS
 from sktime_lsgt._limits import MAX_PERIOD, MAX_PERIODS
 from sktime_lsgt._model.draws import Draws
-from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR
+from sktime_lsgt._model.terms import HOLIDAYS
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series.fitted import FittedSeries
 
@@ -55,29 +55,36 @@ def last_levels(fitted: FittedSeries) -> Floats:
     return fitted.scaling._replace(nonnegative=False).to_user(fitted.predictor().last_levels())
 
 
-def effects(fitted: FittedSeries) -> Floats:
-    """Give the draws of the log factor for one unit of each regressor, and then of each holiday."""
-    structure, weight = fitted.structure, fitted.standardiser.weight
-    drawn = fitted.draws["effects"][..., : structure.n_regressors] + np.array(
-        structure.centres or 0.0
-    )
-    return drawn * np.append(weight, np.ones(len(structure.columns(HOLIDAYS))))
+def slopes(fitted: FittedSeries) -> Floats:
+    """Give the draws of the log factor for one unit of each regressor, as a mean over the data."""
+    found = fitted.standardiser
+    scores = found.fill(found.scores(fitted.history.x))[fitted.used_steps()]
+    return found.curves.slopes(fitted.structure.coefficients(fitted.draws), scores) * found.weight
+
+
+def holiday_coefficients(fitted: FittedSeries) -> Floats:
+    """Give the draws of the effect of each of the holidays' columns."""
+    structure = fitted.structure
+    return structure.coefficients(fitted.draws).take(structure.columns(HOLIDAYS), -1)
 
 
 def _coefficients(fitted: FittedSeries) -> Floats:
-    return effects(fitted).take(fitted.structure.columns(REGRESSOR), -1)
+    """Add up each plain regressor's slopes over its delays."""
+    drawn, found = slopes(fitted), fitted.standardiser
+    return drawn @ (found.owners[: drawn.shape[-1], None] == np.arange(len(found.source)))
 
 
 def _holiday_effects(fitted: FittedSeries) -> Floats:
     assert fitted.holidays is not None
-    return fitted.holidays.effects(effects(fitted).take(fitted.structure.columns(HOLIDAYS), -1))
+    return fitted.holidays.effects(holiday_coefficients(fitted))
 
 
 def mean_coefficients(fitted: FittedSeries) -> pd.Series:
     """Give each regressor's posterior mean, or ±∞ for one that only closes the series."""
     means, found = _coefficients(fitted).mean(axis=(0, 1)), fitted.standardiser
     for column, value in found.closures:
-        own = (found.source == column) & (found.code < 0) & (found.weight == 0)
+        own = np.flatnonzero((found.source == column) & (found.code < 0))
+        own = own[found.weight[own] == 0]
         means[own] = np.copysign(np.inf, found.centre[own] - value)
     return pd.Series(means, found.labels(fitted.history.columns, fitted.history.categories))
 
@@ -96,7 +103,7 @@ def holiday_shapes(fitted: FittedSeries) -> pd.DataFrame:
     names, days, factors = [], np.arange(-1, 2), np.empty((3, 0))
     if (holidays := fitted.holidays) is not None and holidays.names:
         names, days = holidays.names, holidays.reach()
-        drawn = np.concatenate(effects(fitted).take(fitted.structure.columns(HOLIDAYS), -1))
+        drawn = np.concatenate(holiday_coefficients(fitted))
         factors = np.exp([np.median(holidays.shape(drawn, day), axis=0) for day in days])
     return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), pd.Index(days, name="days"))
 

@@ -58,8 +58,12 @@ def _effects(fitted: FittedSeries) -> dict[Quantity, tuple[float, float]]:
     history, steps = fitted.history, fitted.used_steps()
     varies = np.ptp(fitted.design(history.x[: steps[-1] + 1])[steps], axis=0) > 0
     quantities = list_quantities(history, fitted.standardiser, fitted.holidays)
-    draws = np.concatenate(posterior.effects(fitted)).T / fitted.scaling.dilution
-    return {quantities[k]: (draws[k].mean(), draws[k].var()) for k in np.flatnonzero(varies)}
+    kept = [k for k, each in enumerate(quantities) if each.kind is not Kind.CURVE]
+    draws = np.concatenate([posterior.slopes(fitted), posterior.holiday_coefficients(fitted)], -1)
+    draws = np.concatenate(draws).T / fitted.scaling.dilution
+    return {
+        quantities[k]: (x.mean(), x.var()) for k, x in zip(kept, draws, strict=True) if varies[k]
+    }
 
 
 def _seasons(fitted: FittedSeries, turn: int) -> dict[tuple[bool, float], tuple[Floats, Floats]]:

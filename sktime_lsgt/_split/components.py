@@ -1,8 +1,12 @@
 """The parts of a split series' point forecast."""
 
+from collections import defaultdict
+
 import numpy as np
 
+from sktime_lsgt._model.terms import HOLIDAYS
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._series.contributions import BASELINE, Parts
 from sktime_lsgt._series.forecast import Forecast
 from sktime_lsgt._split.marginals import Marginals
 
@@ -16,7 +20,8 @@ def split_point(marginals: Marginals, cells: Ints, point: Floats, mean: bool) ->
     """
     split, overall = marginals.split, marginals.split.overall
     days, row = np.unique(cells // split.days.n_slots, return_inverse=True)
-    x = np.full((max(len(overall.history.x), days[-1] + 1), overall.history.x.shape[1]), np.nan)
+    usual = np.nan_to_num(overall.standardiser.centre[: len(overall.history.columns)])
+    x = np.tile(usual, (max(len(overall.history.x), days[-1] + 1), 1))
     x[: len(overall.history.x)] = overall.history.x
     daily = Forecast(overall, days, x, _N_PATHS).components(mean)
     names: list[str] = [name for name in ("holiday", "regression") if name in daily]
@@ -48,3 +53,29 @@ def _effects(marginals: Marginals, cells: Ints, names: list[str], mean: bool) ->
     return dict(
         zip(names, (1 - weight) * factors[:, before] + weight * factors[:, after], strict=True)
     )
+
+
+def split_parts(
+    marginals: Marginals, cells: Ints, point: Floats, mean: bool, reference: Floats
+) -> Parts:
+    """Blend the knots' contributions. Their baselines about the day's mean are the daily season."""
+    split, n_slots, knots = marginals.split, marginals.split.days.n_slots, marginals.split.knots
+    needed, before, after, weight = marginals.sides(cells)
+    days = np.union1d(needed // n_slots, cells // n_slots)
+    tables: defaultdict[str | int, Floats] = defaultdict(lambda: np.zeros((len(days), n_slots)))
+    for slot in split.models:
+        for name, each in marginals.forecast(slot, days, _N_PATHS).parts(mean, reference).items():
+            tables[name][:, slot] = each
+    tables[BASELINE][:, list(split.constants)] = list(split.constants.values())
+    places = np.searchsorted(days, needed // n_slots), needed % n_slots
+    parts = {
+        name: (1 - weight) * table[places][before] + weight * table[places][after]
+        for name, table in tables.items()
+    }
+    level = tables[BASELINE][:, knots].mean(axis=1)[np.searchsorted(days, cells // n_slots)]
+    day = parts.pop(BASELINE) + split.offsets[cells % n_slots] - level
+    names = sorted((x for x in parts if isinstance(x, str)), key=HOLIDAYS.__eq__)
+    added = Parts({"season: day": day}) | {
+        x: parts.get(x, np.zeros(len(cells))) for x in [*names, *range(len(reference))]
+    }
+    return Parts({BASELINE: point - sum(added.values())}) | added

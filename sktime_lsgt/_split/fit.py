@@ -40,7 +40,7 @@ def fit_split(
     steps, first_seen = history.observed_steps(), find_first_seen(history, days)
     likelihood = choose_likelihood(history.y[steps], settings.likelihood)
     grid = Grid(history, days, first_seen)
-    standardiser = choose_standardiser(history.x[steps], history.categories)
+    standardiser = choose_standardiser(history, steps)
     settings = settings._replace(likelihood=likelihood)
     means = grid.daily_means(standardiser, likelihood == "counts")
     overall, _ = fit_series(means, _of_means(settings, days), root_seed)
@@ -126,7 +126,7 @@ def _fit_knots(
     n_samples = min(max(asked // _DRAWS_DIVISOR, _FEWEST_DRAWS), asked)
     settings = settings._replace(budget=settings.budget._replace(n_samples=n_samples))
     for slot in days.knots.tolist():
-        history = grid.time_of_day(slot)
+        history = grid.time_of_day(slot, old[slot].history.delayed if slot in old else ())
         values = history.y[~np.isnan(history.y)]
         if len(values) and slot in old and old[slot].can_follow(history):
             models[slot] = old[slot]._replace(history=history)
@@ -134,6 +134,7 @@ def _fit_knots(
             constants[slot] = float(values[0])
         elif len(values) >= np.clip(most, 1, _FEWEST_VALUES):
             seed = root_seed * (days.n_slots + 1) + slot + 1
+            history = grid.time_of_day(slot, grid.candidates(settings))
             models[slot], agree = fit_series(history, daily_settings(settings, days, slot), seed)
             unsettled += [] if agree else [models[slot]]
     return models, constants, unsettled

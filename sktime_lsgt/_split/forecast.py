@@ -15,8 +15,9 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import draw_innovations, reorder
 from sktime_lsgt._predictive.paths import quantile_ranks, winsorised_mean
 from sktime_lsgt._series import cautions
+from sktime_lsgt._series.contributions import Parts
 from sktime_lsgt._series.forecast import BaseForecast, check_cells
-from sktime_lsgt._split.components import split_point
+from sktime_lsgt._split.components import split_parts, split_point
 from sktime_lsgt._split.marginals import BLOCK_CELLS, Marginals
 from sktime_lsgt._split.models import DailyModels
 
@@ -75,6 +76,9 @@ class SplitForecast(BaseForecast):
     def components(self, mean: bool) -> dict[str, Floats]:
         """Split the point forecast into its parts."""
         return split_point(self._marginals, self._cells, self.point(mean), mean)
+
+    def parts(self, mean: bool, reference: Floats) -> Parts:
+        return split_parts(self._marginals, self._cells, self.point(mean), mean, reference)
 
     def _unseen_steps(self) -> Ints:
         fitted, n_slots = self.fitted, self.fitted.days.n_slots

@@ -1,10 +1,15 @@
 """A history as days × slots, and the daily histories that are read off it."""
 
+from functools import cached_property
+
 import numpy as np
 
 from sktime_lsgt._calendar.days import Days
+from sktime_lsgt._choices.regression import choose_standardiser
+from sktime_lsgt._inputs.delays import Regressor, list_delays
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser, expand
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._numerics.records import Floats, Ints
 
 _WHOLE_DAY = 0.9  # Of the usual number of values. The mean of fewer would depend on their times.
@@ -17,18 +22,28 @@ def to_grid(days: Days, cells: Ints, values: Floats, n_days: int) -> Floats:
     return grid.reshape(n_days, days.n_slots, *values.shape[1:])
 
 
-def regressors_at(days: Days, x: Floats, slot: int) -> Floats:
-    """Give a knot's x on each day: its own, or else that of the nearest slot that has one."""
-    width = days.n_slots // len(days.knots)
-    flat = x.reshape(len(x) * days.n_slots, x.shape[2])
-    cells = np.arange(len(x)) * days.n_slots + slot
-    found = flat[cells]
-    for distance in range(1, width if flat.size else 0):
-        if not np.isnan(found).any():
-            break
-        for side in distance, -distance:
-            found = np.where(np.isnan(found), flat[(cells + side).clip(0, len(flat) - 1)], found)
-    return found
+class KnotRegressors:
+    """x at each knot, with the delays that it asks for. Those run over the series' own steps."""
+
+    def __init__(self, days: Days, cells: Ints, x: Floats, n_days: int) -> None:
+        self._days, self._x, self._delayed = days, x, dict[Regressor, Floats]()
+        self._steps = np.full(n_days * days.n_slots, -1)
+        self._steps[cells] = np.arange(len(cells))
+
+    def at(self, slot: int, delayed: tuple[Regressor, ...]) -> Floats:
+        """Give a knot's values on each day, or else those of the nearest slot that has them."""
+        self._delayed |= {x: x.read(self._x) for x in delayed if x not in self._delayed}
+        columns, steps, days = (
+            [*self._x.T, *map(self._delayed.__getitem__, delayed)],
+            self._steps,
+            self._days,
+        )
+        cells, width = np.arange(slot, len(steps), days.n_slots), days.n_slots // len(days.knots)
+        found = np.full((len(columns), len(cells)), np.nan)
+        for distance in sorted(range(width - 1, -width, -1), key=abs) if columns else ():
+            near = steps[(cells + distance).clip(0, len(steps) - 1)]
+            np.copyto(found, [each[near] for each in columns], where=np.isnan(found) & (near >= 0))
+        return found.T
 
 
 class Grid:
@@ -40,14 +55,26 @@ class Grid:
         n_days = self._end // days.n_slots + 1
         self.y = to_grid(days, cells, history.y[: len(cells)], n_days)
         self._x = to_grid(days, cells, history.x[: len(cells)], n_days)
+        self._regressors = KnotRegressors(days, cells, history.x[: len(cells)], n_days)
         self.y[:first_seen], self._timeline = np.nan, days.timeline()
 
-    def time_of_day(self, slot: int) -> History:
+    def candidates(self, settings: Settings) -> tuple[Regressor, ...]:
+        """List the delayed regressors that a knot may choose from."""
+        columns, delays = self._history.columns, list_delays(self.y.size, self._days.n_slots)
+        plain = [x for x in self._plain if settings.effect_of(columns[x.source]) != "linear"]
+        return tuple(each._replace(delay=delay) for each in plain for delay in delays)
+
+    @cached_property
+    def _plain(self) -> list[Regressor]:
+        return choose_standardiser(self._history, self._history.observed_steps()).regressors
+
+    def time_of_day(self, slot: int, delayed: tuple[Regressor, ...]) -> History:
         """Give a knot's history."""
-        x = regressors_at(self._days, self._x, slot)
+        x, y = self._regressors.at(slot, delayed), self.y[:, slot].copy()
         cutoff = (self._end - slot) // self._days.n_slots
-        y = self.y[:, slot].copy()
-        return self._history._replace(timeline=self._timeline, y=y, x=x, cutoff=cutoff)
+        return self._history._replace(
+            timeline=self._timeline, y=y, x=x, cutoff=cutoff, delayed=delayed
+        )
 
     def daily_means(self, standardiser: Standardiser, counts: bool) -> History:
         """Give the history of the whole days' means, or for counts their totals.
@@ -60,11 +87,12 @@ class Grid:
         weights = seen / np.maximum(sizes, 1)[:, None]
         y = (np.nan_to_num(self.y) * weights).sum(axis=1)
         y = np.where(sizes >= _WHOLE_DAY * usual, np.rint(y * usual) if counts else y, np.nan)
-        x = expand(
-            self._x.reshape(self.y.size, self._x.shape[2]), standardiser.source, standardiser.code
-        )
-        x = np.einsum("ds,dsk->dk", weights, np.nan_to_num(x).reshape(*self.y.shape, x.shape[1]))
+        x = standardiser.values(self._x.reshape(self.y.size, self._x.shape[2]))
+        x = x.reshape(*self.y.shape, x.shape[1])
+        is_known = seen[..., None] & ~np.isnan(x)
+        counted = np.where(is_known.any(axis=1), is_known.sum(axis=1), np.nan)
         labels = standardiser.labels(history.columns, history.categories)
+        x = x.sum(axis=1, where=is_known) / counted
         return History(self._timeline, y, x, labels, [None] * len(labels), len(y) - 1)
 
 

@@ -6,7 +6,7 @@ from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import normal_scores
 from sktime_lsgt._series.forecast import Forecast
-from sktime_lsgt._split.grid import between_knots, regressors_at, to_grid
+from sktime_lsgt._split.grid import KnotRegressors, between_knots, to_grid
 from sktime_lsgt._split.models import DailyModels
 
 BLOCK_CELLS = 8_000_000
@@ -23,7 +23,7 @@ class Marginals:
         self.split, days, history = split, split.days, split.history
         self.cells = days.cells(history.timeline, np.arange(len(x)))
         n_days = self.cells.max() // days.n_slots + 2  # The last steps lead up to the next day.
-        self._x = to_grid(days, self.cells, x, n_days)
+        self._regressors = KnotRegressors(days, self.cells, x, n_days)
         past = history.y[: history.cutoff + 1]
         self.y = to_grid(days, self.cells[: len(past)], past, n_days).ravel()
         scalings = [model.scaling for model in split.models.values()]
@@ -34,8 +34,8 @@ class Marginals:
 
     def forecast(self, slot: int, days: Ints, n_paths: int) -> Forecast:
         """Forecast some days at a knot that has a model."""
-        x = regressors_at(self.split.days, self._x, slot)
-        return Forecast(self.split.models[slot], days, x, n_paths)
+        model = self.split.models[slot]
+        return Forecast(model, days, self._regressors.at(slot, model.history.delayed), n_paths)
 
     def sides(self, cells: Ints) -> tuple[Ints, Ints, Ints, Floats]:
         """Give the knots' cells that some cells need, each one's two among them, and its weight."""

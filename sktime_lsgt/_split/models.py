@@ -6,7 +6,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser
+from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.persistence import Persistence
 from sktime_lsgt._series.fitted import FittedSeries

@@ -9,6 +9,7 @@ from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.effects import Effect, list_effects
+from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.forecast import BaseForecast
 from sktime_lsgt._series.interface import SingleSeries
 from sktime_lsgt._series.posterior import last_levels
@@ -41,6 +42,9 @@ class SplitSeries(DailyModels):
         ]
         cells = self.days.cells(self.history.timeline, steps)
         return steps[np.isin(cells, np.concatenate([[], *found]))]
+
+    def forecasting_models(self) -> list[FittedSeries]:
+        return list(self.models.values())
 
     def effects(self) -> list[Effect]:
         levels = {slot: last_levels(model).ravel() for slot, model in self.models.items()}

@@ -13,9 +13,11 @@ from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._inputs.bounds import Link
+from sktime_lsgt._inputs.curves import Curves
+from sktime_lsgt._inputs.delays import Delay, Regressor
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Standardiser
 from sktime_lsgt._inputs.scaling import Scaling
+from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.quantities import LearntPrior
 from sktime_lsgt._learning.table import read_quantity, write_quantity
@@ -43,6 +45,9 @@ _RECORDS: dict[str, Any] = {
     "scaling": Scaling,
     "link": Link,
     "standardiser": Standardiser,
+    "regressor": Regressor,
+    "delay": Delay,
+    "curves": Curves,
     "structure": Structure,
     "term": Term,
     "basis": SeasonalBasis,

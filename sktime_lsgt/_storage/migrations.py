@@ -21,6 +21,7 @@ _LATER_PARAMETERS = {
     "bounds": None,
     "pool": False,
     "by_time_of_day": "auto",
+    "effects": "auto",
 }
 _GONE = "_stored", "forecasters_", "sp_", "shift_", "scale_", "_y_name", "_fault"
 
@@ -142,9 +143,18 @@ def _to_6(series: Stored) -> Stored:
 
 def _inputs_to_6(series: Stored) -> Stored:
     history, standardiser = series["history"], series["standardiser"]
+    timeline = _tag("timeline", history["timeline"])
+    curves = dict.fromkeys(("low", "high", "centre", "tilt", "weight"), np.empty(0))
+    straight = {
+        "outer_slope": standardiser["carry"],
+        "delayed": (),
+        "curves": _tag("curves", curves, regressor=np.empty(0, np.int64)),
+        "autocorrelation": 0.0,
+        "directions": (),
+    }
     return series | {
-        "history": _tag("history", history, timeline=_tag("timeline", history["timeline"])),
-        "standardiser": _tag("standardiser", standardiser, outer_slope=standardiser["carry"]),
+        "history": _tag("history", history, timeline=timeline, delayed=()),
+        "standardiser": _tag("standardiser", standardiser, **straight),
     }
 
 
@@ -166,6 +176,7 @@ def _model_to_6(model: Stored) -> Stored:
         "running": old["gauge"]
         and _tag("running", old["gauge"], robust=old["gauge"]["holds_back"]),
         "learnt_scales": {},  # Only the sampler reads them.
+        "signs": (),
     }
     return model | {
         "record": "model",

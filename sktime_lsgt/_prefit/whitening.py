@@ -1,0 +1,34 @@
+"""Filters that turn a series with a wandering level into about white noise."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import signal
+
+from sktime_lsgt._numerics.records import Floats
+
+GAINS = 0.03, 0.1, 0.3, 0.6, 1.0  # Of a level, to choose from.
+CLIP = 3.0  # In deviations, so that one shock is no evidence.
+
+
+def level_errors(values: Floats, gain: float, ar: float = 0.0) -> Floats:
+    """Give the one-step errors of exponential smoothing with an AR term, along the first axis."""
+    return signal.lfilter([1, -1 - ar, ar], [1, gain - 1], values - values[0], axis=0)
+
+
+def choose_filter(values: Floats) -> Callable[[Floats], Floats]:
+    """Find the `level_errors` that are smallest for some values."""
+    filters = []
+    for gain in GAINS:
+        errors = level_errors(values, gain)
+        errors -= errors.mean()
+        ar = float(errors[1:] @ errors[:-1] / (errors @ errors + 1e-300))
+        filters.append((np.abs(errors[1:] - ar * errors[:-1]).sum(), gain, ar))
+    _, gain, ar = min(filters)
+    return partial(level_errors, gain=gain, ar=ar)
+
+
+def deviation(errors: Floats) -> float:
+    """Estimate a normal deviation from the mean size, which outliers sway less."""
+    return float(1.25 * np.abs(errors).mean() + 1e-9)
