@@ -144,6 +144,7 @@ def plot_effects(
     Returns
     -------
     numpy.ndarray of matplotlib.axes.Axes
+        Those that were given. Of a new figure, those before the curves: ``figure.axes`` has all.
     """
     y, (coverage,) = _data(forecaster), check_alpha(coverage, name="coverage")
     if not (effects := forecaster._lone_series().effects()):
@@ -152,16 +153,15 @@ def plot_effects(
     profiles = []
     if axes is None or np.asarray(axes).size > len(effects):
         profiles = list(Drivers(forecaster._lone_series()).profiles(levels))
-    if axes is None:
-        axes = _lay_out_effects(effects, len(profiles) // 2)
-    grid = _grid(axes, len(effects) + len(profiles), 1)[:, 0]
+    every = _lay_out_effects(effects, len(profiles) // 2) if axes is None else axes
+    grid = _grid(every, len(effects) + len(profiles), 1)[:, 0]
     for ax, effect in zip(grid, effects, strict=False):
         bands, unit = np.quantile(effect.draws, levels, 0), "factor" if effect.is_factor else name
         (_draw_cycle if effect.is_cycle else _draw_items)(ax, effect, bands, unit)
         ax.set_title(effect.title, loc="left")
     for ax, profile in zip(grid[len(effects) :], profiles, strict=True):
         _draw_profile(ax, profile, name)
-    return grid
+    return grid[: len(effects)] if axes is None else grid
 
 
 def _lay_out_effects(effects: list[Effect], n_pairs: int) -> list[Axes]:

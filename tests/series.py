@@ -87,7 +87,9 @@ def bands(forecaster, fh, X=None):
 
 def frame(freq="D", **columns):
     length = len(next(iter(columns.values())))
-    return pd.DataFrame(columns, pd.date_range("2022-01-03", periods=length, freq=freq), float)
+    return pd.DataFrame(
+        columns, pd.date_range("2022-01-03", periods=length, freq=freq), dtype=float
+    )
 
 
 def offers(length, seed=0, rate=0.12):

@@ -68,6 +68,7 @@ def test_each_season_has_its_own_contribution():
 def test_a_panel_has_contributions_and_effects(shop):
     y, X, _ = shop
     flat = noisy(50 * 2**X.deal)[-19:-7].rename(None)
+    X = pd.concat({0: X, 1: X})
     forecaster = fit(stack([flat, y]), X)
     parts = forecaster.predict_contributions(FH, X)
     np.testing.assert_allclose(parts.sum(axis=1), forecaster.predict(FH, X).sales)
@@ -102,7 +103,8 @@ def test_effects_are_in_units_and_in_per_cent(shop):
 
 def test_effects_are_right_under_a_shift():
     X = frame(deal=offers(400))
-    forecaster = fit(np.linspace(-100, 200, 400) + 80 * X.deal + 3 * drifting(400, 0.0), X)
+    level = np.minimum(np.linspace(-100, 300, 400), 200)
+    forecaster = fit(level + 80 * X.deal + 3 * drifting(400, 0.0), X)
     assert forecaster.shift_ > 1000
     np.testing.assert_allclose(
         forecaster.effects_.loc["deal", ["effect", "percent"]], [80, 40], rtol=0.07

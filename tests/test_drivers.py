@@ -85,7 +85,7 @@ def test_delays_reach_across_an_update_a_gap_in_the_horizon_and_the_cutoff():
     truth = pd.Series(100 * np.exp(np.convolve(x, [0.7, -0.4])[:200]), X.index)
     y = noisy(truth, 0.02)
     forecaster = fit(y[:-7], X)
-    assert forecaster.predict(4, X).item() == pytest.approx(truth.iloc[-4], rel=0.05)
+    assert forecaster.predict([4], X).item() == pytest.approx(truth.iloc[-4], rel=0.05)
     forecaster.update(y[-7:-4], X[-7:-4], update_params=False)
     found = forecaster.predict([-1, 0, 1, 2], X[-4:])
     np.testing.assert_allclose(found, truth[-6:-2], rtol=0.05)
@@ -124,7 +124,7 @@ def test_a_straight_effect_stays_as_it_is(seed):
 
 
 @pytest.mark.parametrize(("direction", "sign"), [("rising", 1), ("falling", -1)])
-@pytest.mark.parametrize("curve", [np.abs, np.negative, np.positive, np.zeros_like])
+@pytest.mark.parametrize("curve", [np.abs, np.negative, np.positive, lambda x: 0 * x])
 def test_a_direction_holds_in_every_path(direction, sign, curve):
     X = frame(x=drifting(207, 0.3))
     y = noisy(100 * np.exp(0.2 * curve(X.x) - 0.1 * curve(X.x.shift(fill_value=0))))[:-7]

@@ -47,9 +47,7 @@ def test_scores_bend_as_documented():
     np.testing.assert_allclose(
         limited.apply(x[:, None])[:, 0], x.clip(-1, 2) + np.divide(beyond, 2)
     )
-    np.testing.assert_allclose(
-        limited.uncertainty(x[:, None])[:, 0], np.square(beyond) / 3, atol=1e-12
-    )
+    np.testing.assert_allclose(3 * np.tanh(limited.excess(x[:, None]))[:, 0], beyond)
 
 
 @pytest.mark.filterwarnings("ignore:X's column")
@@ -71,7 +69,7 @@ def test_columns_that_are_rarely_above_zero_do_no_harm():
 def test_an_unsure_effect_stops_near_the_end_of_its_range(seed):
     X = monthly(np.append(np.random.default_rng(seed).uniform(size=60), 100)).to_frame("x")
     forecaster = fit(monthly(noisy(np.full(60, 100.0), seed=seed)), X, sp=1, n_samples=32)
-    assert forecaster._lone_series().standardiser.outer_slope < 0.2
+    assert forecaster._lone_series().standardiser.outer_slope.max() < 0.2
 
 
 def test_a_trend_in_x_carries_on():
@@ -79,7 +77,7 @@ def test_a_trend_in_x_carries_on():
     y = 100 * X["index"]
     forecaster = fit(noisy(y)[:96], X)
     assert forecaster.predict([24], X).item() == pytest.approx(y.iloc[-1], rel=0.13)
-    assert forecaster._lone_series().standardiser.outer_slope == 1
+    assert forecaster._lone_series().standardiser.outer_slope.min() == 1
 
 
 def shop(closed=0, is_open=1):

@@ -63,7 +63,7 @@ def test_the_holiday_is_a_component(trade):
     factors = parts[["seasonal", "holiday"]]
     rebuilt = parts.drop(columns=factors.columns).sum(axis=1) * factors.prod(axis=1)
     np.testing.assert_allclose(rebuilt, trade.predict(days))
-    assert plot_components(trade)[-1].get_ylabel() == "holiday factor"
+    assert plot_components(trade)[-1].get_ylabel() == "holiday"
     plt.close("all")
 
 

@@ -16,7 +16,19 @@ from sktime_lsgt import ConvergenceWarning
 from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt.plotting import plot_components, plot_effects, plot_forecast, plot_trace
-from tests.series import bands, fit, monthly, most_seeds, noisy, panel, seasonal, wave
+from tests.series import (
+    bands,
+    drifting,
+    fit,
+    frame,
+    monthly,
+    most_seeds,
+    noisy,
+    offers,
+    panel,
+    seasonal,
+    wave,
+)
 
 FH = np.arange(-24, 13)
 HASTY = {"n_burnin": 0, "n_samples": 5}
@@ -145,7 +157,7 @@ def test_fan_chart(fitted):
 def test_component_and_trace_plots(fitted):
     axes = plot_components(fitted, range(1, 13))
     trends = ["global trend", "local trend", "autoregression"]
-    assert [ax.get_ylabel() for ax in axes] == ["level", *trends, "seasonal factor"]
+    assert [ax.get_ylabel() for ax in axes] == ["level", *trends, "seasonal"]
     assert len(axes[4].lines[0].get_xdata()) == 143 + 12
     grid = plot_trace(fitted, ["alpha", "initial_seasonal[3]"])
     np.testing.assert_array_equal(grid[0, 1].lines[7].get_ydata(), fitted.posterior_["alpha"][7])
@@ -231,6 +243,28 @@ def test_each_effect_has_its_own_named_panel():
     for ax, name, factor in (holidays, "fair", 0.5), (regressors, "offer", 1.2):
         assert [each.get_text() for each in ax.get_yticklabels()] == [name]
         assert ax.lines[0].get_xdata()[0] == pytest.approx(factor, rel=0.05)
+    plt.close("all")
+
+
+def test_each_column_has_its_curve_and_its_response():
+    X = frame(heat=drifting(600, 0.3), deal=offers(600)).assign(sky=["dry", "dry", "wet"] * 200)
+    later = np.exp(np.convolve(X.deal, np.log([2, 0.6]))[:600])
+    forecaster = fit(noisy((100 + 20 * X.heat.abs()) * later, 0.02), X, sp=1)
+    (summary,) = plot_effects(forecaster)
+    _, curve, _, _, response, sky, _ = summary.figure.axes
+    heat, added = curve.lines[0].get_data()
+    assert (heat[0], heat[-1]) == pytest.approx((X.heat.min(), X.heat.max()))
+    np.testing.assert_allclose(np.interp([-2, 0, 2], heat, added), [40, 0, 40], atol=6)
+    np.testing.assert_allclose(response.lines[0].get_ydata()[:3], [100, -40, 0], atol=10)
+    assert [each.get_text() for each in sky.get_xticklabels()] == ["dry", "wet"]
+    for count in 1, 7:
+        assert len(plot_effects(forecaster, axes=plt.subplots(count, squeeze=False)[1])) == count
+    plt.close("all")
+
+
+def test_components_are_drawn_in_the_units_of_y():
+    axes = plot_components(fit(monthly(seasonal() - 100)))
+    assert axes[-1].lines[0].get_ydata().max() == pytest.approx(30, abs=2)
     plt.close("all")
 
 

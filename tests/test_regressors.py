@@ -133,16 +133,11 @@ def test_x_may_be_missing_where_y_is():
 @pytest.mark.parametrize(
     ("spoil", "error", "message"),
     [
-        (
-            lambda X: X.assign(price=X["price"].where(X.index.month != 3)),
-            ValueError,
-            "price, at 20..-03",
-        ),
         (lambda X: X.assign(price=np.inf), ValueError, "infinity in the columns price"),
         (lambda X: X.assign(price=1j), TypeError, "X must be numeric, but 'price'"),
         (lambda X: X[X.index.month != 3], ValueError, "X has no row for 20..-03"),
     ],
-    ids=["NaN", "infinity", "complex", "row"],
+    ids=["infinity", "complex", "row"],
 )
 def test_bad_x(spoil, error, message):
     y, X = promoted()

@@ -30,6 +30,7 @@ class Standardiser(NamedTuple):
     delayed: tuple[Regressor, ...] = ()
     curves: Curves = Curves()
     autocorrelation: Floats | float = 0.0  # From each step to the next.
+    unknown_stretch: float = 1.0  # Of the errors' variance, at past steps with an unknown score.
     directions: tuple[tuple[int, int], ...] = ()  # Pairs of a column of X and its effect's sign.
 
     @property

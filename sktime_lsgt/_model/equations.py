@@ -93,9 +93,9 @@ def variance_shape(phi: Lanes, level_power: Lanes) -> Lanes:
 
 
 @inline
-def variance_stretch(model: Model, p: Parameters, inverse_factor: Lanes, gap: float) -> Lanes:
+def variance_stretch(model: Model, p: Parameters, inverse_factor: Lanes, i: int) -> Lanes:
     """Compute the rest of the adjusted value's squared scale, beside χ² and the shape."""
-    stretch = 1.0 + p.alpha * p.alpha * gap
+    stretch = (1.0 + p.alpha * p.alpha * model.gap[i]) * model.stretch[i]
     if model.errors_scale_with_season:
         return stretch
     return stretch * inverse_factor * inverse_factor

@@ -165,9 +165,9 @@ def stretch(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
     """Give all of step i's squared scale but χ² and the shape."""
     volatility = eq.volatility(p.kappa, track.variance_ratio[i])
     if model.errors_scale_with_season and model.gap[i] == 0:
-        return volatility
+        return volatility * model.stretch[i]
     inverse_factor = track.adjusted[i] * (1.0 / model.value[i])
-    return volatility * eq.variance_stretch(model, p, inverse_factor, model.gap[i])
+    return volatility * eq.variance_stretch(model, p, inverse_factor, i)
 
 
 @inline

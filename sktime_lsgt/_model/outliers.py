@@ -65,7 +65,7 @@ def reweigh(
             mean = states.level + eq.terms(p, trend, states.local, states.error, gap)
             error = eq.unskewed(adjusted - mean + eq.skew_offset(p, states.size), unskewing)
             variance = p.nu * p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
-            variance *= eq.variance_stretch(model, p, inverse_factor, gap)
+            variance *= eq.variance_stretch(model, p, inverse_factor, i)
             variance *= eq.volatility(p.kappa, variance_ratio)
             variances = multiply(variances, variance)
             tails = multiply(tails, 1.0 + error * error / variance)

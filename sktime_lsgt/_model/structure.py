@@ -137,6 +137,7 @@ class Model(Record):
     value: Floats
     log_value: Floats
     gap: Floats  # Missing steps just before each step.
+    stretch: Floats  # The factor on each step's squared scale for what X does not tell.
     # How far each step moves the running scale's recent measures, and its usual size.
     recent_rate: Floats
     usual_rate: Floats
@@ -149,7 +150,14 @@ class Model(Record):
     run_start: Ints  # Cuts the steps after the first into runs in which no slot comes back.
 
 
-def lay_out(structure: Structure, positions: Ints, values: Floats, gaps: Ints, x: Floats) -> Model:
+def lay_out(
+    structure: Structure,
+    positions: Ints,
+    values: Floats,
+    gaps: Ints,
+    x: Floats,
+    stretch: Floats | float = 1.0,
+) -> Model:
     """Describe some steps to the kernels. `positions` counts each season's slots up to them."""
     slot = np.empty_like(positions)
     lengths = [np.zeros(structure.n_regressors + 1, dtype=np.int64)]
@@ -186,6 +194,7 @@ def lay_out(structure: Structure, positions: Ints, values: Floats, gaps: Ints, x
         value=values,
         log_value=np.log(np.maximum(values, 1e-300)),
         gap=gaps,
+        stretch=stretch * np.ones(len(values)),
         slot=slot,
         x_start=np.searchsorted(x_row, np.arange(len(x) + 1)),
         x_column=x_column,

@@ -82,6 +82,7 @@ class Predictor(NamedTuple):
     mean_level: float = 1.0
     drift_correction: float = 0.0
     settings: PathSettings = PathSettings()
+    stretch: Floats | float = 1.0  # Of the squared scale, at each step of x.
     season: int = EVERY  # Those whose factor is reported.
 
     def paths(self, steps: Ints, n_paths: int, quantity: int = VALUE) -> Floats:
@@ -197,9 +198,11 @@ class Predictor(NamedTuple):
         is_fresh = np.ones(n_entries, np.int64)
         if by_lane and steps[0] >= n_known:
             is_fresh[1:] = _differs(trace.scalars, n_entries) | _differs(trace.effects, n_entries)
-        rng = np.random.default_rng(self.seed)
+        rng, stretch = np.random.default_rng(self.seed), np.resize(self.stretch, length)
         return Walk(
-            model=lay_out(self.structure, self.positions[:length], values, gaps, self.x[:length]),
+            model=lay_out(
+                self.structure, self.positions[:length], values, gaps, self.x[:length], stretch
+            ),
             first=self.first_step,
             n_known=n_known,
             periods=[basis.period for basis in self.structure.seasons],

@@ -87,7 +87,7 @@ def predict(
     factor = exp(eq.log_factor(model, p, states.seasons, i))
     log_level = minimum(path.log_level, path.peak + walk.headroom)
     variance = p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
-    variance *= eq.variance_stretch(model, p, 1.0 / factor, gap)
+    variance *= eq.variance_stretch(model, p, 1.0 / factor, i)
     scale = sqrt(
         variance * eq.volatility(p.kappa, eq.variance_ratio(states.size, states.usual_size))
     )

@@ -10,11 +10,11 @@ from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.outliers import new_outlier_weights
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import Priors
-from sktime_lsgt._model.structure import Structure, lay_out
+from sktime_lsgt._model.structure import Model, Structure, lay_out
 from sktime_lsgt._numerics.compile import interruptible
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.precision import precision
-from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.variates import new_stream
 from sktime_lsgt._sampler.agreement import mixes_slowly
 from sktime_lsgt._sampler.chain import new_chain, reflect_off_walls
@@ -46,6 +46,7 @@ def sample_posterior(
     guess: tuple[Floats, Floats],
     budget: Budget,
     rng: np.random.Generator,
+    stretch: Floats | float = 1.0,
 ) -> tuple[Draws, bool]:
     """Give `n_samples` draws of each chain, and tell whether those still mix slowly.
 
@@ -55,7 +56,11 @@ def sample_posterior(
     cells = max(budget.n_chains, WIDTH) * budget.n_samples * n_parameters
     check_limit("n_chains × n_samples × parameters", cells, MAX_CELLS, "Lower n_samples.")
     with precision(single=singles_suffice(structure, priors, data.values)):
-        return _run(structure, priors, data, guess, budget, rng)
+        steps, positions, values, x = data
+        gaps = np.diff(steps, prepend=steps[0] - 1) - 1
+        model = lay_out(structure, positions, values, gaps, x, stretch)
+        samplers = _start(structure, priors, model, steps, guess, budget, rng)
+        return _run(structure, samplers, priors, budget, rng)
 
 
 def singles_suffice(structure: Structure, priors: Priors, values: Floats) -> bool:
@@ -72,13 +77,11 @@ def singles_suffice(structure: Structure, priors: Priors, values: Floats) -> boo
 
 def _run(
     structure: Structure,
+    samplers: list[Sampler],
     priors: Priors,
-    data: Observations,
-    guess: tuple[Floats, Floats],
     budget: Budget,
     rng: np.random.Generator,
 ) -> tuple[Draws, bool]:
-    samplers = _start(structure, priors, data, guess, budget, rng)
     model, n_burnin = samplers[0].chain.model, samplers[0].n_burnin
     work = len(model.value) + (4 * len(model.x_value) + len(model.basis_slot)) // 32
 
@@ -110,13 +113,12 @@ def _run(
 def _start(
     structure: Structure,
     priors: Priors,
-    data: Observations,
+    model: Model,
+    steps: Ints,
     guess: tuple[Floats, Floats],
     budget: Budget,
     rng: np.random.Generator,
 ) -> list[Sampler]:
-    steps, positions, values, x = data
-    model = lay_out(structure, positions, values, np.diff(steps, prepend=steps[0] - 1) - 1, x)
     outliers, samplers = new_outlier_weights(len(steps), len(structure.seasons)), []
     n_burnin = max(budget.n_burnin, 1)  # The mass matrix needs one sweep of tuning at the least.
     for first in range(0, budget.n_chains, WIDTH):

@@ -129,6 +129,8 @@ class FittedSeries(NamedTuple):
             return predictor
         standardiser, seed = self.standardiser, [self.seed, _EXTRAPOLATION]
         scores = standardiser.scores(x)
+        is_unknown = np.isnan(scores).any(axis=1) & (np.arange(len(x)) <= history.cutoff)
+        predictor = predictor._replace(stretch=standardiser.unknown_stretch**is_unknown)
         ahead = standardiser.fill(scores)[last + 1 :]
         predictor = with_uncertainty(predictor, standardiser, ahead, seed)
         if steps is None:

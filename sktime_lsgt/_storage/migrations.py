@@ -150,6 +150,7 @@ def _inputs_to_6(series: Stored) -> Stored:
         "delayed": (),
         "curves": _tag("curves", curves, regressor=np.empty(0, np.int64)),
         "autocorrelation": 0.0,
+        "unknown_stretch": 1.0,
         "directions": (),
     }
     return series | {

@@ -14,7 +14,7 @@ DATA = {
     "remembered days": DAYS,
     "remembered panel of days": pd.concat({"a": DAYS, "b": DAYS + 9}).to_frame("y"),
 }
-NEWER = "outliers", "holidays", "holiday_shapes", "likelihood"
+NEWER = "outliers", "holidays", "holiday_shapes", "likelihood", "effects"
 
 
 def describe(model):

@@ -39,6 +39,9 @@ DATA = {
     )[:122],
     "long events": pd.Series(seasonal(365, 7), YEAR).mask(YEAR.dayofyear % 100 > 85, 40),
     "long": monthly(seasonal(400)),
+    "X with a curve, a delay and gaps": (100 + 40 * X[0].abs() + 20 * X[1].shift(fill_value=0))[
+        :120
+    ],
     "times of day": pd.Series(seasonal(58, 4), pd.date_range("2024-03-25", periods=58, freq="6h")),
 }
 SETTINGS = {
@@ -48,10 +51,13 @@ SETTINGS = {
     "counts": {"likelihood": "counts", "point": "mean"},
     "bounded": {"bounds": (0, 100)},
     "pooled": {"pool": True},
+    "X with a curve, a delay and gaps": {"effects": {1: "rising"}},
 }
 
 
 def regressors(name):
+    if "delay" in name:
+        return X.mask(X > 0.99)
     return WIDE_X if "closed" in name else X if "X" in name else None
 
 
