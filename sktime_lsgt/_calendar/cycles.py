@@ -18,7 +18,10 @@ from sktime_lsgt._numerics.records import Ints
 _SPARE_DAY = 226
 # Sums of these say which end of a month goes by its business day, in place of its very day.
 _LAST, _FIRST = 1, 2
-MONTH_LAYOUTS, MONTH_SLOTS = (0, _LAST, _FIRST, _FIRST + _LAST), 31
+# Or else all days count from the start, as the 30th does, or all count back from the end.
+_FROM_START, _FROM_END = 4, 8
+MONTH_LAYOUTS = 0, _LAST, _FIRST, _FIRST + _LAST, _FROM_START, _FROM_END
+MONTH_SLOTS = {1: 31, 3: 92}  # For a month, and for a quarter.
 
 
 class Cycle(NamedTuple):
@@ -26,7 +29,8 @@ class Cycle(NamedTuple):
 
     `kind` says what moves through the slots: "steps", the "clock", the "open days" of a calendar
     with holidays, the "month" or the "year". `offset` shifts their edges, in days for a year and
-    else in steps. For a month it is one of `MONTH_LAYOUTS`.
+    else in steps. A quarter is a "month" with more slots, and their offset is one of
+    `MONTH_LAYOUTS`.
     """
 
     length: float
@@ -48,6 +52,13 @@ class Cycle(NamedTuple):
     def days_to_last(self) -> int:
         """The days from the first to the last of a year's slot."""
         return max(364 // self.n_slots - 1, 0)
+
+    def label_days(self) -> list[str]:
+        """Label the slots of a month or a quarter."""
+        days = range(1, self.n_slots)
+        if self.offset == _FROM_END:
+            return ["first", *(f"last − {self.n_slots - day}" for day in days[1:]), "last"]
+        return [*map(str, days), str(self.n_slots) if self.offset == _FROM_START else "last"]
 
     def first_slot(self, timeline: Timeline, turn: int = 0) -> int:
         """Find the place of step 0 in the calendar's own cycle, which all series share.
@@ -83,7 +94,8 @@ class Cycle(NamedTuple):
 
     def _date_positions(self, times: pd.DatetimeIndex) -> Ints:
         if self.kind == "month":
-            return _month_positions(times.to_numpy().astype("datetime64[D]"), int(self.offset))
+            dates = times.to_numpy().astype("datetime64[D]")
+            return _month_positions(dates, self.n_slots, int(self.offset))
         return self._year_positions(times + self.offset * DAY)
 
     def _year_positions(self, times: pd.DatetimeIndex) -> Ints:
@@ -100,17 +112,20 @@ class Cycle(NamedTuple):
         return years.astype(np.int64) * self.n_slots + slot
 
 
-def _month_positions(dates: np.ndarray, layout: int) -> Ints:
-    """Count days from the month's start, but give every month's last day the last slot."""
-    months = dates.astype("datetime64[M]")
+def _month_positions(dates: np.ndarray, n_slots: int, layout: int) -> Ints:
+    """Count the days of a month or a quarter. In the usual layout the last has the last slot."""
+    months = dates.astype(f"datetime64[{round(n_slots / MONTH_SLOTS[1])}M]")
     first, last = months.astype("datetime64[D]"), (months + 1).astype("datetime64[D]") - 1
     roll: Any
     for flag, end, roll in (_LAST, last, "backward"), (_FIRST, first, "forward"):
         if layout & flag:  # The two days change places.
             working = np.busday_offset(end, 0, roll)
             dates = np.where(dates == working, end, np.where(dates == end, working, dates))
-    slots = np.where(dates == last, MONTH_SLOTS - 1, (dates - first).astype(np.int64))
-    return months.astype(np.int64) * MONTH_SLOTS + slots
+    goes_by_end = (
+        dates > first if layout == _FROM_END else (dates == last) & (layout != _FROM_START)
+    )
+    days = np.where(goes_by_end, dates - last + (n_slots - 1), dates - first)
+    return months.astype(np.int64) * n_slots + days.astype(np.int64)
 
 
 def _open_days(timeline: Timeline, times: pd.DatetimeIndex) -> np.ndarray:

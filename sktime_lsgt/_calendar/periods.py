@@ -54,21 +54,25 @@ def clock_periods(freq: Any) -> tuple[int, ...]:
 
 
 def likely_periods(freq: Any, n_steps: int) -> tuple[float, ...]:
-    """Give the month and the year of days or business days, to keep if they show.
+    """Give the month, quarter and year of days or business days, to keep if they show.
 
-    It takes four months, and a year and a half.
+    It takes four months or quarters, and a year and a half.
     """
-    month = month_length(freq)
-    year = round(12 * month)
-    return tuple(each for each, n in ((month, 4), (year, 1.5)) if each and n_steps >= n * each)
+    cycles = (
+        (month_length(freq), 4),
+        (month_length(freq, 3), 4),
+        (round(month_length(freq, 12)), 1.5),
+    )
+    return tuple(each for each, n in cycles if each and n_steps >= n * each)
 
 
-def month_length(freq: Any) -> float:
-    """Count the days or business days in a mean month, or give zero for other steps."""
+def month_length(freq: Any, months: int = 1) -> float:
+    """Count the days or business days in some mean months, or give zero for other steps."""
+    days = 365.25 / 12 * months
     if isinstance(freq, offsets.BusinessDay):
-        return round(365.25 / 12 * _open_weekdays(freq) / 7, 2) if freq.n == 1 else 0.0
+        return round(days * _open_weekdays(freq) / 7, 2) if freq.n == 1 else 0.0
     is_daily = freq is not None and not _months(freq) and step_length(freq) == DAY
-    return round(365.25 / 12, 2) if is_daily else 0.0
+    return round(days, 2) if is_daily else 0.0
 
 
 def name_frequency(freq: Any) -> str:

@@ -143,6 +143,10 @@ def _choose_terms(
     structure = presets.choose_structure(
         own, bases, regression.terms, regression.centres, running, settings.paper, counts
     )
+    if presets._WARY and steps_per_day(calendar.timeline.freq) >= 1:
+        structure = replace(
+            structure, wary=tuple(j for j, x in enumerate(calendar.cycles) if not x.by_date)
+        )
     if regression.standardiser.directions:
         structure = replace(structure, signs=tuple(regression.standardiser.signs.tolist()))
     priors = presets.choose_priors(

@@ -70,7 +70,7 @@ def _shown_periods(candidates: tuple[int, ...], steps: Ints, values: Floats) -> 
 def list_candidates(
     periods: tuple[float, ...], timeline: Timeline, n_steps: int, settings: Settings
 ) -> list[Candidate]:
-    """Add to the periods a month and a year, if those may show."""
+    """Add to the periods a month, a quarter and a year, if those may show."""
     likely: tuple[float, ...] = ()
     if settings.periods is None and not settings.paper and timeline.has_dates:
         likely = likely_periods(timeline.freq, n_steps)
@@ -83,8 +83,9 @@ def list_candidates(
 def list_layouts(length: float, timeline: Timeline, by_date: bool, n_steps: int) -> list[Cycle]:
     """Lay a period on slots. Without `by_date`, a year and a day are just numbers of steps."""
     freq, offsets = timeline.freq if timeline.has_dates else None, list[float]()
-    if by_date and abs(length - month_length(freq)) < 0.1:
-        return [Cycle(length, MONTH_SLOTS, "month", each) for each in MONTH_LAYOUTS]
+    for months, n_slots in MONTH_SLOTS.items():
+        if by_date and abs(length - month_length(freq, months)) < 0.1:
+            return [Cycle(length, n_slots, "month", each) for each in MONTH_LAYOUTS]
     if by_date and (n_slots := year_slots(freq, length)):
         # Whether a stamp opens or closes its week, say, decides where a slot should begin.
         cycle = Cycle(length, n_slots, "year", 0)

@@ -21,6 +21,8 @@ _LEAST_RESIDUAL, _LEAST_RESIDUAL_WHEN_SHORT = 1e-9, 0.1
 _MIN_OBSERVATIONS = 3
 # Between these lengths, a series without a season comes to tell an AR term from its local trend.
 _AR_LENGTHS = 80, 120
+_ANCHOR_RATE, _ANCHOR_LENGTH = 0.002, 150
+_S, _N, _C, _STEP, _WARY = 0.015, np.inf, 0.04, True, True
 _STEEP = 5.0  # In median changes.
 _BOUND_WITHOUT_AR, _BOUND_IN_SURGES = 20.0, 100.0
 _PAPER = 1.0, 0.5  # Its Beta prior of each smoothing weight.
@@ -49,6 +51,7 @@ def choose_structure(
         has_local_trend=not (counts or (paper and seasons)),
         counts=counts,
         running=running,
+        anchor_rate=_ANCHOR_RATE * (running is not None and len(data.values) > _ANCHOR_LENGTH),
         centres=tuple(centres.tolist()) if centres.any() else (),
     )
 
@@ -72,7 +75,9 @@ def choose_running_scale(
         first_size=change * median(first_cycle),
         least_size=float(least * change * np.sort(values)[n_changes // 10]),
         first_spread=change,
-        robust=robust,
+        robust=True,
+        trusting=not robust,
+        slots_step=_STEP,
     )
 
 
@@ -112,6 +117,9 @@ def choose_priors(
         s_skew=0.2 if seasonal else 0.3,
         largest_bound=_largest_bound(values, ar),
         s_b1=values.max() / 100,
+        s_reversion=_S,
+        n_reversion=_N,
+        reversion_centre=_C,
         mean_level=mean,
         nu_points=PAPERS_NU_POINTS if paper else GRID_SIZE,
         pseudo_count=count,

@@ -43,7 +43,7 @@ def pool_priors(series: list[SeriesPosterior]) -> LearntPriors:
             continue  # The few that chose a delay would overstate it.
         means, variances = np.array(moments).T
         centre = (
-            np.median(means)
+            np.sort(means)[len(means) // 2]
             if quantity.kind in (Kind.OFFSET, Kind.LABELS)
             else _winsorised_mean(means)
         )

@@ -79,6 +79,7 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
     """Undo the whole pass over values with Student-t errors. Sums stay in variables, for speed."""
     unskewing, outliers = eq.unskewing(p), track.outliers
     d_level = d_log_level = d_local = d_error = d_centre = d_size = d_usual = splat(0.0)
+    d_anchor = d_reversion = splat(0.0)
     d_alpha = d_beta = d_gamma = d_lambda = d_ar = d_skew = splat(0.0)
     for i in range(len(model.value) - 1, 0, -1):
         gap, error, local = model.gap[i], track.error[i], track.local[i - 1]
@@ -87,6 +88,7 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         # The updates of the seasons, the local trend and the level.
         d_surprises = _through_seasons(model, p, track, d, i)
         d_level += (d_log_level - d_surprises) / track.level[i]
+        d_level += model.anchor_rate[i] * d_anchor
         d_move = d_level + d_local * p.beta * fade
         d_beta += d_local * (fade * gain * error - local)
         d_gain, d_error = d_move * error, d_error + d_move * gain
@@ -126,6 +128,8 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         d_global, d_local_term = d_residual * track.global_weight[i], d_residual * reach
         d_gamma -= d_global
         d_lambda -= d_local_term * local
+        distance = track.anchor[i - 1] - track.level[i - 1]
+        d_reversion -= d_local_term * distance
         d_ar -= d_residual * fade * track.error[i - 1]
         if model.tracks_scale:
             size, usual_size, variance_ratio = (
@@ -139,11 +143,16 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
             d_size += d_residual * eq.OFFSET_PER_SKEW * p.skew + d_ratio * usual_size
             d_usual -= d_ratio * size
         if gap != 0:
-            d_alpha -= (d_global * p.gamma + d_local_term * p.lambda_ * local) * gap / reach
+            d_alpha -= (
+                (d_global * p.gamma + d_local_term * (p.lambda_ * local + p.reversion * distance))
+                * gap
+                / reach
+            )
             d_alpha += d_log_variance * 2.0 * p.alpha * gap / (1.0 + p.alpha * p.alpha * gap)
 
         # On to the states before it, and its factor.
-        d_level -= d_error + d_residual
+        d_level += d_local_term * p.reversion - d_error - d_residual
+        d_anchor = d_anchor * (1.0 - model.anchor_rate[i]) - d_local_term * p.reversion
         d_local = d_local * (1.0 - p.beta) - d_local_term * p.lambda_
         d_error = -d_residual * fade * p.ar
         level_share = 1.0 - p.phi * p.phi / track.shape[i]
@@ -153,10 +162,11 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
             d_log_factor -= 2.0 * d_log_variance
         _spread(model, d, i, d_log_factor)
 
-    d_log_level += d_level * track.level[0]
+    d_log_level += (d_level + d_anchor) * track.level[0]
     d.p.l1 = st.first_spread(model, p) * d_log_level
     d.p.alpha, d.p.beta = d_alpha - model.first_spread * p.l1 * d_log_level, d_beta
     d.p.gamma, d.p.lambda_, d.p.ar, d.p.skew = d_gamma, d_lambda, d_ar, d_skew
+    d.p.reversion = d_reversion
     _spread(model, d, 0, -d_log_level)
 
 
@@ -181,8 +191,8 @@ def _through_downweighting(
     d_left = d_deviation = splat(0.0)
     for j in range(model.n_periods):
         k = i * model.n_periods + j
-        d_value = d.seasons[model.slot[k]] * p.zeta[j] / seasonal_value(track, i, k)
-        d_left += d_value
+        d_value = d.seasons[model.slot[k]] / seasonal_value(track, i, k)
+        d_left += d_value - d.seasons[model.slot[k]] * (1.0 - p.zeta[j]) / track.left[i]
         d_deviation += outliers.recurring[k] * d_value
     confirmed, smoothed = outliers.confirmed[i] * track.deviation[i], 1.0 - p.step_share
     d.p.step_share += confirmed * (d_level - d_error + d_left * (1.0 - gain))

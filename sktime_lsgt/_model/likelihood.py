@@ -28,6 +28,7 @@ class Track(Record):
     # The states after each observation.
     level: Rows
     log_level: Rows
+    anchor: Rows
     local: Rows
     error: Rows
     size: Rows
@@ -99,6 +100,7 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
         local,
         0.0,
     )
+    anchor = track.anchor[0] = level
     running = states.centre, states.size, states.usual_size
     track.size[0], track.usual_size[0] = states.size, states.usual_size
     for run in range(len(model.run_start) - 1):
@@ -125,6 +127,7 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
                 track.left[i] = cleaned + carried
             level = track.level[i] = st.next_level(gain, level, cleaned, carried)
             local = track.local[i] = st.next_local_trend(p, local, error, gap)
+            anchor = track.anchor[i] = st.next_anchor(model, i, anchor, level)
             if model.tracks_scale:
                 running = st.next_running(model, p, i, running, error, absolute(deviation - excess))
             track.error[i], track.size[i], track.usual_size[i] = error, running[1], running[2]
@@ -134,7 +137,8 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
             for j in range(n_periods):
                 k = i * n_periods + j
                 if outliers.excess[i] != 0:
-                    log_value = log(seasonal_value(track, i, k))
+                    log_value = log(track.left[i])
+                    states.seasons[model.slot[k]] += log(seasonal_value(track, i, k)) - log_value
                 surprise = track.surprise[k] = log_value - log_level
                 states.seasons[model.slot[k]] += p.zeta[j] * surprise
     track.sum_log_factors = sum_log_factors
@@ -153,7 +157,7 @@ def forecast_errors(model: Model, p: Parameters, track: Track) -> None:
         gap = model.gap[i]
         weight = track.global_weight[i] = eq.global_weight(p, track.log_level[i - 1], gap)
         terms = eq.terms(p, weight, track.local[i - 1], track.error[i - 1], gap)
-        track.residual[i] = residual_without_terms(p, track, i) - terms
+        track.residual[i] = residual_without_terms(model, p, track, i) - terms
     for i in range(1, len(model.value)):
         shape = track.shape[i] = eq.variance_shape(p.phi, exp(2.0 * p.tau * track.log_level[i - 1]))
         track.variance_ratio[i] = eq.variance_ratio(track.size[i - 1], track.usual_size[i - 1])
@@ -171,9 +175,11 @@ def stretch(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
 
 
 @inline
-def residual_without_terms(p: Parameters, track: Track, i: int) -> Lanes:
+def residual_without_terms(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
     """Give the residual of step i if γ, λ and the AR weight were zero."""
-    return track.adjusted[i] - track.level[i - 1] + eq.skew_offset(p, track.size[i - 1])
+    level = track.level[i - 1]
+    pull = eq.pull(p, track.anchor[i - 1], level, model.gap[i])
+    return track.adjusted[i] - level - pull + eq.skew_offset(p, track.size[i - 1])
 
 
 @kernel

@@ -58,11 +58,12 @@ def reweigh(
             exp(-log_factor),
             eq.variance_ratio(states.size, states.usual_size),
         )
-        adjusted, last_excess = model.value[i] * inverse_factor, states.excess
+        adjusted = model.value[i] * inverse_factor
         expected = st.expected_value(p, states.level, states.centre, gap)
         if weight == 0:
             trend = eq.global_weight(p, log_level, gap)
             mean = states.level + eq.terms(p, trend, states.local, states.error, gap)
+            mean += eq.pull(p, states.anchor, states.level, gap)
             error = eq.unskewed(adjusted - mean + eq.skew_offset(p, states.size), unskewing)
             variance = p.nu * p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
             variance *= eq.variance_stretch(model, p, inverse_factor, i)
@@ -72,17 +73,16 @@ def reweigh(
             sum_log_factors += log_factor
 
         left = st.advance(model, p, states, i, adjusted)
-        log_level, excess, deviation = log(states.level), states.excess, adjusted - expected
+        log_level, deviation = log(states.level), adjusted - expected
         if weight:
-            _move(outliers.excess, i, weight, excess, deviation)
-            _move(outliers.confirmed, i, weight, st.confirmed_part(excess, last_excess), deviation)
+            _move(outliers.excess, i, weight, states.excess, deviation)
+            _move(outliers.confirmed, i, weight, states.confirmed, deviation)
         for j in range(model.n_periods):
             k, log_adjusted = i * model.n_periods + j, model.log_value[i] - log_factor
-            recurring = st.advance_season(
-                states, model.slot[k], p.zeta[j], left, excess, log_level, log_adjusted
-            )[1]
+            slot = model.slot[k]
+            st.advance_season(model, states, slot, p.zeta[j], left, log_level, log_adjusted)
             if weight:
-                _move(outliers.recurring, k, weight, recurring, deviation)
+                _move(outliers.recurring, k, weight, states.recurring[slot], deviation)
     return eq.misfit(p, log_of(variances), log_of(tails)) + sum_log_factors
 
 

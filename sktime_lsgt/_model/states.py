@@ -7,6 +7,7 @@ parameter of the trends or of the errors' distribution, which is what the Gibbs 
 
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model.parameters import Parameters
+from sktime_lsgt._model.priors import LEAST_BOUND
 from sktime_lsgt._model.structure import Model
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
@@ -24,6 +25,7 @@ class States(Record):
     """All that is known after some observation."""
 
     level: Lanes
+    anchor: Lanes  # A slow mean of the level.
     local: Lanes  # The local trend b.
     error: Lanes  # The last value's distance from the level, less what was downweighted or stepped.
     # The running scale: the recent centre and size of those errors, and their usual size.
@@ -31,22 +33,28 @@ class States(Record):
     size: Lanes
     usual_size: Lanes
     excess: Lanes  # The part of the last value that was not taken in at once.
+    unclaimed: Lanes  # What the seasons left of that.
+    confirmed: Lanes  # And what the level took of the rest.
     scalars: OwnLanes
-    # For each slot of each period, its log factor and the excess of its last value.
+    # For each slot of each period: its log factor, the excess of its last value, what the value
+    # before confirmed of that, and what the slot is to take in of it.
     seasons: Rows
     slot_excess: Rows
+    slot_confirmed: Rows
+    recurring: Rows
 
 
 def new_states(n_slots: int) -> States:
     """Allocate states."""
-    return States(seasons=n_slots, slot_excess=n_slots)
+    return States(seasons=n_slots, slot_excess=n_slots, slot_confirmed=n_slots, recurring=n_slots)
 
 
 @kernel
 def start(model: Model, p: Parameters, states: States, first: int) -> None:
     """Set the states from the parameters and the first observation."""
     for slot in range(len(states.seasons)):
-        states.seasons[slot], states.slot_excess[slot] = model.profile[slot], 0.0
+        states.seasons[slot] = model.profile[slot]
+        states.slot_excess[slot] = states.slot_confirmed[slot] = splat(0.0)
     for k in range(len(p.effects)):
         effect = p.effects[k]
         for entry in range(model.basis_start[k], model.basis_start[k + 1]):
@@ -57,7 +65,8 @@ def start(model: Model, p: Parameters, states: States, first: int) -> None:
         return
     log_change = first_spread(model, p) * p.l1 - eq.log_factor(model, p, states.seasons, first)
     states.level, states.local = model.value[first] * exp(log_change), p.b1
-    states.error = states.centre = states.excess = splat(0.0)
+    states.error = states.centre = states.excess = states.unclaimed = states.confirmed = splat(0.0)
+    states.anchor = states.level
     states.size = states.usual_size = splat(model.first_size)
 
 
@@ -161,21 +170,75 @@ def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes
     if model.tracks_scale:
         deviation = adjusted - expected_value(p, level, states.centre, gap)
         limit = eq.reach(p, gap) * p.bound * states.size
-        size, excess = absolute(deviation), splat(0.0)
+        size = absolute(deviation)
+        if model.slots_step:
+            limit = _slot_limit(model, states, i, deviation, limit)
+        excess = unclaimed = confirmed = splat(0.0)
         if model.robust and not everywhere(size <= limit):
-            ordinary = deviation * outlier_weight(deviation, limit)
-            excess = where(size > limit, deviation - ordinary, 0.0)
-            confirmed = confirmed_part(excess, states.excess)
+            weight = outlier_weight(deviation, limit)
+            excess = where(size > limit, deviation - deviation * weight, 0.0)
+            unclaimed = _offer_to_slots(
+                model, states, i, deviation, excess, (adjusted - excess) / level
+            )
+            confirmed = unclaimed if model.trusting else confirmed_part(unclaimed, states.unclaimed)
             cleaned, error, carried = downweight(p, gain, level, adjusted, excess, confirmed)
-            size = absolute(ordinary)
+            size = absolute(deviation * weight)
         running = states.centre, states.size, states.usual_size
         states.centre, states.size, states.usual_size = next_running(
             model, p, i, running, error, size
         )
-        states.excess = excess
+        states.excess, states.unclaimed, states.confirmed = excess, unclaimed, confirmed
     states.level, states.error = next_level(gain, level, cleaned, carried), error
     states.local = next_local_trend(p, states.local, error, gap)
+    states.anchor = next_anchor(model, i, states.anchor, states.level)
     return cleaned + carried
+
+
+@inline
+def _slot_limit(model: Model, states: States, i: int, deviation: Lanes, limit: Lanes) -> Lanes:
+    """Lower the limit for a value that lies nearer to its slot's last outlier than to the usual."""
+    for j in range(model.n_periods):
+        last = states.slot_excess[model.slot[i * model.n_periods + j]]
+        if model.is_wary[j]:
+            lowered = maximum(0.5 * absolute(last), LEAST_BOUND * states.usual_size)
+            limit = where(last * deviation > 0.0, minimum(limit, lowered), limit)
+    return limit
+
+
+@kernel
+def _offer_to_slots(
+    model: Model, states: States, i: int, deviation: Lanes, excess: Lanes, kept: Lanes
+) -> Lanes:
+    """Let each season in turn claim what its slot confirms of an outlier. Returns the excess left.
+
+    A wary slot keeps the level from an outlier that comes again, and takes it in the third time.
+    `kept` is the cleaned value over the level, so that a slot moves by the whole deviation.
+    """
+    offered = where(absolute(excess) > 0.0, deviation, 0.0) if model.slots_step else excess
+    for j in range(model.n_periods):
+        slot = model.slot[i * model.n_periods + j]
+        last, last_agreed = states.slot_excess[slot], states.slot_confirmed[slot]
+        states.slot_excess[slot], states.slot_confirmed[slot] = offered, _agreed(offered, last)
+        claim = confirmed_part(offered, last)
+        if model.slots_step:
+            states.recurring[slot] = kept * _agreed(offered, last_agreed if model.is_wary[j] else last)
+            excess *= where(absolute(claim) > 0.0, 1.0 - claim / offered, 1.0)
+            offered -= claim
+        else:
+            states.recurring[slot] = claim
+    return excess
+
+
+@inline
+def _agreed(one: Lanes, other: Lanes) -> Lanes:
+    """Average two deviations, each as far as the other confirms it."""
+    return 0.5 * (confirmed_part(one, other) + confirmed_part(other, one))
+
+
+@inline
+def next_anchor(model: Model, i: int, anchor: Lanes, level: Lanes) -> Lanes:
+    """Move the anchor towards the level. At first it is the plain mean."""
+    return anchor + model.anchor_rate[i] * (level - anchor)
 
 
 @inline
@@ -196,7 +259,7 @@ def advance_count(
 ) -> None:
     """Move the level past a count, and then towards its anchor."""
     level = smoothed_count(states.level, level_gain(p, gap), count, factor)
-    states.level = level + p.alpha * p.reversion * (exp(p.log_anchor) - level)
+    states.level = level + p.alpha * eq.pull(p, exp(p.log_anchor), level, 0.0)
 
 
 @inline
@@ -219,22 +282,20 @@ def seasonal_value(left: Lanes, recurring: Lanes) -> Lanes:
 
 @inline
 def advance_season(
+    model: Model,
     states: States,
     slot: int,
     zeta: Lanes,
     left: Lanes,
-    excess: Lanes,
     log_level: Lanes,
     log_adjusted: Lanes,
-) -> tuple[Lanes, Lanes]:
-    """Move a log factor by ζ times its surprise. Returns that, and the excess that recurred.
-
-    A season takes in an excess as far as the slot's last one confirms it.
-    """
-    recurring, log_value = splat(0.0), log_adjusted
-    if not is_nothing(excess):
-        recurring = confirmed_part(excess, states.slot_excess[slot])
-        log_value = log(seasonal_value(left, recurring))
-    states.seasons[slot] += zeta * (log_value - log_level)
-    states.slot_excess[slot] = excess
-    return log_value - log_level, recurring
+) -> Lanes:
+    """Move a log factor by ζ times its surprise, and by what recurred. Returns the move."""
+    if is_nothing(states.excess):
+        states.slot_excess[slot] = states.slot_confirmed[slot] = states.recurring[slot] = splat(0.0)
+        move = zeta * (log_adjusted - log_level)
+    else:
+        jump = log(seasonal_value(left, states.recurring[slot]) / left)
+        move = zeta * (log(left) - log_level) + (jump if model.slots_step else zeta * jump)
+    states.seasons[slot] += move
+    return move

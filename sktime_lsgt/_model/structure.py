@@ -24,6 +24,8 @@ class RunningScale:
     least_size: float
     first_spread: float  # Of the first log level.
     robust: bool
+    trusting: bool = False  # Whether the level believes a jump that nothing has confirmed.
+    slots_step: bool = True  # Whether a slot takes in a confirmed jump outright, or else by ζ.
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ class Structure:
     centres: tuple[float, ...] = ()  # If any, the regressors' effects are departures from these.
     # By group, a scale that was learnt from other series. It replaces that group's horseshoe.
     learnt_scales: dict[str, float] = field(default_factory=dict)
+    anchor_rate: float = (
+        0.0  # At which the anchor follows the level. With none, there is no anchor.
+    )
+    wary: tuple[int, ...] = ()  # The seasons whose slots must see a jump three times, and not two.
     signs: tuple[float, ...] = ()  # If any, those that the first coefficients must have, or zero.
 
     @cached_property
@@ -80,6 +86,7 @@ class Structure:
             ("beta", "lambda_"): self.has_local_trend,
             ("b1",): not self.seasons,
             ("ar",): self.autoregressive,
+            ("reversion",): self.anchor_rate > 0,
             ("kappa", "skew", "l1"): self.running is not None,
             ("bound", "step_share"): self.robust,
         }
@@ -125,6 +132,11 @@ class Model(Record):
     errors_scale_with_season: bool
     tracks_scale: bool
     robust: bool
+    trusting: bool
+    slots_step: bool
+    is_wary: Ints  # For each period.
+    has_anchor: bool
+    anchor_lag: float  # The mean age of the levels that the anchor holds.
     first_size: float
     least_size: float
     first_spread: float
@@ -138,9 +150,10 @@ class Model(Record):
     log_value: Floats
     gap: Floats  # Missing steps just before each step.
     stretch: Floats  # The factor on each step's squared scale for what X does not tell.
-    # How far each step moves the running scale's recent measures, and its usual size.
+    # How far each step moves the running scale's recent measures, its usual size, and the anchor.
     recent_rate: Floats
     usual_rate: Floats
+    anchor_rate: Floats
     slot: Ints  # Steps × periods: where each step's factors lie in the table of seasons.
     # The regressors that are not zero, step after step.
     x_start: Ints
@@ -183,6 +196,10 @@ def lay_out(
         **vars(running),
         recent_rate=np.maximum(mean_rate, _RECENT_RATE),
         usual_rate=np.maximum(mean_rate, _USUAL_RATE),
+        anchor_rate=np.maximum(1 / np.cumsum(~np.isnan(values)).clip(1), structure.anchor_rate),
+        has_anchor=structure.anchor_rate > 0,
+        anchor_lag=1 / (structure.anchor_rate or 1.0) - 1,
+        is_wary=[j in structure.wary for j in range(len(structure.seasons))],
         n_periods=len(structure.seasons),
         n_regressors=structure.n_regressors,
         has_local_trend=structure.has_local_trend,

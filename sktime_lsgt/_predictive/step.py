@@ -56,18 +56,15 @@ def with_skew(p: Parameters, error: Lanes, crossed: Lanes) -> Lanes:
 def advance(walk: Walk, path: Path, i: int, adjusted: Lanes) -> None:
     """Move a path past the adjusted value of step i."""
     model, p, states = walk.model, walk.p, path.states
-    last_excess = states.excess
     left = st.advance(model, p, states, i, adjusted)
-    path.unconfirmed = states.excess - st.confirmed_part(states.excess, last_excess)
+    path.unconfirmed = states.unclaimed - states.confirmed
     path.log_level = log(states.level)
     log_adjusted = log(adjusted) if model.n_periods else path.log_level
     for j in range(model.n_periods):
         slot = model.slot[i * model.n_periods + j]
-        surprise, _ = st.advance_season(
-            states, slot, p.zeta[j], left, states.excess, path.log_level, log_adjusted
-        )
+        move = st.advance_season(model, states, slot, p.zeta[j], left, path.log_level, log_adjusted)
         if walk.season in (EVERY, j):
-            path.drift += p.zeta[j] * surprise * (1.0 / walk.periods[j])
+            path.drift += move * (1.0 / walk.periods[j])
 
 
 @kernel
@@ -92,6 +89,7 @@ def predict(
         variance * eq.volatility(p.kappa, eq.variance_ratio(states.size, states.usual_size))
     )
     mean = states.level + global_trend + local_trend + autoregression + lasting
+    mean += eq.pull(p, states.anchor, states.level, gap)
     adjusted = clip(mean - eq.skew_offset(p, states.size) + scale * error, walk.floor, walk.ceiling)
     if walk.row[i] != UNWANTED:
         if walk.quantity == VALUE:
@@ -119,7 +117,7 @@ def _slope(walk: Walk) -> Lanes:
     p, gain = walk.p, walk.p.alpha
     for j in range(walk.model.n_periods):
         gain += p.zeta[j] * (1.0 - p.alpha) * (1.0 / walk.periods[j])
-    slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar), HALF_SLACK)
+    slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar) + eq.anchor_slack(walk.model, p), HALF_SLACK)
     return (p.gamma - gamma_correction(walk)) * gain / slack
 
 

@@ -92,6 +92,7 @@ def _advance_trends(walk: Walk, i: int, adjusted: Lanes) -> tuple[Lanes, Lanes]:
     states, level = path.states, path.states.level
     fitted = p.gamma * eq.global_weight(p, path.log_level, gap)
     short_term = eq.local_trend(p, states.local, gap) + eq.autoregression(p, states.error, gap)
+    short_term += eq.pull(p, states.anchor, level, gap)
     # In noisy data the level and the seasons can drift far apart, and the trend scales with it.
     undrifted = exp(p.rho * path.drift)
     step.advance(walk, path, i, adjusted)
@@ -128,6 +129,7 @@ def _copy_path(source: Path, target: Path) -> None:
     for slot in range(len(source.states.seasons)):
         target.states.seasons[slot] = source.states.seasons[slot]
         target.states.slot_excess[slot] = source.states.slot_excess[slot]
+        target.states.slot_confirmed[slot] = source.states.slot_confirmed[slot]
 
 
 @inline

@@ -9,11 +9,12 @@ from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._prefit.decomposition import mean_change
-from sktime_lsgt._prefit.profiles import estimate_effects, regress
+from sktime_lsgt._prefit.profiles import estimate_effects, regress, slot_medians
 
 ZERO_SHIFT = 0.05  # As a share of the mean.
 _DIP = 0.01  # Below this share of the trend, a value begins to count as zero.
 _PER_ZERO = 25.0  # Times the odds of a zero, and the relative variance of the noise.
+_MANY_CYCLES = 12
 _BLENDS = np.linspace(0, 1, 11)  # From multiplying to adding.
 _LOG_PRIOR = -15.0 * (_BLENDS > 0)  # Factors are easier to read without a shift.
 
@@ -59,4 +60,7 @@ def _changes(data: Observations, bases: tuple[SeasonalBasis, ...], shift: float)
     values = data.values + shift
     adjusted = np.exp(estimate_effects(data._replace(values=values), bases)[1])
     changes = np.diff(adjusted)
+    if bases and len(changes) > _MANY_CYCLES * (period := bases[0].period):
+        slots = data.positions[1:, 0] % period  # A slot that has changed biases its mean.
+        changes -= slot_medians(slots, changes, period)[slots]
     return (changes - median(changes)) * (values / adjusted)[1:]

@@ -108,7 +108,7 @@ def _weigh_levels(chain: Chain) -> Lanes:
             chain.mean[i] = _MEAN_PER_SKEW * chain.p.skew / sqrt(chain.precision[i])
         else:
             chain.mean[i] = 0.0
-        track.residual[i] = likelihood.residual_without_terms(chain.p, track, i)
+        track.residual[i] = likelihood.residual_without_terms(chain.model, chain.p, track, i)
         target = track.residual[i] - chain.mean[i]
         squares += chain.precision[i] * target * target
     energy = bounded.energy(bounded.coordinate(chain.p.alpha), priors.alpha[0], priors.alpha[1])

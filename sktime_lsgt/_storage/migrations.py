@@ -175,7 +175,15 @@ def _model_to_6(model: Stored) -> Stored:
         "seasons": tuple(_tag("basis", each) for each in old["seasons"]),
         "regression": _list_terms(model),
         "running": old["gauge"]
-        and _tag("running", old["gauge"], robust=old["gauge"]["holds_back"]),
+        and _tag(
+            "running",
+            old["gauge"],
+            robust=old["gauge"]["holds_back"],
+            trusting=False,
+            slots_step=False,
+        ),
+        "anchor_rate": 0.0,
+        "wary": (),
         "learnt_scales": {},  # Only the sampler reads them.
         "signs": (),
     }
