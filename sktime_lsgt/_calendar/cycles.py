@@ -49,6 +49,11 @@ class Cycle(NamedTuple):
         return self.kind in ("month", "year")
 
     @property
+    def is_quarter(self) -> bool:
+        """Whether its slots are the days of a quarter."""
+        return self.kind == "month" and self.n_slots == MONTH_SLOTS[3]
+
+    @property
     def days_to_last(self) -> int:
         """The days from the first to the last of a year's slot."""
         return max(364 // self.n_slots - 1, 0)

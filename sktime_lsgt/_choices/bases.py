@@ -28,6 +28,7 @@ class Season(NamedTuple):
     length: float  # In steps.
     optional: bool  # Whether the data must show it.
     known: bool = False  # From other series, so that it is kept whatever the data shows.
+    sharp: bool = False  # Whether only a spike or an edge can vouch for it.
 
 
 def choose_bases(
@@ -103,6 +104,8 @@ def _smooth_basis(
     # Over few cycles no one harmonic can stand out. A ratio to a rough noise runs high.
     unbiased = (power / nearby).sum() * (1 - 2 / (_NEAR * n_spare))
     of_all = evidence(2 * unbiased, 2 * len(harmonics), spare, _ODDS)
+    if season.sharp and max(spike_odds, edge_odds) <= np.log(_ODDS):
+        return None
     if not season.optional or of_lowest > 0 or (of_all > 0 and len(steps) < _FEW_CYCLES * period):
         odds[:_LOW_HARMONICS] = np.inf
     elif max(odds.max(), spike_odds, edge_odds) > np.log(_ODDS):

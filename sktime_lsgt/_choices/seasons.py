@@ -44,10 +44,12 @@ def choose_seasons(
     calendar = regression.calendar.with_cycles(cycles)
     data = data._replace(positions=calendar.positions(data.steps[-1] + 1)[data.steps])
     profiles = choose_profiles(cycles, timeline, data, learnt, counts)
-    # A month or a year that the user has not asked for must earn its place.
+    # A season of the calendar that the user has not asked for must earn its place. A quarter's
+    # waves do not count, since a year has them too.
     seasons = [
-        Season(each.n_slots, each.length, settings.periods is None and each.by_date, bool(profile))
+        Season(each.n_slots, each.length, optional, bool(profile), optional and each.is_quarter)
         for each, profile in zip(cycles, profiles, strict=True)
+        for optional in [settings.periods is None and each.by_date]
     ]
     bases = choose_bases(data.without(profiles), seasons, not settings.paper)
     return Seasons(

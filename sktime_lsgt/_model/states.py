@@ -214,18 +214,19 @@ def _offer_to_slots(
     A wary slot keeps the level from an outlier that comes again, and takes it in the third time.
     `kept` is the cleaned value over the level, so that a slot moves by the whole deviation.
     """
-    offered = where(absolute(excess) > 0.0, deviation, 0.0) if model.slots_step else excess
+    seen = where(absolute(excess) > 0.0, deviation, 0.0) if model.slots_step else excess
+    offered = where(excess * states.unclaimed > 0.0, 0.0, seen)  # A run of outliers is the level's.
     for j in range(model.n_periods):
         slot = model.slot[i * model.n_periods + j]
-        last, last_agreed = states.slot_excess[slot], states.slot_confirmed[slot]
-        states.slot_excess[slot], states.slot_confirmed[slot] = offered, _agreed(offered, last)
-        claim = confirmed_part(offered, last)
+        last, agreed = states.slot_excess[slot], states.slot_confirmed[slot]
+        states.slot_excess[slot], states.slot_confirmed[slot] = seen, _agreed(seen, last)
         if model.slots_step:
-            states.recurring[slot] = kept * _agreed(offered, last_agreed if model.is_wary[j] else last)
+            claim = confirmed_part(offered, last)
+            states.recurring[slot] = kept * _agreed(offered, agreed if model.is_wary[j] else last)
             excess *= where(absolute(claim) > 0.0, 1.0 - claim / offered, 1.0)
-            offered -= claim
+            offered, seen = offered - claim, seen - claim
         else:
-            states.recurring[slot] = claim
+            states.recurring[slot] = confirmed_part(excess, last)
     return excess
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._calendar.cycles import MONTH_SLOTS, Cycle
+from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series import posterior
@@ -73,7 +73,7 @@ def name_season(cycle: Cycle, timeline: Timeline) -> str:
 def _find_span(cycle: Cycle, timeline: Timeline) -> tuple[str, str]:
     """Give the calendar's name for a cycle and the pattern of its labels, if it has them."""
     if cycle.kind == "month":
-        return "month" if cycle.n_slots == MONTH_SLOTS[1] else "quarter", ""
+        return "quarter" if cycle.is_quarter else "month", ""
     if timeline.has_dates:
         first, last = timeline.wall_times(np.array([0, int(4 * cycle.length)]))
         for least, most, name, pattern in _SPANS:
