@@ -76,29 +76,29 @@ def autoregression(p: Parameters, error: Lanes, gap: float) -> Lanes:
 
 @inline
 def pull(p: Parameters, anchor: Lanes, level: Lanes, gap: float) -> Lanes:
-    """Compute the anchor's term in the forecast. The level takes in α of it, as of any term.
-
-    Below zero, the level moves on away from its anchor, and so follows its recent trend.
-    """
+    """Compute the anchor's pull. The level takes in α of it with each step."""
     return p.reversion * reach(p, gap) * (anchor - level)
 
 
 @inline
-def terms(p: Parameters, weight: Lanes, local: Lanes, error: Lanes, gap: float) -> Lanes:
-    """Sum the trends and the AR term, given the `global_weight`."""
-    return p.gamma * weight + local_trend(p, local, gap) + autoregression(p, error, gap)
+def terms(
+    p: Parameters, weight: Lanes, local: Lanes, error: Lanes, pulled: Lanes, gap: float
+) -> Lanes:
+    """Sum what the forecast adds to the level, given the `global_weight` and the `pull`."""
+    short_term = local_trend(p, local, gap) + autoregression(p, error, gap)
+    return p.gamma * weight + short_term + pull_term(p, pulled)
+
+
+@inline
+def pull_term(p: Parameters, pulled: Lanes) -> Lanes:
+    """Compute the pull's term in the forecast. The short-term terms feed back the rest of it."""
+    return slack(p.alpha, p.lambda_, p.ar) * pulled
 
 
 @inline
 def slack(alpha: Lanes, lambda_: Lanes, ar: Lanes) -> Lanes:
     """Give the share of a lasting error that the short-term terms do not feed back."""
     return 1.0 - ar - lambda_ * alpha
-
-
-@inline
-def anchor_slack(model: Model, p: Parameters) -> Lanes:
-    """Give what the anchor adds to the `slack`."""
-    return p.alpha * p.reversion * model.anchor_lag
 
 
 @inline

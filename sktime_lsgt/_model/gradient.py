@@ -79,7 +79,9 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
     """Undo the whole pass over values with Student-t errors. Sums stay in variables, for speed."""
     unskewing, outliers = eq.unskewing(p), track.outliers
     d_level = d_log_level = d_local = d_error = d_centre = d_size = d_usual = splat(0.0)
-    d_anchor = d_reversion = splat(0.0)
+    d_anchor, d_pull = splat(0.0), splat(0.0)
+    slack = eq.slack(p.alpha, p.lambda_, p.ar)
+    pull = slack * p.reversion
     d_alpha = d_beta = d_gamma = d_lambda = d_ar = d_skew = splat(0.0)
     for i in range(len(model.value) - 1, 0, -1):
         gap, error, local = model.gap[i], track.error[i], track.local[i - 1]
@@ -129,7 +131,7 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         d_gamma -= d_global
         d_lambda -= d_local_term * local
         distance = track.anchor[i - 1] - track.level[i - 1]
-        d_reversion -= d_local_term * distance
+        d_pull -= d_local_term * distance
         d_ar -= d_residual * fade * track.error[i - 1]
         if model.tracks_scale:
             size, usual_size, variance_ratio = (
@@ -144,15 +146,15 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
             d_usual -= d_ratio * size
         if gap != 0:
             d_alpha -= (
-                (d_global * p.gamma + d_local_term * (p.lambda_ * local + p.reversion * distance))
+                (d_global * p.gamma + d_local_term * (p.lambda_ * local + pull * distance))
                 * gap
                 / reach
             )
             d_alpha += d_log_variance * 2.0 * p.alpha * gap / (1.0 + p.alpha * p.alpha * gap)
 
         # On to the states before it, and its factor.
-        d_level += d_local_term * p.reversion - d_error - d_residual
-        d_anchor = d_anchor * (1.0 - model.anchor_rate[i]) - d_local_term * p.reversion
+        d_level += d_local_term * pull - d_error - d_residual
+        d_anchor = d_anchor * (1.0 - model.anchor_rate[i]) - d_local_term * pull
         d_local = d_local * (1.0 - p.beta) - d_local_term * p.lambda_
         d_error = -d_residual * fade * p.ar
         level_share = 1.0 - p.phi * p.phi / track.shape[i]
@@ -166,7 +168,10 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
     d.p.l1 = st.first_spread(model, p) * d_log_level
     d.p.alpha, d.p.beta = d_alpha - model.first_spread * p.l1 * d_log_level, d_beta
     d.p.gamma, d.p.lambda_, d.p.ar, d.p.skew = d_gamma, d_lambda, d_ar, d_skew
-    d.p.reversion = d_reversion
+    d.p.reversion, d_slack = d_pull * slack, d_pull * p.reversion
+    d.p.alpha -= d_slack * p.lambda_
+    d.p.lambda_ -= d_slack * p.alpha
+    d.p.ar -= d_slack
     _spread(model, d, 0, -d_log_level)
 
 

@@ -156,8 +156,10 @@ def forecast_errors(model: Model, p: Parameters, track: Track) -> None:
     for i in range(1, len(model.value)):
         gap = model.gap[i]
         weight = track.global_weight[i] = eq.global_weight(p, track.log_level[i - 1], gap)
-        terms = eq.terms(p, weight, track.local[i - 1], track.error[i - 1], gap)
-        track.residual[i] = residual_without_terms(model, p, track, i) - terms
+        terms = eq.terms(
+            p, weight, track.local[i - 1], track.error[i - 1], pull(model, p, track, i), gap
+        )
+        track.residual[i] = residual_without_terms(p, track, i) - terms
     for i in range(1, len(model.value)):
         shape = track.shape[i] = eq.variance_shape(p.phi, exp(2.0 * p.tau * track.log_level[i - 1]))
         track.variance_ratio[i] = eq.variance_ratio(track.size[i - 1], track.usual_size[i - 1])
@@ -175,11 +177,15 @@ def stretch(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
 
 
 @inline
-def residual_without_terms(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
-    """Give the residual of step i if γ, λ and the AR weight were zero."""
-    level = track.level[i - 1]
-    pull = eq.pull(p, track.anchor[i - 1], level, model.gap[i])
-    return track.adjusted[i] - level - pull + eq.skew_offset(p, track.size[i - 1])
+def pull(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
+    """Give the anchor's pull on step i."""
+    return eq.pull(p, track.anchor[i - 1], track.level[i - 1], model.gap[i])
+
+
+@inline
+def residual_without_terms(p: Parameters, track: Track, i: int) -> Lanes:
+    """Give the residual of step i if the forecast were the level."""
+    return track.adjusted[i] - track.level[i - 1] + eq.skew_offset(p, track.size[i - 1])
 
 
 @kernel

@@ -62,8 +62,8 @@ def reweigh(
         expected = st.expected_value(p, states.level, states.centre, gap)
         if weight == 0:
             trend = eq.global_weight(p, log_level, gap)
-            mean = states.level + eq.terms(p, trend, states.local, states.error, gap)
-            mean += eq.pull(p, states.anchor, states.level, gap)
+            pulled = eq.pull(p, states.anchor, states.level, gap)
+            mean = states.level + eq.terms(p, trend, states.local, states.error, pulled, gap)
             error = eq.unskewed(adjusted - mean + eq.skew_offset(p, states.size), unskewing)
             variance = p.nu * p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
             variance *= eq.variance_stretch(model, p, inverse_factor, i)

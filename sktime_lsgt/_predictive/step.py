@@ -89,7 +89,7 @@ def predict(
         variance * eq.volatility(p.kappa, eq.variance_ratio(states.size, states.usual_size))
     )
     mean = states.level + global_trend + local_trend + autoregression + lasting
-    mean += eq.pull(p, states.anchor, states.level, gap)
+    mean += eq.pull_term(p, eq.pull(p, states.anchor, states.level, gap))
     adjusted = clip(mean - eq.skew_offset(p, states.size) + scale * error, walk.floor, walk.ceiling)
     if walk.row[i] != UNWANTED:
         if walk.quantity == VALUE:
@@ -117,8 +117,12 @@ def _slope(walk: Walk) -> Lanes:
     p, gain = walk.p, walk.p.alpha
     for j in range(walk.model.n_periods):
         gain += p.zeta[j] * (1.0 - p.alpha) * (1.0 / walk.periods[j])
-    slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar) + eq.anchor_slack(walk.model, p), HALF_SLACK)
-    return (p.gamma - gamma_correction(walk)) * gain / slack
+    slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar), HALF_SLACK)
+    return (
+        (p.gamma - gamma_correction(walk))
+        * gain
+        / (slack * (1.0 + p.alpha * p.reversion * walk.model.anchor_lag))
+    )
 
 
 @kernel

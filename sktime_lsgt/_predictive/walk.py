@@ -92,7 +92,7 @@ def _advance_trends(walk: Walk, i: int, adjusted: Lanes) -> tuple[Lanes, Lanes]:
     states, level = path.states, path.states.level
     fitted = p.gamma * eq.global_weight(p, path.log_level, gap)
     short_term = eq.local_trend(p, states.local, gap) + eq.autoregression(p, states.error, gap)
-    short_term += eq.pull(p, states.anchor, level, gap)
+    short_term += eq.pull_term(p, eq.pull(p, states.anchor, level, gap))
     # In noisy data the level and the seasons can drift far apart, and the trend scales with it.
     undrifted = exp(p.rho * path.drift)
     step.advance(walk, path, i, adjusted)

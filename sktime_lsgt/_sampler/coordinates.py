@@ -14,14 +14,13 @@ from sktime_lsgt._model import gradient
 from sktime_lsgt._model.parameters import SCALARS, Parameters
 from sktime_lsgt._model.priors import (
     AR_RANGE,
-    REVERSION_RANGE,
     SKEW_RANGE,
     STEP_SHAPES,
     Priors,
 )
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import exp, log, maximum, minimum
+from sktime_lsgt._numerics.elementary import exp, log, maximum
 from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._numerics.records import Floats, Ints, Record, Rows
 from sktime_lsgt._sampler import bounded, conjugate
@@ -67,19 +66,14 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
         "alpha": _Range(shapes=priors.alpha),
         "beta": _Range(shapes=priors.beta),
         "lambda_": _Range(
-            (priors.least_lambda, 1.0), cauchy_scale=priors.s_lambda, centre=priors.lambda_centre
+            (priors.least_lambda, priors.most_lambda),
+            cauchy_scale=priors.s_lambda,
+            centre=priors.lambda_centre,
         ),
         "ar": _Range(AR_RANGE, normal_scale=priors.s_ar, centre=priors.ar_centre),
         "skew": _Range(SKEW_RANGE, normal_scale=priors.s_skew, centre=priors.skew_centre),
         "step_share": _Range(shapes=STEP_SHAPES),
-        "reversion": _Range(shapes=priors.reversion)
-        if structure.counts
-        else _Range(
-            REVERSION_RANGE,
-            cauchy_scale=priors.s_reversion,
-            centre=priors.reversion_centre,
-            normal_scale=priors.n_reversion,
-        ),
+        "reversion": _Range(shapes=priors.reversion),
         "dispersion_power": _Range(shapes=priors.dispersion_power),
     }
     names = [name for name in structure.scalars if name in scalars]
@@ -180,8 +174,8 @@ def log_stability(chain: Chain, lambda_: Lanes, ar: Lanes) -> Lanes:
     p = chain.p
     if not chain.model.tracks_scale:
         return splat(0.0)
-    slack = eq.slack(p.alpha, lambda_, ar) + minimum(eq.anchor_slack(chain.model, p), 0.0)
-    swing = (1.0 + ar - 0.5 * p.alpha * p.reversion) * (2.0 - p.beta)
+    slack = eq.slack(p.alpha, lambda_, ar)
+    swing = (1.0 + ar - 0.5 * p.alpha * p.reversion * slack) * (2.0 - p.beta)
     half = chain.priors.half_slack
     factor = log(slack / (slack + half)) if chain.model.autoregressive else splat(0.0)
     return where((slack > 0.0) & (swing + p.alpha * p.beta * lambda_ > 0.0), factor, _UNSTABLE)
@@ -230,12 +224,9 @@ def energy_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> 
     p, d = chain.p, chain.gradient.p
     gradient.backpropagate(chain.model, p, chain.track, chain.gradient)
     if chain.model.tracks_scale and chain.model.autoregressive:
-        lag = where(p.reversion < 0.0, splat(chain.model.anchor_lag), 0.0)
-        slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar) + p.alpha * p.reversion * lag, 1e-3)
+        slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar), 1e-3)
         d_feedback = chain.priors.half_slack / (slack * (slack + chain.priors.half_slack))
-        d.alpha += d_feedback * (p.lambda_ - p.reversion * lag)
-        d.lambda_ += d_feedback * p.alpha
-        d.reversion -= d_feedback * p.alpha * lag
+        d.alpha, d.lambda_ = d.alpha + d_feedback * p.lambda_, d.lambda_ + d_feedback * p.alpha
         d.ar += d_feedback
     _to_coordinates(chain, at, position, slope)
     for k in range(at.n_bounded):

@@ -65,7 +65,7 @@ def redraw_smoothing(chain: Chain, grids: Grids) -> None:
         new_weight = level_weight + term_weight + _weigh_rest(chain, (gamma, lambda_, ar))
 
         accepted = variates.uniform(stream) < exp(new_weight + gain - log_weight)
-        accepted &= (lambda_ > priors.least_lambda) & (lambda_ < 1.0)
+        accepted &= (lambda_ > priors.least_lambda) & (lambda_ < priors.most_lambda)
         accepted &= (ar > AR_RANGE[0]) & (ar < AR_RANGE[1])
         p.alpha, p.beta = where(accepted, p.alpha, alpha), where(accepted, p.beta, beta)
         p.b1, p.gamma = where(accepted, p.b1, b1), where(accepted, gamma, p.gamma)
@@ -108,7 +108,8 @@ def _weigh_levels(chain: Chain) -> Lanes:
             chain.mean[i] = _MEAN_PER_SKEW * chain.p.skew / sqrt(chain.precision[i])
         else:
             chain.mean[i] = 0.0
-        track.residual[i] = likelihood.residual_without_terms(chain.model, chain.p, track, i)
+        track.residual[i] = likelihood.residual_without_terms(chain.p, track, i)
+        track.residual[i] -= likelihood.pull(chain.model, chain.p, track, i)
         target = track.residual[i] - chain.mean[i]
         squares += chain.precision[i] * target * target
     energy = bounded.energy(bounded.coordinate(chain.p.alpha), priors.alpha[0], priors.alpha[1])
@@ -119,8 +120,10 @@ def _weigh_levels(chain: Chain) -> Lanes:
 def _columns(chain: Chain, i: int) -> Triple:
     """Give what the three weights multiply at step i."""
     track, gap = chain.track, chain.model.gap[i]
-    error = eq.fade(gap) * track.error[i - 1] if chain.model.autoregressive else splat(0.0)
-    return track.global_weight[i], eq.reach(chain.p, gap) * track.local[i - 1], error
+    pulled = likelihood.pull(chain.model, chain.p, track, i)
+    error = eq.fade(gap) * track.error[i - 1] - pulled if chain.model.autoregressive else splat(0.0)
+    local = eq.reach(chain.p, gap) * track.local[i - 1] - chain.p.alpha * pulled
+    return track.global_weight[i], local, error
 
 
 @kernel

@@ -37,6 +37,8 @@ def starting_parameters(
     p.zeta[:] = special.betaincinv(*priors.zeta, rng.uniform(0.1, 0.5, p.zeta.shape))
     if structure.has_local_trend:
         p.beta[:] = rng.uniform(0.2, 0.9, WIDTH) / (4 if structure.seasons else 1)
+    if structure.anchor_rate:
+        p.reversion[:] = special.betaincinv(*priors.reversion, rng.uniform(0.1, 0.6, WIDTH))
     if structure.robust:
         # Low, since the chains learn nothing of the step share until something is downweighted.
         p.bound[:] = LEAST_BOUND + rng.uniform(0, 2, WIDTH)
