@@ -11,6 +11,7 @@ from sktime_lsgt._choices import presets
 from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
 from sktime_lsgt._choices.facts import Facts, read_facts
 from sktime_lsgt._choices.learnt import effect_scales, tighten
+from sktime_lsgt._choices.long_run import add_long_run
 from sktime_lsgt._choices.profiles import align, choose_profiles
 from sktime_lsgt._choices.regression import (
     Regression,
@@ -93,7 +94,15 @@ def _choose(
     data = cleaned._replace(values=scaling.to_working(y), x=regression.x)
     own = cleaned.without([each.profile for each in seasons.bases], regression.centres)
     basis = data if settings.paper and not learnt else own  # The paper's priors read the values.
-    structure, priors = _choose_terms(basis, seasons, regression, facts.counts, settings, learnt)
+    structure = _choose_structure(basis, seasons, regression, facts.counts, settings, learnt)
+    guess = estimate_effects(own, structure.seasons)
+    # The preset's priors yield to the population's, and both to the user's.
+    priors = presets.choose_priors(
+        basis, structure, settings.paper, steps_per_day(history.timeline.freq)
+    )
+    structure, priors = add_long_run(structure, priors, guess[1], "s_gamma" in settings.priors)
+    if learnt:
+        priors = tighten(priors, learnt, len(steps), mean_change(basis, seasons.bases))
     return Choice(
         history=history.with_delayed(regression.standardiser.delayed),
         start=int(steps[0]) if steps[0] > history.observed_steps()[0] else 0,
@@ -103,9 +112,13 @@ def _choose(
         scaling=scaling,
         standardiser=regression.standardiser._replace(closures=facts.closures),
         structure=structure,
-        priors=priors,
+        priors=priors.replace(
+            horseshoe=settings.horseshoe,
+            heteroscedastic=settings.heteroscedastic,
+            **settings.priors,
+        ),
         data=data,
-        guess=estimate_effects(own, structure.seasons),
+        guess=guess,
     )
 
 
@@ -127,15 +140,14 @@ def _decompose(history: History, facts: Facts, x: Floats) -> Decomposition:
     return parts._replace(cleaned=cleaned, trend=rough.to_user(parts.trend))
 
 
-def _choose_terms(
+def _choose_structure(
     own: Observations,
     seasons: Seasons,
     regression: Regression,
     counts: bool,
     settings: Settings,
     learnt: LearntPriors,
-) -> tuple[Structure, Priors]:
-    """Start from the preset. The population overrules it, and the user's own priors both."""
+) -> Structure:
     calendar, bases, running = seasons.calendar, seasons.bases, None
     if not (settings.paper or counts):
         size = learnt.get(scalar("log_error_size"))
@@ -143,21 +155,14 @@ def _choose_terms(
     structure = presets.choose_structure(
         own, bases, regression.terms, regression.centres, running, settings.paper, counts
     )
-    if presets._WARY and steps_per_day(calendar.timeline.freq) >= 1:
-        structure = replace(
-            structure, wary=tuple(j for j, x in enumerate(calendar.cycles) if not x.by_date)
-        )
+    if steps_per_day(calendar.timeline.freq) >= 1:  # Christmas and New Year are a week apart.
+        wary = tuple(j for j, cycle in enumerate(calendar.cycles) if not cycle.by_date)
+        structure = replace(structure, wary=wary)
     if regression.standardiser.directions:
         structure = replace(structure, signs=tuple(regression.standardiser.signs.tolist()))
-    priors = presets.choose_priors(
-        own, structure, settings.paper, steps_per_day(calendar.timeline.freq)
+    if not learnt:
+        return structure
+    scales = effect_scales(
+        structure, calendar.cycles, regression.quantities, learnt, settings.priors
     )
-    if learnt:
-        priors = tighten(priors, learnt, len(own.values), mean_change(own, bases))
-        scales = effect_scales(
-            structure, calendar.cycles, regression.quantities, learnt, settings.priors
-        )
-        structure = replace(structure, learnt_scales=scales)
-    return structure, priors.replace(
-        horseshoe=settings.horseshoe, heteroscedastic=settings.heteroscedastic, **settings.priors
-    )
+    return replace(structure, learnt_scales=scales)

@@ -21,8 +21,6 @@ _LEAST_RESIDUAL, _LEAST_RESIDUAL_WHEN_SHORT = 1e-9, 0.1
 _MIN_OBSERVATIONS = 3
 # Between these lengths, a series without a season comes to tell an AR term from its local trend.
 _AR_LENGTHS = 80, 120
-_ANCHOR_RATE, _ANCHOR_LENGTH = 0.002, 150
-_R, _L, _B, _SL, _G, _STEP, _WARY = (1.5, 16.0), 30.0, (1.0, 12.0), 0.5, 2e-3, True, True
 _STEEP = 5.0  # In median changes.
 _BOUND_WITHOUT_AR, _BOUND_IN_SURGES = 20.0, 100.0
 _PAPER = 1.0, 0.5  # Its Beta prior of each smoothing weight.
@@ -51,7 +49,6 @@ def choose_structure(
         has_local_trend=not (counts or (paper and seasons)),
         counts=counts,
         running=running,
-        anchor_rate=_ANCHOR_RATE * (running is not None and len(data.values) > _ANCHOR_LENGTH),
         centres=tuple(centres.tolist()) if centres.any() else (),
     )
 
@@ -77,7 +74,6 @@ def choose_running_scale(
         first_spread=change,
         robust=True,
         trusting=not robust,
-        slots_step=_STEP,
     )
 
 
@@ -106,15 +102,10 @@ def choose_priors(
     )
     return Priors(
         alpha=alpha,
-        beta=_B if structure.anchor_rate else (3.0, 15.0) if seasonal else _PAPER,
+        beta=(3.0, 15.0) if seasonal else _PAPER,
         zeta=zeta,
-        s_gamma=_GAMMA_SCALE_WHEN_SHORT
-        if short
-        else mean * _G
-        if structure.anchor_rate and _G
-        else values.max() / 100,
-        trend_level=mean if structure.anchor_rate and _G else 1.0,
-        s_lambda=_SL if structure.anchor_rate else 0.5 if seasonal else 1.0,
+        s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
+        s_lambda=0.5 if seasonal else 1.0,
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
         least_lambda=-(100.0 ** (1 - ar)),
         half_slack=HALF_SLACK * ar,
@@ -122,8 +113,6 @@ def choose_priors(
         s_skew=0.2 if seasonal else 0.3,
         largest_bound=_largest_bound(values, ar),
         s_b1=values.max() / 100,
-        reversion=_R,
-        most_lambda=_L if structure.anchor_rate else 1.0,
         mean_level=mean,
         nu_points=PAPERS_NU_POINTS if paper else GRID_SIZE,
         pseudo_count=count,

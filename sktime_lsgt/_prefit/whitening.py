@@ -19,14 +19,15 @@ def level_errors(values: Floats, gain: float, ar: float = 0.0) -> Floats:
 
 def choose_filter(values: Floats) -> Callable[[Floats], Floats]:
     """Find the `level_errors` that are smallest for some values."""
-    filters = []
-    for gain in GAINS:
-        errors = level_errors(values, gain)
-        errors -= errors.mean()
-        ar = float(errors[1:] @ errors[:-1] / (errors @ errors + 1e-300))
-        filters.append((np.abs(errors[1:] - ar * errors[:-1]).sum(), gain, ar))
-    _, gain, ar = min(filters)
+    (_, ar), gain = min((misfit_and_ar(level_errors(values, gain)), gain) for gain in GAINS)
     return partial(level_errors, gain=gain, ar=ar)
+
+
+def misfit_and_ar(errors: Floats) -> tuple[float, float]:
+    """Sum the sizes of what a mean and an AR term leave of some errors. Also gives its weight."""
+    errors = errors - errors.mean()
+    ar = float(errors[1:] @ errors[:-1] / (errors @ errors + 1e-300))
+    return float(np.abs(errors[1:] - ar * errors[:-1]).sum()), ar
 
 
 def deviation(errors: Floats) -> float:

@@ -1,0 +1,67 @@
+"""What a long series adds to its model: a level that returns, and a trend that can turn.
+
+One-step errors say little of either, so both rest on their priors more than the other terms do.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import signal, special
+
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.structure import Structure
+from sktime_lsgt._numerics.records import Floats, Pair
+from sktime_lsgt._prefit.evidence import TINY
+from sktime_lsgt._prefit.whitening import misfit_and_ar
+
+_LENGTHS = 130, 170  # Between these, the long run comes in.
+_ANCHOR_RATE = 0.002
+_REVERSION, _NO_REVERSION = (1.5, 16.0), (1.0, 1000.0)
+_TREND_SCALE = 0.002  # As a share of the mean level.
+# A slow local trend that feeds back nearly all of the level's moves takes over from the global one.
+_SLOW_BETAS, _BETA_SHAPE, _STRONG_LAMBDA = (0.025, 0.08), 2.0, 30.0
+_GAINS, _TURN_ODDS, _SLIGHT = np.geomspace(0.02, 1, 9), 300.0, 0.01
+
+
+def add_long_run(
+    structure: Structure, priors: Priors, adjusted: Floats, keeps_gamma: bool
+) -> tuple[Structure, Priors]:
+    """Add an anchor, and make room for a turn as far as the `adjusted` log values show one."""
+    share, mean = float(np.interp(len(adjusted), _LENGTHS, (0, 1))), priors.mean_level
+    if structure.running is None or not share:
+        return structure, priors
+    # A line bends in logs, and steady growth bends outside them. The global trend follows either.
+    chance, beta = _chance_of_turns(adjusted)
+    if chance > _SLIGHT:
+        chance = min(chance, _chance_of_turns(np.exp(adjusted - adjusted.max()))[0])
+    turns = share * chance
+    most_lambda = _STRONG_LAMBDA**turns
+    priors = priors.replace(
+        reversion=_blend(_NO_REVERSION, _REVERSION, share - turns),
+        beta=_blend(priors.beta, (_BETA_SHAPE, _BETA_SHAPE / beta), turns),
+        most_lambda=most_lambda,
+        s_lambda=priors.s_lambda * most_lambda,
+    )
+    if not keeps_gamma:
+        usual, own = (priors.s_gamma, 1.0), (_TREND_SCALE * mean, mean)
+        s_gamma, trend_level = _blend(usual, own, share)
+        priors = priors.replace(s_gamma=s_gamma, trend_level=trend_level)
+    return replace(structure, anchor_rate=_ANCHOR_RATE), priors
+
+
+def _chance_of_turns(values: Floats) -> tuple[float, float]:
+    """Weigh a slope that is smoothed, as in Holt's method, against a fixed one. Gives its rate too."""
+    changes = np.diff(values, prepend=values[0]) - np.diff(values).mean()
+
+    def misfit(rate: float) -> float:
+        filters = ([1, gain * (1 + rate) - 2, 1 - gain] for gain in _GAINS)
+        return min(misfit_and_ar(signal.lfilter([1, -1], x, changes))[0] for x in filters) + TINY
+
+    least, beta = min((misfit(rate), rate) for rate in _SLOW_BETAS)
+    odds = len(values) * np.log(misfit(0.0) / least) - np.log(_TURN_ODDS)
+    return float(special.expit(odds)), beta
+
+
+def _blend(start: Pair, end: Pair, share: float) -> Pair:
+    first, second = (a ** (1 - share) * b**share for a, b in zip(start, end, strict=True))
+    return first, second
