@@ -31,6 +31,13 @@ STRUCTURES = {
     "learnt": Structure(
         (PROFILED,), X_AND_HOLIDAY, True, True, True, RUNNING, False, (0.1, -0.05), SCALES
     ),
+    "anchored and wary": Structure(
+        (QUARTERS,), (), True, True, True, RUNNING, anchor_rate=0.1, wary=(0,)
+    ),
+    "trusting": Structure((QUARTERS,), (), True, True, True, replace(RUNNING, trusting=True)),
+    "anchored": Structure(
+        (), (), True, True, True, replace(RUNNING, robust=False), anchor_rate=0.1
+    ),
     "not robust": Structure((QUARTERS,), (), True, True, True, replace(RUNNING, robust=False)),
 }
 COUNTS = {
@@ -92,6 +99,7 @@ def random_parameters(structure, rng):
         "l1": (-2, 2),
         "bound": (3, 5),
         "step_share": (0.1, 0.9),
+        "reversion": (0, 0.5),
     }
     p = {
         name: rng.uniform(*bounds, WIDTH) * (name in structure.scalars)

@@ -33,6 +33,10 @@ def confirm(excess, before):
     )
 
 
+def agree(one, other):
+    return (confirm(one, other) + confirm(other, one)) / 2
+
+
 class Filter:
     """Steps through a series one value at a time.
 
@@ -45,13 +49,14 @@ class Filter:
         self.structure, self.p, self.x, running = structure, p, x, structure.running
         self.seasons = initial_log_factors(structure, p["effects"])
         self.slot_excess = [np.zeros_like(table) for table in self.seasons]
+        self.slot_agreed = [np.zeros_like(table) for table in self.seasons]
         self.level = first_value / self.factor(first_step)
         self.local, self.last_step, self.count = p["b1"], first_step, 0
-        self.error = self.centre = self.excess = self.unconfirmed = self.excess_share = 0
+        self.error = self.centre = self.unclaimed = self.unconfirmed = self.excess_share = 0
         self.size = self.usual_size = running.first_size if running else 1
         if running:
             self.level = self.level * np.exp(running.first_spread * (1 - p["alpha"]) * p["l1"])
-        self.peak = self.level
+        self.peak = self.anchor = self.level
 
     def factor(self, t):
         regression = self.x[t] @ self.p["effects"][: self.structure.n_regressors]
@@ -59,11 +64,18 @@ class Filter:
         return np.exp(regression + sum(table[t % len(table)] for table in self.seasons))
 
     def terms(self, t):
-        """The global trend, the local trend and the AR term."""
+        """The global trend, the local trend, the AR term and the anchor's."""
         p, gap = self.p, t - self.last_step - 1
         reach = 1 + p["alpha"] * gap
         global_trend = reach * p["gamma"] * self.level ** p["rho"]
-        return global_trend, reach * p["lambda_"] * self.local, p["ar"] * self.error / (1 + gap)
+        slack = 1 - p["ar"] - p["alpha"] * p["lambda_"]
+        pull = reach * slack * p["reversion"] * (self.anchor - self.level)
+        return (
+            global_trend,
+            reach * p["lambda_"] * self.local,
+            p["ar"] * self.error / (1 + gap),
+            pull,
+        )
 
     def forecast(self, t, ceiling=np.inf):
         """The mode and scale of y[t]. The scale grows with the level up to a ceiling."""
@@ -81,14 +93,19 @@ class Filter:
         alpha, expected = p["alpha"] * (1 + gap) / reach, old + reach * self.centre
         deviation = x - expected
         limit = reach * p["bound"] * self.size if self.structure.robust else np.inf
+        for lasts in (self.slot_excess[j] for j in self.structure.wary):
+            last = lasts[t % len(lasts)]
+            lowered = np.minimum(limit, np.maximum(abs(last) / 2, 3 * self.usual_size))
+            limit = np.where(last * deviation > 0, lowered, limit)
         with np.errstate(divide="ignore", invalid="ignore"):
             excess = deviation * np.maximum(1 - (limit / deviation) ** 2, 0)
-            confirmed = confirm(excess, self.excess)
-            recurring = [confirm(excess, each[t % len(each)]) for each in self.slot_excess]
+            unclaimed, recurring = self.offer_to_slots(t, deviation, excess, (x - excess) / old)
+            trusts = self.structure.robust and self.structure.running.trusting
+            confirmed = unclaimed if trusts else confirm(unclaimed, self.unclaimed)
             if self.outliers:
                 excess, confirmed, *recurring = np.outer(next(self.outliers), deviation)
             self.shares = np.nan_to_num(np.array([excess, confirmed, *recurring]) / deviation)
-            self.unconfirmed = excess - confirmed
+            self.unconfirmed = unclaimed - confirmed
             self.excess_share = np.nan_to_num(self.unconfirmed / deviation)
         cleaned = np.where(excess != 0, np.maximum(x - excess, 0.001 * old), x)
         carried = (p["step_share"] + alpha * (1 - p["step_share"])) * confirmed
@@ -99,7 +116,9 @@ class Filter:
         self.step = p["step_share"] * confirmed / alpha if np.any(confirmed) else 0 * old
         self.error = cleaned - old + (1 - p["step_share"]) * confirmed
         self.local = p["beta"] * alpha * self.error / (1 + gap) + (1 - p["beta"]) * self.local
-        self.excess, self.last_step, self.count = excess, t, self.count + 1
+        self.unclaimed, self.last_step, self.count = unclaimed, t, self.count + 1
+        rate = max(self.structure.anchor_rate, 1 / (self.count + 1))
+        self.anchor = rate * self.level + (1 - rate) * self.anchor
         if running := self.structure.running:
             size = abs(deviation - excess) / reach + running.least_size
             recent, usual = (max(rate, 1 / (self.count + 4)) for rate in (0.15, 0.02))
@@ -109,8 +128,25 @@ class Filter:
         for j, (zeta, table) in enumerate(zip(p["zeta"], self.seasons, strict=True)):
             slot, left = t % len(table), cleaned + carried
             value = np.maximum(left + recurring[j], 0.001 * left)
-            table[slot] += zeta * np.log(value / self.level)
-            self.slot_excess[j][slot] = excess
+            gain = 1 if running and running.slots_step else zeta
+            table[slot] += zeta * np.log(left / self.level) + gain * np.log(value / left)
+
+    def offer_to_slots(self, t, deviation, excess, kept):
+        """Give the excess that the seasons leave to the level, and what each takes in."""
+        steps, recurring = self.structure.robust and self.structure.running.slots_step, []
+        seen = np.where(excess != 0, deviation, 0) if steps else excess
+        offered = np.where(excess * self.unclaimed > 0, 0, seen)
+        for j, (lasts, agreed) in enumerate(zip(self.slot_excess, self.slot_agreed, strict=True)):
+            last, before = lasts[t % len(lasts)].copy(), agreed[t % len(lasts)].copy()
+            lasts[t % len(lasts)], agreed[t % len(lasts)] = seen, agree(seen, last)
+            if not steps:
+                recurring.append(confirm(excess, last))
+                continue
+            recurring.append(kept * agree(offered, before if j in self.structure.wary else last))
+            claim = confirm(offered, last)
+            excess = excess * (1 - np.nan_to_num(claim / offered))
+            offered, seen = offered - claim, seen - claim
+        return excess, recurring
 
 
 def one_step(structure, p, steps, values, x, outliers=None):

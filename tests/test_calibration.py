@@ -63,6 +63,8 @@ def draw_from_prior(structure, priors, n, rng):
         "bound": 3 + (priors.largest_bound - 3) * rng.beta(1, 1.5, n),
         "step_share": rng.beta(3, 1, n),
     }
+    if structure.anchor_rate:
+        p["reversion"] = rng.beta(*priors.reversion, n)
     if structure.counts:
         p |= {k: rng.beta(*getattr(priors, k), n) for k in ("reversion", "dispersion_power")}
         p |= {k: rng.normal(*getattr(priors, k), n) for k in ("log_anchor", "log_dispersion")}
@@ -164,6 +166,7 @@ def misses(ranks):
         ("paper's seasonal", {"nu_points": 9}),
         ("paper's seasonal", {"horseshoe": False, "heteroscedastic": False, "zeta": (1.0, 0.5)}),
         ("not robust", {"least_lambda": -1.0}),
+        ("anchored", {"least_lambda": -1.0}),
         ("robust non-seasonal", {}),
         ("robust seasonal", {"least_lambda": -1.0, "beta": (3.0, 15.0)}),
         ("two periods and regressors", {}),

@@ -122,7 +122,7 @@ def test_the_data_reaches_every_branch_of_downweighting():
     state, rows = naive.Filter(structure, p, data[2], 0, data[1][0]), []
     for t, y in enumerate(data[1][1:], 1):
         state.observe(t, y)
-        rows.append(state.excess)
+        rows.append(state.unclaimed)
     excess = np.array(rows)
     assert (excess > 0).any() and (excess < 0).any()
     again = excess[1:] * excess[:-1] > 0
@@ -273,7 +273,7 @@ def test_the_trend_components(case):
     state, step = filtered(case, p), steps[-1:] + 1
     drift = sum(table.mean(axis=0) for table in state.seasons)
     quantities = walk.GLOBAL_TREND, walk.LOCAL_TREND, walk.AUTOREGRESSION
-    for quantity, term in zip(quantities, state.terms(step[0]), strict=True):
+    for quantity, term in zip(quantities, state.terms(step[0])[:3], strict=True):
         found = predictor(case, p).paths(step, 2 * WIDTH, quantity)[0, :WIDTH]
         np.testing.assert_allclose(found, term * np.exp(drift), rtol=1e-7, atol=1e-12)
 

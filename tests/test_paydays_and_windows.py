@@ -51,7 +51,7 @@ def test_a_new_item_learns_its_siblings_payday():
     np.testing.assert_allclose(forecaster.predict(days[225:]), truth[225:], rtol=0.15)
 
 
-@pytest.mark.parametrize("layout", MONTH_LAYOUTS)
+@pytest.mark.parametrize("layout", MONTH_LAYOUTS[:4])
 def test_the_slots_of_a_month(layout):
     days = pd.date_range("2023-01-01", "2025-12-31")
     slots = Cycle(30.44, 31, "month", layout).positions(find_timeline(days), np.arange(len(days)))
@@ -60,6 +60,19 @@ def test_the_slots_of_a_month(layout):
     for freq, slot in ends:
         assert list(days[slots == slot]) == list(pd.date_range(days[0], days[-1], freq=freq))
     assert (slots == days.day - 1)[(days.day > 3) & (days.day < 26)].all()
+
+
+@pytest.mark.parametrize(("freq", "n_slots"), [("M", 31), ("Q", 92)])
+def test_slots_count_from_the_start_or_from_the_end(freq, n_slots):
+    days = pd.date_range("2023-01-01", "2025-12-31")
+    spans, steps = days.to_period(freq), np.arange(len(days))
+    from_start, from_end = (
+        Cycle(n_slots - 0.6, n_slots, "month", layout).positions(find_timeline(days), steps) % n_slots
+        for layout in MONTH_LAYOUTS[4:]
+    )
+    np.testing.assert_array_equal(from_start, (days - spans.start_time).days)
+    to_go = (spans.end_time - days).days
+    np.testing.assert_array_equal(from_end, np.where(from_start, n_slots - 1 - to_go, 0))
 
 
 NEW_YEARS = pd.to_datetime(["2021-02-12", "2022-02-01", "2023-01-22", "2024-02-10", "2025-01-29"])

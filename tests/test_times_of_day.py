@@ -194,7 +194,8 @@ def test_released_attributes_answer_as_for_a_single_model(load):
     split, single = (each.get_fitted_params() for each in both)
     assert split.keys() == single.keys() | {"times_of_day"} and split["sp"] == single["sp"]
     assert all(type(split[name]) is type(single[name]) for name in single)
-    assert split["posterior"].keys() == single["posterior"].keys()
+    # Its 42 daily means are too few for a level that returns.
+    assert split["posterior"].keys() == single["posterior"].keys() - {"reversion"}
     assert split["posterior"]["alpha"].shape == (8, 32)
     assert split["coef"].index.equals(single["coef"].index)
     assert y.index[500] in split["outliers"].index

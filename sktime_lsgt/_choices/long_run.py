@@ -14,7 +14,7 @@ from sktime_lsgt._numerics.records import Floats, Pair
 from sktime_lsgt._prefit.evidence import TINY
 from sktime_lsgt._prefit.whitening import misfit_and_ar
 
-_LENGTHS = 130, 170  # Between these, the long run comes in.
+_LENGTHS = 150, 190  # Between these, the long run comes in.
 _ANCHOR_RATE = 0.002
 _REVERSION, _NO_REVERSION = (1.5, 16.0), (1.0, 1000.0)
 _TREND_SCALE = 0.002  # As a share of the mean level.
@@ -35,9 +35,10 @@ def add_long_run(
     if chance > _SLIGHT:
         chance = min(chance, _chance_of_turns(np.exp(adjusted - adjusted.max()))[0])
     turns = share * chance
+    returns = 0.0 if structure.running.trusting else share - turns  # Or it would undo each jump.
     most_lambda = _STRONG_LAMBDA**turns
     priors = priors.replace(
-        reversion=_blend(_NO_REVERSION, _REVERSION, share - turns),
+        reversion=_blend(_NO_REVERSION, _REVERSION, returns),
         beta=_blend(priors.beta, (_BETA_SHAPE, _BETA_SHAPE / beta), turns),
         most_lambda=most_lambda,
         s_lambda=priors.s_lambda * most_lambda,
@@ -50,7 +51,7 @@ def add_long_run(
 
 
 def _chance_of_turns(values: Floats) -> tuple[float, float]:
-    """Weigh a slope that is smoothed, as in Holt's method, against a fixed one. Gives its rate too."""
+    """Weigh Holt's smoothed slope against a fixed one. Also gives its best rate."""
     changes = np.diff(values, prepend=values[0]) - np.diff(values).mean()
 
     def misfit(rate: float) -> float:

@@ -24,6 +24,7 @@ _AR_LENGTHS = 80, 120
 _STEEP = 5.0  # In median changes.
 _BOUND_WITHOUT_AR, _BOUND_IN_SURGES = 20.0, 100.0
 _PAPER = 1.0, 0.5  # Its Beta prior of each smoothing weight.
+_WHOLE_STEP = 200.0, 1.0  # The Beta prior of the step share, if the user vouches for every jump.
 _LEAST_SIZE = 0.05  # Of the running scale, as a share of the typical change.
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
 _GAMMA_SCALE_WHEN_SHORT = 1e-3
@@ -105,6 +106,9 @@ def choose_priors(
         beta=(3.0, 15.0) if seasonal else _PAPER,
         zeta=zeta,
         s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
+        step_share=_WHOLE_STEP
+        if structure.running and structure.running.trusting
+        else Priors.step_share,
         s_lambda=0.5 if seasonal else 1.0,
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
         least_lambda=-(100.0 ** (1 - ar)),

@@ -16,7 +16,6 @@ AR_RANGE, SKEW_RANGE = (-1.0, 1.0), (-0.9, 0.9)
 LEAST_BOUND = 3.0
 HALF_SLACK = 0.02  # With an AR term, the `slack` at which the prior has fallen by half.
 _BOUND_SHAPE = 1.5  # The bound's share of its range is Beta(1, this).
-STEP_SHAPES = 3.0, 1.0
 
 
 class Priors(Record):
@@ -31,6 +30,7 @@ class Priors(Record):
     alpha: Pair
     beta: Pair = (1.0, 1.0)
     zeta: Pair = (1.0, 1.0)
+    step_share: Pair = (3.0, 1.0)
     reversion: Pair = (1.0, 1.0)
     dispersion_power: Pair = (1.0, 1.0)
     # The mean and deviation of a normal.

@@ -15,6 +15,7 @@ ZERO_SHIFT = 0.05  # As a share of the mean.
 _DIP = 0.01  # Below this share of the trend, a value begins to count as zero.
 _PER_ZERO = 25.0  # Times the odds of a zero, and the relative variance of the noise.
 _MANY_CYCLES = 12
+_MOST_SIZES = 6.0  # A few shocks that neither form explains must not decide between them.
 _BLENDS = np.linspace(0, 1, 11)  # From multiplying to adding.
 _LOG_PRIOR = -15.0 * (_BLENDS > 0)  # Factors are easier to read without a shift.
 
@@ -47,7 +48,8 @@ def estimate_shift(data: Observations, bases: tuple[SeasonalBasis, ...], least: 
         return least
     product, total = (_changes(data, bases, shift) for shift in (least, most))
     sizes = np.abs(product + np.outer(_BLENDS, total - product))
-    misfits = np.log(sizes @ (1 / (values[1:] + values[:-1] + 2 * least)) + 1e-300)
+    sizes /= values[1:] + values[:-1] + 2 * least
+    misfits = np.log(sizes.clip(0, _MOST_SIZES * sizes.mean(axis=1).min()).sum(axis=1) + 1e-300)
     chances = special.softmax(_LOG_PRIOR - max(len(product) - n_effects, 0) * misfits)
     if not (blend := np.interp(chances @ _BLENDS, (_BLENDS[1] / 2, 1), (0, 1))):
         return least

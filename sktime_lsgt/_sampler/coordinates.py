@@ -15,7 +15,6 @@ from sktime_lsgt._model.parameters import SCALARS, Parameters
 from sktime_lsgt._model.priors import (
     AR_RANGE,
     SKEW_RANGE,
-    STEP_SHAPES,
     Priors,
 )
 from sktime_lsgt._model.structure import Structure
@@ -72,7 +71,7 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
         ),
         "ar": _Range(AR_RANGE, normal_scale=priors.s_ar, centre=priors.ar_centre),
         "skew": _Range(SKEW_RANGE, normal_scale=priors.s_skew, centre=priors.skew_centre),
-        "step_share": _Range(shapes=STEP_SHAPES),
+        "step_share": _Range(shapes=priors.step_share),
         "reversion": _Range(shapes=priors.reversion),
         "dispersion_power": _Range(shapes=priors.dispersion_power),
     }
@@ -174,8 +173,7 @@ def log_stability(chain: Chain, lambda_: Lanes, ar: Lanes) -> Lanes:
     p = chain.p
     if not chain.model.tracks_scale:
         return splat(0.0)
-    slack = eq.slack(p.alpha, lambda_, ar)
-    swing = (1.0 + ar - 0.5 * p.alpha * p.reversion * slack) * (2.0 - p.beta)
+    slack, swing = eq.slack(p.alpha, lambda_, ar), (1.0 + ar) * (2.0 - p.beta)
     half = chain.priors.half_slack
     factor = log(slack / (slack + half)) if chain.model.autoregressive else splat(0.0)
     return where((slack > 0.0) & (swing + p.alpha * p.beta * lambda_ > 0.0), factor, _UNSTABLE)

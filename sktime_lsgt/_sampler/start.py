@@ -42,7 +42,7 @@ def starting_parameters(
     if structure.robust:
         # Low, since the chains learn nothing of the step share until something is downweighted.
         p.bound[:] = LEAST_BOUND + rng.uniform(0, 2, WIDTH)
-        p.step_share[:] = rng.uniform(0.5, 0.95, WIDTH)
+        p.step_share[:] = special.betaincinv(*priors.step_share, rng.uniform(0.12, 0.86, WIDTH))
     p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)
     p.gamma[:] = drift * priors.mean_level**-p.rho
     p.nu[:] = nu_grid(priors.nu_points)[

@@ -40,6 +40,8 @@ def named_draws(fitted: FittedSeries) -> dict[str, Floats]:
         draws |= {name: np.exp(draws[f"log_{name}"]) for name in ("anchor", "dispersion")}
     elif not fitted.heteroscedastic:
         del draws["tau"], draws["phi"]
+    if structure.running and structure.running.trusting:  # Nothing is downweighted for long.
+        del draws["bound"], draws["step_share"]
     named = {name: draws[name] for name in _SCALARS if name in draws}
     if structure.seasons:
         named["initial_seasonal"] = np.exp(structure.initial_log_factors(draws["effects"]))
