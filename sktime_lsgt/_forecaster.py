@@ -68,8 +68,8 @@ class LSGTForecaster(PanelForecaster):
     verbose : bool, default=False
         Whether to show progress through a panel.
     robust : bool, default=True
-        Whether the states downweight an outlier until the next value confirms it. False lets every
-        value move them in full, as ``preset="paper"`` always does.
+        Whether the states downweight an outlier until the next value confirms it. With False the
+        level follows every jump at once. ``preset="paper"`` smooths every value alike.
     holidays : str, holidays.HolidayBase, mapping or list, optional
         A country code such as "US" or "DE-BY", a calendar of the `holidays` package, a mapping
         from dates to names, or a list of those. Each name gets an effect, drawn towards one that
