@@ -67,7 +67,8 @@ def test_slots_count_from_the_start_or_from_the_end(freq, n_slots):
     days = pd.date_range("2023-01-01", "2025-12-31")
     spans, steps = days.to_period(freq), np.arange(len(days))
     from_start, from_end = (
-        Cycle(n_slots - 0.6, n_slots, "month", layout).positions(find_timeline(days), steps) % n_slots
+        Cycle(n_slots - 0.6, n_slots, "month", layout).positions(find_timeline(days), steps)
+        % n_slots
         for layout in MONTH_LAYOUTS[4:]
     )
     np.testing.assert_array_equal(from_start, (days - spans.start_time).days)

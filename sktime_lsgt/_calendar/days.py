@@ -18,12 +18,14 @@ _MOST_KNOTS, _HOURS = 48, 24
 class Days(NamedTuple):
     """A grid whose first row is the day of step 0. A cell counts the slots from that row's start.
 
-    With dates the slots follow the local clock. Without, a day is just `n_slots` steps.
+    With dates the slots follow the local clock, or `by_sun` that clock as it stood at step 0.
+    Without, a day is just `n_slots` steps.
     """
 
     n_slots: int
     first_day: int  # Since 1970, or since the index's zero.
     has_dates: bool
+    by_sun: bool = False
 
     @property
     def knots(self) -> Ints:
@@ -33,7 +35,13 @@ class Days(NamedTuple):
 
     def cells(self, timeline: Timeline, steps: Ints) -> Ints:
         """Give the cells of some rising steps. An hour that comes twice has the same ones."""
+        if self.by_sun:
+            return self._replace(by_sun=False).cells(timeline, np.zeros(1, np.int64)) + steps
         return _count_slots(timeline, steps, self.n_slots) - self.first_day * self.n_slots
+
+    def weekdays(self, days: Ints) -> Ints:
+        """Give the weekday of some rows, with Monday as zero."""
+        return (self.first_day + days + 3) % 7
 
     def timeline(self) -> Timeline:
         """Give the timeline of the rows."""

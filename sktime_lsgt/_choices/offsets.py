@@ -1,24 +1,60 @@
-"""Finds what recurs each day between the times that have a model, such as a regular job."""
+"""Finds what recurs between the times that have a model, such as a regular job."""
 
 import numpy as np
 from scipy import special
 
-from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._prefit.evidence import evidence
 
 RECENT_DAYS = 28
-_ERROR = 1.86  # A median's standard error times √n, in median deviations.
+_PER_MEDIAN_DEVIATION, _MEDIAN_ERROR = 1.48, 1.25  # In normal deviations, and in a mean's errors.
+_KINDS_OF_DAY = [5, 6], *([day] for day in range(7))
 
 
-def choose_offsets(departures: Floats) -> Floats:
-    """Give the median of each slot's departures, as days × slots, shrunk by its evidence."""
-    counts = np.count_nonzero(~np.isnan(departures), axis=0)
-    offsets, enough = np.zeros(len(counts)), counts > 2
-    if enough.any():
-        centres = np.nanmedian(departures[:, enough], axis=0)
-        spreads = np.nanmedian(np.abs(departures[:, enough] - centres), axis=0)
-        spreads = np.maximum(spreads, np.median(spreads))  # A few days can agree by chance.
-        ratios = centres / (_ERROR * spreads + 1e-9 * np.abs(centres) + 1e-300)
-        odds = evidence(counts[enough] * ratios**2, 1, counts.sum(), len(counts))
-        offsets[enough] = centres * special.expit(odds)
-    return offsets
+def choose_offsets(departures: Floats, weekdays: Ints, counts: bool) -> tuple[Floats, Floats]:
+    """Give the centre and the spread of each slot's departures, which come as days × slots.
+
+    Both have a row for each weekday if the weekend or some weekday differs, and else one row.
+    """
+    centres, usual_spreads, odds = _summarise(departures, counts, 1)
+    offsets, spreads = np.tile([centres * special.expit(odds), usual_spreads], (7, 1, 1)).swapaxes(
+        0, 1
+    )
+    # From each week to the next, so that it holds no difference between the kinds of day.
+    within = _summarise(departures[7:] - departures[:-7], counts, 1)[1] / np.sqrt(2)
+    for kind in _KINDS_OF_DAY:
+        own = np.isin(weekdays, kind)
+        left = departures[own] - offsets[weekdays[own]]
+        centres, own_spreads, odds = _summarise(left, counts, len(_KINDS_OF_DAY), within)
+        offsets[kind] += centres * (odds > 0)
+        spreads[kind] = np.where(odds > 0, own_spreads, spreads[kind])
+    spreads = np.where(within > 0, np.minimum(spreads, 2 * within), spreads)
+    rows = 7 if np.ptp(offsets, axis=0).any() else 1
+    return offsets[:rows], spreads[:rows]
+
+
+def _summarise(
+    departures: Floats, counts: bool, n_kinds: int, usual: Floats | float = 0.0
+) -> tuple[Floats, Floats, Floats]:
+    """Give each slot's centre and deviation, and the log odds that the centre is not zero."""
+    sizes = np.count_nonzero(~np.isnan(departures), axis=0)
+    centres, spreads, odds = np.zeros((3, len(sizes)))
+    if (enough := (sizes > 2) & np.nan_to_num(departures).any(axis=0)).any():
+        own = departures[:, enough]
+        if counts:  # The median of rare ones is zero.
+            centres[enough], spreads[enough] = np.nanmean(own, axis=0), np.nanstd(own, axis=0)
+        else:
+            centres[enough] = _median(own)
+            spreads[enough] = _PER_MEDIAN_DEVIATION * _median(np.abs(own - centres[enough]))
+        # A few days can agree by chance.
+        least = np.maximum(np.median(spreads[enough]), (usual * np.ones(len(sizes)))[enough])
+        errors = _MEDIAN_ERROR * np.maximum(spreads[enough], least)
+        ratios = centres[enough] / (errors + 1e-9 * np.abs(centres[enough]) + 1e-300)
+        odds[enough] = evidence(sizes[enough] * ratios**2, 1, sizes.sum(), len(sizes) * n_kinds)
+    return centres, spreads, odds
+
+
+def _median(values: Floats) -> Floats:
+    """Give the median of each column's numbers. NumPy's own is slow for wide tables."""
+    ordered, n = np.sort(values, axis=0), np.count_nonzero(~np.isnan(values), axis=0)
+    return np.take_along_axis(ordered, np.array([(n - 1) // 2, n // 2]), axis=0).mean(axis=0)

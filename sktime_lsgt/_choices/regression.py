@@ -1,6 +1,7 @@
 """Chooses a series' regressors and holidays, from its own data and its population's."""
 
-from typing import NamedTuple
+from collections.abc import Container
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def choose_regression(
 ) -> Regression:
     """Lay out the regressors. One with a learnt prior has an effect, shown by the series or not."""
     steps, signs = data.steps, (_SIGNS.get(settings.effect_of(x)) for x in history.columns)
-    standardiser = choose_standardiser(history, steps, shapes.delayed)._replace(
+    standardiser = choose_standardiser(history, steps, shapes.delayed, learnt)._replace(
         directions=tuple((k, sign) for k, sign in enumerate(signs) if sign)
     )
     holidays = holidays and _choose_holidays(holidays, history.timeline, data, learnt)
@@ -215,13 +216,27 @@ def _choose_holidays(
 
 
 def choose_standardiser(
-    history: History, steps: Ints, delayed: tuple[Regressor, ...] = ()
+    history: History,
+    steps: Ints,
+    delayed: tuple[Regressor, ...] = (),
+    learnt: Container[Quantity] = (),
 ) -> Standardiser:
-    """Choose the map that gives each regressor a mean of zero and a deviation of one."""
-    codes = [
-        [-1] if each is None or np.isnan(x).all() else np.unique(x[~np.isnan(x)])
-        for each, x in zip(history.categories, history.x[steps].T, strict=False)
-    ]
+    """Choose the map that gives each regressor a mean of zero and a deviation of one.
+
+    A category that the steps lack is a regressor only if it has a learnt prior.
+    """
+    codes: list[Any] = []
+    for column, names, x in zip(
+        history.columns, history.categories, history.x[steps].T, strict=False
+    ):
+        known = [
+            k
+            for k, name in enumerate(names or ())
+            if Quantity(Kind.COEFFICIENT, f"{column}={name}") in learnt
+        ]
+        codes.append(
+            [-1] if names is None or np.isnan(x).all() else np.union1d(x[~np.isnan(x)], known)
+        )
     source = np.repeat(np.arange(len(codes)), [len(each) for each in codes])
     code = np.concatenate([[], *codes]).astype(np.int64)
     check_limit(

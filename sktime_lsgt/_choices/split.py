@@ -1,15 +1,18 @@
 """Chooses whether each time of day gets a daily model of its own, and how much data it sees."""
 
 import numpy as np
+from pandas.tseries import offsets
 
 from sktime_lsgt._calendar.days import Days, lay_days, slots_per_day
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._limits import MAX_STEPS
+from sktime_lsgt._prefit.evidence import TINY
 
 _FEWEST_DAYS = 9  # With fewer, the single model forecasts as well.
-# Older days do not improve the forecast. A little over a year holds each holiday once.
-MOST_DAYS = 380
+# The days that a time of day sees. Older ones reach it through the model of the daily means.
+MOST_DAYS, MOST_MEANS = 380, 2000
+_VALUES_A_DAY, _SUN_ODDS = 6, 20.0  # A day's values count as so many independent ones.
 
 
 def choose_days(history: History, settings: Settings) -> Days | None:
@@ -22,7 +25,7 @@ def choose_days(history: History, settings: Settings) -> Days | None:
         if not (suits and has_priors and settings.periods is None and not settings.paper):
             return None
         days = lay_days(timeline, n_slots)
-        return days if _count_days(history, days) >= _FEWEST_DAYS else None
+        return _choose_clock(history, days) if _count_days(history, days) >= _FEWEST_DAYS else None
     if not asked:
         return None
     if timeline.freq is None and settings.periods and not settings.periods[0] % 1:
@@ -37,7 +40,23 @@ def choose_days(history: History, settings: Settings) -> Days | None:
             "by_time_of_day=True, but the priors were learnt for a single model. Learn them again "
             "with that setting."
         )
-    return lay_days(timeline, n_slots)
+    return _choose_clock(history, lay_days(timeline, n_slots))
+
+
+def _choose_clock(history: History, days: Days) -> Days:
+    """Follow the sun if, across changes of the clock, its times of day are the more alike."""
+    timeline = history.timeline
+    if getattr(timeline.origin, "tz", None) is None or not isinstance(timeline.freq, offsets.Tick):
+        return days
+    steps, week = np.arange(history.cutoff + 1), 7 * days.n_slots
+    y, lead = history.y[steps], days.cells(timeline, steps) - steps
+    late = week + np.flatnonzero(lead[week:] != lead[:-week])
+    same_time = (late - week + lead[late] - lead[late - week]).clip(0)
+    misses = np.abs([y[late] - y[same_time], y[late] - y[late - week]])
+    misses = misses[:, ~np.isnan(misses).any(axis=0)]
+    by_clock, by_sun = misses.sum(axis=1) + TINY
+    odds = misses.shape[1] / days.n_slots * _VALUES_A_DAY * np.log(by_clock / by_sun)
+    return days._replace(by_sun=bool(odds > np.log(_SUN_ODDS)))
 
 
 def choose_daily_periods(days: Days, periods: tuple[float, ...] | None) -> tuple[float, ...] | None:

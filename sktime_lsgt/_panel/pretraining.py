@@ -18,8 +18,7 @@ from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._sampler.run import Budget
 from sktime_lsgt._series.fit import fit_series
 from sktime_lsgt._series.unitless import unitless_posterior
-from sktime_lsgt._split.fit import daily_settings, find_first_seen
-from sktime_lsgt._split.grid import Grid
+from sktime_lsgt._split.fit import daily_settings, lay_grid
 
 _MOST_SERIES, _MOST_SPLIT_SERIES = 256, 32
 _FEWEST_VALUES = 6
@@ -64,10 +63,7 @@ def _add_times_of_day(
     split = dict(list(found.items())[:_MOST_SPLIT_SERIES])
     if len(split) < FEWEST_SERIES:
         return population
-    grids = {
-        cell: Grid(histories[cell], days, find_first_seen(histories[cell], days))
-        for cell, days in split.items()
-    }
+    grids = {cell: lay_grid(histories[cell], days, settings)[0] for cell, days in split.items()}
     days = next(iter(split.values()))
     for slot in days.knots.tolist():
         daily = {cell: x.time_of_day(slot, x.candidates(settings)) for cell, x in grids.items()}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from sktime_lsgt._inputs.regressors import Closures
 from sktime_lsgt._model.terms import HOLIDAYS
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series.fitted import FittedSeries
@@ -18,16 +19,24 @@ Parts = dict[str | int, Floats]
 
 def regression_logs(fitted: FittedSeries, design: Floats, reference: Floats) -> Parts:
     """Give the mean log factors of the holidays, and of each column of X against its reference."""
-    structure, standardiser, logs = fitted.structure, fitted.standardiser, Parts()
-    means = structure.coefficients(fitted.draws).mean(axis=(0, 1))
+    structure, logs = fitted.structure, Parts()
     if fitted.holidays is not None:
-        logs[HOLIDAYS] = design[:, (own := structure.columns(HOLIDAYS))] @ means[own]
+        logs[HOLIDAYS] = design[:, (own := structure.columns(HOLIDAYS))] @ _means(fitted)[own]
     if fitted.history.columns:
-        sources = standardiser.source[standardiser.owners]
-        n = len(sources)
-        terms = (design[:, :n] - standardiser.held_at(reference[None])) * means[:n]
-        logs |= {k: terms[:, sources == k].sum(axis=1) for k in range(len(reference))}
+        usual = fitted.standardiser.held_at(reference[None])
+        logs |= column_logs(fitted, design[:, : usual.shape[1]] - usual)
     return logs
+
+
+def column_logs(fitted: FittedSeries, changes: Floats) -> Parts:
+    """Give the mean log factor of each column of X, for some changes in the model's columns."""
+    sources = fitted.standardiser.source[fitted.standardiser.owners]
+    terms = changes * _means(fitted)[: len(sources)]
+    return {k: terms[:, sources == k].sum(axis=1) for k in range(len(fitted.history.columns))}
+
+
+def _means(fitted: FittedSeries) -> Floats:
+    return fitted.structure.coefficients(fitted.draws).mean(axis=(0, 1))
 
 
 def share_out(
@@ -44,9 +53,9 @@ def share_out(
     return {name: slope * each for name, each in logs.items()}, without
 
 
-def close(parts: Parts, fitted: FittedSeries, x: Floats) -> None:
+def close(parts: Parts, closures: Closures, x: Floats) -> None:
     """Where a column of X closes the series, let it take away all that the others add."""
-    for column, value in fitted.standardiser.closures:
+    for column, value in closures:
         closed = x[:, column] == value
         parts[column][closed] -= sum(parts.values(), np.zeros(len(x)))[closed]
 

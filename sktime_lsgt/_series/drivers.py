@@ -140,7 +140,9 @@ class Drivers:
         """Give each row's label and change, the models that have it, and how to draw it."""
         history, closures = self._history, dict[tuple[int, float], list[_AtLevel]]()
         for model in self._models:
-            for closure in model.fitted.standardiser.closures:
+            for closure in dict.fromkeys(
+                self._standardiser.closures + model.fitted.standardiser.closures
+            ):
                 closures.setdefault(closure, []).append(model)
         for label, plain in self._plain:
             models = [each for each in self._models if each.has(plain)]

@@ -182,7 +182,7 @@ class Forecast(BaseForecast):
         drivers, working = share_out(logs, working, self._scaling.to_user)
         added = share_out(seasons, working, self._scaling.to_user)[0] | drivers
         parts = Parts({BASELINE: point - sum(added.values())}) | added
-        close(parts, fitted, self.x[self.steps])
+        close(parts, fitted.standardiser.closures, self.x[self.steps])
         return parts
 
     def _centre(self, predictor: Predictor, quantity: int, mean: bool) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sktime_lsgt._model.terms import HOLIDAYS
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._series.contributions import BASELINE, Parts
+from sktime_lsgt._series.contributions import BASELINE, Parts, share_out
 from sktime_lsgt._series.forecast import Forecast
 from sktime_lsgt._split.marginals import Marginals
 
@@ -27,10 +27,12 @@ def split_point(marginals: Marginals, cells: Ints, point: Floats, mean: bool) ->
     names: list[str] = [name for name in ("holiday", "regression") if name in daily]
     unit = split.days.n_slots if overall.structure.counts else 1  # Those are totals.
     terms = {k: each[row] / unit for k, each in daily.items() if k not in (*names, "seasonal")}
-    effects = _effects(marginals, cells, names, mean)
-    shift = overall.scaling.shift
+    effects, shift = _effects(marginals, cells, names, mean), overall.scaling.shift
     others = (sum(terms.values()) + shift) * np.prod([*effects.values()], axis=0)
     seasonal = np.divide(point + shift, others, out=np.ones(len(point)), where=others != 0)
+    if (closed := marginals.is_closed[cells]).any():  # That is X's doing, and not the season's.
+        effects["regression"][closed] *= seasonal[closed]
+        seasonal[closed] = 1.0
     return terms | {"seasonal": seasonal} | dict(reversed(effects.items()))
 
 
@@ -68,14 +70,24 @@ def split_parts(
             tables[name][:, slot] = each
     tables[BASELINE][:, list(split.constants)] = list(split.constants.values())
     places = np.searchsorted(days, needed // n_slots), needed % n_slots
-    parts = {
-        name: (1 - weight) * table[places][before] + weight * table[places][after]
-        for name, table in tables.items()
-    }
+    parts = {name: np.zeros(len(cells)) for name in tables}
+    for rows, share in (before, 1 - weight), (after, weight):
+        side = {name: table[places][rows] for name, table in tables.items()}
+        for model, own, logs in marginals.own_logs(needed[rows], cells):
+            working = model.scaling.to_working(
+                sum(side.values(), 0 * share)[own].clip(*model.scaling.bounds)
+            )
+            added = share_out(logs, working * np.exp(sum(logs.values())), model.scaling.to_user)[0]
+            for column, each in added.items():
+                side[column][own] += np.nan_to_num(each)
+        parts = {name: parts[name] + share * side[name] for name in parts}
     level = tables[BASELINE][:, knots].mean(axis=1)[np.searchsorted(days, cells // n_slots)]
-    day = parts.pop(BASELINE) + split.offsets[cells % n_slots] - level
+    day = parts.pop(BASELINE) + split.look_up(split.offsets, cells) - level
     names = sorted((x for x in parts if isinstance(x, str)), key=HOLIDAYS.__eq__)
     added = Parts({"season: day": day}) | {
         x: parts.get(x, np.zeros(len(cells))) for x in [*names, *range(len(reference))]
     }
-    return Parts({BASELINE: point - sum(added.values())}) | added
+    return (
+        Parts({BASELINE: np.where(marginals.is_closed[cells], level, point - sum(added.values()))})
+        | added
+    )

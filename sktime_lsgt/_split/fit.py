@@ -4,48 +4,60 @@ import numpy as np
 
 from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._choices.closures import find_closures
 from sktime_lsgt._choices.likelihood import choose_likelihood
 from sktime_lsgt._choices.offsets import RECENT_DAYS, choose_offsets
 from sktime_lsgt._choices.periods import choose_periods
 from sktime_lsgt._choices.regression import choose_standardiser
-from sktime_lsgt._choices.split import MOST_DAYS, choose_daily_periods
+from sktime_lsgt._choices.split import MOST_DAYS, MOST_MEANS, choose_daily_periods
 from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.quantities import LearntPriors
-from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._predictive.persistence import NO_PERSISTENCE, fit_persistence
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._split.forecast import recent_scores
-from sktime_lsgt._split.grid import Grid, between_knots
+from sktime_lsgt._split.forecast import choose_memory, recent_scores
+from sktime_lsgt._split.grid import Grid
 from sktime_lsgt._split.marginals import Marginals
-from sktime_lsgt._split.models import DailyModels
+from sktime_lsgt._split.models import DailyModels, JoinSettings
+from sktime_lsgt._split.shared import SharedEvidence
 
 _FEWEST_VALUES = 3  # A time of day with fewer is left to its neighbours, unless all have so few.
 _DRAWS_DIVISOR, _FEWEST_DRAWS = 4, 16  # The times of day are there to forecast.
+_FITTING_DAYS = 3  # The fewest whose scores give the persistence.
 _UNSETTLED_SHARE = 0.5  # Among so many models, the chains of one or two will always disagree.
 
 
-def find_first_seen(history: History, days: Days) -> int:
-    """Give the first day that the models see."""
-    first, last = days.cells(history.timeline, history.observed_steps())[[0, -1]] // days.n_slots
-    return int(max(first, last + 1 - MOST_DAYS))
+def lay_grid(history: History, days: Days, settings: Settings) -> tuple[Grid, Closures, int, int]:
+    """Give a history's grid and closures, and the first days that the knots and the means see."""
+    steps = history.observed_steps()
+    cells = days.cells(history.timeline, steps)
+    first, last = cells[[0, -1]] // days.n_slots
+    first_seen, first_mean = (int(max(first, last + 1 - n)) for n in (MOST_DAYS, MOST_MEANS))
+    closures = () if settings.paper else find_closures(history, steps)
+    is_knot = np.isin(cells % days.n_slots, days.knots) & (cells >= first_seen * days.n_slots)
+    if is_closed(closures, history.x[steps[is_knot]]).all():  # The knots need some values.
+        closures = ()
+    return Grid(history, days, first_seen, closures), closures, first_seen, first_mean
 
 
 def fit_split(
     history: History, days: Days, settings: Settings, root_seed: int
 ) -> tuple[DailyModels, str]:
     """Sample the models of the daily means and of each knot, and say what is amiss, if anything."""
-    steps, first_seen = history.observed_steps(), find_first_seen(history, days)
+    steps = history.observed_steps()
     likelihood = choose_likelihood(history.y[steps], settings.likelihood)
-    grid = Grid(history, days, first_seen)
-    standardiser = choose_standardiser(history, steps)
+    grid, closures, first_seen, first_mean = lay_grid(history, days, settings)
+    standardiser = choose_standardiser(history, steps)._replace(closures=closures)
     settings = settings._replace(likelihood=likelihood)
-    means = grid.daily_means(standardiser, likelihood == "counts")
+    means = grid.daily_means(standardiser, likelihood == "counts", first_mean)
     overall, _ = fit_series(means, _of_means(settings, days), root_seed)
-    models, constants, unsettled = _fit_knots(grid, days, settings, root_seed, {})
-    if not (knots := sorted([*models, *constants])):
+    shared = SharedEvidence(history, standardiser, overall, days.n_slots, grid.y[:, days.knots])
+    models, constants, unsettled = _fit_knots(grid, shared, days, settings, root_seed, {})
+    if not (models or constants):
         raise ValueError(
             f"by_time_of_day=True needs values on the hour, or at every {days.knots[1]}th step."
         )
@@ -53,17 +65,23 @@ def fit_split(
         history=history,
         days=days,
         first_seen=first_seen,
+        first_mean=first_mean,
         periods=choose_periods(settings.periods, history, steps, LearntPriors(), settings.paper),
         standardiser=standardiser,
         overall=overall,
         models=models,
         constants=constants,
-        offsets=choose_offsets(_departures(grid.y[-RECENT_DAYS:], np.array(knots))),
+        offsets=np.zeros((1, days.n_slots)),
+        spreads=np.zeros((1, days.n_slots)),
         persistence=NO_PERSISTENCE,
         root_seed=root_seed,
+        joins=JoinSettings(choose_memory(days.n_slots)),
     )
+    split = _with_offsets(split, grid.y)
     marginals = Marginals(split, history.x)
-    scores = recent_scores(marginals, int(marginals.cells[steps].max()) + 1)[1]
+    scores = recent_scores(
+        marginals, int(marginals.cells[steps].max()) + 1, _FITTING_DAYS * days.n_slots
+    )[1]
     split = split._replace(persistence=fit_persistence(scores, days.n_slots))
 
     if len(unsettled) < _UNSETTLED_SHARE * len(days.knots):
@@ -82,18 +100,22 @@ def follow_split(split: DailyModels, history: History, settings: Settings) -> Da
     if history.timeline.origin[0] != split.history.timeline.origin[0]:
         return None
     # A cutoff that moves far back leaves the models too few of the days that they saw.
-    if history.cutoff < split.history.cutoff - days.n_slots * (len(overall.used_steps()) // 2):
+    n_seen = np.count_nonzero(overall.used_steps() >= split.first_seen)
+    if history.cutoff < split.history.cutoff - days.n_slots * (n_seen // 2):
         return None
-    grid = Grid(history, days, split.first_seen)
+    grid = Grid(history, days, split.first_seen, split.standardiser.closures)
     if overall.structure.counts and not overall.scaling.covers(grid.y):
         return None
     settings = settings._replace(likelihood=overall.likelihood)
-    means = grid.daily_means(split.standardiser, overall.structure.counts)
+    means = grid.daily_means(split.standardiser, overall.structure.counts, split.first_mean)
     if overall.can_follow(means):
         overall = overall._replace(history=means)
     else:
         overall = fit_series(means, _of_means(settings, days), seed)[0]
-    models, constants, _ = _fit_knots(grid, days, settings, seed, split.models)
+    shared = SharedEvidence(
+        history, split.standardiser, overall, days.n_slots, grid.y[:, days.knots]
+    )
+    models, constants, _ = _fit_knots(grid, shared, days, settings, seed, split.models)
     return split._replace(history=history, overall=overall, models=models, constants=constants)
 
 
@@ -115,7 +137,12 @@ def _of_means(settings: Settings, days: Days) -> Settings:
 
 
 def _fit_knots(
-    grid: Grid, days: Days, settings: Settings, root_seed: int, old: dict[int, FittedSeries]
+    grid: Grid,
+    shared: SharedEvidence,
+    days: Days,
+    settings: Settings,
+    root_seed: int,
+    old: dict[int, FittedSeries],
 ) -> tuple[dict[int, FittedSeries], dict[int, float], list[FittedSeries]]:
     """Give each knot its old model if that can serve, a constant, or a new model.
 
@@ -128,21 +155,39 @@ def _fit_knots(
     for slot in days.knots.tolist():
         history = grid.time_of_day(slot, old[slot].history.delayed if slot in old else ())
         values = history.y[~np.isnan(history.y)]
+        by_chance = shared.is_rare and not values.any()
         if len(values) and slot in old and old[slot].can_follow(history):
             models[slot] = old[slot]._replace(history=history)
-        elif len(values) >= _FEWEST_VALUES and not np.ptp(values):
+        elif len(values) >= _FEWEST_VALUES and not np.ptp(values) and not by_chance:
             constants[slot] = float(values[0])
+        elif by_chance and settings.likelihood != "counts":
+            continue  # Only counts can share a rate, so its neighbours stand in.
         elif len(values) >= np.clip(most, 1, _FEWEST_VALUES):
             seed = root_seed * (days.n_slots + 1) + slot + 1
             history = grid.time_of_day(slot, grid.candidates(settings))
-            models[slot], agree = fit_series(history, daily_settings(settings, days, slot), seed)
+            own = shared.inform(daily_settings(settings, days, slot), history)
+            models[slot], agree = fit_series(history, own, seed)
             unsettled += [] if agree else [models[slot]]
     return models, constants, unsettled
 
 
-def _departures(y: Floats, knots: Ints) -> Floats:
-    """Give how far each cell lies from the line between the values of its knots."""
-    values = np.append(y, np.full(y.shape[1], np.nan))
-    before, after, weight = between_knots(np.arange(y.size), knots, y.shape[1])
-    line = values[before] + weight * (values[after] - values[before])
-    return y - line.reshape(y.shape)
+def _with_offsets(split: DailyModels, y: Floats) -> DailyModels:
+    """Find how far the recent cells lie from the line between their knots, each with its own X."""
+    days = split.days
+    if len(split.knots) == days.n_slots:
+        return split
+    marginals, rows = Marginals(split, split.history.x), np.arange(len(y))[-RECENT_DAYS:]
+    values, cells = (
+        np.append(y, np.full(days.n_slots, np.nan)),
+        np.arange(rows[0] * days.n_slots, y.size),
+    )
+    needed, before, after, weight = marginals.sides(cells)
+    early, late = (
+        marginals.with_own_x(values[each, None], each, cells)[:, 0]
+        for each in (needed[before], needed[after])
+    )
+    departures = (values[cells] - early - weight * (late - early)).reshape(len(rows), -1)
+    offsets, spreads = choose_offsets(
+        departures, days.weekdays(rows), split.overall.structure.counts
+    )
+    return split._replace(offsets=offsets, spreads=spreads)

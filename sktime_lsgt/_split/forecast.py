@@ -15,23 +15,29 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import draw_innovations, reorder
 from sktime_lsgt._predictive.paths import quantile_ranks, winsorised_mean
 from sktime_lsgt._series import cautions
-from sktime_lsgt._series.contributions import Parts
+from sktime_lsgt._series.contributions import Parts, close
 from sktime_lsgt._series.forecast import BaseForecast, check_cells
 from sktime_lsgt._split.components import split_parts, split_point
 from sktime_lsgt._split.marginals import BLOCK_CELLS, Marginals
 from sktime_lsgt._split.models import DailyModels
+from sktime_lsgt._split.runs import Run, find_run
 
 _TELLING_DAYS = 3  # A score says nothing of those further off.
 _TYING_DAYS, _MOST_TYING_CELLS = 42, 12_000
 
 
-def recent_scores(marginals: Marginals, end: int) -> tuple[int, Floats]:
-    """Give the first cell and the scores of the last weeks before cell `end`.
+def choose_memory(n_slots: int) -> int:
+    """Count the last cells whose scores a forecast reads."""
+    return min(_TELLING_DAYS * n_slots, _MOST_TYING_CELLS)
+
+
+def recent_scores(marginals: Marginals, end: int, fewest: int) -> tuple[int, Floats]:
+    """Give the first cell and the scores of the last weeks, or `fewest` cells, before cell `end`.
 
     A model's first two days have none, since it has seen too little.
     """
     split, n_slots = marginals.split, marginals.split.days.n_slots
-    length = max(min(_TYING_DAYS * n_slots, _MOST_TYING_CELLS), _TELLING_DAYS * n_slots)
+    length = max(min(_TYING_DAYS * n_slots, _MOST_TYING_CELLS), fewest)
     start = min(max(end - length, (split.first_seen + 2) * n_slots), end)
     return start, marginals.scores(start, end)
 
@@ -78,28 +84,50 @@ class SplitForecast(BaseForecast):
         return split_point(self._marginals, self._cells, self.point(mean), mean)
 
     def parts(self, mean: bool, reference: Floats) -> Parts:
-        return split_parts(self._marginals, self._cells, self.point(mean), mean, reference)
+        parts = split_parts(self._marginals, self._cells, self.point(mean), mean, reference)
+        close(parts, self.fitted.standardiser.closures, self.x[self.steps])
+        return parts
 
     def _unseen_steps(self) -> Ints:
         fitted, n_slots = self.fitted, self.fitted.days.n_slots
         days, slots = np.divmod(self._cells, n_slots)
-        seen = ~np.isnan(self._marginals.y.reshape(-1, n_slots)[fitted.first_seen :])
+        is_open = ~self._marginals.is_closed
+        seen = (is_open & ~np.isnan(self._marginals.y)).reshape(-1, n_slots)[fitted.first_seen :]
         unseen = seen.sum(axis=0)[slots] == 0
         for slot, model in fitted.models.items():
             own = (slots == slot) & self._is_ahead & ~model.is_closed(self.x[self.steps])
             unseen[own] |= np.isin(days[own], cautions.in_unseen_slots(model, days[own]))
-        return self.steps[unseen & self._is_ahead]
+        return self.steps[unseen & self._is_ahead & is_open[self._cells]]
 
     def _reduce(self, summary: Callable[[Floats], Floats], ranks: Ints | None = None) -> Floats:
         """Summarise each step's sorted values, or those of some ranks."""
         n_paths, (means, deviations) = self.n_paths, self._score_moments
-        scores = special.ndtri(((np.arange(n_paths) if ranks is None else ranks) + 0.5) / n_paths)
-        found = []
+        every, found = special.ndtri((np.arange(n_paths) + 0.5) / n_paths), []
         for block in blocks(len(self.steps), n_paths, BLOCK_CELLS):
+            cells, n_slots = self._cells[block], self.fitted.days.n_slots
+            chances = self._run.chances(cells, n_slots) if self._run else np.zeros(1)
+            scores = every if ranks is None or chances.any() else every[ranks]
             levels = special.ndtr(means[block, None] + deviations[block, None] * scores)
             read_at = np.minimum((levels * n_paths).astype(np.int64), n_paths - 1)
-            found.append(summary(self._marginals.values(self._cells[block], n_paths, read_at)))
+            values = self._marginals.values(cells, n_paths, read_at)
+            if self._run and chances.any():
+                plain = self._marginals.values(
+                    cells, n_paths, np.full((len(cells), 1), n_paths // 2)
+                )
+                values = self._marginals.limit(self._run.carry(values, plain[:, 0], chances), cells)
+                values = values if ranks is None else values[:, ranks]
+            found.append(summary(values))
         return np.concatenate(found)
+
+    @cached_property
+    def _last_scores(self) -> Floats:
+        return self._marginals.scores(max(self._end - self.fitted.joins.memory, 0), self._end)
+
+    @cached_property
+    def _run(self) -> Run | None:
+        if self.fitted.joins.carries_runs and self._is_ahead.any():
+            return find_run(self._marginals, self._last_scores, self._end)
+        return None
 
     @cached_property
     def _score_moments(self) -> tuple[Floats, Floats]:
@@ -111,9 +139,8 @@ class SplitForecast(BaseForecast):
             found = persistence.predict(self._marginals.scores(0, cells[~ahead].max() + 1))
             means[~ahead], variances[~ahead] = (each[cells[~ahead]] for each in found)
         if ahead.any():
-            span = _TELLING_DAYS * n_slots
-            known = self._marginals.scores(max(end - span, 0), end)
-            found = persistence.predict(np.append(known, np.full(span, np.nan)))
+            known = self._last_scores
+            found = persistence.predict(np.append(known, np.full(_TELLING_DAYS * n_slots, np.nan)))
             mean, variance = (each[len(known) :].reshape(-1, n_slots) for each in found)
             # A later day's score is a weighted sum of the errors of the days up to it.
             day, slot = np.divmod(cells[ahead] - end, n_slots)
@@ -137,7 +164,7 @@ class SplitForecast(BaseForecast):
         """Simulate the scores of one of each pair of paths, up to each step's mean and scale."""
         cells, ahead, end, days = self._cells, self._is_ahead, self._end, self.fitted.days
         count, origin = -(-self.n_paths // 2), days.first_day * days.n_slots
-        start, scores = recent_scores(self._marginals, end)
+        start, scores = recent_scores(self._marginals, end, self.fitted.joins.memory)
         dates = origin + np.arange(start, end)
 
         def draw(future: Ints, stream: int) -> Floats:
@@ -152,7 +179,7 @@ class SplitForecast(BaseForecast):
         template[~ahead] = draw(cells[~ahead], 0)
         if ahead.any():
             n_days = (cells.max() - end) // days.n_slots + 1
-            future = end + np.arange(n_days * days.n_slots)
+            future = np.arange(end, end + n_days * days.n_slots if n_days > 1 else cells.max() + 1)
             errors = self.fitted.persistence.simulate(partial(draw, future))
             carried = self._propagate(errors.reshape(n_days, -1)).reshape(len(future), count)
             template[ahead] = carried[cells[ahead] - end]

@@ -8,6 +8,7 @@ from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._choices.regression import choose_standardiser
 from sktime_lsgt._inputs.delays import Regressor, list_delays
 from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -32,12 +33,7 @@ class KnotRegressors:
 
     def at(self, slot: int, delayed: tuple[Regressor, ...]) -> Floats:
         """Give a knot's values on each day, or else those of the nearest slot that has them."""
-        self._delayed |= {x: x.read(self._x) for x in delayed if x not in self._delayed}
-        columns, steps, days = (
-            [*self._x.T, *map(self._delayed.__getitem__, delayed)],
-            self._steps,
-            self._days,
-        )
+        columns, steps, days = self._columns(delayed), self._steps, self._days
         cells, width = np.arange(slot, len(steps), days.n_slots), days.n_slots // len(days.knots)
         found = np.full((len(columns), len(cells)), np.nan)
         for distance in sorted(range(width - 1, -width, -1), key=abs) if columns else ():
@@ -45,15 +41,27 @@ class KnotRegressors:
             np.copyto(found, [each[near] for each in columns], where=np.isnan(found) & (near >= 0))
         return found.T
 
+    def of_cells(self, cells: Ints, delayed: tuple[Regressor, ...]) -> Floats:
+        """Give some cells' own values, or NaN if they have no step."""
+        steps = self._steps[cells]
+        found = np.column_stack([each[steps] for each in self._columns(delayed)])
+        return np.where(steps[:, None] < 0, np.nan, found)
+
+    def _columns(self, delayed: tuple[Regressor, ...]) -> list[Floats]:
+        self._delayed |= {x: x.read(self._x) for x in delayed if x not in self._delayed}
+        return [*self._x.T, *map(self._delayed.__getitem__, delayed)]
+
 
 class Grid:
-    """The values and regressors up to the cutoff. The daily histories start at `first_seen`."""
+    """The data up to the cutoff. `y` starts at `first_seen`, and leaves out the closed steps."""
 
-    def __init__(self, history: History, days: Days, first_seen: int) -> None:
+    def __init__(self, history: History, days: Days, first_seen: int, closures: Closures) -> None:
         cells = days.cells(history.timeline, np.arange(history.cutoff + 1))
         self._history, self._days, self._end = history, days, int(cells.max())
         n_days = self._end // days.n_slots + 1
-        self.y = to_grid(days, cells, history.y[: len(cells)], n_days)
+        y, is_open = history.y[: len(cells)], ~is_closed(closures, history.x[: len(cells)])
+        self._whole = to_grid(days, cells, y, n_days)
+        self.y = to_grid(days, cells, np.where(is_open, y, np.nan), n_days)
         self._x = to_grid(days, cells, history.x[: len(cells)], n_days)
         self._regressors = KnotRegressors(days, cells, history.x[: len(cells)], n_days)
         self.y[:first_seen], self._timeline = np.nan, days.timeline()
@@ -76,16 +84,17 @@ class Grid:
             timeline=self._timeline, y=y, x=x, cutoff=cutoff, delayed=delayed
         )
 
-    def daily_means(self, standardiser: Standardiser, counts: bool) -> History:
+    def daily_means(self, standardiser: Standardiser, counts: bool, first: int) -> History:
         """Give the history of the whole days' means, or for counts their totals.
 
         Each category is a column of its shares of the day.
         """
-        history, seen = self._history, ~np.isnan(self.y)
+        history, seen = self._history, ~np.isnan(self._whole)
+        seen[:first] = False
         sizes = seen.sum(axis=1)
         usual = np.median(sizes[sizes > 0])
         weights = seen / np.maximum(sizes, 1)[:, None]
-        y = (np.nan_to_num(self.y) * weights).sum(axis=1)
+        y = (np.nan_to_num(self._whole) * weights).sum(axis=1)
         y = np.where(sizes >= _WHOLE_DAY * usual, np.rint(y * usual) if counts else y, np.nan)
         x = standardiser.values(self._x.reshape(self.y.size, self._x.shape[2]))
         x = x.reshape(*self.y.shape, x.shape[1])

@@ -1,16 +1,24 @@
 """What the daily models say of each cell, before the errors of nearby steps are taken in."""
 
-import numpy as np
+from collections.abc import Iterator
 
+import numpy as np
+from scipy import special
+
+from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import normal_scores
+from sktime_lsgt._series.contributions import Parts, column_logs
+from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.forecast import Forecast
 from sktime_lsgt._split.grid import KnotRegressors, between_knots, to_grid
 from sktime_lsgt._split.models import DailyModels
 
 BLOCK_CELLS = 8_000_000
 _SCORING_PATHS = 512
+_OWN_NOISE = 3.0  # Of the knots' variance: a departure from their line varies this much anyway.
+_GOLDEN = (5**0.5 - 1) / 2  # Its multiples fill the unit interval evenly.
 
 
 class Marginals:
@@ -26,6 +34,8 @@ class Marginals:
         self._regressors = KnotRegressors(days, self.cells, x, n_days)
         past = history.y[: history.cutoff + 1]
         self.y = to_grid(days, self.cells[: len(past)], past, n_days).ravel()
+        self.is_closed = np.zeros(len(self.y), bool)
+        self.is_closed[self.cells] = is_closed(split.standardiser.closures, x)
         scalings = [model.scaling for model in split.models.values()]
         low, high = (scalings or [split.overall.scaling])[0].bounds
         lowest = min(split.constants.values(), default=0.0)
@@ -54,15 +64,53 @@ class Marginals:
                 table[own] = np.sort(self.forecast(slot, days[own], n_paths).paths())
             else:
                 table[own] = self.split.constants[slot]
+        split, is_between = self.split, needed[before] != cells
+        dithers = split.overall.structure.counts and split.joins.dithers and is_between.any()
+        read = None if dithers else ranks
         early, late = (
-            table[rows] if ranks is None else table[rows[:, None], ranks]
+            self.with_own_x(
+                table[rows] if read is None else table[rows[:, None], read], needed[rows], cells
+            )
             for rows in (before, after)
         )
-        offsets = self.split.offsets[cells % self.split.days.n_slots]
-        values = early + weight[:, None] * (late - early) + offsets[:, None]
-        return np.clip(
-            np.rint(values) if self.split.overall.structure.counts else values, *self._range
-        )
+        values = early + weight[:, None] * (late - early)
+        values += split.look_up(split.offsets, cells)[:, None]
+        if (spreads := split.look_up(split.spreads, cells)).any():
+            usual = _deviations(table, split.overall.structure.counts)
+            usual = usual[before] + weight * (usual[after] - usual[before])
+            own = np.sqrt(np.maximum(spreads**2 - (_OWN_NOISE - 1) * usual**2, usual**2)) - usual
+            scores = special.ndtri((np.arange(n_paths) + 0.5) / n_paths)
+            values += own[:, None] * (scores if read is None else scores[read])
+        if dithers:  # Rounding to the nearest would lose a rare count.
+            values = np.sort(np.floor(values + np.arange(n_paths) * _GOLDEN % 1))
+            values = values if ranks is None else np.take_along_axis(values, ranks, axis=1)
+        return self.limit(values, cells)
+
+    def limit(self, values: Floats, cells: Ints) -> Floats:
+        """Make cells × values ones that the series can take."""
+        values = np.rint(values) if self.split.overall.structure.counts else values
+        return np.where(self.is_closed[cells, None], 0.0, np.clip(values, *self._range))
+
+    def with_own_x(self, values: Floats, knots: Ints, cells: Ints) -> Floats:
+        """Turn rows of values at some knots' cells into what they would be with other cells' X."""
+        for model, own, logs in self.own_logs(knots, cells):
+            factors, scaling = np.exp(sum(logs.values()))[:, None], model.scaling
+            with np.errstate(divide="ignore"):
+                values[own] = scaling.to_user(scaling.to_working(values[own]) * factors)
+        return values
+
+    def own_logs(
+        self, knots: Ints, cells: Ints
+    ) -> Iterator[tuple[FittedSeries, np.ndarray, Parts]]:
+        """For each model: the cells near its knot, and by column what their own X adds in logs."""
+        split, (days, slots) = self.split, np.divmod(knots, self.split.days.n_slots)
+        for slot, model in split.models.items() if split.joins.own_x else ():
+            if split.history.columns and (own := (slots == slot) & (knots != cells)).any():
+                found, delayed = model.standardiser, model.history.delayed
+                there = found.fill(found.scores(self._regressors.at(slot, delayed)))[days[own]]
+                here = found.scores(self._regressors.of_cells(cells[own], delayed))
+                change = found.to_columns(np.where(np.isnan(here), there, here))
+                yield model, own, column_logs(model, change - found.to_columns(there))
 
     def scores(self, start: int, stop: int) -> Floats:
         """Give the normal scores of a run of cells. NaN stands for a gap, or for a certainty."""
@@ -73,3 +121,9 @@ class Marginals:
             found = normal_scores(paths, self.y[cells[block]])
             scores[cells[block] - start] = np.where(paths[:, 0] < paths[:, -1], found, np.nan)
         return scores
+
+
+def _deviations(paths: Floats, counts: bool) -> Floats:
+    """Give the deviation of each sorted row, by its central two thirds unless it holds counts."""
+    n = paths.shape[1]
+    return paths.std(axis=1) if counts else (paths[:, -1 - n // 6] - paths[:, n // 6]) / 2

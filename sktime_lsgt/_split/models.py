@@ -12,23 +12,42 @@ from sktime_lsgt._predictive.persistence import Persistence
 from sktime_lsgt._series.fitted import FittedSeries
 
 
+class JoinSettings(NamedTuple):
+    """How the knots' forecasts are joined up. They are saved with the model."""
+
+    memory: int  # How many cells' scores tell of the next ones.
+    own_x: bool = True  # Whether a step between knots goes by its own X.
+    dithers: bool = True  # Whether a blend of counts is rounded at random, or else to the nearest.
+    carries_runs: bool = True
+
+
 class DailyModels(NamedTuple):
     """The daily models of the knots, and what joins them up into a forecast of every step."""
 
     history: History
     days: Days
-    first_seen: int  # The models leave out the days before this one.
+    first_seen: int  # The knots' models leave out the days before this one.
+    first_mean: int  # And the model of the daily means those before this.
     periods: tuple[float, ...]
-    standardiser: Standardiser  # It lists X's categories and constants.
-    overall: FittedSeries  # Of the daily means, or totals of counts. It describes, and no more.
+    standardiser: Standardiser  # It lists X's categories, constants and closures.
+    overall: FittedSeries  # Of the daily means, or totals of counts. It forecasts nothing.
     # By slot, a knot's model or the one value that it has had. With too few values it has neither.
     models: dict[int, FittedSeries]
     constants: dict[int, float]
-    offsets: Floats  # For each slot, how far it usually lies from the line between its knots.
+    # How far each slot usually lies from the line between its knots, and how far that varies. They
+    # have one row, or a row for each weekday.
+    offsets: Floats
+    spreads: Floats
     persistence: Persistence
     root_seed: int
+    joins: JoinSettings
 
     @property
     def knots(self) -> Ints:
         """The slots that have a model or a constant."""
         return np.array(sorted([*self.models, *self.constants]), np.int64)
+
+    def look_up(self, table: Floats, cells: Ints) -> Floats:
+        """Read some cells' offsets or spreads."""
+        days, slots = np.divmod(cells, self.days.n_slots)
+        return table[self.days.weekdays(days) % len(table), slots]

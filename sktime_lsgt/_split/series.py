@@ -6,6 +6,7 @@ import numpy as np
 
 from sktime_lsgt._choices.split import choose_daily_periods
 from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.effects import Effect, list_effects
@@ -31,7 +32,8 @@ class SplitSeries(DailyModels):
         return None if followed is None else type(self)(*followed)
 
     def used_steps(self) -> Ints:
-        return self.history.observed_steps()
+        steps = self.history.observed_steps()
+        return steps[~is_closed(self.standardiser.closures, self.history.x[steps])]
 
     def outlier_steps(self) -> Ints:
         steps, n_slots = self.used_steps(), self.days.n_slots

@@ -29,6 +29,7 @@ from sktime_lsgt._predictive.paths import PathSettings
 from sktime_lsgt._predictive.persistence import Persistence
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.interface import SingleSeries
+from sktime_lsgt._split.models import JoinSettings
 from sktime_lsgt._split.series import SplitSeries
 
 Stored = dict[str, Any]
@@ -42,6 +43,7 @@ _RECORDS: dict[str, Any] = {
     "cycle": Cycle,
     "holidays": Holidays,
     "days": Days,
+    "joins": JoinSettings,
     "scaling": Scaling,
     "link": Link,
     "standardiser": Standardiser,

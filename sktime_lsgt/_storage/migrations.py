@@ -130,10 +130,15 @@ def _to_6(series: Stored) -> Stored:
     n_knots, persistence = len(series["parts"]), series["persistence"]
     parts = {k * series["days"]["n_slots"] // n_knots: x for k, x in enumerate(series["parts"])}
     rates = persistence["rates"] if series["overall"]["edition"] < 4 else []
+    plain = dict.fromkeys(("own_x", "dithers", "carries_runs"), False)
     streams = tuple(1 + round(-100 / np.log(rate)) for rate in rates)
     return _inputs_to_6(series) | {
         "record": "split",
-        "days": _tag("days", series["days"]),
+        "days": _tag("days", series["days"], by_sun=False),
+        "first_mean": series["first_seen"],
+        "offsets": series["offsets"][None],
+        "spreads": 0 * series["offsets"][None],
+        "joins": _tag("joins", plain, memory=3 * series["days"]["n_slots"]),
         "overall": _model_to_6(series["overall"]),
         "models": {slot: _model_to_6(x) for slot, x in parts.items() if type(x) is dict},
         "constants": {slot: x for slot, x in parts.items() if isinstance(x, float)},

@@ -1,0 +1,139 @@
+"""What all times of day and the whole history tell each knot, as the centres of its priors.
+
+The horseshoe stays on its departures, so a knot strays from them as far as its own data shows.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._choices.scaling import rough_scaling
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import is_closed
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._inputs.standardiser import Standardiser
+from sktime_lsgt._inputs.values import is_count
+from sktime_lsgt._learning.population import Population
+from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors, Quantity
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.unitless import unitless_posterior
+
+_SCARCE = 3  # With fewer days that differ, a knot cannot tell a regressor's effect.
+_SLOPE_SPREAD, _SEASON_SPREAD = 0.3, 0.3  # Between the knots, as shares of the effect.
+_MOST_ROWS = 50_000
+_RARE = 20.0  # Under this many counts at a knot in all, even none may be chance.
+_LEAST_RATE_SPREAD = 0.3  # Between the knots, as a share of the mean rate.
+
+
+class SharedEvidence:
+    """The evidence of a whole series. `knots` holds the knots' values, as days × knots."""
+
+    def __init__(
+        self,
+        history: History,
+        standardiser: Standardiser,
+        overall: FittedSeries,
+        n_slots: int,
+        knots: Floats,
+    ) -> None:
+        self._history, self._standardiser = history, standardiser
+        self._overall, self._n_slots = overall, n_slots
+        self._knots = knots[:, (~np.isnan(knots)).any(axis=0)]
+
+    @cached_property
+    def is_rare(self) -> bool:
+        """Whether the values are counts so rare that a knot may have had none by chance."""
+        values = self._knots[~np.isnan(self._knots)]
+        return bool(is_count(values).all() and 0 < values.sum() < _RARE * self._knots.shape[1])
+
+    def inform(self, settings: Settings, knot: History) -> Settings:
+        """Add to a knot's settings. The user's priors and a population's overrule these."""
+        learnt, priors = self._of_calendar | self._of_scarce(knot), dict[str, Any]()
+        if self._overall.structure.counts and self.is_rare:
+            priors["log_anchor"] = priors["l1"] = self._log_rate(knot.y)
+        if settings.population is None and learnt:
+            priors["s_regression"] = Priors.s_regression
+        frequency = name_frequency(knot.timeline.freq)
+        if settings.population:
+            learnt |= settings.population.priors_for(settings.likelihood, frequency)
+        population = Population(frequency, {settings.likelihood: learnt}) if learnt else None
+        return settings._replace(population=population, priors=priors | settings.priors)
+
+    @cached_property
+    def _of_calendar(self) -> LearntPriors:
+        """The holidays, and the seasons that go by the date, of the daily means."""
+        overall = self._overall
+        if overall.holidays is None and not any(each.by_date for each in overall.cycles):
+            return {}
+        found = unitless_posterior(overall, {})
+        learnt = {
+            quantity: LearntPrior(mean, variance**0.5, 1)
+            for quantity, (mean, variance) in found.effects.items()
+            if quantity.kind in (Kind.HOLIDAY, Kind.OFFSET)
+        }
+        for cycle in overall.cycles:
+            if cycle.by_date and cycle.identity in found.seasons:
+                logs = found.seasons[cycle.identity][0]
+                learnt |= {
+                    Quantity(Kind.SLOT, cycle.identity, k): LearntPrior(
+                        x, _SEASON_SPREAD * logs.std(), 1
+                    )
+                    for k, x in enumerate(logs.tolist())
+                }
+        return learnt
+
+    def _of_scarce(self, knot: History) -> LearntPriors:
+        """Give the slopes of the regressors that hardly vary in a knot's own data."""
+        history, found = self._history, self._standardiser
+        if not history.columns:
+            return {}
+        x = np.sort(found.values(knot.x[~np.isnan(knot.y), : len(history.columns)]), axis=0)
+        is_scarce = (
+            np.count_nonzero(
+                np.abs(x - x[(~np.isnan(x)).sum(axis=0) // 2, range(x.shape[1])]) > 0, axis=0
+            )
+            < _SCARCE
+        )
+        labels = found.labels(history.columns, history.categories)
+        return {
+            Quantity(Kind.COEFFICIENT, str(labels[k])): prior
+            for k in np.flatnonzero(is_scarce)
+            if (prior := self._slopes[k]).spread
+        }
+
+    @cached_property
+    def _slopes(self) -> list[LearntPrior]:
+        """Regress the changes in log y from a week before, or a day, on those of X."""
+        history, found, n_slots = self._history, self._standardiser, self._n_slots
+        y = np.where(is_closed(found.closures, history.x), np.nan, history.y)[: history.cutoff + 1]
+        rough = rough_scaling(y[~np.isnan(y)], may_stray=True)
+        z, lag = rough.to_working(y) / rough.mean, n_slots * (7 if len(y) >= 21 * n_slots else 1)
+        scores = found.scores(history.x[: len(y)])
+        x, changes = np.nan_to_num(scores[lag:] - scores[:-lag]), np.log(z[lag:] / z[:-lag])
+        rows = np.flatnonzero(~np.isnan(changes) & x.any(axis=1))
+        rows = rows[:: len(rows) // _MOST_ROWS + 1]
+        weights = np.sqrt(np.minimum(z[lag:], z[:-lag])[rows])  # Small values have wild ratios.
+        x, changes = x[rows] * weights[:, None], changes[rows] * weights
+        inverse = np.linalg.pinv(x.T @ x, 1e-9, hermitian=True)
+        slopes = inverse @ (x.T @ changes)
+        # The errors of one day go together.
+        firsts = np.unique(rows // n_slots, return_index=True)[1]
+        pulls = np.add.reduceat(x * (changes - x @ slopes)[:, None], firsts) if len(rows) else x
+        variances = ((pulls @ inverse) ** 2).sum(axis=0) * 2
+        slopes *= slopes**2 / (slopes**2 + variances + 1e-300)
+        spreads = np.sqrt(variances + (_SLOPE_SPREAD * slopes) ** 2)
+        unit = found.weight / rough.dilution
+        return [LearntPrior(*each, 1) for each in zip(slopes * unit, spreads * unit, strict=True)]
+
+    def _log_rate(self, y: Floats) -> tuple[float, float]:
+        """Give a knot's log rate and its deviation, if the knots' rates are gamma distributed."""
+        rates, sizes = np.nanmean(self._knots, axis=0), (~np.isnan(self._knots)).sum(axis=0)
+        mean = rates.mean()
+        variance = max(rates.var() - np.mean(mean / sizes), (_LEAST_RATE_SPREAD * mean) ** 2)
+        shape = mean**2 / variance + np.nansum(y)
+        exposure = mean / variance + np.count_nonzero(~np.isnan(y))
+        return float(np.log(shape / exposure)), float(min(shape**-0.5, 1.0))
