@@ -95,3 +95,12 @@ def frame(freq="D", **columns):
 def offers(length, seed=0, rate=0.12):
     """A column of zeros and ones that ends 0, 0, 1, 0, 0, 0, 0 after a lull."""
     return np.append(np.random.default_rng(seed).random(length - 12) < rate, np.arange(12) == 7)
+
+
+def hours(n_days, freq="h", start="2024-01-01", **options):
+    end = pd.Timestamp(start) + pd.Timedelta(days=n_days)
+    return pd.date_range(start, end, freq=freq, inclusive="left", **options)
+
+
+def profile(times):
+    return pd.Series(200 + 100 * np.sin(2 * np.pi * (times.hour + times.minute / 60) / 24), times)

@@ -13,19 +13,10 @@ from scipy import linalg, stats
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._predictive.persistence import Persistence, fit_persistence
 from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
-from tests.series import bands, drifting, fit
+from tests.series import bands, drifting, fit, hours, profile
 
 QUICK = {"n_samples": 32, "n_paths": 1024}
 DAY = np.arange(1, 25)
-
-
-def hours(n_days, freq="h", start="2024-01-01", **options):
-    end = pd.Timestamp(start) + pd.Timedelta(days=n_days)
-    return pd.date_range(start, end, freq=freq, inclusive="left", **options)
-
-
-def profile(times):
-    return pd.Series(200 + 100 * np.sin(2 * np.pi * (times.hour + times.minute / 60) / 24), times)
 
 
 def noisy(truth, size=0.03, seed=0):

@@ -36,7 +36,9 @@ def column_logs(fitted: FittedSeries, changes: Floats) -> Parts:
 
 
 def _means(fitted: FittedSeries) -> Floats:
-    return fitted.structure.coefficients(fitted.draws).mean(axis=(0, 1))
+    """Give the effects' means, winsorised: one that the data never saw has its prior's tails."""
+    draws = np.concatenate(fitted.structure.coefficients(fitted.draws))
+    return draws.clip(*np.quantile(draws, [0.1, 0.9], axis=0)).mean(axis=0)
 
 
 def share_out(

@@ -66,9 +66,14 @@ class _AtLevel:
         return self.fitted.scaling.to_user(self._working * np.exp(logs)) - self.level
 
     def has(self, plain: Regressor) -> bool:
-        """Tell whether a regressor varies in the model's data."""
+        """Tell whether the model gives a regressor an effect."""
         found = self.fitted.standardiser
         return plain in found.regressors and bool(found.weight[found.regressors.index(plain)])
+
+    def has_seen(self, plain: Regressor) -> bool:
+        """Tell whether a regressor varies in the model's own data."""
+        x = plain.read(self.fitted.history.x[self.fitted.used_steps()])
+        return bool(np.fmax.reduce(x) > np.fmin.reduce(x))
 
     def response(self, plain: Regressor, change: float, n_steps: int) -> Floats:
         """Give draws × steps after one step's change. A category replaces the commonest one."""
@@ -145,7 +150,7 @@ class Drivers:
             ):
                 closures.setdefault(closure, []).append(model)
         for label, plain in self._plain:
-            models = [each for each in self._models if each.has(plain)]
+            models = self._having([plain])
             change, n_steps = self._change(plain), self._n_steps(plain.source)
             own = [(k, x) for k, x in closures if k == plain.source and plain.code in (-1, x)]
             if own and not models:  # It does nothing but close the series.
@@ -166,7 +171,7 @@ class Drivers:
         """Give the curve, and then the response, of each column of X that varies."""
         for k, reference in enumerate(reference_row(self._history, self._steps)):
             own = {label: each for label, each in self._plain if each.source == k}
-            if models := [x for x in self._models if any(map(x.has, own.values()))]:
+            if models := self._having([*own.values()]):
                 yield self._curve(k, reference, models, levels)
                 responses = [self._response(*each, models, levels) for each in own.items()]
                 yield max(responses, key=lambda each: np.abs(each.bands).sum())  # Of categories.
@@ -191,6 +196,11 @@ class Drivers:
         draw = partial(_AtLevel.response, plain=plain, change=change, n_steps=n_steps)
         title = f"{label}{'' if plain.code >= 0 else f' up by {change:g}'}, for one step"
         return Profile(title, "steps later", np.arange(n_steps), _pool(models, draw, levels))
+
+    def _having(self, plain: list[Regressor]) -> list[_AtLevel]:
+        """List the models that have seen some regressors vary, or else those with a prior."""
+        models = [each for each in self._models if any(map(each.has, plain))]
+        return [each for each in models if any(map(each.has_seen, plain))] or models
 
     @cached_property
     def _plain(self) -> list[tuple[Any, Regressor]]:

@@ -61,10 +61,12 @@ class FittedSeries(NamedTuple):
         if history.timeline.origin[0] != old.timeline.origin[0] or history.cutoff < start:
             return False
         unused = np.append(np.arange(start), self.left_out)
+        if unused.max(initial=0) >= len(history.y):  # A time of day's history ends at its cutoff.
+            return False
         if not np.array_equal(history.y[unused], old.y[unused], equal_nan=True):
             return False
-        seen = np.full(len(history.y), False)
-        seen[: old.cutoff + 1] = history.y[: old.cutoff + 1] == old.y[: old.cutoff + 1]
+        seen, n = np.full(len(history.y), False), min(old.cutoff + 1, len(history.y))
+        seen[:n] = history.y[:n] == old.y[:n]
         seen |= self.is_closed(history.x)
         return self.scaling.covers(history.y[: history.cutoff + 1][~seen[: history.cutoff + 1]])
 

@@ -20,9 +20,10 @@ from sktime_lsgt._series.forecast import BaseForecast, check_cells
 from sktime_lsgt._split.components import split_parts, split_point
 from sktime_lsgt._split.marginals import BLOCK_CELLS, Marginals
 from sktime_lsgt._split.models import DailyModels
-from sktime_lsgt._split.runs import Run, find_run
+from sktime_lsgt._split.runs import FAR, Run, find_run
 
 _TELLING_DAYS = 3  # A score says nothing of those further off.
+_TAIL = 1.0, 1.6  # Between these scores, the widening comes in.
 _TYING_DAYS, _MOST_TYING_CELLS = 42, 12_000
 
 
@@ -107,6 +108,8 @@ class SplitForecast(BaseForecast):
             cells, n_slots = self._cells[block], self.fitted.days.n_slots
             chances = self._run.chances(cells, n_slots) if self._run else np.zeros(1)
             scores = every if ranks is None or chances.any() else every[ranks]
+            in_tail = np.interp(np.abs(scores), _TAIL, (0, 1)) * self._is_ahead[block, None]
+            scores = scores * self.fitted.joins.widening**in_tail
             levels = special.ndtr(means[block, None] + deviations[block, None] * scores)
             read_at = np.minimum((levels * n_paths).astype(np.int64), n_paths - 1)
             values = self._marginals.values(cells, n_paths, read_at)
@@ -139,7 +142,9 @@ class SplitForecast(BaseForecast):
             found = persistence.predict(self._marginals.scores(0, cells[~ahead].max() + 1))
             means[~ahead], variances[~ahead] = (each[cells[~ahead]] for each in found)
         if ahead.any():
-            known = self._last_scores
+            # A run carries what lies further out, where the knots' tails have little in common.
+            most = FAR if self.fitted.joins.carries_runs else np.inf
+            known = self._last_scores.clip(-most, most)
             found = persistence.predict(np.append(known, np.full(_TELLING_DAYS * n_slots, np.nan)))
             mean, variance = (each[len(known) :].reshape(-1, n_slots) for each in found)
             # A later day's score is a weighted sum of the errors of the days up to it.

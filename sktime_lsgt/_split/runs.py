@@ -10,7 +10,7 @@ import numpy as np
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._split.marginals import Marginals
 
-_FAR = 2.5  # As a normal score.
+FAR = 2.5  # As a normal score.
 _LAST_VALUES, _N_PATHS = 3, 512  # That give its size, and behind their forecasts.
 _SLIGHT = 0.02  # A share of the paths that is not worth moving.
 
@@ -49,7 +49,7 @@ def find_run(marginals: Marginals, scores: Floats, end: int) -> Run | None:
     places = np.flatnonzero(~np.isnan(scores))
     if not len(places):
         return None
-    is_far = scores[places] * np.sign(scores[places[-1]]) > _FAR
+    is_far = scores[places] * np.sign(scores[places[-1]]) > FAR
     if (length := int(np.argmin(np.append(is_far[::-1], False)))) < 2:
         return None
     cells = end - len(scores) + places[-length:]

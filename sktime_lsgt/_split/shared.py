@@ -1,6 +1,6 @@
 """What all times of day and the whole history tell each knot, as the centres of its priors.
 
-The horseshoe stays on its departures, so a knot strays from them as far as its own data shows.
+A knot strays from them as far as its own data shows.
 """
 
 from functools import cached_property
@@ -19,14 +19,16 @@ from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors, Quantity
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._prefit.decomposition import median_size
+from sktime_lsgt._prefit.evidence import TINY
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.unitless import unitless_posterior
 
 _SCARCE = 3  # With fewer days that differ, a knot cannot tell a regressor's effect.
-_SLOPE_SPREAD, _SEASON_SPREAD = 0.3, 0.3  # Between the knots, as shares of the effect.
-_MOST_ROWS = 50_000
+_SPREAD = 0.3  # Between the knots, as a share of an effect, and at the least of a rate.
+_MOST_ROWS, _N_ROUNDS = 20_000, 3
 _RARE = 20.0  # Under this many counts at a knot in all, even none may be chance.
-_LEAST_RATE_SPREAD = 0.3  # Between the knots, as a share of the mean rate.
+_STEADY = 1.0, 100.0  # The prior of α, so that one rare count does not become the rate.
 
 
 class SharedEvidence:
@@ -52,10 +54,13 @@ class SharedEvidence:
 
     def inform(self, settings: Settings, knot: History) -> Settings:
         """Add to a knot's settings. The user's priors and a population's overrule these."""
-        learnt, priors = self._of_calendar | self._of_scarce(knot), dict[str, Any]()
+        scarce, priors = self._of_scarce(knot), dict[str, Any]()
+        learnt = self._of_calendar | scarce
         if self._overall.structure.counts and self.is_rare:
             priors["log_anchor"] = priors["l1"] = self._log_rate(knot.y)
-        if settings.population is None and learnt:
+            priors["alpha"] = _STEADY
+        # The horseshoe suits departures that the knot can see, but runs wild where it cannot.
+        if settings.population is None and learnt and not scarce:
             priors["s_regression"] = Priors.s_regression
         frequency = name_frequency(knot.timeline.freq)
         if settings.population:
@@ -71,7 +76,7 @@ class SharedEvidence:
             return {}
         found = unitless_posterior(overall, {})
         learnt = {
-            quantity: LearntPrior(mean, variance**0.5, 1)
+            quantity: LearntPrior(mean, np.hypot(variance**0.5, _SPREAD * mean), 1)
             for quantity, (mean, variance) in found.effects.items()
             if quantity.kind in (Kind.HOLIDAY, Kind.OFFSET)
         }
@@ -79,9 +84,7 @@ class SharedEvidence:
             if cycle.by_date and cycle.identity in found.seasons:
                 logs = found.seasons[cycle.identity][0]
                 learnt |= {
-                    Quantity(Kind.SLOT, cycle.identity, k): LearntPrior(
-                        x, _SEASON_SPREAD * logs.std(), 1
-                    )
+                    Quantity(Kind.SLOT, cycle.identity, k): LearntPrior(x, _SPREAD * logs.std(), 1)
                     for k, x in enumerate(logs.tolist())
                 }
         return learnt
@@ -102,7 +105,7 @@ class SharedEvidence:
         return {
             Quantity(Kind.COEFFICIENT, str(labels[k])): prior
             for k in np.flatnonzero(is_scarce)
-            if (prior := self._slopes[k]).spread
+            if abs((prior := self._slopes[k]).centre) > prior.spread
         }
 
     @cached_property
@@ -118,6 +121,10 @@ class SharedEvidence:
         rows = rows[:: len(rows) // _MOST_ROWS + 1]
         weights = np.sqrt(np.minimum(z[lag:], z[:-lag])[rows])  # Small values have wild ratios.
         x, changes = x[rows] * weights[:, None], changes[rows] * weights
+        for _ in range(_N_ROUNDS):  # Holidays and shocks are not among the regressors.
+            errors = np.abs(changes - x @ np.linalg.lstsq(x, changes)[0])
+            weights = 1 / np.sqrt(np.maximum(errors / (median_size(errors) + TINY), 1))
+            x, changes = x * weights[:, None], changes * weights
         inverse = np.linalg.pinv(x.T @ x, 1e-9, hermitian=True)
         slopes = inverse @ (x.T @ changes)
         # The errors of one day go together.
@@ -125,7 +132,7 @@ class SharedEvidence:
         pulls = np.add.reduceat(x * (changes - x @ slopes)[:, None], firsts) if len(rows) else x
         variances = ((pulls @ inverse) ** 2).sum(axis=0) * 2
         slopes *= slopes**2 / (slopes**2 + variances + 1e-300)
-        spreads = np.sqrt(variances + (_SLOPE_SPREAD * slopes) ** 2)
+        spreads = np.sqrt(variances + (_SPREAD * slopes) ** 2)
         unit = found.weight / rough.dilution
         return [LearntPrior(*each, 1) for each in zip(slopes * unit, spreads * unit, strict=True)]
 
@@ -133,7 +140,7 @@ class SharedEvidence:
         """Give a knot's log rate and its deviation, if the knots' rates are gamma distributed."""
         rates, sizes = np.nanmean(self._knots, axis=0), (~np.isnan(self._knots)).sum(axis=0)
         mean = rates.mean()
-        variance = max(rates.var() - np.mean(mean / sizes), (_LEAST_RATE_SPREAD * mean) ** 2)
+        variance = max(rates.var() - np.mean(mean / sizes), (_SPREAD * mean) ** 2)
         shape = mean**2 / variance + np.nansum(y)
         exposure = mean / variance + np.count_nonzero(~np.isnan(y))
         return float(np.log(shape / exposure)), float(min(shape**-0.5, 1.0))

@@ -24,7 +24,8 @@ def quarters(n_days=14):
 
 
 def test_noise_gets_next_to_no_offsets():
-    offsets = choose_offsets(np.random.default_rng(0).normal(size=(5, 2000)))
+    noise = np.random.default_rng(0).normal(size=(5, 2000))
+    offsets, _ = choose_offsets(noise, np.arange(5), counts=False)
     assert np.mean(abs(offsets) > 0.05) < 0.06  # The medians' own deviation is 0.54.
 
 
@@ -48,7 +49,7 @@ def test_half_a_day_is_no_daily_mean():
 
 def test_the_first_two_days_have_no_scores():
     split = fit(quarters(), **TINY)._lone_series()
-    assert recent_scores(Marginals(split, split.history.x), 56)[0] == 8
+    assert recent_scores(Marginals(split, split.history.x), 56, 0)[0] == 8
 
 
 @pytest.mark.parametrize(("n_unsettled", "warns"), [(1, False), (2, True)])
