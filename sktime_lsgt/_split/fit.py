@@ -27,9 +27,6 @@ from sktime_lsgt._split.shared import SharedEvidence
 
 _FEWEST_VALUES = 3  # A time of day with fewer is left to its neighbours, unless all have so few.
 _DRAWS_DIVISOR, _FEWEST_DRAWS = 4, 16  # The times of day are there to forecast.
-# Real hours have longer tails than each knot's own past says. This was chosen on validation data.
-# For counts it would raise the mean.
-_WIDENING = 1.1
 _FITTING_DAYS = 3  # The fewest whose scores give the persistence.
 _UNSETTLED_SHARE = 0.5  # Among so many models, the chains of one or two will always disagree.
 
@@ -78,9 +75,7 @@ def fit_split(
         spreads=np.zeros((1, days.n_slots)),
         persistence=NO_PERSISTENCE,
         root_seed=root_seed,
-        joins=JoinSettings(
-            choose_memory(days.n_slots), 1.0 if likelihood == "counts" else _WIDENING
-        ),
+        joins=JoinSettings(choose_memory(days.n_slots)),
     )
     split = _with_offsets(split, grid.y)
     marginals = Marginals(split, history.x)

@@ -23,7 +23,6 @@ from sktime_lsgt._split.models import DailyModels
 from sktime_lsgt._split.runs import FAR, Run, find_run
 
 _TELLING_DAYS = 3  # A score says nothing of those further off.
-_TAIL = 1.0, 1.6  # Between these scores, the widening comes in.
 _TYING_DAYS, _MOST_TYING_CELLS = 42, 12_000
 
 
@@ -108,8 +107,6 @@ class SplitForecast(BaseForecast):
             cells, n_slots = self._cells[block], self.fitted.days.n_slots
             chances = self._run.chances(cells, n_slots) if self._run else np.zeros(1)
             scores = every if ranks is None or chances.any() else every[ranks]
-            in_tail = np.interp(np.abs(scores), _TAIL, (0, 1)) * self._is_ahead[block, None]
-            scores = scores * self.fitted.joins.widening**in_tail
             levels = special.ndtr(means[block, None] + deviations[block, None] * scores)
             read_at = np.minimum((levels * n_paths).astype(np.int64), n_paths - 1)
             values = self._marginals.values(cells, n_paths, read_at)
