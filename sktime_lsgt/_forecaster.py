@@ -1,10 +1,9 @@
 """The sktime forecaster."""
 
-from collections.abc import Iterator
+import copy
 from functools import partial
-from itertools import islice
 from operator import methodcaller
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -16,9 +15,10 @@ from sktime.utils.warnings import warn
 from sktime_lsgt._inputs.settings import Settings, draw_seed, read_settings, wants_mean
 from sktime_lsgt._learning.table import from_table, to_table
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._panel import tables
+from sktime_lsgt._panel import notices, report, tables
 from sktime_lsgt._panel.cells import Cell
 from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, update_panel
+from sktime_lsgt._panel.jobs import sort_out
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
 from sktime_lsgt._series import cautions, diagnostics, posterior
@@ -76,7 +76,7 @@ class LSGTForecaster(PanelForecaster):
         all share.
     likelihood : {"student-t", "counts", "auto"}, default="student-t"
         "counts" is a negative binomial with a level and no trend, whose paths are whole numbers.
-        "auto" takes it for each series of small whole numbers.
+        "auto" takes it for each series of small whole numbers, but for a few returns.
     point : {"median", "mean"}, default="median"
         What `predict` and the components report. Means add up over time and over series. So that
         heavy tails do not sway it, the mean draws the outermost 0.5 % of paths on each side in.
@@ -92,6 +92,9 @@ class LSGTForecaster(PanelForecaster):
         "auto" gives a column of X the curve and the delays that the data shows, and "linear" a
         straight line at the same step. A mapping gives single columns "linear", "rising" or
         "falling". With the last two, more of the column never lowers, or never raises, a forecast.
+    on_error : {"raise", "warn"}, default="raise"
+        With "warn", a series of a panel that cannot be fitted, updated or forecast gets NaN
+        forecasts and a note in `report`, and the others go on.
 
     Attributes
     ----------
@@ -118,6 +121,7 @@ class LSGTForecaster(PanelForecaster):
         The same by the days from its first, as far as any holiday's effect reaches.
     outliers_ : pandas.DataFrame
         The times whose values were mostly downweighted, with the columns `observed` and `expected`.
+        A panel adds its levels.
     shift_, scale_ : float
         The map from y to working values.
     priors_ : pandas.DataFrame
@@ -127,7 +131,8 @@ class LSGTForecaster(PanelForecaster):
         `posterior_`, `coef_`, `holidays_`, `shift_`, `scale_` and `summary` then describe one more
         model, of the daily means.
     forecasters_ : pandas.DataFrame
-        Only after a fit to several series: a forecaster for each, with the attributes above.
+        Only after a fit to several series: a forecaster for each, with the attributes above, or
+        None if it has failed.
 
     Notes
     -----
@@ -192,6 +197,7 @@ class LSGTForecaster(PanelForecaster):
         pool: bool = False,
         by_time_of_day: bool | str = "auto",
         effects: str | dict[Any, str] = "auto",
+        on_error: str = "raise",
     ) -> None:
         self.sp = sp
         self.heteroscedastic = heteroscedastic
@@ -213,6 +219,7 @@ class LSGTForecaster(PanelForecaster):
         self.pool = pool
         self.by_time_of_day = by_time_of_day
         self.effects = effects
+        self.on_error = on_error
         super().__init__()
 
     def __post_init__(self) -> None:
@@ -222,23 +229,21 @@ class LSGTForecaster(PanelForecaster):
     # Fitting
 
     def _pretrain(self, y: pd.DataFrame, X: Any = None, fh: Any = None) -> None:
-        _, tasks = list_tasks(y, X, draw_seed(self.random_state))
-        self.pretrained_priors_ = self._learn(tasks, self._settings_to_fit())
+        settings = self._settings_to_fit()
+        _, tasks = list_tasks(y, X, draw_seed(self.random_state), settings.forgives)
+        self.pretrained_priors_ = self._learn(tasks, settings)
 
     def _fit(self, y: Any, X: pd.DataFrame | None, fh: Any) -> None:
         settings = self._settings_to_fit()
-        panel, tasks = list_tasks(layouts.as_frame(y), X, draw_seed(self.random_state))
+        panel, tasks = list_tasks(
+            layouts.as_frame(y), X, draw_seed(self.random_state), settings.forgives
+        )
         if settings.pool and not panel.is_lone:
             settings = settings._replace(population=from_table(self._learn(tasks, settings)))
-        self._review(*fit_panel(panel, tasks, settings, self._runner()))
-        series = self._kept.series.items()
-        self._caution(
-            (cell, each) for cell, x in series for each in cautions.of_unknown_columns(x.history)
-        )
-        if settings.periods is None:
-            self._caution(
-                (cell, each) for cell, x in series for each in cautions.of_season(x.overall)
-            )
+        self._review(*fit_panel(panel, tasks, settings, self._runner()), {})
+        has_sp, series = settings.periods is not None, self._kept.series.items()
+        found = {k: [*cautions.of_fit(x.overall, x.history, has_sp)] for k, x in series}
+        self._warn(*notices.of_cautions(self._kept, found))
 
     def _settings_to_fit(self) -> Settings:
         settings = read_settings(self)
@@ -262,20 +267,24 @@ class LSGTForecaster(PanelForecaster):
     def _update(self, y: Any, X: Any = None, update_params: bool = True) -> None:
         y, settings = layouts.as_frame(y), read_settings(self)
         seed = partial(draw_seed, self.random_state)
-        self._review(
-            *update_panel(self._panel(), y, X, settings, update_params, seed, self._runner())
+        known = self._panel().errors
+        panel, faults = update_panel(
+            self._panel(), y, X, settings, update_params, seed, self._runner()
         )
+        self._review(panel, faults, known)
 
-    def _review(self, panel: Panel, faults: Faults) -> None:
+    def _review(self, panel: Panel, faults: Faults, known: dict[Cell, str]) -> None:
         """Keep a panel, and warn once of whatever is amiss with the series just sampled."""
         self._keep(panel)
-        if fault := _first_fault(panel, faults):
-            self._warn_of_chains(f"The chains disagree ({fault}).")
+        if fault := notices.first_fault(panel, faults):
+            where = "" if panel.is_lone else " report() marks them."
+            self._warn_of_chains(f"The chains disagree ({fault}).{where}")
+        errors = {cell: each for cell, each in panel.errors.items() if known.get(cell) is not each}
+        self._warn(*notices.of_errors(panel, errors, "have failed, and get NaN forecasts"))
 
-    def _caution(self, found: Iterator[tuple[Cell, str]]) -> None:
-        """Warn of the first of some series' cautions."""
-        for cell, caution in islice(found, 1):
-            warn(caution if self._kept.is_lone else f"In {cell}: {caution}", obj=self)
+    def _warn(self, *messages: str) -> None:
+        for message in messages:
+            warn(message, obj=self)
 
     def _warn_of_chains(self, fault: str) -> None:
         budget = read_settings(self).budget
@@ -331,7 +340,7 @@ class LSGTForecaster(PanelForecaster):
     def effects_(self) -> pd.DataFrame:
         """What each regressor and holiday adds at the recent level, with its interval."""
         panel = self._panel()
-        return panel.join({cell: Drivers(each).table() for cell, each in panel.series.items()})
+        return panel.stack({cell: Drivers(each).table() for cell, each in panel.series.items()})
 
     @property
     def holidays_(self) -> pd.DataFrame:
@@ -346,7 +355,8 @@ class LSGTForecaster(PanelForecaster):
     @property
     def outliers_(self) -> pd.DataFrame:
         """The values that were mostly downweighted, and their one-step forecasts."""
-        return tables.outliers(self.n_paths, self._lone_series())
+        panel = self._panel()
+        return panel.stack({k: tables.outliers(self.n_paths, x) for k, x in panel.series.items()})
 
     @property
     def times_of_day_(self) -> pd.Series:
@@ -365,14 +375,21 @@ class LSGTForecaster(PanelForecaster):
     # Predicting
 
     def _tabulate(
-        self, function: Any, fh: ForecastingHorizon, X: Any
+        self, function: Any, fh: ForecastingHorizon, X: Any, fills: bool = False
     ) -> tuple[Panel, pd.DataFrame]:
-        """Call a function of each series' forecast, and join the results."""
+        """Join a function of each series' forecast. If it `fills`, a part that one lacks is 0."""
         panel = self._panel()
         request = tables.Request(fh.to_pandas(), fh.is_relative, self.n_paths, panel.seed, function)
-        answers = self._runner()("predict", request.answer, panel.pair(X))
-        self._caution((cell, each) for cell, (_, found) in answers.items() for each in found)
-        return panel, panel.join({cell: frame for cell, (frame, _) in answers.items()})
+        answers, errors = sort_out(self._runner()("predict", request.answer, panel.pair(X)))
+        self._warn(
+            *(notices.of_dates(panel) if fh.is_relative else ()), *notices.of_strangers(panel, X)
+        )
+        self._warn(*notices.of_errors(panel, errors, "get NaN forecasts", "fh, X"))
+        found = {cell: each for cell, (_, each) in answers.items()}
+        self._warn(*notices.of_cautions(panel, found, "fh, X"))
+        frames = {cell: frame for cell, (frame, _) in answers.items()}
+        table = panel.join(panel.complete(tables.with_all_parts(frames) if fills else frames))
+        return panel, table
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> Any:
         panel, points = self._tabulate(methodcaller("point", wants_mean(self.point)), fh, X)
@@ -443,11 +460,8 @@ class LSGTForecaster(PanelForecaster):
             Time × component, with levels added as for `predict_samples`. `seasonal`,
             `regression` and `holiday` are factors, and the others are in the units of y.
         """
-        _, parts = self._tabulate(
-            methodcaller("components", wants_mean(self.point)), *self._read_request(fh, X)
-        )
-        # In a panel, a series of counts, or one too short for a season, lacks some terms.
-        return parts.fillna(0.0)
+        function = methodcaller("components", wants_mean(self.point))
+        return self._tabulate(function, *self._read_request(fh, X), fills=True)[1]
 
     def predict_contributions(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
         """Split the point forecast into parts that add up to it, in the units of y.
@@ -472,10 +486,8 @@ class LSGTForecaster(PanelForecaster):
             Time × part, with levels added as for `predict_samples`. The parts are `baseline`, each
             season such as `season: week`, any `holidays`, and each column of X under its own name.
         """
-        _, parts = self._tabulate(
-            methodcaller("contributions", wants_mean(self.point)), *self._read_request(fh, X)
-        )
-        return parts.fillna(0.0)  # In a panel, a series may lack another's season.
+        function = methodcaller("contributions", wants_mean(self.point))
+        return self._tabulate(function, *self._read_request(fh, X), fills=True)[1]
 
     def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
         """Subtract the point forecasts from y. In sample they are one step ahead.
@@ -499,10 +511,62 @@ class LSGTForecaster(PanelForecaster):
             y = layouts.as_frame(y)
             columns, tasks = y.columns, panel.match(y, X)
         job = partial(tables.residuals, self.n_paths, wants_mean(self.point))
-        frames = self._runner()("residuals", job, tasks)
+        frames, errors = sort_out(self._runner()("residuals", job, tasks))
+        self._warn(*notices.of_errors(panel, errors, "have no residuals"))
+        frames = (
+            panel.complete(frames)
+            if y is None or len(columns) == len(panel.columns) > 1
+            else frames
+        )
         return convert_to(layouts.as_point(panel, panel.join(frames), columns), layout)
 
     # Inspecting
+
+    def report(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
+        """Describe each series in a row, and say which ones a person should look at.
+
+        Parameters
+        ----------
+        fh, X : optional
+            As for `predict`. The notes then hold what that forecast would warn of. X alone stands
+            for the horizon of its future rows.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by series. `last_date` is that of the last value, `length` counts the steps from
+            the first value to it, and `gaps` those without one. `error` and `bias` are the mean
+            size and the mean of the last 12 one-step forecasts less their values. The others are
+            `likelihood`, `periods`, the number of `outliers`, `chains_agree`, and `notes`, which is
+            empty if nothing is amiss.
+        """
+        panel, horizon = self._panel(), None
+        if fh is not None:
+            fh, X = copy.copy(self)._read_request(fh, X)  # sktime would remember the horizon.
+            horizon = fh.to_pandas(), fh.is_relative
+        elif X is not None:
+            X = self._check_X_y(X=X)[0]
+        job = partial(
+            report.describe, panel.cutoff(), read_settings(self).periods is not None, horizon
+        )
+        runner = self._runner()._replace(forgives=False)
+        return report.tabulate(panel, runner("report", job, report.list_arguments(panel, X)))
+
+    def select(self, series: Any) -> Self:
+        """Give a forecaster of some of the series, with the same forecasts and no refit.
+
+        Parameters
+        ----------
+        series : label, list of labels, or pandas.Series of bool
+            Labels as in the index of `report`, or the outer labels of a hierarchy, or names of
+            columns. A boolean Series picks those where it is true.
+
+        Returns
+        -------
+        LSGTForecaster
+            A new one. The series keep their order.
+        """
+        return self._of(self._panel().select(series))
 
     def summary(self, coverage: float = 0.9) -> pd.DataFrame:
         """Tabulate the posterior with its convergence diagnostics.
@@ -522,10 +586,11 @@ class LSGTForecaster(PanelForecaster):
         """
         panel, (coverage,) = self._panel(), check_alpha(coverage, name="coverage")
         tasks = {cell: (fitted.overall, coverage) for cell, fitted in panel.series.items()}
-        found = self._runner()("summary", diagnostics.summarise, tasks)
+        found = self._runner()._replace(forgives=False)("summary", diagnostics.summarise, tasks)
         faults = {cell: diagnostics.reading_fault(table) for cell, table in found.items()}
-        if fault := _first_fault(panel, faults):
-            self._warn_of_chains(f"These figures are too rough to read ({fault}).")
+        if fault := notices.first_fault(panel, faults):
+            where = "" if panel.is_lone else " report() marks those whose forecasts suffer."
+            self._warn_of_chains(f"These figures are too rough to read ({fault}).{where}")
         return panel.join(found)
 
     def to_xarray(self) -> Any:
@@ -559,11 +624,3 @@ class LSGTForecaster(PanelForecaster):
         tiny = {"n_samples": 3, "n_burnin": 5, "n_chains": 2, "n_paths": 32}
         paper = {"preset": "paper", "seasonal_prior": "cauchy", "heteroscedastic": False}
         return [tiny, tiny | paper | {"sp": 4}]
-
-
-def _first_fault(panel: Panel, faults: Faults) -> str:
-    """Word the first of some series' faults, if they have any."""
-    if not (faulty := [cell for cell, fault in faults.items() if fault]):
-        return ""
-    where = "" if panel.is_lone else f"in {len(faulty)} of {len(faults)} series; in {faulty[0]}, "
-    return where + faults[faulty[0]]

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ __all__ = ["plot_components", "plot_effects", "plot_forecast", "plot_trace"]
 _FACTORS = ("seasonal", "holiday", "regression")
 # Parameters that can span several orders of magnitude.
 _LOG_SCALED = ("chi2", "nu", "dispersion")
-_MOST_TICKS = 13
+_MOST_TICKS, _HISTORY = 13, 400
 
 
 def plot_forecast(
@@ -35,25 +36,29 @@ def plot_forecast(
     X: Any = None,
     coverage: float | Sequence[float] = (0.5, 0.8, 0.95),
     ax: Axes | None = None,
+    history: int | None = _HISTORY,
 ) -> Axes:
     """Draw the data, its outliers and a fan chart of the forecast.
 
     Parameters
     ----------
     forecaster : LSGTForecaster
-        Fitted to one series. For a panel, pass one of its `forecasters_`.
+        Fitted to one series, or a search over one. For a panel, one of its `forecasters_`.
     fh, X : optional
         As for `predict`.
     coverage : float or sequence of float, default=(0.5, 0.8, 0.95)
         The central intervals to shade.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, in a new figure.
+    history : int or None, default=400
+        How many of the last steps to draw. None draws them all.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
-    y = _data(forecaster)
+    forecaster = _unwrap(forecaster)
+    y = _data(forecaster, history)
     coverages = sorted(np.atleast_1d(coverage).tolist(), reverse=True)
     median = forecaster.predict_quantiles(fh, X, alpha=0.5).iloc[:, 0]
     bounds = forecaster.predict_interval(fh, X, coverage=coverages).to_numpy().T
@@ -66,7 +71,7 @@ def plot_forecast(
         colour = plt.colormaps["Blues"](0.2 + 0.45 * i / len(coverages))
         label = f"{100 * each:g} % interval"
         ax.fill_between(times, bounds[2 * i], bounds[2 * i + 1], color=colour, label=label)
-    if len(outliers := forecaster.outliers_["observed"]):
+    if len(outliers := forecaster.outliers_["observed"].loc[y.index[0] :]):
         style: dict[str, Any] = {"facecolors": "none", "edgecolors": "crimson", "zorder": 3}
         ax.scatter(_times(outliers.index, y), outliers, label="outlier", **style)
     _label_time(ax, y)
@@ -76,7 +81,11 @@ def plot_forecast(
 
 
 def plot_components(
-    forecaster: LSGTForecaster, fh: Any = None, X: Any = None, axes: Sequence[Axes] | None = None
+    forecaster: LSGTForecaster,
+    fh: Any = None,
+    X: Any = None,
+    axes: Sequence[Axes] | None = None,
+    history: int | None = _HISTORY,
 ) -> np.ndarray:
     """Draw each component over the data, and on over a horizon, in the units of y.
 
@@ -86,17 +95,20 @@ def plot_components(
     Parameters
     ----------
     forecaster : LSGTForecaster
-        Fitted to one series. For a panel, pass one of its `forecasters_`.
+        Fitted to one series, or a search over one. For a panel, one of its `forecasters_`.
     fh, X : optional
         As for `predict`. By default only the time of the data is drawn.
     axes : sequence of matplotlib.axes.Axes, optional
         One for each column of `predict_components`. By default, in a new figure.
+    history : int or None, default=400
+        How many of the last steps to draw. None draws them all.
 
     Returns
     -------
     numpy.ndarray of matplotlib.axes.Axes
     """
-    y = _data(forecaster)
+    forecaster = _unwrap(forecaster)
+    y = _data(forecaster, history)
     # From the second step, the first with a forecast. On a copy, since sktime remembers horizons.
     parts = copy.copy(forecaster).predict_components(np.arange(min(0, 2 - len(y)), 1), X)
     if fh is not None:
@@ -134,7 +146,7 @@ def plot_effects(
     Parameters
     ----------
     forecaster : LSGTForecaster
-        Fitted to one series. For a panel, pass one of its `forecasters_`.
+        Fitted to one series, or a search over one. For a panel, one of its `forecasters_`.
     coverage : float, default=0.9
         The probability within each credible band or interval.
     axes : sequence of matplotlib.axes.Axes, optional
@@ -146,6 +158,7 @@ def plot_effects(
     numpy.ndarray of matplotlib.axes.Axes
         Those that were given. Of a new figure, those before the curves: ``figure.axes`` has all.
     """
+    forecaster = _unwrap(forecaster)
     y, (coverage,) = _data(forecaster), check_alpha(coverage, name="coverage")
     if not (effects := forecaster._lone_series().effects()):
         raise ValueError("The model has no season, holiday or regressor to draw.")
@@ -214,7 +227,7 @@ def plot_trace(
     Parameters
     ----------
     forecaster : LSGTForecaster
-        Fitted to one series. For a panel, pass one of its `forecasters_`.
+        Fitted to one series, or a search over one. For a panel, one of its `forecasters_`.
     names : sequence of str, optional
         Rows of `summary`. By default, all but the seasonal and holiday factors.
     axes : array of matplotlib.axes.Axes, optional
@@ -224,7 +237,7 @@ def plot_trace(
     -------
     numpy.ndarray of matplotlib.axes.Axes
     """
-    _data(forecaster)
+    forecaster = _unwrap(forecaster)
     scalars = scalar_draws(forecaster._lone_series().overall)
     if names is None:
         names = [name for name in scalars if not name.startswith(("initial_seasonal", "holiday"))]
@@ -253,11 +266,29 @@ def _bin_edges(draws: np.ndarray) -> np.ndarray:
     return np.histogram_bin_edges(draws, 15, tuple(np.quantile(draws, [0.005, 0.995])))
 
 
-def _data(forecaster: LSGTForecaster) -> pd.Series:
-    panel = forecaster._panel()
-    if not panel.is_lone:
+def _unwrap(forecaster: Any) -> LSGTForecaster:
+    """Find the model of one series, which a search may hold."""
+    while not isinstance(forecaster, LSGTForecaster):
+        if hasattr(forecaster, "check_is_fitted"):
+            forecaster.check_is_fitted()
+        if not hasattr(forecaster, "best_forecaster_"):
+            inner = "its forecaster_" if hasattr(forecaster, "forecaster_") else "one"
+            raise TypeError(
+                f"Plots need an LSGTForecaster or a search over one, not a "
+                f"{type(forecaster).__name__}: pass {inner}. Inside a pipeline it has y and X as "
+                "the pipeline has transformed them."
+            )
+        forecaster = forecaster.best_forecaster_
+    if not forecaster._panel().is_lone:
         raise ValueError("forecaster was fitted to several series: pass one of its forecasters_.")
-    return panel.first.history.to_series().rename(panel.variables[0])
+    return forecaster
+
+
+def _data(forecaster: LSGTForecaster, length: int | None = None) -> pd.Series:
+    if length is not None and not (isinstance(length, Integral) and length > 0):
+        raise ValueError(f"history must be a positive whole number or None, not {length!r}.")
+    panel = forecaster._panel()
+    return panel.first.history.to_series().rename(panel.variables[0]).iloc[-(length or 0) :]
 
 
 def _times(index: pd.Index, y: pd.Series) -> pd.Index:

@@ -38,6 +38,7 @@ class Listing(NamedTuple):
     events: list[Event]
     years: list[int] | None  # Those that are listed in full. None for the user's own events.
     plain_names: dict[str, str]  # By the names as they were given.
+    weekend: tuple[int, ...] = ()  # Its weekdays, if the source knows them.
 
 
 class Calendar:
@@ -60,6 +61,7 @@ class Calendar:
             sorted(events, key=lambda event: event.day),
             sorted(set.intersection(*complete)) if complete else None,
             {name: plain for each in parts for name, plain in each.plain_names.items()},
+            next((each.weekend for each in parts if each.weekend), ()),
         )
 
     def translate(self, names: set[str], years: range) -> dict[str, str]:
@@ -152,11 +154,14 @@ def _list_class(kind: Any, subdiv: Any, categories: Any, language: str, years: r
 
 
 def _list_package(source: Any, years: range) -> Listing:
-    complete = []
+    # A calendar warns of a year only as it fills it in, so a copy does that again.
+    complete, probe = [], copy.deepcopy(source)
+    probe.years, probe.expand = set(), True
     with _WARNINGS_LOCK, warnings.catch_warnings(record=True, action="always") as caught:
         for year in years:
             caught.clear()
-            source.get(datetime.date(year, 1, 1))  # It fills in a year when asked, if it may.
+            asked = probe if year in source.years else source
+            asked.get(datetime.date(year, 1, 1))  # It fills in a year when asked, if it may.
             # The package warns of a year whose feasts it has no table for.
             doubted = any(each.category is UserWarning for each in caught)
             if (
@@ -167,7 +172,8 @@ def _list_package(source: Any, years: range) -> Listing:
                 complete.append(year)
     days = sorted(day for day in source if day.year in years)
     named = [(day, name) for day in days for name in source.get_list(day)]
-    return _read_marks(named, complete, _parts(source))
+    weekend = tuple(sorted(_parts(source)[0].weekend))
+    return _read_marks(named, complete, _parts(source))._replace(weekend=weekend)
 
 
 def _spans(source: Any, year: int) -> bool:

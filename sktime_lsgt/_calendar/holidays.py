@@ -21,7 +21,7 @@ _WEEKEND, _OBSERVED, _N_COMMON = 3, 4, 5
 _YEARS_AHEAD = 50
 _SPACING = 3
 LAGS = np.arange(-30, 31, _SPACING)
-_MONDAY, _FRIDAY, _SATURDAY = 0, 4, 5
+_MONDAY, _FRIDAY, _USUAL_WEEKEND = 0, 4, (5, 6)
 
 
 class Holidays(NamedTuple):
@@ -34,6 +34,7 @@ class Holidays(NamedTuple):
     # Among the common ones, every name's for each of `DAYS`, the bridge, and each name's `LAGS`.
     columns: Ints
     years: list[int] | None = None  # Those that the calendar lists in full, if it can tell.
+    weekend: tuple[int, ...] = _USUAL_WEEKEND
 
     @property
     def _bridge(self) -> int:
@@ -72,7 +73,7 @@ class Holidays(NamedTuple):
             mark(np.unique(days[kept]), k)
             mark(days[kept], _N_COMMON + k * len(self.names) + self.name[kept])
         if span == 1:
-            mark(np.unique(self.days[_weekday(self.days) >= _SATURDAY]), _WEEKEND)
+            mark(np.unique(self.days[np.isin(_weekday(self.days), self.weekend)]), _WEEKEND)
             beside = np.union1d(self.days - 1, self.days + 1)
             is_between = self._is_off(beside - 1) & self._is_off(beside + 1)
             mark(beside[is_between & ~self._is_off(beside)], self._bridge)
@@ -97,7 +98,7 @@ class Holidays(NamedTuple):
         return days[firsts], np.diff(firsts, append=len(days))
 
     def _is_off(self, days: Ints) -> np.ndarray:
-        return np.isin(days, self.days) | (_weekday(days) >= _SATURDAY)
+        return np.isin(days, self.days) | np.isin(_weekday(days), self.weekend)
 
     def _lags(self) -> tuple[Ints, Ints, Ints]:
         """Give the place among `columns`, the name and the day of each knot that the model has."""
@@ -127,6 +128,18 @@ class Holidays(NamedTuple):
     def effects(self, coefficients: Floats) -> Floats:
         """Turn coefficients, on the last axis, into log factors by `DAYS` and name."""
         return np.stack([self.shape(coefficients, day) for day in (0, -1, self._lengths())], -2)
+
+    def on_first_day(self, draws: Floats) -> Floats:
+        """Turn chains × draws of coefficients into each name's log factor on its first day.
+
+        A name that the data never saw may differ from the common effect as the others do.
+        """
+        logs, own = self.shape(draws, 0), _N_COMMON + np.arange(len(self.names))
+        if (is_seen := np.isin(own, self.columns)).any():
+            theirs, turn = draws[..., np.isin(self.columns, own)], np.arange(draws.shape[1])
+            borrowed = theirs[:, turn, turn // 2 % theirs.shape[-1]] * (-1) ** turn
+            logs += borrowed[..., None] * ~is_seen
+        return logs
 
     def shape(self, coefficients: Floats, days: Any) -> Floats:
         """Turn coefficients, on the last axis, into each name's log factor days from its first."""
@@ -180,4 +193,5 @@ def list_holidays(listing: Listing, timeline: Timeline) -> Holidays:
         names=names.tolist(),
         columns=np.arange(_N_COMMON + len(DAYS) * len(names) + 1),
         years=listing.years,
+        weekend=listing.weekend or _USUAL_WEEKEND,
     )

@@ -11,10 +11,11 @@ import pandas as pd
 from pandas.tseries import offsets
 from pandas.tseries.frequencies import to_offset
 
-from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._calendar.timeline import JITTER_SHARE, Timeline, plain_frequency
 
 # Stamps pass for a regular index with dropped rows if this share of them are one step apart.
 _MIN_ADJACENT_SHARE = 0.3
+_ROUND_STEPS = [pd.Timedelta(seconds=each) for each in (3600, 300, 60, 10, 1)]
 _OPTION_LOCK = threading.Lock()  # pandas' options are global.
 
 
@@ -22,6 +23,8 @@ def find_timeline(index: pd.Index) -> Timeline:
     """Find the regular steps that the rising index of y lies on."""
     origin, given = index[:1].copy(deep=True), getattr(index, "freq", None)
     stale = None
+    if (plain := plain_frequency(given)) is not given:
+        origin, given = pd.DatetimeIndex(origin, freq=plain), plain
     if given is not None and getattr(index, "tz", None):
         # After tz_convert, pandas 2 keeps a frequency that held on the old zone's clock.
         index = pd.DatetimeIndex(index, freq=None)
@@ -37,10 +40,32 @@ def find_timeline(index: pd.Index) -> Timeline:
             return timeline
     if stale is not None and (moved := _find_clock(index, stale)):
         return moved
+    if snapped := _find_grid(index):
+        return snapped
     raise ValueError(
-        "y has irregular time stamps: no frequency explains them. Resample it, as in "
-        "y.resample('D').mean(), or mark its gaps, as in y.asfreq('D')."
+        "y has irregular time stamps: no frequency explains them. If it holds sales, and a day "
+        "without a row sold nothing, use y.resample('D').sum(). If it holds readings, use "
+        "y.resample('D').mean(), or mark its gaps with y.asfreq('D'). Put its own step for 'D'."
     )
+
+
+def _find_grid(index: pd.Index) -> Timeline | None:
+    """Find round steps that every stamp lies close to."""
+    usual = pd.Series(index[1:] - index[:-1]).median()
+    for unit in _ROUND_STEPS:
+        step = round(usual / unit) * unit
+        if step and abs(usual - step) <= min(JITTER_SHARE * step / 2, _ROUND_STEPS[-2]):
+            late = pd.Series((index - index[0] + step / 2) % step - step / 2).median()
+            for origin in ((index[:1] + late).round(each) for each in _ROUND_STEPS if each <= step):
+                timeline = Timeline(origin, _as_offset(step))
+                steps, on_grid = timeline.match(index, "y")
+                if on_grid.all() and not steps[0] and _are_adjacent(np.diff(steps)):
+                    return timeline
+    return None
+
+
+def _are_adjacent(gaps: np.ndarray) -> bool:
+    return bool((gaps == 1).mean() >= _MIN_ADJACENT_SHARE)
 
 
 def with_frequency(frame: pd.DataFrame, freq: Any) -> pd.DataFrame:
@@ -48,7 +73,7 @@ def with_frequency(frame: pd.DataFrame, freq: Any) -> pd.DataFrame:
     index = frame.index
     if freq is None or not (index.is_unique and index.is_monotonic_increasing):
         return frame
-    timeline = Timeline(index[:1], freq)
+    timeline = Timeline(index[:1], plain_frequency(freq))
     if (regular := timeline.labels(np.arange(len(index)))).equals(index):
         return frame.set_axis(regular)
     steps, on_grid = timeline.match(index, "y")
@@ -70,9 +95,9 @@ def _suits(timeline: Timeline, index: pd.Index) -> bool:
     # Judged on neighbours first, so that irregular stamps are not reported as too many steps.
     if (length := timeline.fixed_step()) is not None:
         gaps = np.diff(index.values) / length.to_timedelta64()
-        return bool((gaps % 1 == 0).all() and (gaps == 1).mean() >= _MIN_ADJACENT_SHARE)
+        return bool((gaps % 1 == 0).all()) and _are_adjacent(gaps)
     steps, on_grid = timeline.match(index, "y")
-    return bool(on_grid.all() and (np.diff(steps) == 1).mean() >= _MIN_ADJACENT_SHARE)
+    return bool(on_grid.all()) and _are_adjacent(np.diff(steps))
 
 
 def _infer_freq(index: pd.Index) -> Any:
@@ -102,7 +127,10 @@ def _candidate_frequencies(index: pd.Index) -> Iterator[Any]:
             if n == 1 and (wall.day_of_week < 5).all() and (np.diff(wall.day_of_week) < 0).any():
                 yield offsets.BusinessDay()
             yield offsets.Day(n) if n % 7 else offsets.Week(n // 7, weekday=wall[0].day_of_week)
-    shortest = pd.Timedelta(np.diff(index.values).min())
-    # In hours, since pandas would turn a whole number of days into calendar days.
-    hours, rest = divmod(shortest, pd.Timedelta(hours=1))
-    yield to_offset(shortest) if rest else offsets.Hour(hours)
+    yield _as_offset(pd.Timedelta(np.diff(index.values).min()))
+
+
+def _as_offset(step: pd.Timedelta) -> Any:
+    """Count in hours, since pandas would turn a whole number of days into calendar days."""
+    hours, rest = divmod(step, pd.Timedelta(hours=1))
+    return to_offset(step) if rest else offsets.Hour(hours)

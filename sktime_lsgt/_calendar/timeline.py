@@ -13,6 +13,8 @@ from sktime_lsgt._limits import MAX_STEPS, check_limit
 from sktime_lsgt._numerics.records import Ints
 
 _LONGEST_KEPT = 10_000
+# Stamps that are all this near to their steps, as a logger's are, count as on them.
+JITTER_SHARE, _MOST_JITTER = 0.25, pd.Timedelta(minutes=1)
 
 
 class Timeline(NamedTuple):
@@ -49,7 +51,12 @@ class Timeline(NamedTuple):
         if (length := self.fixed_step()) is not None:
             elapsed = index - self.origin[0]
             _check_span(name, abs(elapsed).max() / length)
-            return np.asarray(elapsed // length), elapsed % length == pd.Timedelta(0)
+            if not (on_grid := elapsed % length == pd.Timedelta(0)).all():
+                nearest = np.asarray((elapsed + length / 2) // length)
+                slack = min(length * JITTER_SHARE, _MOST_JITTER)
+                if abs(elapsed - nearest * length).max() <= slack and np.diff(nearest).all():
+                    return nearest, np.ones(len(index), dtype=bool)
+            return np.asarray(elapsed // length), on_grid
         return self._match_calendar(index, name)
 
     def labels(self, steps: Ints) -> pd.Index:
@@ -154,7 +161,7 @@ class Timeline(NamedTuple):
     def _match_calendar(self, index: pd.DatetimeIndex, name: str) -> tuple[Ints, Any]:
         if self.origin.tz:
             index = index.tz_convert(self.origin.tz)
-        elif index.freq == self.freq and index[0] == self.origin[0]:
+        elif plain_frequency(index.freq) == self.freq and index[0] == self.origin[0]:
             return np.arange(len(index)), np.ones(len(index), dtype=bool)
         start, wall = self._wall(self.origin)[0], self._wall(index)
         days = [abs(end.toordinal() - start.toordinal()) for end in (wall.min(), wall.max())]
@@ -165,6 +172,17 @@ class Timeline(NamedTuple):
         after = pd.date_range(start, max(start, wall.max()), freq=self.freq, unit=start.unit)
         positions = self._localise(before.append(after)).get_indexer(index)
         return positions - len(before), positions >= 0
+
+
+def plain_frequency(freq: Any) -> Any:
+    """Spell out a custom week. pandas neither compares nor pickles one that came as a calendar."""
+    if (calendar := getattr(freq, "calendar", None)) is None:
+        return freq
+    if np.array_equal(calendar.weekmask, np.busdaycalendar(freq.weekmask).weekmask):
+        return freq
+    week = "".join(str(int(each)) for each in calendar.weekmask)
+    kept = {key: each for key, each in freq.kwds.items() if key != "calendar"}
+    return type(freq)(freq.n, freq.normalize, **kept | {"weekmask": week})
 
 
 @functools.lru_cache(maxsize=32)

@@ -48,6 +48,7 @@ def read_facts(history: History, settings: Settings) -> Facts:
         learnt = name_holidays(learnt, settings.holidays, years)
     periods = choose_periods(settings.periods, history, steps, learnt, settings.paper)
 
+    steps = steps[y[steps] >= 0] if likelihood == "counts" else steps
     steps = steps if settings.paper else steps[find_launch(y[steps]) :]
     may_stray = not settings.paper and not -np.inf < settings.domain.bounds[0] < 0
     rough = rough_scaling(y[steps], may_stray)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sktime_lsgt._choices.scaling import STRAY_SHARE
 from sktime_lsgt._inputs.values import is_count
 from sktime_lsgt._numerics.records import Floats
 
@@ -14,8 +15,10 @@ def choose_likelihood(y: Floats, asked: str) -> str:
     """Take the likelihood that was asked for, or under "auto" the one that suits the values."""
     if asked != "auto":
         return asked
-    if not is_count(y).all():
+    n_returns, most = np.count_nonzero(y < 0), max(1, STRAY_SHARE * len(y))
+    if not is_count(np.abs(y)).all() or n_returns > most or 2 * n_returns > np.sum(y > 0):
         return "student-t"
+    y = y[y >= 0]
     third = max(len(y) // 3, 1)
     early, late, change = y[:third].mean(), y[-third:].mean(), np.abs(np.diff(y)).sum() / len(y)
     steady = late < _STEADY and abs(late - early) <= _CLEAR_MOVE * change

@@ -22,7 +22,7 @@ from sktime_lsgt._choices.regression import (
 from sktime_lsgt._choices.scaling import choose_scaling
 from sktime_lsgt._choices.seasons import Seasons, choose_seasons
 from sktime_lsgt._choices.shapes import Shapes, choose_shapes
-from sktime_lsgt._choices.start import find_fade, find_wild
+from sktime_lsgt._choices.start import find_fade, find_wild, find_wild_count
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.settings import Settings
@@ -66,10 +66,15 @@ def choose_model(history: History, settings: Settings) -> Choice:
 
 
 def _choose(
-    history: History, facts: Facts, settings: Settings, shapes: Shapes, is_trial: bool = False
+    given: History,
+    facts: Facts,
+    settings: Settings,
+    shapes: Shapes,
+    is_trial: bool = False,
+    may_leave_out: bool = True,
 ) -> Choice:
     """In a trial the seasons come first, so that no column is credited with their work."""
-    history, left_out = history.with_delayed(shapes.delayed), np.empty(0, np.int64)
+    history, left_out = given.with_delayed(shapes.delayed), np.empty(0, np.int64)
     x, holidays = plain_columns(history, facts.steps, facts.holidays, shapes)
     parts = _decompose(history, facts, x)
     if not (settings.paper or facts.counts):
@@ -93,6 +98,12 @@ def _choose(
     cleaned = cleaned._replace(positions=seasons.calendar.positions(steps[-1] + 1)[steps])
     data = cleaned._replace(values=scaling.to_working(y), x=regression.x)
     own = cleaned.without([each.profile for each in seasons.bases], regression.centres)
+    if facts.counts and settings.robust and may_leave_out:
+        known = own.values.clip(0, y)  # A factor that is known beforehand explains a large count.
+        if (wild := find_wild_count(known, own.x)) is not None:
+            rest = facts._replace(steps=np.delete(steps, wild))
+            choice = _choose(given, rest, settings, shapes, is_trial, may_leave_out=False)
+            return choice._replace(left_out=steps[wild : wild + 1])
     basis = data if settings.paper and not learnt else own  # The paper's priors read the values.
     structure = _choose_structure(basis, seasons, regression, facts.counts, settings, learnt)
     guess = estimate_effects(own, structure.seasons)

@@ -15,7 +15,7 @@ _WORKING_MEAN = 1000.0
 _MOST_HEADROOM = 1000.0  # In ranges. Data that barely moves is brought down to be resolved.
 # Negatives are strays, such as returns, if they are this rare, and either the level around each
 # is this many typical changes above zero, or zeros are this many times as common.
-_STRAY_SHARE, _STRAY_HEADROOM, _STRAY_ZEROS = 0.05, 2.5, 5
+STRAY_SHARE, _STRAY_HEADROOM, _STRAY_ZEROS = 0.05, 2.5, 5
 # Data that is not rescaled must have its magnitude between 2 to the minus and plus this power.
 _MAX_RAW_EXPONENT = 50
 
@@ -69,7 +69,7 @@ def _negatives_are_strays(y: Floats) -> bool:
     """Tell a few returns among sales from a series that crosses zero."""
     negative = y < 0
     count = np.count_nonzero(negative)
-    if count > max(1, _STRAY_SHARE * len(y)) or count >= np.count_nonzero(y > 0):
+    if count > max(1, STRAY_SHARE * len(y)) or count >= np.count_nonzero(y > 0):
         return False
     level = ndimage.median_filter(y, size=5, mode="mirror")
     change = ndimage.median_filter(np.abs(np.diff(y, prepend=y[1])), size=15, mode="mirror")

@@ -1,6 +1,7 @@
 """What a fit leaves out: zeros before a launch, the rise before a fade, and wild values."""
 
 import numpy as np
+from scipy import special
 
 from sktime_lsgt._choices.bases import is_belied
 from sktime_lsgt._model.observations import Observations
@@ -13,7 +14,8 @@ _INTERMITTENT = 0.2  # From this share of zeros on, a run of them is no sign of 
 _FEWEST_AFTER_LAUNCH = 3
 # Shares of the level just after the peak, below which a fading series began and has ended up.
 _LAUNCHED, _FADED = 0.75, 1 / 3
-_FEWEST_FADING = 12
+_FEWEST_FADING = _FEWEST_COUNTS = 12
+_NO_LIKE, _BY_CHANCE = 2.0, 1e-3
 
 
 def find_launch(values: Floats) -> int:
@@ -38,6 +40,25 @@ def find_wild(parts: Decomposition) -> np.ndarray:
     is_wild[:MOST_WILD] |= np.logical_and.accumulate(is_outlier[:MOST_WILD])
     is_wild[-MOST_WILD:] = False
     return is_wild
+
+
+def find_wild_count(counts: Floats, x: Floats) -> int | None:
+    """Find the place of a count that has no like, and that the others make all but impossible.
+
+    A second one confirms it. So does a column of x that is seldom as far from its mean.
+    """
+    place = int(counts.argmax())
+    others = np.delete(counts, place)
+    if len(others) < _FEWEST_COUNTS or np.count_nonzero(others) < MOST_WILD:
+        return None
+    if counts[place] <= _NO_LIKE * (others.max() + 1):
+        return None
+    if ((x[place] - x.mean(axis=0)) ** 2 > len(x) / MOST_WILD**2 * x.var(axis=0) + 1e-12).any():
+        return None
+    mean = others.mean()
+    variance = _NO_LIKE * max(others.var(), mean)  # Sales have longer tails than their past.
+    chance = special.betainc(counts[place], mean**2 / (variance - mean), 1 - mean / variance)
+    return place if len(counts) * chance < _BY_CHANCE else None
 
 
 def find_fade(data: Observations, period: int) -> int:

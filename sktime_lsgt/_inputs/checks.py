@@ -69,9 +69,18 @@ def check_stamps(index: pd.Index, name: str) -> None:
     if not index.is_unique:
         repeat = index[index.duplicated()][0]
         shown = ", ".join(map(str, repeat)) if index.nlevels > 1 else repeat
-        raise ValueError(
-            f"{name} has duplicate time stamps, such as {shown}. Combine or drop the repeats."
-        )
+        cure, time = "Combine or drop the repeats.", repeat[-1] if index.nlevels > 1 else repeat
+        if (
+            isinstance(time, pd.Timestamp)
+            and time.tz is None
+            and (times.hour > 0).any()
+            and time.hour < 4
+        ):
+            cure += (
+                " If these are local times and the clocks went back, give them their zone, as in "
+                f"{name}.tz_localize('Europe/Berlin', ambiguous='infer')."
+            )
+        raise ValueError(f"{name} has duplicate time stamps, such as {shown}. {cure}")
     if not _rises(index):
         raise ValueError(f"{name} is not in order of time. Call sort_index() on it.")
 

@@ -76,7 +76,7 @@ class Scaling(NamedTuple):
     def covers(self, y: Floats) -> bool:
         """Tell whether the map also serves some new data."""
         if self.counts:
-            return bool((is_count(y) | np.isnan(y)).all())
+            return bool((is_count(np.abs(y)) | np.isnan(y)).all())  # A return is left out.
         with np.errstate(over="ignore"):
             ratio = self._apply(y) / self.mean
         outside = (ratio < NEGLIGIBLE) | (ratio > 1 / NEGLIGIBLE) | (self.nonnegative & (y < 0))

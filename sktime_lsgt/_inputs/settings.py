@@ -35,6 +35,7 @@ class Settings(NamedTuple):
     by_time_of_day: bool | None  # None leaves it to the data.
     likelihood: str
     effects: str | dict[Any, str]  # For all columns of X, or for those that it names.
+    forgives: bool  # Whether a series that fails leaves the others of its panel be.
     domain: Domain
     budget: Budget
     n_paths: int
@@ -65,6 +66,7 @@ def read_settings(given: Any) -> Settings:
         by_time_of_day=_flag_or_auto("by_time_of_day", given.by_time_of_day),
         likelihood=likelihood,
         effects=_effects(given.effects),
+        forgives=_choice("on_error", given.on_error, "raise", "warn") == "warn",
         domain=Domain(
             positive=_choice("nonpositive", given.nonpositive, "shift", "raise") == "raise",
             counts=likelihood == "counts",

@@ -12,7 +12,7 @@ from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import fingerprint, some, to_floats
 from sktime_lsgt._panel.cells import Cell, derive_seed, list_rows, split_rows, split_with_frequency
-from sktime_lsgt._panel.jobs import Runner
+from sktime_lsgt._panel.jobs import Runner, sort_out
 from sktime_lsgt._panel.panel import Panel, list_cells, split_regressors
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
@@ -27,7 +27,7 @@ Tasks = dict[Cell, tuple[pd.Series, pd.DataFrame | None, int]]
 
 
 def list_tasks(
-    y: pd.DataFrame, X: pd.DataFrame | None, seed: int, freq: Any = None
+    y: pd.DataFrame, X: pd.DataFrame | None, seed: int, forgives: bool, freq: Any = None
 ) -> tuple[Panel, Tasks]:
     """Split y into its series. Also gives the panel that is to hold their fits."""
     if not y.columns.is_unique:
@@ -37,7 +37,9 @@ def list_tasks(
     tasks, seen = Tasks(), set()
     for cell in list_cells(rows, y.columns):
         if X is not None and x_parts[cell.row] is None:
-            raise ValueError(f"X has no rows for {cell}.")
+            if not forgives:
+                raise ValueError(f"X has no rows for {cell}.")
+            x_parts[cell.row] = X.iloc[:0].set_axis(parts[cell.row].index[:0])  # Its fit will fail.
         values = parts[cell.row].iloc[:, 0] if cell.column is None else parts[cell.row][cell.column]
         # A fit mixes its values into its seed, so a column needs its name there only to tell it
         # from a twin. Otherwise it could not get the forecast that it gets alone.
@@ -45,7 +47,7 @@ def list_tasks(
         own_seed = derive_seed(seed, cell if key in seen else cell._replace(column=None))
         seen.add(key)
         tasks[cell] = values, x_parts[cell.row], own_seed
-    empty = Panel(rows, y.columns, {})
+    empty = Panel(rows, y.columns, {}, {}, {})
     return empty if empty.is_lone else empty._replace(seed=seed), tasks
 
 
@@ -76,14 +78,15 @@ def update_panel(
     matched = panel.match(old, X) if old.size else {}
     tasks: dict[Cell, Any] = {cell: (*task, resample) for cell, task in matched.items()}
     grown, newcomers = panel, Tasks()
-    if not panel.is_lone and (resample or old.shape != y.shape):
+    has_new = old.shape != y.shape or not panel.errors.keys() <= panel.series.keys()
+    if not panel.is_lone and (resample or has_new):
         seed = draw_seed() if panel.seed is None else panel.seed
         grown = panel._replace(seed=seed)
-        if old.shape != y.shape:
-            grown, newcomers = _list_newcomers(grown, y, X, seed)
+        if has_new:
+            grown, newcomers = _list_newcomers(grown, y, X, seed, run.forgives)
     ends = {row: part.index[-1:] for row, part in split_rows(y).items()}
     for cell in panel.series.keys() - tasks.keys():
-        if cell.row in ends:
+        if cell.row in ends and cell not in panel.errors:
             tasks[cell] = panel.series[cell], pd.Series(np.nan, ends[cell.row]), None, False
     results: dict[Cell, Any] = {}
     for title, job, due in ("update", _update, tasks), ("fit", _fit, newcomers):
@@ -92,7 +95,7 @@ def update_panel(
 
 
 def _list_newcomers(
-    panel: Panel, y: pd.DataFrame, X: pd.DataFrame | None, seed: int
+    panel: Panel, y: pd.DataFrame, X: pd.DataFrame | None, seed: int, forgives: bool
 ) -> tuple[Panel, Tasks]:
     """Make room for the rows and columns of y that the fit did not have, and list their series."""
     history, columns = panel.first.history, panel.columns.append(y.columns).unique()
@@ -101,11 +104,19 @@ def _list_newcomers(
     if len(panel.columns) == 1 < len(columns):
         raise ValueError(f"y must have the one column of the fit, {panel.columns[0]!r}.")
     new = [cell for cell in list_cells(rows, columns) if cell not in panel.series]
+    given = {None} if rows is None else set(y.index.droplevel(-1))
+    new = [
+        cell  # One whose fit has failed tries again once y holds it.
+        for cell in new
+        if cell not in panel.errors or (cell.row in given and cell.column in (None, *y.columns))
+    ]
+    if not new:
+        return panel, {}
     if missing := [each for each in history.columns if X is None or each not in X]:
         raise ValueError(f"y holds the new {new[0]}, so X needs the columns {some(missing)}.")
     wanted = y if rows is None else y[y.index.droplevel(-1).isin([cell.row for cell in new])]
     X = None if X is None else X[history.columns]
-    tasks = list_tasks(wanted, X, seed, history.timeline.freq)[1]
+    tasks = list_tasks(wanted, X, seed, forgives, history.timeline.freq)[1]
     if wanted.shape[1] == 1 < len(columns):
         tasks = {cell._replace(column=y.columns[0]): task for cell, task in tasks.items()}
     if absent := [cell for cell in new if cell not in tasks]:
@@ -114,10 +125,18 @@ def _list_newcomers(
 
 
 def _gather(panel: Panel, results: dict[Cell, Any]) -> tuple[Panel, Faults]:
+    """Take in the results. A series whose update failed keeps its fit for the next one."""
+    results, errors = sort_out(results)
     series = panel.series | {cell: fitted for cell, (fitted, _) in results.items()}
+    if not series:
+        cell, message = next(iter(errors.items()))
+        raise ValueError(f"No series could be fitted. In {cell}: {message}")
     faults = {cell: fault for cell, (_, fault) in results.items() if fault is not None}
-    cells = list_cells(panel.rows, panel.columns)
-    return panel._replace(series={cell: series[cell] for cell in cells}), faults
+    return panel._replace(
+        series={cell: series[cell] for cell in panel.cells if cell in series},
+        errors={cell: x for cell, x in panel.errors.items() if cell not in results} | errors,
+        faults=panel.faults | faults,
+    ), faults
 
 
 def read_series(settings: Settings, y: pd.Series, X: pd.DataFrame | None) -> History:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from sktime_lsgt._panel.cells import Cell
@@ -15,11 +16,18 @@ Job = Callable[..., Any]
 Batch = list[tuple[Cell, tuple[Any, ...]]]
 
 
+class Failure(NamedTuple):
+    """The message of an error, in place of a series' result."""
+
+    message: str
+
+
 class Runner(NamedTuple):
     """`map(function, batches, job)` must give `function(batch, job)` for each batch, in order."""
 
     map: Callable[[Callable[[Batch, Job], list[Any]], list[Batch], Job], Iterable[list[Any]]]
     verbose: bool
+    forgives: bool = False  # Whether an error in one of several series gives a `Failure`.
 
     def __call__(
         self, title: str, job: Job, tasks: Mapping[Cell, tuple[Any, ...]]
@@ -28,6 +36,7 @@ class Runner(NamedTuple):
         if list(tasks) == [Cell(None, None)]:
             return {cell: job(*arguments) for cell, arguments in tasks.items()}
         due, results = list(tasks.items()), []
+        job = partial(_forgiving, job) if self.forgives else job
         wave = _WAVE if self.verbose else len(due)
         size = min(max(len(due) // _FEWEST_BATCHES, 1), _LARGEST_BATCH)
         for start in range(0, len(due), wave):
@@ -38,6 +47,19 @@ class Runner(NamedTuple):
                 end = "\n" if len(results) == len(due) else ""
                 print(f"\r{title}: {len(results)} of {len(due)} series", end=end, file=sys.stderr)
         return dict(zip(tasks, results, strict=True))
+
+
+def sort_out(results: dict[Cell, Any]) -> tuple[dict[Cell, Any], dict[Cell, str]]:
+    """Separate the results from the messages of the failures."""
+    errors = {cell: each.message for cell, each in results.items() if isinstance(each, Failure)}
+    return {cell: each for cell, each in results.items() if cell not in errors}, errors
+
+
+def _forgiving(job: Job, *arguments: Any) -> Any:
+    try:
+        return job(*arguments)
+    except (ValueError, TypeError) as error:
+        return Failure(str(error))
 
 
 def _run_batch(batch: Batch, job: Job) -> list[Any]:

@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from sktime_lsgt._inputs.values import some
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._panel.cells import Cell, align_levels, split_rows
 from sktime_lsgt._series.interface import Fitted
@@ -16,7 +18,9 @@ class Panel(NamedTuple):
 
     rows: pd.Index | None  # The levels of y's index but time, if it has any.
     columns: pd.Index  # An unnamed Series has the column None.
-    series: dict[Cell, Fitted]  # In the order of `list_cells`.
+    series: dict[Cell, Fitted]  # In the order of `cells`. One that was never fitted is absent.
+    errors: dict[Cell, str]  # Why the last fit or update of a series failed.
+    faults: dict[Cell, str]  # What is amiss with a series' chains, or "". It may not be known.
     population: Population | None = None  # What their priors were learnt from.
     seed: int | None = None  # Makes their paths joint. A lone series has none.
 
@@ -24,6 +28,11 @@ class Panel(NamedTuple):
     def is_lone(self) -> bool:
         """Whether this is one series."""
         return self.rows is None and len(self.columns) == 1
+
+    @property
+    def cells(self) -> list[Cell]:
+        """The labels of all the series."""
+        return list_cells(self.rows, self.columns)
 
     @property
     def first(self) -> Fitted:
@@ -41,15 +50,43 @@ class Panel(NamedTuple):
             (each.history.label_cutoff() for each in self.series.values()), key=lambda x: x[0]
         )
 
-    def split(self) -> list["Panel"]:
-        """Give each series as a panel of its own."""
-        columns = [self.columns[k : k + 1] for k in range(len(self.columns))]
-        return [
-            self._replace(
-                rows=None, columns=columns[k % len(columns)], series={Cell(None, None): x}
-            )
-            for k, x in enumerate(self.series.values())
-        ]
+    def alone(self, cell: Cell, place: int) -> "Panel":
+        """Give the series at a place among the `cells` as a panel of its own."""
+        column, lone = place % len(self.columns), Cell(None, None)
+        return self._keep({cell: lone})._replace(
+            rows=None, columns=self.columns[column : column + 1]
+        )
+
+    def select(self, wanted: Any) -> "Panel":
+        """Keep the rows that some labels or a mask name, or else the columns."""
+        rows, columns = self.rows, self.columns
+        if not pd.api.types.is_list_like(wanted) or isinstance(wanted, tuple):
+            wanted = [wanted]
+        if isinstance(wanted, pd.Series) and wanted.dtype == bool:
+            wanted = wanted.index[wanted]
+        if not len(wanted := list(wanted)):
+            raise ValueError("series is empty.")
+        if rows is None or (len(columns) > 1 and all(each in columns for each in wanted)):
+            columns = _find_labels(columns, wanted)
+        else:
+            rows = _find_labels(rows, wanted)
+        old = (
+            Cell(row, x if len(self.columns) > 1 else None)
+            for row in ([None] if rows is None else rows)
+            for x in columns
+        )
+        kept = self._keep(dict(zip(old, list_cells(rows, columns), strict=True)))
+        if not kept.series:
+            raise ValueError("None of those series has a fit.")
+        return kept._replace(rows=rows, columns=columns)
+
+    def _keep(self, renamed: dict[Cell, Cell]) -> "Panel":
+        def keep(table: dict[Cell, Any]) -> dict[Cell, Any]:
+            return {new: table[old] for old, new in renamed.items() if old in table}
+
+        return self._replace(
+            series=keep(self.series), errors=keep(self.errors), faults=keep(self.faults)
+        )
 
     def align(self, y: pd.DataFrame) -> pd.DataFrame:
         """Check that y has the layout of the fit, and put its levels in the same order."""
@@ -67,6 +104,8 @@ class Panel(NamedTuple):
         for row, part in split_rows(self.align(y)).items():
             for column, values in part.items():
                 cell = Cell(row, None if one_column else column)
+                if cell in self.errors and cell not in self.series:
+                    continue
                 if cell not in self.series:
                     raise ValueError(f"y holds {cell}, which the fit did not have.")
                 tasks[cell] = self.series[cell], values, x_parts[row]
@@ -75,7 +114,41 @@ class Panel(NamedTuple):
     def pair(self, X: pd.DataFrame | None, *between: Any) -> dict[Cell, tuple[Any, ...]]:
         """Give each series its fit, any other arguments, and its regressors."""
         x_parts = split_regressors(X, self.rows)
-        return {cell: (fitted, *between, x_parts[cell.row]) for cell, fitted in self.series.items()}
+        return {
+            cell: (fitted, *between, x_parts[cell.row])
+            for cell, fitted in self.series.items()
+            if cell not in self.errors
+        }
+
+    def complete(self, frames: dict[Cell, pd.DataFrame]) -> dict[Cell, pd.DataFrame]:
+        """Give each series without a forecast NaN, at the times of its row or else the latest."""
+        if len(frames) == len(cells := self.cells):
+            return frames
+        if not frames:
+            raise ValueError("No series has a forecast. report() says why.")
+        by_row = {cell.row: each for cell, each in frames.items()}
+        latest = max(by_row.values(), key=lambda each: each.index[-1])
+        return {x: frames[x] if x in frames else by_row.get(x.row, latest) * np.nan for x in cells}
+
+    def stack(self, frames: dict[Cell, pd.DataFrame]) -> pd.DataFrame:
+        """Stack frames under the labels of their series, whether those are rows or columns."""
+        if self.is_lone:
+            return frames[Cell(None, None)]
+        stacked = pd.concat(frames.values())
+        labels = self.label(list(frames)).repeat([len(each) for each in frames.values()])
+        levels = [*map(labels.get_level_values, range(labels.nlevels)), stacked.index]
+        return stacked.set_axis(pd.MultiIndex.from_arrays(levels))
+
+    def label(self, cells: list[Cell]) -> pd.Index:
+        """Index some series by their rows' levels, and by their columns if there are several."""
+        levels = []
+        if self.rows is not None:
+            rows = self.rows[self.rows.get_indexer([cell.row for cell in cells])]
+            levels = list(map(rows.get_level_values, range(rows.nlevels)))
+        if len(self.columns) > 1 or not levels:
+            names = [cell.column for cell in cells] if len(self.columns) > 1 else self.variables
+            levels.append(pd.Index(names, name="variable", tupleize_cols=False))
+        return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
 
     def join(self, frames: dict[Cell, pd.DataFrame]) -> pd.DataFrame:
         """Stack frames by row, with those of several columns side by side."""
@@ -92,6 +165,16 @@ class Panel(NamedTuple):
             return blocks[0]
         stacked = pd.concat(blocks, keys=list(by_row), sort=False)
         return stacked.rename_axis([*self.rows.names, blocks[0].index.name])
+
+
+def _find_labels(index: pd.Index, wanted: list[Any]) -> pd.Index:
+    """Keep some labels in the index's own order. A hierarchy's outer label stands for all in it."""
+    if unknown := [each for each in wanted if each not in index]:
+        raise ValueError(f"The fit has no series {some(unknown)}.")
+    is_kept = np.zeros(len(index), dtype=bool)
+    for each in wanted:
+        is_kept[index.get_loc(each)] = True
+    return index[is_kept]
 
 
 def list_cells(rows: pd.Index | None, columns: pd.Index) -> list[Cell]:

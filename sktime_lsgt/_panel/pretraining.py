@@ -14,7 +14,7 @@ from sktime_lsgt._learning.population import Population
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.cells import Cell
 from sktime_lsgt._panel.fitting import Tasks, read_series
-from sktime_lsgt._panel.jobs import Runner
+from sktime_lsgt._panel.jobs import Runner, sort_out
 from sktime_lsgt._sampler.run import Budget
 from sktime_lsgt._series.fit import fit_series
 from sktime_lsgt._series.unitless import unitless_posterior
@@ -40,6 +40,8 @@ def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Populatio
     histories = run(
         "read", partial(read_series, settings), {cell: tasks[cell][:2] for cell in chosen}
     )
+    if len(histories := sort_out(histories)[0]) < FEWEST_SERIES:
+        return None
     seeds = {cell: tasks[cell][2] for cell in chosen}
     population = _learn(histories, seeds, settings, run, "pretrain")
     return population and _add_times_of_day(population, histories, seeds, settings, run)
@@ -93,7 +95,8 @@ def _learn(
         job = partial(_examine, settings._replace(population=population, budget=budget))
         arguments = {cell: (history, seeds[cell] + k + 1) for cell, history in histories.items()}
         groups: dict[str, list[SeriesPosterior]] = {}
-        for each in run(f"{title}, round {k + 1} of {_N_ROUNDS}", job, arguments).values():
+        results = run(f"{title}, round {k + 1} of {_N_ROUNDS}", job, arguments)
+        for each in sort_out(results)[0].values():
             groups.setdefault(each.likelihood, []).append(each)
         learnt = {name: found for name in groups if (found := pool_priors(groups[name]))}
         population = Population(frequency, learnt)

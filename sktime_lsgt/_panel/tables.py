@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._panel.cells import Cell
+from sktime_lsgt._series.cautions import Caution
 from sktime_lsgt._series.forecast import BaseForecast, check_cells
 from sktime_lsgt._series.interface import Fitted
 
@@ -20,17 +22,18 @@ class Request(NamedTuple):
     panel_seed: int | None
     function: Callable[[BaseForecast], Any]
 
-    def answer(self, fitted: Fitted, X: pd.DataFrame | None) -> tuple[pd.DataFrame, list[str]]:
+    def answer(self, fitted: Fitted, X: pd.DataFrame | None) -> tuple[pd.DataFrame, list[Caution]]:
         """Label what the function gives, and list any cautions."""
         steps = fitted.history.horizon(self.horizon, self.is_relative)
-        forecast = _forecast(fitted, steps, X, self.n_paths, self.panel_seed)
+        forecast = forecast_of(fitted, steps, X, self.n_paths, self.panel_seed)
         table = pd.DataFrame(self.function(forecast), forecast.times, copy=False)
         return table, list(forecast.cautions())
 
 
-def _forecast(
+def forecast_of(
     fitted: Fitted, steps: Ints, X: pd.DataFrame | None, n_paths: int, seed: int | None = None
 ) -> BaseForecast:
+    """Forecast some steps of a series, given its X."""
     check_cells(int(steps[-1] - fitted.used_steps()[-1]), n_paths)
     x = fitted.history.regressors(steps, X, fitted.standardiser.constants)
     return fitted.forecast(steps, x, n_paths, seed)
@@ -54,7 +57,7 @@ def residuals(
     """Subtract the point forecasts from y, or else from the history."""
     y = fitted.history.to_series().dropna() if y is None else y
     steps = fitted.history.horizon(y.index, is_relative=False)
-    return (y - _forecast(fitted, steps, X, n_paths).point(mean)).to_frame()
+    return (y - forecast_of(fitted, steps, X, n_paths).point(mean)).to_frame()
 
 
 def outliers(n_paths: int, fitted: Fitted) -> pd.DataFrame:
@@ -62,8 +65,21 @@ def outliers(n_paths: int, fitted: Fitted) -> pd.DataFrame:
     steps = fitted.outlier_steps()
     bands: Floats = np.empty((0, 3))
     if len(steps):
-        bands = _forecast(fitted, steps, None, n_paths).quantiles([0.01, 0.5, 0.99])
+        bands = forecast_of(fitted, steps, None, n_paths).quantiles([0.01, 0.5, 0.99])
     table = fitted.history.to_series().iloc[steps].to_frame("observed").assign(expected=bands[:, 1])
     # A first value is judged before the fit, which may yet explain it by X or a holiday.
     explained = (steps < fitted.start) & table["observed"].between(bands[:, 0], bands[:, 2])
     return table[~explained]
+
+
+def with_all_parts(frames: dict[Cell, pd.DataFrame]) -> dict[Cell, pd.DataFrame]:
+    """Give each series zeros for the parts that only others of its column have, such as a trend."""
+    parts: dict[Any, dict[Any, None]] = {}
+    for cell, frame in frames.items():
+        parts.setdefault(cell.column, {}).update(dict.fromkeys(frame.columns))
+    return {
+        cell: frame
+        if list(frame) == (own := [*parts[cell.column]])
+        else frame.reindex(columns=own, fill_value=0.0)
+        for cell, frame in frames.items()
+    }

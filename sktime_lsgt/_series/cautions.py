@@ -1,6 +1,7 @@
 """Words a warning for each place where a forecast rests on nothing that the fit has seen."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,16 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.fitted import FittedSeries
 
 
+class Caution(NamedTuple):
+    """A few words for a report, and the warning in full."""
+
+    note: str
+    message: str
+
+
 def of_regressors(
     history: History, standardiser: Standardiser, x: Floats, steps: Ints
-) -> Iterator[str]:
+) -> Iterator[Caution]:
     """Warn of the columns of x that are unknown, or hold a number or a category never seen."""
     if not history.columns:
         return
@@ -24,66 +32,82 @@ def of_regressors(
     is_unknown[len(standardiser.source) :] &= not history.delayed  # The user cannot give those.
     if is_unknown.any():
         columns = [history.columns[k] for k in np.unique(sources[: len(is_unknown)][is_unknown])]
-        yield (
+        yield Caution(
+            "X is unknown ahead",
             f"X's columns {some(columns)} are unknown at steps that the forecast depends on. The "
-            "intervals allow for what they have done in the past."
+            "intervals allow for what they have done in the past.",
         )
     excess, x = standardiser.excess(np.nan_to_num(scores[steps])), x[steps]
     for k in standardiser.source[(np.abs(excess[:, : len(standardiser.source)]) > 1).any(axis=0)]:
-        yield (
+        yield Caution(
+            "X beyond its range",
             f"X's column {history.columns[k]!r} has a value far outside the range that the fit "
-            "saw. Its effect levels off there, and the forecast is a guess."
+            "saw. Its effect levels off there, and the forecast is a guess.",
         )
     if (standardiser.code >= 0).any():
         for k in np.unique(standardiser.source[standardiser.unseen(x).any(axis=0)]):
-            yield (
+            yield Caution(
+                "a new category in X",
                 f"X's column {history.columns[k]!r} has a category that the fit did not see. "
-                "It has no effect."
+                "It has no effect.",
             )
 
 
-def of_unknown_columns(history: History) -> Iterator[str]:
+def of_fit(fitted: FittedSeries, history: History, has_sp: bool) -> Iterator[Caution]:
+    """Warn of what a fit could not use."""
+    yield from of_unknown_columns(history)
+    if not has_sp:
+        yield from of_season(fitted)
+
+
+def of_unknown_columns(history: History) -> Iterator[Caution]:
     """Warn of columns whose few known values never vary, as when NaN was meant as zero."""
+    if not history.columns:
+        return
     x = history.x[history.observed_steps()]
     is_idle = np.isnan(x).any(axis=0) & ~(np.fmax.reduce(x) > np.fmin.reduce(x))
     if is_idle.any():
-        yield (
+        yield Caution(
+            "a column of X is only NaN or constant",
             f"X's columns {some([history.columns[k] for k in np.flatnonzero(is_idle)])} have NaN, "
             "which means unknown, and never vary where they are known. So they have no effect. If "
-            "NaN stands for none, fill it in."
+            "NaN stands for none, fill it in.",
         )
 
 
-def of_season(fitted: FittedSeries) -> Iterator[str]:
+def of_season(fitted: FittedSeries) -> Iterator[Caution]:
     """Warn of a plain season that the model lacks, since the index has no dates to imply it."""
     if not (fitted.periods or fitted.history.timeline.has_dates):
         steps = fitted.used_steps()
         if period := find_period(steps, fitted.scaling.to_working(fitted.history.y[steps])):
-            yield (
+            yield Caution(
+                "a season that sp lacks",
                 f"y repeats every {period} steps, but its index has no dates, so the model has no "
-                f"season. Pass sp={period}, or sp=1 to do without one."
+                f"season. Pass sp={period}, or sp=1 to do without one.",
             )
 
 
-def of_years(fitted: FittedSeries, timeline: Timeline, last: Ints) -> Iterator[str]:
+def of_years(fitted: FittedSeries, timeline: Timeline, last: Ints) -> Iterator[Caution]:
     """Warn of the years, up to a timeline's last step, that the calendar does not list in full."""
     if fitted.holidays is None or fitted.holidays.years is None:
         return
     seen = fitted.history.timeline.wall_times(np.unique(fitted.used_steps()[[0, -1]])).year
     years = sorted([*seen, *timeline.wall_times(last).year])
     if unlisted := sorted(set(range(years[0], years[-1] + 1)) - set(fitted.holidays.years)):
-        yield (
+        yield Caution(
+            "holidays lacks a year",
             f"holidays does not list all the holidays of {some(unlisted)}, which the data or the "
-            "forecast reaches. Those that it lacks count as ordinary days."
+            "forecast reaches. Those that it lacks count as ordinary days.",
         )
 
 
-def of_guesses(history: History, steps: Ints) -> Iterator[str]:
+def of_guesses(history: History, steps: Ints) -> Iterator[Caution]:
     """Warn of steps whose point of the season has had no value."""
     if len(steps):
-        yield (
+        yield Caution(
+            "a point of the season never seen",
             "y has no value at the same point of its season as "
-            f"{history.timeline.labels(steps)[0]}, so the forecast for such times is a guess."
+            f"{history.timeline.labels(steps)[0]}, so the forecast for such times is a guess.",
         )
 
 

@@ -107,7 +107,7 @@ class _AtLevel:
         """By name, the draws of a holiday's log factor on its first day."""
         if (holidays := self.fitted.holidays) is None or not holidays.names:
             return {}
-        logs = holidays.shape(np.concatenate(posterior.holiday_coefficients(self.fitted)), 0)
+        logs = np.concatenate(holidays.on_first_day(posterior.holiday_coefficients(self.fitted)))
         return dict(zip(holidays.names, logs.T, strict=True))
 
     def closure(self) -> Floats:

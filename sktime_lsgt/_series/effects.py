@@ -66,11 +66,11 @@ def list_effects(fitted: FittedSeries) -> list[Effect]:
 
 def name_season(cycle: Cycle, timeline: Timeline) -> str:
     """Name a season's contribution."""
-    span = _find_span(cycle, timeline)[0] or f"{cycle.length:g} steps"
+    span = _name_span(cycle, timeline)[0] or f"{cycle.length:g} steps"
     return f"season: {span}"
 
 
-def _find_span(cycle: Cycle, timeline: Timeline) -> tuple[str, str]:
+def _name_span(cycle: Cycle, timeline: Timeline) -> tuple[str, str]:
     """Give the calendar's name for a cycle and the pattern of its labels, if it has them."""
     if cycle.kind == "month":
         return "quarter" if cycle.is_quarter else "month", ""
@@ -84,7 +84,7 @@ def _find_span(cycle: Cycle, timeline: Timeline) -> tuple[str, str]:
 
 def _name_slots(cycle: Cycle, timeline: Timeline) -> tuple[str, list[str]]:
     """Name a cycle, and its slots in the calendar's order."""
-    name, pattern = _find_span(cycle, timeline)
+    name, pattern = _name_span(cycle, timeline)
     if pattern:
         steps = np.arange(int(4 * cycle.length) + 1)
         slots = (cycle.positions(timeline, steps) + cycle.first_slot(timeline)) % cycle.n_slots

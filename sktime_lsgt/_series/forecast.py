@@ -25,6 +25,7 @@ from sktime_lsgt._predictive.paths import (
     winsorised_mean,
 )
 from sktime_lsgt._series import cautions
+from sktime_lsgt._series.cautions import Caution
 from sktime_lsgt._series.contributions import (
     BASELINE,
     Parts,
@@ -58,7 +59,7 @@ class BaseForecast(ABC):
         check_limit("Steps of fh × steps of fh", len(self.steps) ** 2, MAX_CELLS, "Shorten fh.")
         return np.atleast_2d(np.cov(self.paths(), ddof=0))
 
-    def cautions(self) -> Iterator[str]:
+    def cautions(self) -> Iterator[Caution]:
         """Word a warning for each place where the forecast rests on nothing that the fit saw."""
         history, standardiser = self.fitted.history, self.fitted.standardiser
         is_open = ~is_closed(standardiser.closures, self.x)[self.steps]

@@ -48,7 +48,7 @@ def named_draws(fitted: FittedSeries) -> dict[str, Floats]:
     if fitted.history.columns:
         named["coefficients"] = _coefficients(fitted)
     if fitted.holidays is not None and fitted.holidays.names:
-        named["holiday_effects"] = _holiday_effects(fitted)[..., 0, :]
+        named["holiday_effects"] = fitted.holidays.on_first_day(holiday_coefficients(fitted))
     return named | {"level": last_levels(fitted)}
 
 

@@ -58,9 +58,11 @@ class PanelForecaster(BaseForecaster):
         rows, columns = self._kept.rows, self._kept.columns
         if self._kept.is_lone:
             return
-        template, table = self._template(), np.empty(len(self._kept.series), dtype=object)
-        for k, lone in enumerate(self._kept.split()):
-            table[k] = self._member(template, lone)
+        template, table = self._template(), np.full(len(self._kept.cells), None)
+        for k, cell in enumerate(self._kept.cells):
+            if cell not in self._kept.errors:
+                table[k] = self._member(template, self._kept.alone(cell, k))
+                table[k]._row = cell.row
         labels = [
             ["forecasters"] if rows is None else rows,
             columns if len(columns) > 1 else ["forecasters"],
@@ -87,10 +89,17 @@ class PanelForecaster(BaseForecaster):
         member._kept, member.random_state = lone, lone.first.root_seed
         return member
 
+    def _of(self, panel: Panel) -> Self:
+        """Make a forecaster of a part of the panel."""
+        part = self._template()
+        part._kept, part._y_metadata = panel, self._y_metadata
+        part._list_forecasters()
+        return part
+
     def _runner(self) -> Runner:
         config = self.get_config()
         backend, params = config["backend:parallel"], config["backend:parallel:params"]
-        return Runner(partial(_map, backend, params), self.verbose)
+        return Runner(partial(_map, backend, params), self.verbose, self.on_error == "warn")
 
     @property
     def cutoff(self) -> pd.Index | None:
@@ -125,7 +134,8 @@ class PanelForecaster(BaseForecaster):
             shown = ",".join(f"'{x}'" if isinstance(x, str) else str(x) for x in labels)
             key = f"forecasters.loc[{shown}]"
             found[key] = each
-            found |= {f"{key}__{name}": x for name, x in each.get_fitted_params(deep).items()}
+            own = {} if each is None else each.get_fitted_params(deep)
+            found |= {f"{key}__{name}": x for name, x in own.items()}
         return found
 
     # Copying
@@ -189,7 +199,7 @@ class PanelForecaster(BaseForecaster):
         with self._all_or_nothing():
             if self.is_fitted:  # The next fit would not reset it.
                 self._reset_at("pretrained")
-            super().pretrain(y, X, fh)
+            super().pretrain(layouts.to_plain(y), layouts.to_plain(X), fh)
         return self
 
     def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
@@ -252,6 +262,7 @@ class PanelForecaster(BaseForecaster):
         if X is None and y is None:
             return super()._check_X_y(**kwargs)
         panel = self._panel() if self.is_fitted else None
+        y, X = layouts.to_plain(y), layouts.own_rows(layouts.to_plain(X), vars(self).get("_row"))
         X = X if panel is None else layouts.used_regressors(panel, X)
         layouts.check_input(y, "y", panel)
         layouts.check_input(X, "X", panel)

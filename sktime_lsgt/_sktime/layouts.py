@@ -8,8 +8,44 @@ import pandas as pd
 
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._inputs.checks import check_numeric, check_stamps
-from sktime_lsgt._panel.cells import list_rows, split_rows
+from sktime_lsgt._panel.cells import Cell, list_rows, split_rows
 from sktime_lsgt._panel.panel import Panel
+
+
+def to_plain(data: Any) -> Any:
+    """Turn what sktime refuses into what it takes: a Series of a panel, and Arrow's types."""
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        return data
+    if isinstance(data, pd.Series) and data.index.nlevels > 1:
+        data = data.to_frame()
+    if any(map(_is_arrow, [data.dtype] if isinstance(data, pd.Series) else data.dtypes)):
+        data = _from_arrow(data) if isinstance(data, pd.Series) else data.apply(_from_arrow)
+    levels = data.index.levels if data.index.nlevels > 1 else [data.index]
+    if any(_is_arrow(each.dtype) for each in levels):
+        levels = [pd.Index(_from_arrow(x.to_series()), name=x.name) for x in levels]
+        data = data.set_axis(data.index.set_levels(levels) if len(levels) > 1 else levels[0])
+    return data
+
+
+def _is_arrow(dtype: Any) -> bool:
+    return isinstance(dtype, pd.ArrowDtype)
+
+
+def _from_arrow(values: pd.Series) -> pd.Series:
+    if not _is_arrow(values.dtype):
+        return values
+    plain = values.array.__arrow_array__().to_pandas(date_as_object=False)
+    plain = plain.astype(float) if values.dtype.kind == "b" else plain
+    return plain.set_axis(values.index).rename(values.name)
+
+
+def own_rows(X: Any, row: Any) -> Any:
+    """Give a member of a panel its part of the panel's X."""
+    if row is None or not isinstance(X, pd.DataFrame) or X.index.nlevels == 1:
+        return X
+    if row not in (parts := split_rows(X)):
+        raise ValueError(f"X has no rows for {Cell(row, None)}.")
+    return parts[row]
 
 
 def check_input(data: Any, name: str, panel: Panel | None) -> None:
@@ -65,6 +101,7 @@ def label_update(panel: Panel, y: pd.DataFrame, continues: bool) -> pd.DataFrame
     An array starts at the first step instead if it retells the history, or not `continues`.
     """
     parts, n_columns = list(split_rows(y).values()), len(panel.columns)
+    _refuse_if_incomplete(panel)
     histories = [each.history for each in panel.series.values()]
     if y.shape[1] != n_columns or len(parts) * n_columns != len(histories):
         raise ValueError(
@@ -88,6 +125,7 @@ def label_regressors(panel: Panel | None, X: pd.DataFrame, y: Any) -> pd.DataFra
         rows = list_rows(y)
         times = [_extend(each.index, len(parts[0])) for each in split_rows(y).values()]
     elif panel is not None:
+        _refuse_if_incomplete(panel)
         rows, firsts = panel.rows, list(panel.series.values())[:: len(panel.columns)]
         times = [each.history.label_next(len(parts[0])) for each in firsts]
     if X.index.nlevels == 1:
@@ -97,6 +135,11 @@ def label_regressors(panel: Panel | None, X: pd.DataFrame, y: Any) -> pd.DataFra
     X = _stack(rows, parts, times)
     columns = X.columns if panel is None else panel.first.history.columns
     return X.set_axis(columns, axis=1) if X.shape[1] == len(columns) else X
+
+
+def _refuse_if_incomplete(panel: Panel) -> None:
+    if len(panel.series) < len(panel.cells):
+        raise ValueError("Some series have no fit, so an array cannot be labelled. Pass a frame.")
 
 
 def _extend(times: pd.Index, length: int) -> pd.Index:

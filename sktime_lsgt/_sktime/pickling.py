@@ -3,9 +3,12 @@
 Those are sktime's, which move between releases, and pytz's, which pandas 2 uses for time zones.
 """
 
+import copy
 import datetime
 import enum
+import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -30,7 +33,28 @@ def to_state(attributes: dict[str, Any]) -> dict[str, Any]:
             return zone
         return ZoneInfo(name) if name else datetime.timezone(zone.utcoffset(None))
 
-    return _convert(attributes, standard) | unusual
+    state = _convert(attributes, standard) | unusual
+    return (
+        state | {"holidays": _without_plurals(state["holidays"])} if "holidays" in state else state
+    )
+
+
+def _without_plurals(given: Any) -> Any:
+    """Copy a translated calendar without its rule for plurals, which cannot be pickled.
+
+    Releases of `holidays` such as 0.60 keep that rule, and never use it.
+    """
+    if type(given) in (list, tuple):
+        return type(given)(map(_without_plurals, given))
+    if not hasattr(given, "tr"):
+        return given
+    given = copy.deepcopy(given)
+    for part in getattr(given, "holidays", [given]):
+        translation = getattr(part.tr, "__self__", None)
+        while hasattr(translation, "plural"):
+            translation.plural = partial(operator.ne, 1)  # type: ignore[union-attr]
+            translation = getattr(translation, "_fallback", None)
+    return given
 
 
 def from_state(state: dict[str, Any]) -> dict[str, Any]:

@@ -70,7 +70,13 @@ def encode_panel(panel: Panel) -> Stored:
             for likelihood, priors in population.learnt.items()
         }
         population = population.frequency, learnt
-    return panel._asdict() | {"series": _encode([*panel.series.values()]), "population": population}
+    places = {cell: k for k, cell in enumerate(panel.cells)}
+    return panel._asdict() | {
+        "series": _encode([panel.series.get(cell) for cell in places]),
+        "errors": {places[cell]: each for cell, each in panel.errors.items()},
+        "faults": {places[cell]: each for cell, each in panel.faults.items()},
+        "population": population,
+    }
 
 
 def decode_panel(stored: Stored) -> Panel:
@@ -82,8 +88,12 @@ def decode_panel(stored: Stored) -> Panel:
         }
         population = Population(population[0], learnt)
     rows, columns = stored["rows"], stored["columns"]
-    series = dict(zip(list_cells(rows, columns), _decode(stored["series"]), strict=True))
-    return Panel(rows, columns, series, population, stored["seed"])
+    cells = list_cells(rows, columns)
+    series = {k: x for k, x in zip(cells, _decode(stored["series"]), strict=True) if x is not None}
+    errors, faults = (
+        {cells[k]: x for k, x in stored[name].items()} for name in ("errors", "faults")
+    )
+    return Panel(rows, columns, series, errors, faults, population, stored["seed"])
 
 
 def _encode(value: Any) -> Any:

@@ -22,6 +22,7 @@ _LATER_PARAMETERS = {
     "pool": False,
     "by_time_of_day": "auto",
     "effects": "auto",
+    "on_error": "raise",
 }
 _GONE = "_stored", "forecasters_", "sp_", "shift_", "scale_", "_y_name", "_fault"
 
@@ -55,7 +56,9 @@ def load(state: dict[str, Any]) -> dict[str, Any]:
     series = stored["series"]
     for step in (_to_2, _to_3, _to_4, _to_5, _to_6)[version - 1 :]:
         series = list(map(step, series))
-    stored = {"population": None, "seed": None} | stored | {"series": series}
+    stored = (
+        {"population": None, "seed": None, "errors": {}, "faults": {}} | stored | {"series": series}
+    )
     return attributes | {"_kept": decode_panel(stored)}
 
 
@@ -64,7 +67,7 @@ def _join_format_1(table: pd.DataFrame) -> Panel:
     rows = None if list(table.index) == ["forecasters"] else table.index
     columns = table.columns if table.shape[1] > 1 else parts[0].columns
     series = dict(zip(list_cells(rows, columns), (each.first for each in parts), strict=True))
-    return Panel(rows, columns, series, None, None)
+    return Panel(rows, columns, series, {}, {}, None, None)
 
 
 def _fill(record: Stored, **fields: Any) -> Stored:
@@ -174,7 +177,7 @@ def _model_to_6(model: Stored) -> Stored:
     calendar = {
         "timeline": model["history"]["timeline"],
         "cycles": tuple(_tag("cycle", each) for each in model["cycles"]),
-        "holidays": _tag("holidays", model["holidays"]),
+        "holidays": _tag("holidays", model["holidays"], weekend=(5, 6)),
     }
     structure = {
         "seasons": tuple(_tag("basis", each) for each in old["seasons"]),

@@ -1,0 +1,145 @@
+"""A row for each series, with plain words on why a person should look at it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._panel.cells import Cell
+from sktime_lsgt._panel.panel import Panel, split_regressors
+from sktime_lsgt._panel.tables import forecast_of
+from sktime_lsgt._series import cautions
+from sktime_lsgt._series.interface import Fitted
+
+_RECENT, _N_PATHS = 12, 32  # The values whose errors are reported, and the paths behind those.
+_FEW_VALUES, _FEW_ZEROS, _BY_CHANCE = 6, 3, 0.05
+_NUMBERS = (
+    *("no", "one", "two", "three", "four", "five", "six"),
+    *("seven", "eight", "nine", "ten", "eleven", "twelve"),
+)
+_TYPES = {"length": "Int64", "gaps": "Int64", "outliers": "Int64", "chains_agree": "boolean"}
+_COLUMNS = [
+    "last_date",
+    "length",
+    "gaps",
+    "likelihood",
+    "periods",
+    "error",
+    "bias",
+    "outliers",
+    "chains_agree",
+    "notes",
+]
+
+
+def tabulate(panel: Panel, rows: dict[Cell, dict[str, Any]]) -> pd.DataFrame:
+    """Add what the panel knows to its series' rows."""
+    table = []
+    for cell in panel.cells:
+        row = rows.get(cell, {})
+        notes = list(row.get("notes", ()))
+        if cell in panel.errors:
+            notes.insert(
+                0, f"not {'updated' if cell in panel.series else 'fitted'}: {panel.errors[cell]}"
+            )
+        if (fault := panel.faults.get(cell)) is not None:
+            row = row | {"chains_agree": not fault}
+            notes += ["the chains disagree"] if fault else []
+        table.append(row | {"notes": "; ".join(dict.fromkeys(notes))})
+    return pd.DataFrame(table, panel.label(panel.cells), _COLUMNS).astype(_TYPES)
+
+
+def list_arguments(panel: Panel, X: pd.DataFrame | None) -> dict[Cell, tuple[Any, ...]]:
+    """Give each fitted series the arguments of `describe` that are its own."""
+    parts = split_regressors(X, panel.rows)
+    return {cell: (fitted, parts[cell.row]) for cell, fitted in panel.series.items()}
+
+
+def describe(
+    cutoff: pd.Index,
+    has_sp: bool,
+    horizon: tuple[pd.Index, bool] | None,
+    fitted: Fitted,
+    X: pd.DataFrame | None,
+) -> dict[str, Any]:
+    """Describe a series, and any forecast of it. `cutoff` is that of its panel."""
+    history, used = fitted.history, fitted.used_steps()
+    steps, outliers = history.observed_steps(), fitted.outlier_steps()
+    last = history.timeline.labels(steps[-1:])
+    recent, errors = used[1:][-_RECENT:], np.full(1, np.nan)
+    if len(recent):  # Medians of counts would make any slow item look biased.
+        forecast = fitted.forecast(recent, history.x, _N_PATHS, None)
+        errors = forecast.point(fitted.overall.structure.counts) - history.y[recent]
+    notes = list(_of_values(history.y[steps]))
+    if len(outliers) and outliers[-1] == steps[-1]:
+        notes.append("last value held back")
+    if last[0] != cutoff[0]:
+        notes.append(
+            _of_silence(history, int(history.timeline.match(cutoff, "y")[0][0]) - steps[-1])
+        )
+    notes += [each.note for each in cautions.of_fit(fitted.overall, history, has_sp)]
+    return {
+        "last_date": last[0],
+        "length": steps[-1] - steps[0] + 1,
+        "gaps": steps[-1] - steps[0] + 1 - len(steps),
+        "likelihood": fitted.overall.likelihood,
+        "periods": fitted.periods,
+        "error": np.abs(errors).mean(),
+        "bias": errors.mean(),
+        "outliers": len(outliers),
+        "notes": [*notes, *_of_forecast(fitted, horizon, X)],
+    }
+
+
+def _of_values(y: Floats) -> Iterator[str]:
+    if len(y) < _FEW_VALUES:
+        yield f"only {_count(len(y), 'value')}"
+    if not y.any():
+        yield "only zeros"
+    elif (n_zeros := int(np.argmax(y[::-1] != 0))) >= _FEW_ZEROS:
+        before = y[np.argmax(y != 0) : -n_zeros]
+        if np.mean(before == 0) ** n_zeros < _BY_CHANCE:  # A slow item often ends in some.
+            yield f"ends in {_count(n_zeros, 'zero')}"
+
+
+def _of_silence(history: History, n_steps: int) -> str:
+    size, unit = name_frequency(history.timeline.freq).split(" ", 1)
+    count, unit = float(size) * n_steps, unit.removesuffix("s").replace("integer", "step")
+    if unit == "day" and not float(size) % 7:
+        count, unit = count / 7, "week"
+    return f"no data for {_count(count, unit)}" if count > 0 else "on other dates than the rest"
+
+
+def _of_forecast(
+    fitted: Fitted, horizon: tuple[pd.Index, bool] | None, X: pd.DataFrame | None
+) -> list[str]:
+    """Note what a forecast would warn of: over a horizon, or else over X's future rows."""
+    history = fitted.history
+    try:
+        if horizon:
+            steps = history.horizon(*horizon)
+        elif X is not None:
+            steps, on_grid = history.timeline.match(X.index, "X")
+            steps = steps[on_grid & (steps > history.cutoff)]
+        else:  # An update may have brought values that the draws have never seen.
+            steps = fitted.used_steps()[-_RECENT:]
+            return [
+                x.note
+                for x in cautions.of_regressors(history, fitted.standardiser, history.x, steps)
+            ]
+        return (
+            [x.note for x in forecast_of(fitted, steps, X, _N_PATHS).cautions()]
+            if len(steps)
+            else []
+        )
+    except (ValueError, TypeError) as error:
+        return [f"no forecast: {error}"]
+
+
+def _count(n: float, thing: str) -> str:
+    number = _NUMBERS[int(n)] if n < len(_NUMBERS) and not n % 1 else f"{n:g}"
+    return f"{number} {thing}{'' if n == 1 else 's'}"
