@@ -545,7 +545,7 @@ class LSGTForecaster(PanelForecaster):
             fh, X = copy.copy(self)._read_request(fh, X)  # sktime would remember the horizon.
             horizon = fh.to_pandas(), fh.is_relative
         elif X is not None:
-            X = self._check_X_y(X=X)[0]
+            X = self._read_data(None, X)[1]
         job = partial(
             report.describe, panel.cutoff(), read_settings(self).periods is not None, horizon
         )

@@ -222,3 +222,12 @@ def test_a_member_takes_its_panels_x():
     median = plot_forecast(whole.forecasters_.loc["b"].item(), [1, 2], X).lines[1].get_ydata()
     np.testing.assert_array_equal(median, whole.predict([1, 2], X).sales["b"])
     plt.close("all")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_new_item_with_one_value_and_x_is_fitted_quietly():
+    forecaster = fit(table(a=item(0)), prices("a"), **QUICK)
+    forecaster.update(
+        table(a=item(1, WEEKS[60:61]), b=item(2, WEEKS[60:61])), prices("a", "b"), False
+    )
+    assert forecaster.report().notes["b"] == "only one value"

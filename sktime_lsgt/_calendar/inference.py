@@ -24,7 +24,7 @@ def find_timeline(index: pd.Index) -> Timeline:
     origin, given = index[:1].copy(deep=True), getattr(index, "freq", None)
     stale = None
     if (plain := plain_frequency(given)) is not given:
-        origin, given = pd.DatetimeIndex(origin, freq=plain), plain
+        origin, given = pd.DatetimeIndex(origin, freq=None), plain
     if given is not None and getattr(index, "tz", None):
         # After tz_convert, pandas 2 keeps a frequency that held on the old zone's clock.
         index = pd.DatetimeIndex(index, freq=None)

@@ -179,6 +179,6 @@ def _smoothing_priors(
         changes = np.diff(data.log_values)
         left = changes - np.diff(data.x @ regress(data, ()))
         spare = max(len(left) - structure.n_regressors, 1)
-        explained = 1 - (left @ left / spare) / (changes @ changes / len(left) + TINY)
+        explained = 1 - (left @ left / spare) / (changes @ changes / max(len(left), 1) + TINY)
         slowness *= (20.0 / slowness) ** float(np.clip(2 * explained, 0, 1))
     return (1.0, slowness), (1.0, 8.0)
