@@ -1,5 +1,6 @@
 """Which slot of a season each step falls in: by counting steps, or by the calendar or the clock."""
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from sktime_lsgt._numerics.records import Ints
 
 # A year is 52 weeks and a day. That day joins a week in August, far from the busy year's end.
 _SPARE_DAY = 226
+_LONGEST_KEPT = 10_000
 # Sums of these say which end of a month goes by its business day, in place of its very day.
 _LAST, _FIRST = 1, 2
 # Or else all days count from the start, as the 30th does, or all count back from the end.
@@ -86,6 +88,9 @@ class Cycle(NamedTuple):
                 return steps
             counted = (np.append(0, steps) + self.offset) * (self.n_slots / self.length)
             return np.floor(counted[1:] + 1e-9).astype(np.int64) - int(counted[0] + 1e-9)
+        if self.by_date and (n := int(steps[-1]) + 1) <= _LONGEST_KEPT and steps[0] >= 0:
+            origin = timeline.origin
+            return _count_dates(self, origin[0], origin.dtype, *timeline[1:], n)[steps]
         times = timeline.wall_times(steps if steps[0] == 0 else np.append(0, steps))
         if self.kind == "clock":
             counted = np.asarray((times - times[0]) // timeline.fixed_step())
@@ -115,6 +120,14 @@ class Cycle(NamedTuple):
             per_day = self.n_slots // 365
             slot = day * per_day + (stamps - dates) // (DAY / per_day).to_timedelta64()
         return years.astype(np.int64) * self.n_slots + slot
+
+
+@functools.lru_cache(maxsize=64)
+def _count_dates(cycle: Cycle, origin: Any, dtype: Any, freq: Any, clock: Any, n: int) -> Ints:
+    """Lay out the first steps once, for every choice and every series that has those dates."""
+    times = Timeline(pd.Index([origin], dtype), freq, clock).wall_times(np.arange(n))
+    counted = cycle._date_positions(times)
+    return counted - counted[0]
 
 
 def _month_positions(dates: np.ndarray, n_slots: int, layout: int) -> Ints:

@@ -56,11 +56,11 @@ def clock_periods(freq: Any) -> tuple[int, ...]:
 def likely_periods(freq: Any, n_steps: int) -> tuple[float, ...]:
     """Give the month, quarter and year of days or business days, to keep if they show.
 
-    It takes four months or quarters, and a year and a half.
+    It takes four months, four quarters and a half, and a year and a half.
     """
     cycles = (
         (month_length(freq), 4),
-        (month_length(freq, 3), 4),
+        (month_length(freq, 3), 4.5),
         (round(month_length(freq, 12)), 1.5),
     )
     return tuple(each for each, n in cycles if each and n_steps >= n * each)

@@ -111,7 +111,8 @@ def _choose(
     priors = presets.choose_priors(
         basis, structure, settings.paper, steps_per_day(history.timeline.freq)
     )
-    structure, priors = add_long_run(structure, priors, guess[1], "s_gamma" in settings.priors)
+    if not is_trial:
+        structure, priors = add_long_run(structure, priors, guess[1], "s_gamma" in settings.priors)
     if learnt:
         priors = tighten(priors, learnt, len(steps), mean_change(basis, seasons.bases))
     return Choice(

@@ -63,8 +63,9 @@ def _read_factors(cycle: Cycle, timeline: Timeline, learnt: LearntPriors, counts
     slots = np.roll(
         np.arange(cycle.n_slots), -cycle.first_slot(timeline, find_turn(timeline, learnt))
     )
-    found = (learnt.get(Quantity(Kind.SLOT, cycle.identity, slot)) for slot in slots.tolist())
-    factors = np.exp(np.clip([each.centre if each else 0.0 for each in found], -30, 30))
+    identity = cycle.identity
+    found = {slot: x.centre for (_, own, slot), x in learnt.items() if own == identity}
+    factors = np.exp(np.clip([found.get(slot, 0.0) for slot in slots.tolist()], -30, 30))
     return factors if counts else np.maximum(factors, LEAST_FACTOR)
 
 

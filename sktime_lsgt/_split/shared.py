@@ -27,6 +27,7 @@ from sktime_lsgt._series.unitless import unitless_posterior
 _SCARCE = 3  # With fewer days that differ, a knot cannot tell a regressor's effect.
 _SPREAD = 0.3  # Between the knots, as a share of an effect, and at the least of a rate.
 _MOST_ROWS, _N_ROUNDS = 20_000, 3
+_CLEAR = 4.0  # The ratio of a season's variance to that of its errors.
 _RARE = 20.0  # Under this many counts at a knot in all, even none may be chance.
 _STEADY = 1.0, 100.0  # The prior of α, so that one rare count does not become the rate.
 
@@ -82,9 +83,12 @@ class SharedEvidence:
         }
         for cycle in overall.cycles:
             if cycle.by_date and cycle.identity in found.seasons:
-                logs = found.seasons[cycle.identity][0]
+                logs, variances = found.seasons[cycle.identity]
+                if logs.var() < _CLEAR * variances.mean():  # It would only slow the knots.
+                    continue
+                spread, identity = _SPREAD * logs.std(), cycle.identity
                 learnt |= {
-                    Quantity(Kind.SLOT, cycle.identity, k): LearntPrior(x, _SPREAD * logs.std(), 1)
+                    Quantity(Kind.SLOT, identity, k): LearntPrior(x, spread, 1)
                     for k, x in enumerate(logs.tolist())
                 }
         return learnt
