@@ -94,6 +94,39 @@ def test_the_cache_survives_a_full_disk_a_read_only_folder_and_damage(tmp_path):
     assert not compiles(tmp_path)
 
 
+def test_a_failed_write_never_points_one_signature_at_anothers_code(tmp_path):
+    (tmp_path / "tiny.py").write_text(KERNEL)
+    assert compiles(tmp_path, "tiny.double(0.5)\nprint(4)\nraise SystemExit")
+    # Room for an index, but not for code.
+    limit = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (2500, 2500))"
+    assert compiles(tmp_path, limit)
+    assert compiles(tmp_path)
+    assert not compiles(tmp_path, "assert tiny.double(0.5) == 1")
+
+
+def test_an_upgrade_after_the_import_does_not_get_the_old_code(tmp_path):
+    package = tmp_path / "sktime_lsgt"
+    shutil.copytree(Path(sktime_lsgt.__file__).parent, package, ignore=lambda *_: ["__pycache__"])
+    (tmp_path / "tiny.py").write_text(KERNEL)
+    assert compiles(tmp_path, "open('sktime_lsgt/_model/states.py', 'a').write('# New.')")
+    assert compiles(tmp_path)
+    assert not compiles(tmp_path)
+
+
+@pytest.mark.slow
+def test_one_flag_compiles_everything(tmp_path):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    finish(python("-m", "sktime_lsgt", "--compile", env=env))
+    code = """
+from tests.series import *
+fit(panel(), preset="paper").predict_samples([1])
+fit(panel().round(), likelihood="counts", point="mean").predict([1])
+fit(monthly(100 + 30 * wave(60))).predict_components([1])
+fit(noisy(profile(hours(10))), n_samples=16).predict_samples([1])
+"""
+    assert "compiling" not in finish(python("-c", code, env=env, cwd=Path(__file__).parents[1]))[1]
+
+
 def test_a_disabled_compiler_is_named():
     process = python("-m", "sktime_lsgt", env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
     assert "RuntimeError: sktime_lsgt cannot run with NUMBA_DISABLE_JIT" in process.communicate()[1]

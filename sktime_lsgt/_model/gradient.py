@@ -90,7 +90,8 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         # The updates of the seasons, the local trend and the level.
         d_surprises = _through_seasons(model, p, track, d, i)
         d_level += (d_log_level - d_surprises) / track.level[i]
-        d_level += model.anchor_rate[i] * d_anchor
+        if model.has_anchor:
+            d_level += model.anchor_rate[i] * d_anchor
         d_move = d_level + d_local * p.beta * fade
         d_beta += d_local * (fade * gain * error - local)
         d_gain, d_error = d_move * error, d_error + d_move * gain
@@ -130,8 +131,6 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         d_global, d_local_term = d_residual * track.global_weight[i], d_residual * reach
         d_gamma -= d_global
         d_lambda -= d_local_term * local
-        distance = track.anchor[i - 1] - track.level[i - 1]
-        d_pull -= d_local_term * distance
         d_ar -= d_residual * fade * track.error[i - 1]
         if model.tracks_scale:
             size, usual_size, variance_ratio = (
@@ -145,16 +144,18 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
             d_size += d_residual * eq.OFFSET_PER_SKEW * p.skew + d_ratio * usual_size
             d_usual -= d_ratio * size
         if gap != 0:
-            d_alpha -= (
-                (d_global * p.gamma + d_local_term * (p.lambda_ * local + pull * distance))
-                * gap
-                / reach
-            )
+            d_alpha -= (d_global * p.gamma + d_local_term * p.lambda_ * local) * gap / reach
             d_alpha += d_log_variance * 2.0 * p.alpha * gap / (1.0 + p.alpha * p.alpha * gap)
 
         # On to the states before it, and its factor.
-        d_level += d_local_term * pull - d_error - d_residual
-        d_anchor = d_anchor * (1.0 - model.anchor_rate[i]) - d_local_term * pull
+        d_level -= d_error + d_residual
+        if model.has_anchor:
+            distance, d_distance = track.anchor[i - 1] - track.level[i - 1], -d_local_term * pull
+            d_pull -= d_local_term * distance
+            d_level -= d_distance
+            d_anchor = d_anchor * (1.0 - model.anchor_rate[i]) + d_distance
+            if gap != 0:
+                d_alpha += d_distance * distance * gap / reach
         d_local = d_local * (1.0 - p.beta) - d_local_term * p.lambda_
         d_error = -d_residual * fade * p.ar
         level_share = 1.0 - p.phi * p.phi / track.shape[i]

@@ -127,7 +127,8 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
                 track.left[i] = cleaned + carried
             level = track.level[i] = st.next_level(gain, level, cleaned, carried)
             local = track.local[i] = st.next_local_trend(p, local, error, gap)
-            anchor = track.anchor[i] = st.next_anchor(model, i, anchor, level)
+            if model.has_anchor:
+                anchor = track.anchor[i] = st.next_anchor(model, i, anchor, level)
             if model.tracks_scale:
                 running = st.next_running(model, p, i, running, error, absolute(deviation - excess))
             track.error[i], track.size[i], track.usual_size[i] = error, running[1], running[2]
@@ -179,6 +180,8 @@ def stretch(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
 @inline
 def pull(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
     """Give the anchor's pull on step i."""
+    if not model.has_anchor:
+        return splat(0.0)
     return eq.pull(p, track.anchor[i - 1], track.level[i - 1], model.gap[i])
 
 

@@ -135,6 +135,7 @@ class Model(Record):
     trusting: bool
     slots_step: bool
     is_wary: Ints  # For each period.
+    has_anchor: bool
     anchor_lag: float  # The mean age of the levels that the anchor holds.
     first_size: float
     least_size: float
@@ -196,6 +197,7 @@ def lay_out(
         recent_rate=np.maximum(mean_rate, _RECENT_RATE),
         usual_rate=np.maximum(mean_rate, _USUAL_RATE),
         anchor_rate=np.maximum(1 / np.cumsum(~np.isnan(values)).clip(1), structure.anchor_rate),
+        has_anchor=structure.anchor_rate > 0,
         anchor_lag=1 / (structure.anchor_rate or 1.0) - 1,
         is_wary=[j in structure.wary for j in range(len(structure.seasons))],
         n_periods=len(structure.seasons),

@@ -1,10 +1,12 @@
 """A disk cache for compiled code that is never the cause of a failure.
 
 numba's own ignores a folder that it cannot write to, however warm, and lets a damaged file or a
-full disk raise.
+full disk raise. It also numbers its files and lists one before it is written, so a failed write can
+leave one signature pointing at another's code.
 """
 
 import contextlib
+import hashlib
 from collections.abc import Callable
 from typing import Any
 
@@ -54,4 +56,15 @@ def _without_probe(locator: type) -> type:
 
 def _cache_at(locator: type, function: Callable[..., Any]) -> Any:
     finder = type("Finder", (caching.CompileResultCacheImpl,), {"_locator_classes": [locator]})
-    return type("Cache", (caching.FunctionCache,), {"_impl_class": finder})(function)
+    cache = type("Cache", (caching.FunctionCache,), {"_impl_class": finder})(function)
+    cache._cache_file.__class__ = _KeyedFiles
+    return cache
+
+
+class _KeyedFiles(caching.IndexDataCacheFile):
+    """Names the code after its signature, and lists it only once it is written."""
+
+    def save(self, key: Any, data: Any) -> None:
+        name = self._data_name(int(hashlib.sha256(self._dump(key)).hexdigest()[:15], 16))
+        self._save_data(name, data)
+        self._save_index(self._load_index() | {key: name})

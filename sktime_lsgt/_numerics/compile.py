@@ -21,6 +21,14 @@ R = TypeVar("R")
 # Without numba's runtime a kernel counts no references, and an allocation does not compile.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _COMPILED_FOLDERS = ("_numerics", "_model", "_sampler", "_predictive")
+# Read at import, since an upgrade may replace the files before the first call.
+_DIGEST = hashlib.sha256(
+    b"".join(
+        path.read_bytes()
+        for folder in _COMPILED_FOLDERS
+        for path in sorted((Path(__file__).parents[1] / folder).glob("*.py"))
+    )
+).hexdigest()[:12]
 # Observations visited in one compiled call. Ctrl-C is heard between calls.
 _WORK_PER_CALL = 200_000
 
@@ -45,7 +53,7 @@ def entry_point(function: Callable[P, R]) -> Callable[P, R]:
     def dispatcher() -> Any:
         # numba names a cache file after the function, and misses changes to callees in
         # other files. A digest of all compiled sources in the name covers them.
-        function.__qualname__ = f"{function.__name__}_{_source_digest()}"
+        function.__qualname__ = f"{function.__name__}_{_DIGEST}_{numba.config.BOUNDSCHECK}"
         if numba.config.DISABLE_JIT:
             raise RuntimeError(
                 "sktime_lsgt cannot run with NUMBA_DISABLE_JIT set: its kernels use vector types "
@@ -83,15 +91,6 @@ def interruptible(count: int, work_each: int) -> Iterator[tuple[int, int]]:
     size = max(1, _WORK_PER_CALL // work_each)
     for start in range(0, count, size):
         yield start, min(start + size, count)
-
-
-@functools.cache
-def _source_digest() -> str:
-    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    for folder in _COMPILED_FOLDERS:
-        for path in sorted((Path(__file__).parents[1] / folder).glob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
 
 
 class _Announcer(event.Listener):

@@ -28,14 +28,14 @@ def summarise(fitted: FittedSeries, coverage: float) -> pd.DataFrame:
     lower, upper = np.quantile(draws, [(1 - coverage) / 2, (1 + coverage) / 2], axis=(1, 2))
     columns = {"mean": draws.mean(axis=(1, 2)), "sd": draws.std(axis=(1, 2))}
     columns |= {"lower": lower, "upper": upper}
-    columns |= {"ess_bulk": _diagnose("ess", draws), "r_hat": _diagnose("rhat", draws)}
+    columns |= {"ess_bulk": diagnose("ess", draws), "r_hat": diagnose("rhat", draws)}
     return pd.DataFrame(columns, index=pd.Index(scalars, name="parameter"))
 
 
 def convergence_fault(fitted: FittedSeries) -> str:
     """Name the worst parameter, if R-hat confirms that the chains disagree."""
     scalars = scalar_draws(fitted, most_factors=_MOST_CHECKED_FACTORS)
-    return _worst_r_hat(pd.Series(_diagnose("rhat", np.stack([*scalars.values()])), list(scalars)))
+    return _worst_r_hat(pd.Series(diagnose("rhat", np.stack([*scalars.values()])), list(scalars)))
 
 
 def reading_fault(summary: pd.DataFrame) -> str:
@@ -66,7 +66,7 @@ def forecasts_differ(fitted: FittedSeries) -> bool:
     return bool(distinct and disagreement({"paths": paths}) > _MATTERS)
 
 
-def _diagnose(statistic: str, draws: Floats) -> Floats:
+def diagnose(statistic: str, draws: Floats) -> Floats:
     """Apply a statistic to each scalar. It is NaN for a constant, or for too few draws."""
     from arviz_stats.base import array_stats  # Slow to import, and seldom needed.
 

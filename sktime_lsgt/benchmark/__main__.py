@@ -8,13 +8,14 @@ from threadpoolctl import threadpool_limits
 from sktime_lsgt.benchmark._accuracy import METHODS, ablation, m3, tourism
 from sktime_lsgt.benchmark._extensions import periods, regressors
 from sktime_lsgt.benchmark._options import Options
+from sktime_lsgt.benchmark._original import original
 from sktime_lsgt.benchmark._scale import scale
 from sktime_lsgt.benchmark._shocks import shocks
 from sktime_lsgt.benchmark._speed import speed
 
 _SUITES = {
     suite.__name__: suite
-    for suite in (m3, tourism, shocks, ablation, regressors, periods, speed, scale)
+    for suite in (m3, tourism, shocks, ablation, regressors, periods, speed, scale, original)
 }
 
 

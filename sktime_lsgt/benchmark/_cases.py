@@ -34,12 +34,12 @@ class Case(NamedTuple):
     X: pd.DataFrame | None = None
 
 
-def require(module: str) -> Any:
-    """Import a package of the `benchmark` extra."""
+def require(module: str, extra: str = "benchmark") -> Any:
+    """Import a package of an extra."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise ImportError(f'{module} is missing: pip install ".[benchmark]" adds it.') from error
+        raise ImportError(f'{module} is missing: pip install ".[{extra}]" adds it.') from error
 
 
 def load_cases(
