@@ -17,6 +17,7 @@ from sktime_lsgt._prefit.whitening import misfit_and_ar
 _LENGTHS = 150, 190  # Between these, the long run comes in.
 _ANCHOR_RATE = 0.002
 _REVERSION, _NO_REVERSION = (1.5, 16.0), (1.0, 1000.0)
+_MONTHLY = 1.0, 100.0  # Over decades of months, most series go their own way.
 _TREND_SCALE = 0.002  # As a share of the mean level.
 # A slow local trend that feeds back nearly all of the level's moves takes over from the global one.
 _SLOW_BETAS, _BETA_SHAPE, _STRONG_LAMBDA = (0.025, 0.08), 2.0, 30.0
@@ -24,7 +25,7 @@ _GAINS, _TURN_ODDS, _SLIGHT = np.geomspace(0.02, 1, 9), 300.0, 0.01
 
 
 def add_long_run(
-    structure: Structure, priors: Priors, adjusted: Floats, keeps_gamma: bool
+    structure: Structure, priors: Priors, adjusted: Floats, by_months: bool, keeps_gamma: bool
 ) -> tuple[Structure, Priors]:
     """Add an anchor, and make room for a turn as far as the `adjusted` log values show one."""
     share, mean = float(np.interp(len(adjusted), _LENGTHS, (0, 1))), priors.mean_level
@@ -38,12 +39,12 @@ def add_long_run(
     returns = 0.0 if structure.running.trusting else share - turns  # Or it would undo each jump.
     most_lambda = _STRONG_LAMBDA**turns
     priors = priors.replace(
-        reversion=_blend(_NO_REVERSION, _REVERSION, returns),
+        reversion=_blend(_NO_REVERSION, _MONTHLY if by_months else _REVERSION, returns),
         beta=_blend(priors.beta, (_BETA_SHAPE, _BETA_SHAPE / beta), turns),
         most_lambda=most_lambda,
         s_lambda=priors.s_lambda * most_lambda,
     )
-    if not keeps_gamma:
+    if not (keeps_gamma or by_months):
         usual, own = (priors.s_gamma, 1.0), (_TREND_SCALE * mean, mean)
         s_gamma, trend_level = _blend(usual, own, share)
         priors = priors.replace(s_gamma=s_gamma, trend_level=trend_level)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._calendar.design import CalendarDesign
-from sktime_lsgt._calendar.periods import steps_per_day
+from sktime_lsgt._calendar.periods import name_frequency, steps_per_day
 from sktime_lsgt._choices import presets
 from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
 from sktime_lsgt._choices.facts import Facts, read_facts
@@ -112,7 +112,10 @@ def _choose(
         basis, structure, settings.paper, steps_per_day(history.timeline.freq)
     )
     if not is_trial:
-        structure, priors = add_long_run(structure, priors, guess[1], "s_gamma" in settings.priors)
+        by_months = "month" in name_frequency(history.timeline.freq)
+        structure, priors = add_long_run(
+            structure, priors, guess[1], by_months, "s_gamma" in settings.priors
+        )
     if learnt:
         priors = tighten(priors, learnt, len(steps), mean_change(basis, seasons.bases))
     return Choice(
