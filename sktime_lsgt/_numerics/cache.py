@@ -40,13 +40,8 @@ class TolerantCache(caching.NullCache):
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Save compiled code if that is possible."""
-        if self.writable is None:
-            return
-        try:
-            self.writable.save_overload(signature, compiled)
-        except Exception:
+        if self.writable is not None:
             with contextlib.suppress(OSError):
-                self.writable.flush()  # Replaces a damaged index.
                 self.writable.save_overload(signature, compiled)
 
 
@@ -67,4 +62,7 @@ class _KeyedFiles(caching.IndexDataCacheFile):
     def save(self, key: Any, data: Any) -> None:
         name = self._data_name(int(hashlib.sha256(self._dump(key)).hexdigest()[:15], 16))
         self._save_data(name, data)
-        self._save_index(self._load_index() | {key: name})
+        index = {}
+        with contextlib.suppress(Exception):  # A damaged one is replaced.
+            index = self._load_index()
+        self._save_index(index | {key: name})
