@@ -38,10 +38,8 @@ def christmas(days):
 )
 def test_christmas_keeps_its_date_after_a_leap_day(freq, sp, found):
     truth = christmas(pd.date_range("2017-01-02", "2020-12-31", freq=freq))
-    forecaster, future = (
-        fit(noisy(truth, truth.index)[:"2020-11"], sp=sp, **QUICK),
-        truth["2020-12":],
-    )
+    forecaster = fit(noisy(truth, truth.index)[:"2020-11"], sp=sp, **QUICK)
+    future = truth["2020-12":]
     assert forecaster.sp_ == found
     np.testing.assert_allclose(forecaster.predict(future.index), future, rtol=0.1)
 
@@ -121,10 +119,8 @@ def test_opening_hours_keep_their_day(closes):
 def test_a_daily_pattern_follows_the_local_clock(start, freq, n_days):
     times = pd.date_range(start, periods=(n_days + 3) * 48, freq="30min", tz="Europe/Berlin")
     times = times[:: 2 if freq == "h" else 1]
-    truth, end = (
-        np.where((times.hour >= 8) & (times.hour < 12), 200.0, 100.0),
-        len(times) * n_days // (n_days + 3),
-    )
+    truth = np.where((times.hour >= 8) & (times.hour < 12), 200.0, 100.0)
+    end = len(times) * n_days // (n_days + 3)
     forecast = fit(noisy(truth, times)[:end], **QUICK).predict(times[end:])
     np.testing.assert_allclose(forecast, truth[end:], rtol=0.2)
     assert abs(forecast / truth[end:] - 1).mean() < 0.03

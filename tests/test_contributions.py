@@ -54,10 +54,8 @@ def test_a_lone_columns_contribution_is_what_leaving_it_out_takes_away():
 
 
 def test_each_season_has_its_own_contribution():
-    short, long = (
-        20 * np.sin(np.arange(420) * 2 * np.pi / 5),
-        10 * np.cos(np.arange(420) * 2 * np.pi / 12),
-    )
+    short = 20 * np.sin(np.arange(420) * 2 * np.pi / 5)
+    long = 10 * np.cos(np.arange(420) * 2 * np.pi / 12)
     parts = fit(noisy(500 + short + long, 0.002), sp=(5, 12)).predict_contributions(
         np.arange(1, 61)
     )

@@ -90,6 +90,7 @@ def evaluate(case):
     step = new_hamiltonian(coordinates.new_coordinates(structure, priors))
     if not structure.counts:
         _reweigh(chain, step)
+        step.at.prior_mean[step.at.gamma], step.at.prior_precision[step.at.gamma] = 0.01, 400.0
     _evaluate(chain, step, False)
     return chain, step
 
@@ -322,10 +323,8 @@ def test_the_metric_solves_like_numpy(size):
     matrix = np.diag(np.diag(root @ root.T))
     matrix[:n, :n] = mass.information[:] = (root @ root.T)[:n, :n]
     mass.information_diagonal[:] = np.diag(matrix)
-    work, target = (
-        Scratch(first=size, second=size, third=n * n, fourth=0),
-        rng.normal(size=(size, WIDTH)),
-    )
+    work = Scratch(first=size, second=size, third=n * n, fourth=0)
+    target = rng.normal(size=(size, WIDTH))
     work.first[:], work.second[:] = rng.uniform(size=(size, WIDTH)), target
     _solve(mass, work)
     for lane in range(WIDTH):

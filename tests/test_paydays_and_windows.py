@@ -99,10 +99,8 @@ def test_a_long_window(factory):
 
 def test_the_weights_of_the_knots(factory):
     events = factory[1]._lone_series().holidays
-    days, name = (
-        np.arange(18600, 20200, 5),
-        events.names.index("Chinese New Year (Spring Festival)"),
-    )
+    days = np.arange(18600, 20200, 5)
+    name = events.names.index("Chinese New Year (Spring Festival)")
     firsts = NEW_YEARS.to_numpy().astype("datetime64[D]").astype(int)
     expected = [
         [sum(max(1 - abs(day - first - knot) / 3, 0) for first in firsts) for knot in LAGS]

@@ -30,6 +30,7 @@ _IDLE_SCALE = 0.03  # Of the prior of an effect with no evidence.
 _TRENDING = 0.95  # A column's correlation with time.
 _HALF_TRUSTED, _MOST_STRETCH = 10, 100  # Steps with X known or unknown, and a ratio of variances.
 _SIGNS = {"rising": 1, "falling": -1}
+_NO_REGRESSORS = Standardiser(np.empty(0), np.empty(0), np.empty(0, int), np.empty(0, int))
 
 
 class Regression(NamedTuple):
@@ -225,6 +226,8 @@ def choose_standardiser(
 
     A category that the steps lack is a regressor only if it has a learnt prior.
     """
+    if not history.columns:
+        return _NO_REGRESSORS
     codes: list[Any] = []
     for column, names, x in zip(
         history.columns, history.categories, history.x[steps].T, strict=False
@@ -242,7 +245,7 @@ def choose_standardiser(
     check_limit(
         "The number of columns and categories of X", len(code), MAX_REGRESSORS, "Use fewer."
     )
-    plain = Standardiser(np.empty(0), np.empty(0), source, code)
+    plain = _NO_REGRESSORS._replace(source=source, code=code)
     plain = plain._replace(delayed=tuple(x for x in delayed if x.plain in plain.regressors))
     x = plain.values(history.x)[steps]
     is_known, ends = ~np.isnan(x), np.stack([np.fmin.reduce(x), np.fmax.reduce(x)])

@@ -163,10 +163,8 @@ class _Search:
             # No one value may make the case.
             sums = terms.sum(axis=0)
             scores = np.maximum(np.maximum(sums - terms.max(axis=0), terms.min(axis=0) - sums), 0)
-            explained, sizes = (
-                scores**2 / np.where(squares > least, squares, np.inf),
-                np.ones(shape),
-            )
+            explained = scores**2 / np.where(squares > least, squares, np.inf)
+            sizes = np.ones(shape)
             explained[1:], sizes[1:] = explained[1:] + explained[0], 1 + is_new
             noise = (np.maximum(clipped @ clipped - explained, 0) + TINY) / max(spare - 2, 1)
             odds = evidence(explained / noise, sizes, max(spare - 2, 1), self.rivals)

@@ -1,5 +1,6 @@
 """All the data seen so far, on regular steps."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -137,10 +138,8 @@ class History(NamedTuple):
             within = on_grid & (steps >= 0) & (steps < len(x))
             if not is_future and within.any():
                 has_row[: max(steps[on_grid][0], 0)] = True
-            steps, given = (
-                steps[within],
-                read_x(X, self.columns, self.categories, constants)[within],
-            )
+            steps = steps[within]
+            given = read_x(X, self.columns, self.categories, constants)[within]
             if (faulty := np.isinf(given) & np.isin(steps, needed)[:, None]).any():
                 columns = np.array(self.columns, object)[faulty.any(axis=0)]
                 times = self.timeline.labels(steps[faulty.any(axis=1)])
@@ -173,7 +172,7 @@ def start_history(y: pd.Series, X: pd.DataFrame | None, domain: Domain) -> Histo
 
 
 def _pad(values: Floats, n_before: int, length: int) -> Floats:
-    cells = length * int(np.prod(values.shape[1:]))
+    cells = length * math.prod(values.shape[1:])
     check_limit("Steps × columns of X", cells, MAX_CELLS, "Use fewer of either.")
     padded = np.full((length, *values.shape[1:]), np.nan)
     padded[n_before : n_before + len(values)] = values

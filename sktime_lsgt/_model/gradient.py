@@ -38,10 +38,10 @@ def backpropagate(model: Model, p: Parameters, track: Track, d: Gradient) -> Non
     else:
         _through_errors(model, p, track, d)
     for k in range(model.n_regressors, len(p.effects)):
-        d_effect = splat(0.0)
+        a = b = c = splat(0.0)  # Sums that take turns, so that none waits for its last addition.
         for entry in range(model.basis_start[k], model.basis_start[k + 1]):
-            d_effect += model.basis_weight[entry] * d.seasons[model.basis_slot[entry]]
-        d.p.effects[k] = d_effect
+            a, b, c = b, c, a + model.basis_weight[entry] * d.seasons[model.basis_slot[entry]]
+        d.p.effects[k] = a + b + c
 
 
 @inline
@@ -110,11 +110,9 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
                 d_left, d_excess, d_more_gain = _through_downweighting(
                     model, p, track, d, i, d_level, d_error
                 )
-                d_deviation, d_gain, d_surprises = (
-                    d_deviation + d_excess,
-                    d_gain + d_more_gain,
-                    splat(0.0),
-                )
+                d_deviation = d_deviation + d_excess
+                d_gain = d_gain + d_more_gain
+                d_surprises = splat(0.0)
             d_centre -= d_deviation * reach
             if gap != 0:
                 d_log_reach -= d_deviation * (track.adjusted[i] - track.level[i - 1] - deviation)
@@ -133,11 +131,9 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         d_lambda -= d_local_term * local
         d_ar -= d_residual * fade * track.error[i - 1]
         if model.tracks_scale:
-            size, usual_size, variance_ratio = (
-                track.size[i - 1],
-                track.usual_size[i - 1],
-                track.variance_ratio[i],
-            )
+            size = track.size[i - 1]
+            usual_size = track.usual_size[i - 1]
+            variance_ratio = track.variance_ratio[i]
             d_skew += d_residual * (eq.OFFSET_PER_SKEW * size - absolute(even))
             d_ratio = 2.0 * d_log_variance * p.kappa * variance_ratio
             d_ratio /= eq.volatility(p.kappa, variance_ratio) * size * usual_size

@@ -94,12 +94,10 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
     states, outliers, n_periods = track.states, track.outliers, model.n_periods
     st.start(model, p, states, 0)
     level, local, sum_log_factors = states.level, states.local, splat(0.0)
-    track.level[0], track.log_level[0], track.local[0], track.error[0] = (
-        level,
-        log(level),
-        local,
-        0.0,
-    )
+    track.level[0] = level
+    track.log_level[0] = log(level)
+    track.local[0] = local
+    track.error[0] = 0.0
     anchor = track.anchor[0] = level
     running = states.centre, states.size, states.usual_size
     track.size[0], track.usual_size[0] = states.size, states.usual_size
@@ -119,10 +117,8 @@ def filter_states(model: Model, p: Parameters, track: Track) -> None:
             deviation = track.deviation[i] = cleaned - st.expected_value(p, level, running[0], gap)
             excess = splat(0.0)
             if outliers.excess[i] != 0:
-                excess, confirmed = (
-                    outliers.excess[i] * deviation,
-                    outliers.confirmed[i] * deviation,
-                )
+                excess = outliers.excess[i] * deviation
+                confirmed = outliers.confirmed[i] * deviation
                 cleaned, error, carried = st.downweight(p, gain, level, cleaned, excess, confirmed)
                 track.left[i] = cleaned + carried
             level = track.level[i] = st.next_level(gain, level, cleaned, carried)

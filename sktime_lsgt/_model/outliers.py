@@ -54,10 +54,8 @@ def reweigh(
     variances, tails = empty_product(), empty_product()
     for i in range(1, len(model.value)):
         gap, log_factor = model.gap[i], eq.log_factor(model, p, states.seasons, i)
-        inverse_factor, variance_ratio = (
-            exp(-log_factor),
-            eq.variance_ratio(states.size, states.usual_size),
-        )
+        inverse_factor = exp(-log_factor)
+        variance_ratio = eq.variance_ratio(states.size, states.usual_size)
         adjusted = model.value[i] * inverse_factor
         expected = st.expected_value(p, states.level, states.centre, gap)
         if weight == 0:

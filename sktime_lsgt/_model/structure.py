@@ -186,7 +186,8 @@ def lay_out(
     new_cycles = 2 + np.flatnonzero((np.diff(slot[1:], axis=0) <= 0).any(axis=1))
     x_row, x_column = np.nonzero(x)
     running = structure.running or RunningScale(1.0, 0.0, 0.0, robust=False)
-    mean_rate = 1 / (np.cumsum(~np.isnan(values)) - 1 + _FIRST_WEIGHT)
+    n_seen = (~np.isnan(values)).cumsum()
+    mean_rate = 1 / (n_seen - 1 + _FIRST_WEIGHT)
     return Model(
         counts=structure.counts,
         first_slot=first_slot,
@@ -196,7 +197,7 @@ def lay_out(
         **vars(running),
         recent_rate=np.maximum(mean_rate, _RECENT_RATE),
         usual_rate=np.maximum(mean_rate, _USUAL_RATE),
-        anchor_rate=np.maximum(1 / np.cumsum(~np.isnan(values)).clip(1), structure.anchor_rate),
+        anchor_rate=np.maximum(1 / np.maximum(n_seen, 1), structure.anchor_rate),
         has_anchor=structure.anchor_rate > 0,
         anchor_lag=1 / (structure.anchor_rate or 1.0) - 1,
         is_wary=[j in structure.wary for j in range(len(structure.seasons))],
@@ -211,7 +212,7 @@ def lay_out(
         value=values,
         log_value=np.log(np.maximum(values, 1e-300)),
         gap=gaps,
-        stretch=stretch * np.ones(len(values)),
+        stretch=np.full(len(values), stretch),
         slot=slot,
         x_start=np.searchsorted(x_row, np.arange(len(x) + 1)),
         x_column=x_column,

@@ -37,9 +37,11 @@ def rows(count: int) -> Rows:
 
 
 def _find_address(array: np.ndarray) -> int:
+    if not array.size:
+        return 0
     try:
         return ctypes.addressof(ctypes.c_char.from_buffer(array.data))  # Three times as quick.
-    except (TypeError, ValueError):  # It is read-only, or empty.
+    except TypeError:  # It is read-only.
         return array.ctypes.data
 
 

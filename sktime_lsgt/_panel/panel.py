@@ -12,6 +12,8 @@ from sktime_lsgt._learning.population import Population
 from sktime_lsgt._panel.cells import Cell, align_levels, split_rows
 from sktime_lsgt._series.interface import Fitted
 
+_UNNAMED = pd.Index([0])
+
 
 class Panel(NamedTuple):
     """A fitted series for each row and column of y. The columns of a row share their cutoff."""
@@ -42,7 +44,7 @@ class Panel(NamedTuple):
     @property
     def variables(self) -> pd.Index:
         """The columns as sktime names them."""
-        return pd.Index([0]) if self.columns[0] is None else self.columns
+        return _UNNAMED if self.columns[0] is None else self.columns
 
     def cutoff(self) -> pd.Index:
         """Give the latest cutoff of any series, with its frequency."""

@@ -46,11 +46,9 @@ def with_scenarios(
     is_told = ~is_unknown[:n_past, is_unknown[steps].any(axis=0)].all(axis=1)
     if not is_told.any():
         return predictor
-    filled, last, n_columns = (
-        standardiser.fill(scores),
-        last_known(scores),
-        len(standardiser.owners),
-    )
+    filled = standardiser.fill(scores)
+    last = last_known(scores)
+    n_columns = len(standardiser.owners)
     effects = predictor.structure.coefficients(predictor.draws).mean(axis=(0, 1))[:n_columns]
     past, x = filled[:n_past][is_told], np.zeros((len(scores) - steps[0], _N_SCENARIOS))
     origins = np.arange(_N_SCENARIOS)[:, None] * len(past) // _N_SCENARIOS

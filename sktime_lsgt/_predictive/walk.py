@@ -118,11 +118,9 @@ def _break(path: Path) -> Lanes:
 
 @kernel
 def _copy_path(source: Path, target: Path) -> None:
-    target.log_level, target.drift, target.unconfirmed = (
-        source.log_level,
-        source.drift,
-        source.unconfirmed,
-    )
+    target.log_level = source.log_level
+    target.drift = source.drift
+    target.unconfirmed = source.unconfirmed
     target.peak = source.peak
     for k in range(len(source.states.scalars)):
         target.states.scalars[k] = source.states.scalars[k]
@@ -145,10 +143,8 @@ def _simulate_counts(walk: Walk, entry: int) -> None:
 def _simulate(walk: Walk, entry: int) -> None:
     p, path, mirror = walk.p, walk.path, walk.mirror
     gamma_correction, memory = step.gamma_correction(walk), 1.0
-    unconfirmed, chance = (
-        path.unconfirmed,
-        variates.uniform(walk.stream) if walk.model.robust else splat(0.5),
-    )
+    unconfirmed = path.unconfirmed
+    chance = variates.uniform(walk.stream) if walk.model.robust else splat(0.5)
     for i in range(walk.n_known, len(walk.row)):
         if len(walk.innovations):
             error, crossed = step.to_student(p.nu, step.innovation(walk, i, entry)), splat(0.0)

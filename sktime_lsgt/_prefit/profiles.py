@@ -71,9 +71,7 @@ def slot_medians(steps: Ints, values: Floats, period: int) -> Floats:
     So it takes most cycles to make an effect.
     """
     counts = np.bincount(steps % period, minlength=period)
-    ordered, first = (
-        np.append(values[np.lexsort((values, steps % period))], 0),
-        counts.cumsum() - counts,
-    )
+    ordered = np.append(values[np.lexsort((values, steps % period))], 0)
+    first = counts.cumsum() - counts
     low, high = ordered[first + (counts - 1) // 2], ordered[first + counts // 2]
     return np.where(np.abs(low) < np.abs(high), low, high) * (counts > 0)

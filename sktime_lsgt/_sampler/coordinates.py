@@ -55,8 +55,8 @@ class Coordinates(Record):
     prior_b: Floats
     cauchy_precision: Floats
     normal_precision: Floats
-    prior_mean: Floats  # Of every bounded parameter, and every coordinate from `free` on.
-    prior_precision: Rows  # Of every coordinate: exact from `free` on, and rough before.
+    prior_mean: Rows  # Of every bounded parameter, and of every other coordinate.
+    prior_precision: Rows  # Of every coordinate, but rough for the bounded ones.
 
 
 def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
@@ -99,7 +99,7 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
         prior_b=shapes[:, 1],
         cauchy_precision=cauchy_scale**-2,
         normal_precision=normal_scale**-2,
-        prior_mean=np.zeros(effects + structure.n_effects),
+        prior_mean=effects + structure.n_effects,
         prior_precision=effects + structure.n_effects,
     )
     # How far a parameter near zero moves for each unit of its coordinate.
@@ -107,7 +107,7 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
     pace = 4 * span * zero * (1 - zero**2)
     about_zero = pace**2 * (2 * at.cauchy_precision + at.normal_precision)
     at.prior_precision[:n] = (10 * shapes.sum(axis=1) + about_zero)[:, None]
-    at.prior_mean[:n] = centres
+    at.prior_mean[:n] = centres[:, None]
     for k, name in enumerate(normal, free):
         at.prior_mean[k], deviation = getattr(priors, name)
         at.prior_precision[k] = deviation**-2
@@ -120,10 +120,22 @@ def _gamma_unit(chain: Chain) -> Lanes:
 
 
 @inline
-def _gamma_prior(chain: Chain) -> tuple[Lanes, Lanes]:
-    """Give γ's distance from the centre of its prior, and that prior's scale."""
-    per_trend, priors = 1.0 / conjugate.trend_per_gamma(chain, chain.p.rho), chain.priors
-    return chain.p.gamma - priors.gamma_centre * per_trend, priors.s_gamma * per_trend
+def _trend_unit(chain: Chain) -> Lanes:
+    """Give the trend that γ's prior is about, for each unit of γ's coordinate."""
+    return _gamma_unit(chain) * conjugate.trend_per_gamma(chain, chain.p.rho)
+
+
+@inline
+def draw_gamma_prior(chain: Chain, at: Coordinates) -> None:
+    """Draw the variance under which γ's Cauchy prior is normal.
+
+    The mass matrix follows it. The curvature at the Cauchy's peak would hold back a γ in its tail.
+    """
+    unit, priors = _trend_unit(chain), chain.priors
+    trend = chain.p.gamma * conjugate.trend_per_gamma(chain, chain.p.rho)
+    precision = conjugate.draw_cauchy_prior(chain, trend, priors.gamma_centre, priors.s_gamma)[0]
+    at.prior_precision[at.gamma] = precision * unit * unit
+    at.prior_mean[at.gamma] = priors.gamma_centre / unit
 
 
 @inline
@@ -138,9 +150,7 @@ def read_position(chain: Chain, at: Coordinates, position: Rows) -> None:
     for k in range(at.n_bounded):
         position[k] = bounded.coordinate((_bounded_value(p, at, k) - at.low[k]) / at.span[k])
     if not chain.model.counts:
-        unit, scale = _gamma_unit(chain), _gamma_prior(chain)[1]
-        position[at.gamma] = p.gamma / unit
-        at.prior_precision[at.gamma] = unit * unit / (scale * scale)
+        position[at.gamma] = p.gamma / _gamma_unit(chain)
     for k in range(at.free, at.effects):
         position[k] = p.scalars[at.free_scalar[k - at.free]]
     for group in range(len(chain.delta2)):
@@ -182,15 +192,13 @@ def log_stability(chain: Chain, lambda_: Lanes, ar: Lanes) -> Lanes:
 @kernel
 def prior_energy(chain: Chain, at: Coordinates, position: Rows) -> Lanes:
     """Compute the negative log prior of the chains' position, with its Jacobian."""
-    p, total = chain.p, splat(0.0)
-    distance, scale = _gamma_prior(chain)
-    cauchy = scale * scale + distance * distance
+    p, total, cauchy = chain.p, splat(0.0), splat(1.0)
     for k in range(at.n_bounded):
         value = _bounded_value(p, at, k) - at.prior_mean[k]
         total += bounded.energy(position[k], at.prior_a[k], at.prior_b[k])
         total += 0.5 * at.normal_precision[k] * value * value
         cauchy *= 1.0 + at.cauchy_precision[k] * value * value
-    for k in range(at.free, at.size):
+    for k in range(at.n_bounded, at.size):
         distance = position[k] - at.prior_mean[k]
         total += 0.5 * at.prior_precision[k] * distance * distance
     return total + log(cauchy) - log_stability(chain, p.lambda_, p.ar)
@@ -234,10 +242,5 @@ def energy_slope(chain: Chain, at: Coordinates, position: Rows, slope: Rows) -> 
         )
         slope[k] += d_value * at.span[k] * bounded.share_slope(position[k])
         slope[k] += bounded.energy_slope(position[k], at.prior_a[k], at.prior_b[k])
-    if not chain.model.counts:
-        distance, scale = _gamma_prior(chain)
-        slope[at.gamma] += (
-            2.0 * distance / (scale * scale + distance * distance) * _gamma_unit(chain)
-        )
-    for k in range(at.free, at.size):
+    for k in range(at.n_bounded, at.size):
         slope[k] += at.prior_precision[k] * (position[k] - at.prior_mean[k])

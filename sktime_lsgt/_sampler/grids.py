@@ -40,10 +40,8 @@ def new_grids(priors: Priors, n_errors: int) -> Grids:
 
 @functools.lru_cache(maxsize=16)
 def _tabulate(nu_points: int, inverse_nu: Pair, kappa: Pair) -> tuple[Floats, Floats, Floats]:
-    values, (log_weight, log_constant) = (
-        np.empty((RHO + 1, _POINTS)),
-        np.zeros((2, RHO + 1, _POINTS)),
-    )
+    values = np.empty((RHO + 1, _POINTS))
+    log_weight, log_constant = np.zeros((2, RHO + 1, _POINTS))
     values[NU] = nu = np.resize(pr.nu_grid(nu_points), _POINTS)
     values[TAU] = values[PHI] = np.linspace(0, 1, _POINTS)
     values[KAPPA] = pr.LARGEST_KAPPA * values[TAU]

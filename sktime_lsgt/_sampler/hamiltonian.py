@@ -51,6 +51,8 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
     Needs the track up to date, and leaves it out of date.
     """
     at, position, momentum = step.at, step.position, step.momentum
+    if not chain.model.counts:
+        coordinates.draw_gamma_prior(chain, at)
     coordinates.read_position(chain, at, position)
     metric.factorise(step.metric, at.prior_precision)
     for k in range(at.size):

@@ -138,10 +138,10 @@ def _log_evidence(chain: Chain, jump: Jump) -> Lanes:
 @inline
 def _update_delta(chain: Chain, jump: Jump, backwards: bool) -> None:
     """Take random steps in each group's log δ."""
-    n_groups = len(chain.delta2)
+    n_groups, before = len(chain.delta2), _log_evidence(chain, jump)
     for turn in range(n_groups):
         group = n_groups - 1 - turn if backwards else turn
-        scale, before = chain.group_scale[group], _log_evidence(chain, jump)
+        scale = chain.group_scale[group]
         for _ in range(_DELTA_STEPS):
             old, ratio = chain.delta2[group], exp(_DELTA_STEP * variates.normal(chain.stream))
             new = chain.delta2[group] = old * ratio * ratio

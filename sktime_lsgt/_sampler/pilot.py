@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sktime_lsgt._model import likelihood, outliers
+from sktime_lsgt._model import outliers
 from sktime_lsgt._model.priors import Priors, bound_quantiles
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
@@ -53,17 +53,16 @@ def review(chain: Chain, pilot: Pilot, weight: float) -> None:
 
 
 @kernel
-def draw_bound(chain: Chain, pilot: Pilot, weight: float) -> None:
+def draw_bound(chain: Chain, pilot: Pilot, fixed: Lanes, weight: float) -> None:
     """Draw each lane's c, weighing afresh, and move the cells' chances by a weight.
 
-    The lanes were drawn under fixed outlier weights. So each counts by how much better it fits
-    under its own; a plain mean would favour the bounds that downweight nothing.
+    The lanes were drawn under fixed outlier weights, with the misfit `fixed`. So each counts by how
+    much better it fits under its own; a plain mean would favour the bounds that downweight nothing.
     """
     p, track, n = chain.p, chain.track, len(pilot.bounds)
     if not pilot.reweighs:
         return
-    likelihood.forward(chain.model, p, track)
-    fixed, best = likelihood.negative_log_likelihood(chain.model, p, track), splat(-1e30)
+    best = splat(-1e30)
     for k in range(n):
         p.bound = splat(pilot.bounds[k])
         misfit = outliers.reweigh(chain.model, p, track.states, track.outliers, 0.0)
@@ -79,13 +78,18 @@ def draw_bound(chain: Chain, pilot: Pilot, weight: float) -> None:
 
 
 @kernel
-def restart_stragglers(chain: Chain, misfit: Lanes, n_coordinates: int) -> None:
-    """Move each lane that lies far behind to the best one. Leaves the track out of date."""
-    best = _lowest_lane(misfit)
-    keeps = misfit < lane(misfit, best) + _STRAGGLING + 0.25 * n_coordinates
+def restart_stragglers(chain: Chain, misfit: Lanes, constant: Lanes, n_coordinates: int) -> Lanes:
+    """Move each lane that lies far behind to the best one, and give the misfits that result.
+
+    The log-likelihood is `constant - misfit`. Leaves the track out of date.
+    """
+    whole = misfit - constant
+    best = _lowest_lane(whole)
+    keeps = whole < lane(whole, best) + _STRAGGLING + 0.25 * n_coordinates
     for rows in chain.p.scalars, chain.p.zeta, chain.p.effects, chain.psi2, chain.delta2:
         for k in range(len(rows)):
             rows[k] = where(keeps, rows[k], lane(rows[k], best))
+    return where(keeps, misfit, lane(misfit, best))
 
 
 @kernel

@@ -16,6 +16,8 @@ from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
 
+_CENTRAL = 0.15, 0.75  # The quantiles of its prior between which a weight starts.
+
 
 def starting_parameters(
     structure: Structure,
@@ -33,16 +35,14 @@ def starting_parameters(
     variance = (np.sum((changes - drift) ** 2) + priors.pseudo_square) / max(len(changes), 1)
 
     p = new_parameters(structure)
-    p.alpha[:] = special.betaincinv(*priors.alpha, rng.uniform(0.15, 0.75, WIDTH))
-    p.zeta[:] = special.betaincinv(*priors.zeta, rng.uniform(0.1, 0.5, p.zeta.shape))
-    if structure.has_local_trend:
-        p.beta[:] = rng.uniform(0.2, 0.9, WIDTH) / (4 if structure.seasons else 1)
-    if structure.anchor_rate:
-        p.reversion[:] = special.betaincinv(*priors.reversion, rng.uniform(0.1, 0.6, WIDTH))
+    for name in "alpha", "beta", "zeta", "reversion", "step_share":
+        if name == "zeta" or name in structure.scalars:
+            weight = getattr(p, name)
+            levels = rng.uniform(*_CENTRAL, weight.shape)
+            weight[:] = special.betaincinv(*getattr(priors, name), levels)
     if structure.robust:
         # Low, since the chains learn nothing of the step share until something is downweighted.
         p.bound[:] = LEAST_BOUND + rng.uniform(0, 2, WIDTH)
-        p.step_share[:] = special.betaincinv(*priors.step_share, rng.uniform(0.12, 0.86, WIDTH))
     p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)
     p.gamma[:] = drift * priors.mean_level**-p.rho
     p.nu[:] = nu_grid(priors.nu_points)[

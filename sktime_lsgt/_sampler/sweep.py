@@ -101,11 +101,10 @@ def _confer(sampler: Sampler, sweep: int, misfit: Lanes) -> None:
     eighth = 8 * sweep // n_burnin
     closes = 8 * (sweep + 1) // n_burnin > eighth
     if closes and 2 <= eighth <= 4:
-        if not chain.model.counts:
-            misfit -= grids.locate(sampler.grids, grids.NU, chain.p.nu)[1]
-        pilot.restart_stragglers(chain, misfit, sampler.step.at.size)
+        constant = grids.locate(sampler.grids, grids.NU, chain.p.nu)[1]
+        misfit = pilot.restart_stragglers(chain, misfit, constant, sampler.step.at.size)
     if 3 <= eighth <= 5 or (closes and eighth < 3):
         weight = 1.0 / max(sweep - 3 * n_burnin // 8, 1)
         if eighth >= 2:
-            pilot.draw_bound(chain, sampler.pilot, weight)
+            pilot.draw_bound(chain, sampler.pilot, misfit, weight)
         pilot.review(chain, sampler.pilot, weight)

@@ -177,10 +177,8 @@ def _with_offsets(split: DailyModels, y: Floats) -> DailyModels:
     if len(split.knots) == days.n_slots:
         return split
     marginals, rows = Marginals(split, split.history.x), np.arange(len(y))[-RECENT_DAYS:]
-    values, cells = (
-        np.append(y, np.full(days.n_slots, np.nan)),
-        np.arange(rows[0] * days.n_slots, y.size),
-    )
+    values = np.append(y, np.full(days.n_slots, np.nan))
+    cells = np.arange(rows[0] * days.n_slots, y.size)
     needed, before, after, weight = marginals.sides(cells)
     early, late = (
         marginals.with_own_x(values[each, None], each, cells)[:, 0]

@@ -4,7 +4,7 @@ The paper gives their ranges but not their priors. docs/benchmarks.md lists thos
 """
 
 import time
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import jax
@@ -36,14 +36,25 @@ class Fit(NamedTuple):
 def fit_original(y: Floats, period: int, horizon: int, seed: int) -> Fit:
     """Fit the SGT if there is a period, and else the LGT, and simulate a path for each draw."""
     numpyro.enable_x64()
-    keys, start = jax.random.split(jax.random.key(seed), N_CHAINS), time.process_time()
-    run = jax.jit(lambda y, keys: jax.lax.map(partial(_run_chain, y, period, horizon), keys))
-    compiled = run.lower(y, keys).compile()
-    middle = time.process_time()
-    draws, paths = jax.block_until_ready(compiled(y, keys))
-    seconds = time.process_time() - middle
+    run, compile_seconds = _compile(len(y), period, horizon)
+    start = time.process_time()
+    draws, paths = jax.block_until_ready(run(y, _list_keys(seed)))
+    seconds = time.process_time() - start
     scalars = np.concatenate([np.atleast_3d(each) for each in draws.values()], axis=2)
-    return Fit(scalars.transpose(2, 0, 1), np.concatenate(paths).T, seconds, middle - start)
+    return Fit(scalars.transpose(2, 0, 1), np.concatenate(paths).T, seconds, compile_seconds)
+
+
+def _list_keys(seed: int) -> Any:
+    return jax.random.split(jax.random.key(seed), N_CHAINS)
+
+
+@lru_cache(maxsize=8)
+def _compile(length: int, period: int, horizon: int) -> tuple[Any, float]:
+    """Compile the chains for one shape of series. Also gives the CPU time that this took."""
+    jax.clear_caches()  # Or the memory would grow with each shape.
+    start = time.process_time()
+    run = jax.jit(lambda y, keys: jax.lax.map(partial(_run_chain, y, period, horizon), keys))
+    return run.lower(np.ones(length), _list_keys(0)).compile(), time.process_time() - start
 
 
 def _run_chain(y: Any, period: int, horizon: int, key: Any) -> tuple[Parameters, Any]:

@@ -17,7 +17,7 @@ from sktime_lsgt.benchmark._options import Options
 from sktime_lsgt.benchmark._report import show
 from sktime_lsgt.benchmark._runner import for_each_case
 
-_PER_CATEGORY, _QUICK_PER_CATEGORY = 25, 3
+_PER_CATEGORY, _QUICK_PER_CATEGORY = 15, 2
 
 
 def original(options: Options) -> pd.DataFrame:
@@ -30,10 +30,8 @@ def original(options: Options) -> pd.DataFrame:
     groups = results.groupby("method", sort=False)
     table = groups[["sMAPE", "MASE", "MSIS90", "seconds", "compile_seconds"]].mean()
     table["times as quick"] = table.loc["NUTS", "seconds"] / table["seconds"]
-    table["median worst R-hat"], table["worst R-hat"] = (
-        groups["r_hat"].median(),
-        groups["r_hat"].max(),
-    )
+    table["median worst R-hat"] = groups["r_hat"].median()
+    table["worst R-hat"] = groups["r_hat"].max()
     table["median effective draws a second"] = groups["ess_per_second"].median()
     show(f"{len(cases)} series of M3", table.T)
     return results
@@ -43,22 +41,19 @@ def compare_on(case: Case, seed: int) -> list[dict[str, Any]]:
     """Run the three methods in turn on one case. No compiling counts among the seconds."""
     from sktime_lsgt.benchmark._nuts import fit_original
 
-    fit = fit_original(case.train.to_numpy(), case.period, len(case.test), seed)
+    fit = fit_original(case.train.to_numpy(float), case.period, len(case.test), seed)
     quantiles = np.quantile(fit.paths, LEVELS, axis=1).T
     mixing = diagnose("rhat", fit.draws), diagnose("ess", fit.draws)
     rows = [_row(case, "NUTS", quantiles, fit.seconds, *mixing)]
     rows[0]["compile_seconds"] = fit.compile_seconds
     for preset in "paper", "default":
-        forecaster, fh = (
-            LSGTForecaster(preset=preset, random_state=seed),
-            np.arange(len(case.test)) + 1,
-        )
+        forecaster = LSGTForecaster(preset=preset, random_state=seed)
+        fh = np.arange(1, len(case.test) + 1)
         with warnings.catch_warnings(action="ignore"):
             for _ in range(2):  # The first run may compile.
                 start = time.process_time()
-                quantiles = (
-                    forecaster.fit(case.train).predict_quantiles(fh, alpha=LEVELS).to_numpy()
-                )
+                forecaster.fit(case.train)
+                quantiles = forecaster.predict_quantiles(fh, alpha=LEVELS).to_numpy()
                 seconds = time.process_time() - start
             table = forecaster.summary()
         rows.append(_row(case, preset, quantiles, seconds, table["r_hat"], table["ess_bulk"]))

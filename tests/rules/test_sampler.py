@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sktime_lsgt._numerics.compile import entry_point
-from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.lanes import WIDTH, splat
 from sktime_lsgt._sampler import pilot, survey
 from tests.models import STRUCTURES
 from tests.series import bands, fit, learner, most_seeds, panel
@@ -28,7 +28,7 @@ def test_a_learnt_season_needs_no_survey(monkeypatch):
 
 @entry_point
 def _restart(chain, step):
-    pilot.restart_stragglers(chain, step.origin[0], 4)
+    pilot.restart_stragglers(chain, step.origin[0], splat(0.0), 4)
 
 
 def test_only_a_chain_far_behind_starts_again_from_the_best():
