@@ -8,7 +8,16 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from sktime.datasets import load_airline
 
-from sktime_lsgt import LSGTForecaster
+from tests.support import seeds
+from tests.support.series import fit
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seed", type=int, default=0, help="moves every seed of the tests")
+
+
+def pytest_configure(config):
+    seeds.move_all(config.getoption("seed"))
 
 
 @pytest.fixture
@@ -18,4 +27,4 @@ def airline():
 
 @pytest.fixture
 def fitted(airline):
-    return LSGTForecaster(random_state=0).fit(airline)
+    return fit(airline)

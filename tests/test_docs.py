@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.seeds import moved
+
 ROOT = Path(__file__).parents[1]
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 SAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -18,6 +20,7 @@ def test_samples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "__main__"}
     for sample in SAMPLE.findall(PAGES[name].read_text("utf8")):
+        sample = sample.replace("random_state=0", f"random_state={moved()}")
         exec(compile(sample, name, "exec"), namespace)
 
 

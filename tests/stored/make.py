@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._storage.migrations import FORMAT
-from tests.series import fit, monthly, panel, seasonal
+from tests.stored.series import panel, seasonal
+from tests.support.series import fit, monthly
 
 DAYS = pd.date_range("2024-03-01", periods=124, tz="Europe/Berlin")
 WEEKS = pd.date_range("2021-01-03", periods=120, freq="W")

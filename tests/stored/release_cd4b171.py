@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tests.series import drifting, fit, monthly, panel, seasonal
+from tests.stored.series import drifting, panel, seasonal
+from tests.support.series import fit, monthly
 
 
 def hours(seed):
