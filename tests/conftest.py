@@ -1,3 +1,4 @@
+import inspect
 import os
 
 # Before numba and matplotlib load: kernels check every index, and plots need no screen.
@@ -18,6 +19,41 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     seeds.move_all(config.getoption("seed"))
+
+
+def pytest_pyfunc_call(pyfuncitem):
+    """Put a `statistical` test that misses to the sequential test, on fresh data and fixtures.
+
+    One miss takes five passes to outweigh. A fault is caught about as often as by one seed alone.
+    """
+    test, given = pyfuncitem.obj, pyfuncitem.funcargs
+    if not pyfuncitem.get_closest_marker("statistical") or hasattr(test, "takes_seeds"):
+        return None
+
+    def call(function, read):
+        return function(**{name: read(name) for name in inspect.signature(function).parameters})
+
+    def rebuild(name):
+        fixture = getattr(pyfuncitem.module, name, globals().get(name))
+        return (
+            call(fixture.__wrapped__, rebuild) if hasattr(fixture, "__wrapped__") else given[name]
+        )
+
+    def trial(turn):
+        with seeds.moved_on(turn):
+            call(test, rebuild if turn else given.get)
+
+    n_misses, n_seeds = seeds.sequential_test(trial, enough=1)
+    if n_misses:
+        pyfuncitem.user_properties.append(("misses", f"{n_misses} of {n_seeds} seeds"))
+    return True
+
+
+def pytest_terminal_summary(terminalreporter):
+    """List the misses. A test that is often here needs a sharper input."""
+    for report in terminalreporter.getreports("passed"):
+        if misses := dict(report.user_properties).get("misses"):
+            terminalreporter.line(f"{report.nodeid} missed for {misses}")
 
 
 @pytest.fixture

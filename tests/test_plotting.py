@@ -19,6 +19,8 @@ from tests.support.series import (
     seasonal,
 )
 
+pytestmark = pytest.mark.statistical
+
 
 @pytest.fixture(autouse=True)
 def close_figures():
@@ -92,7 +94,9 @@ def test_each_effect_has_its_own_named_panel():
 
 
 def test_each_column_has_its_curve_and_its_response():
-    X = frame(heat=drifting(600, 0.3), deal=offers(600)).assign(sky=["dry", "dry", "wet"] * 200)
+    X = frame(heat=drifting(600, 0.3).clip(-2.5, 2.5), deal=offers(600)).assign(
+        sky=["dry", "dry", "wet"] * 200
+    )
     later = np.exp(np.convolve(X.deal, np.log([2, 0.6]))[:600])
     forecaster = fit(noisy((100 + 20 * X.heat.abs()) * later, 0.02), X, sp=1)
     (summary,) = plot_effects(forecaster)

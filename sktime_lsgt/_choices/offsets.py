@@ -17,18 +17,16 @@ def choose_offsets(departures: Floats, weekdays: Ints, counts: bool) -> tuple[Fl
     Both have a row for each weekday if the weekend or some weekday differs, and else one row.
     """
     centres, usual_spreads, odds = _summarise(departures, counts, 1)
-    offsets, spreads = np.tile([centres * special.expit(odds), usual_spreads], (7, 1, 1)).swapaxes(
-        0, 1
-    )
     # From each week to the next, so that it holds no difference between the kinds of day.
     within = _summarise(departures[7:] - departures[:-7], counts, 1)[1] / np.sqrt(2)
+    usual_spreads = np.where(within > 0, np.minimum(usual_spreads, 2 * within), usual_spreads)
+    offsets, spreads = (np.tile(x, (7, 1)) for x in (centres * special.expit(odds), usual_spreads))
     for kind in _KINDS_OF_DAY:
         own = np.isin(weekdays, kind)
         left = departures[own] - offsets[weekdays[own]]
         centres, own_spreads, odds = _summarise(left, counts, len(_KINDS_OF_DAY), within)
         offsets[kind] += centres * (odds > 0)
         spreads[kind] = np.where(odds > 0, own_spreads, spreads[kind])
-    spreads = np.where(within > 0, np.minimum(spreads, 2 * within), spreads)
     rows = 7 if np.ptp(offsets, axis=0).any() else 1
     return offsets[:rows], spreads[:rows]
 

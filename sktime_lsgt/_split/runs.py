@@ -49,8 +49,9 @@ def find_run(marginals: Marginals, scores: Floats, end: int) -> Run | None:
     places = np.flatnonzero(~np.isnan(scores))
     if not len(places):
         return None
-    is_far = scores[places] * np.sign(scores[places[-1]]) > FAR
-    if (length := int(np.argmin(np.append(is_far[::-1], False)))) < 2:
+    # It reaches back as far as their sum beyond FAR grows, so one long tail does not break it.
+    sizes = scores[places[::-1]] * np.sign(scores[places[-1]])
+    if sizes[0] < FAR / 2 or (length := int(np.append(0, np.cumsum(sizes - FAR)).argmax())) < 2:
         return None
     cells = end - len(scores) + places[-length:]
     last = cells[-_LAST_VALUES:]

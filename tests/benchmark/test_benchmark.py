@@ -57,6 +57,7 @@ def test_any_forecaster_runs_and_failures_are_counted():
     assert verdict["wins"] > 0.6 and verdict["p_value"] < 0.05
 
 
+@pytest.mark.statistical
 def test_rolling_cases_of_a_series_with_gaps():
     y = pd.Series(seasonal(60, 7), pd.date_range("2024-01-01", periods=60), name="sales")
     cases = rolling_cases(y.drop(y.index[[9, 57]]), horizon=7, n_origins=3, step=2)

@@ -20,6 +20,8 @@ from sktime_lsgt.plotting import plot_components
 from tests.support.seeds import generator
 from tests.support.series import fit, learner
 
+pytestmark = pytest.mark.statistical
+
 QUICK = {"n_samples": 50, "n_paths": 512}
 DAYS = pd.date_range("2019-01-01", "2022-12-31")
 US = holidays.US(years=range(2018, 2024))

@@ -9,6 +9,8 @@ from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._calendar.periods import name_frequency
 from tests.support.series import fit, monthly, seasonal
 
+pytestmark = pytest.mark.statistical
+
 TINY = {"n_samples": 2, "n_burnin": 2, "n_paths": 16}
 DATE_PERIODS = {
     "YS": 1, "YE": 1, "QS": 4, "QE": 4, "2QS": 2, "MS": 12, "ME": 12, "BME": 12, "2MS": 6,

@@ -12,7 +12,10 @@ from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._calendar.cycles import MONTH_LAYOUTS, Cycle
 from sktime_lsgt._calendar.holidays import LAGS
 from sktime_lsgt._calendar.inference import find_timeline
+from tests.support.seeds import moved
 from tests.support.series import fit, learner, noisy
+
+pytestmark = pytest.mark.statistical
 
 QUICK = {"n_samples": 50, "n_paths": 512}
 
@@ -135,7 +138,7 @@ def test_a_list_mixes_codes_calendars_and_mappings():
     is_off = [x in holidays.US() or x in holidays.FR() or x.date() in own for x in days]
     truth = pd.Series(np.where(is_off, 50, 100), days)
     forecaster = LSGTForecaster(holidays=["US", holidays.FR(language="en_US"), own], **QUICK)
-    forecaster = forecaster.set_params(random_state=0).clone().fit(noisy(truth)[:"2023"])
+    forecaster = forecaster.set_params(random_state=moved()).clone().fit(noisy(truth)[:"2023"])
     asked = [datetime.date(2024, 3, 31), "2024-06-05", "2024-07-04", "2024-07-14"]
     forecast = forecaster.predict(pd.DatetimeIndex(map(pd.Timestamp, asked)))
     np.testing.assert_allclose(forecast, [50, 100, 50, 50], rtol=0.15)

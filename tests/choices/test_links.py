@@ -1,9 +1,12 @@
 """Which bounds get a link, and where its edge lies."""
 
 import numpy as np
+import pytest
 
 from sktime_lsgt._choices import links
 from tests.support.series import fit
+
+pytestmark = pytest.mark.statistical
 
 STEPS = np.arange(40)
 

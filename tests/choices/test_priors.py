@@ -11,6 +11,8 @@ from tests.support.models import positions
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
 
+pytestmark = pytest.mark.statistical
+
 YEAR = range(1, 13)
 
 
@@ -61,7 +63,7 @@ def test_one_huge_value_does_not_widen_the_intervals():
 @pytest.mark.parametrize("growth", [1.03, 1.2, 0.9])
 def test_exact_growth_goes_on(growth):
     y = 10 * growth ** np.arange(70)
-    forecasts = [fit(y[:60], random_state=seed).predict([10]) for seed in range(11)]
+    forecasts = [fit(y[:60], random_state=seed).predict([10]) for seed in range(21)]
     assert np.median(forecasts) == pytest.approx(y[-1], rel=0.03)
 
 
@@ -89,8 +91,8 @@ def test_the_priors_of_the_short_term_terms_are_as_documented():
 
 
 def test_ragged_data_is_shifted_far_only_if_zeros_are_common():
-    y = generator().uniform(1, 5, 100) ** 3
-    rare, common = (y * (np.arange(100) % gap != 5) for gap in (100, 8))
+    y = generator().uniform(1, 5, 400) ** 3
+    rare, common = (y * (np.arange(400) % gap != 5) for gap in (400, 6))
     assert fit(rare, n_samples=4).shift_ < 3 * rare.mean()
     assert fit(common, n_samples=4).shift_ > 15 * common.mean()
 

@@ -10,7 +10,10 @@ from tests.support.series import daily, fit, noisy
 
 START = "2019-01-01"
 TINY = {"n_samples": 2, "n_burnin": 0}
-pytestmark = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
+pytestmark = [
+    pytest.mark.statistical,
+    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
+]
 
 
 @most_seeds

@@ -8,16 +8,18 @@ from sktime_lsgt._choices.repeats import _variogram, find_period
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
 
+pytestmark = pytest.mark.statistical
+
 
 def weekly(values):
     return pd.Series(values, pd.date_range("2021-01-03", periods=len(values), freq="W"))
 
 
 def test_a_season_that_adds_to_a_trend():
-    truth = 50 + 4 * np.arange(84) + 40 * wave(84)
-    y = monthly(truth + generator().normal(0, 3, 84))
-    lower, median, upper = bands(fit(y[:72]), range(1, 13))
-    assert abs(median - truth[72:]).mean() < 3 and 8 < (upper - lower).mean() < 20
+    truth = 50 + 4 * np.arange(156) + 40 * wave(156)
+    y = monthly(truth + generator().normal(0, 3, 156))
+    lower, median, upper = bands(fit(y[:144]), range(1, 13))
+    assert abs(median - truth[144:]).mean() < 3 and 8 < (upper - lower).mean() < 20
 
 
 def test_factors_stay_unless_the_effects_add(airline):

@@ -6,6 +6,8 @@ import pytest
 
 from tests.support.series import fit, monthly
 
+pytestmark = pytest.mark.statistical
+
 
 def first_step(y, **settings):
     return fit(y, n_samples=2, n_burnin=0, **settings)._lone_series().start

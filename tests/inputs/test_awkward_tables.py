@@ -14,6 +14,8 @@ from holidays.countries import Germany
 from tests.support.seeds import generator
 from tests.support.series import daily, fit, hours, learner, noisy, panel
 
+pytestmark = pytest.mark.statistical
+
 QUICK = {"n_samples": 32, "n_paths": 256}
 
 

@@ -19,6 +19,8 @@ from tests.support.series import (
     stack,
 )
 
+pytestmark = pytest.mark.statistical
+
 FH = np.arange(1, 8)
 
 
@@ -38,7 +40,7 @@ def forecast(truth, X, n_ahead=7, share=0.02, seed=0, **settings):
     ids=["valley", "threshold", "saturation", "hill"],
 )
 def test_an_effect_bends(curve):
-    x = np.append(drifting(500, 0.5).clip(-2.5, 2.5), np.linspace(-2, 2, 7))
+    x = np.append(drifting(1200, 0.5).clip(-2.2, 2.2), np.linspace(-2, 2, 7))
     np.testing.assert_allclose(forecast(curve(x), frame(x=x)), curve(x)[-7:], rtol=0.07)
     straight = forecast(curve(x), frame(x=x), effects="linear")
     assert np.abs(straight / curve(x)[-7:] - 1).max() > 0.1
@@ -75,7 +77,7 @@ def test_counts_and_bounded_values_have_delays():
 def test_the_memory_of_hours_runs_over_their_own_steps():
     x = drifting(24 * 61, 0.3)
     truth = 100 * np.exp(0.2 * np.roll(x, 3))
-    found = forecast(truth, frame("h", x=x), 24, n_samples=32)
+    found = forecast(truth, frame("h", x=x), 24, share=0.01, n_samples=32)
     np.testing.assert_allclose(found, truth[-24:], rtol=0.06)
 
 
@@ -182,9 +184,9 @@ def test_an_x_that_starts_late_and_has_gaps_loses_no_value_of_y(as_category):
     x = offers(400, rate=0.3)
     X = frame(x=x)
     truth = pd.Series(100 * 1.5**x * np.tile([1, 1, 1, 1, 1, 0.6, 0.6], 58)[:400], X.index)
-    y = noisy(truth, 0.03)[:-7]
+    y = noisy(truth, 0.02)[:-7]
     given = X.map({0.0: "none", 1.0: "deal"}.get) if as_category else X
-    given = given.mask((np.arange(400) % 11 == 5)[:, None] & (np.arange(400) < 390)[:, None])[250:]
+    given = given.mask((np.arange(400) % 11 == 5)[:, None] & (np.arange(400) < 345)[:, None])[250:]
     forecaster = fit(y, given)
     lower, median, upper = bands(forecaster, FH, given)
     np.testing.assert_allclose(median, truth[-7:], rtol=0.06)
@@ -193,15 +195,16 @@ def test_an_x_that_starts_late_and_has_gaps_loses_no_value_of_y(as_category):
 
 
 def test_an_unknown_future_widens_the_interval_by_what_the_column_might_do():
-    X = frame(x=drifting(407, 0.0))
+    X = frame(x=drifting(1007, 0.0))
     forecaster = fit(noisy(100 * np.exp(0.2 * X.x), 0.02)[:-7], X)
     unknown = X.mask(X.index.to_series() > X.index[-7], axis=0)
     with pytest.warns(UserWarning, match="x are unknown") as caught:
         lower, median, upper = bands(forecaster, FH, unknown)
     assert len(caught) == 1
     assert upper[0] / lower[0] < 1.1
-    np.testing.assert_allclose(np.log(upper / lower)[1:], 2 * 1.645 * 0.2, rtol=0.2)
-    np.testing.assert_allclose(median[1:], 100, rtol=0.06)
+    # From 128 scenarios a step's width has an error of 8 %, and its median of 2.2 %. There are six.
+    assert np.log(upper / lower)[1:].mean() == pytest.approx(2 * 1.645 * 0.2, rel=0.2)
+    assert median[1:].mean() == pytest.approx(100, rel=0.06)
 
 
 def test_an_unknown_column_that_lasts_widens_the_sum_of_the_paths():

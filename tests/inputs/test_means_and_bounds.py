@@ -12,6 +12,8 @@ from sktime_lsgt._predictive.paths import winsorised_mean
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, monthly, seasonal
 
+pytestmark = pytest.mark.statistical
+
 FH = np.arange(1, 25)
 
 
@@ -23,12 +25,12 @@ def adoption(length=60, seed=0):
 
 def test_means_add_up_to_slow_demand_where_medians_do_not():
     rng = generator()
-    y = pd.DataFrame(rng.negative_binomial(0.4, 0.4, (80, 30)))
+    y = pd.DataFrame(rng.negative_binomial(0.4, 0.4, (80, 120)))
     totals = {
         point: fit(y, likelihood="counts", point=point).predict([1]).to_numpy().sum()
         for point in ("median", "mean")
     }
-    assert totals["median"] < 0.2 * 18 and totals["mean"] == pytest.approx(18, rel=0.15)
+    assert totals["median"] < 0.2 * 72 and totals["mean"] == pytest.approx(72, rel=0.15)
 
 
 def test_the_mean_is_steady_under_heavy_tails():

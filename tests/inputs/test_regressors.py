@@ -5,6 +5,8 @@ import pytest
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, monthly, seasonal, wave
 
+pytestmark = pytest.mark.statistical
+
 FH = np.arange(1, 13)
 
 
@@ -42,10 +44,10 @@ def test_credible_intervals_cover():
 
 def test_noise_columns_cost_little():
     errors = []
-    for seed in range(12):
+    for seed in range(24):
         y = monthly(seasonal(132, seed=seed))
         X = pd.DataFrame(generator(100 + seed).normal(size=(132, 20)), y.index)
-        forecasts = fit(y[:120], X[:120]).predict(FH, X[120:]), fit(y[:120]).predict(FH)
+        forecasts = [fit(y[:120], x, n_samples=64).predict(FH, x) for x in (X, None)]
         errors.append([abs(forecast - y[120:]).mean() for forecast in forecasts])
     with_noise, without = np.mean(errors, axis=0)
     assert with_noise < 1.05 * without

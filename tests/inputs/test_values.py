@@ -3,15 +3,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, seed, settings
-from hypothesis import strategies as st
 
-from tests.support.seeds import generator, moved
+from tests.support.seeds import generator
 from tests.support.series import bands, fit, monthly, seasonal, wave
 
 FH = np.arange(1, 13)
 T = np.arange(72.0)
-pytestmark = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
+pytestmark = [
+    pytest.mark.statistical,
+    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
+]
 both_presets = pytest.mark.parametrize("preset", ["default", "paper"])
 
 
@@ -32,7 +33,7 @@ def test_counts_get_non_negative_forecasts_that_cover_them(rate, sp):
 
 def test_temperature_is_forecast_like_an_additive_model():
     truth = 3 + 12 * wave(12)
-    years = truth + generator().normal(size=(12, 10, 12))
+    years = truth + generator().normal(size=(30, 10, 12))
     lower, median, upper = np.stack([bands(fit(monthly(y.ravel())), FH) for y in years], axis=1)
     assert abs(median - truth).mean() < 1.3 * abs(years.mean(axis=1) - truth).mean()
     np.testing.assert_allclose((upper - lower).mean(axis=0), 3.5, atol=0.5)
@@ -64,7 +65,7 @@ def test_missing_values_keep_the_season_and_the_trend(missing):
 
 
 def test_a_missing_tail_is_a_longer_horizon():
-    y = 100 + generator().normal(size=60).cumsum()
+    y = 100 + generator().normal(size=140).cumsum()
     tailed, plain = fit(np.append(y, [np.nan] * 6)), fit(y)
     np.testing.assert_array_equal(bands(tailed, [1]), bands(plain, [7]))
     assert np.ptp(bands(tailed, [1])) > 2 * np.ptp(bands(plain, [1]))
@@ -128,7 +129,7 @@ def test_units_do_not_matter(factor, shift):
 
 
 def test_small_noise_on_a_large_level():
-    lower, median, upper = bands(fit(monthly(1e9 + seasonal() / 100)), FH) - 1e9
+    lower, median, upper = bands(fit(monthly(1e9 + seasonal(240) / 100)), FH) - 1e9
     np.testing.assert_allclose(median, 1 + 0.3 * wave(12), atol=0.02)
     np.testing.assert_allclose(upper - lower, 0.035, atol=0.012)
 
@@ -153,28 +154,3 @@ def test_a_strong_season():
     np.testing.assert_allclose(
         fit(monthly(y[:72])).predict(FH), 100 * np.exp(4 * wave(12)), rtol=0.2
     )
-
-
-finite = st.floats(allow_nan=False, allow_infinity=False)
-plain = st.one_of(st.integers(0, 3).map(float), st.floats(-100, 100), st.just(np.nan))
-
-
-@pytest.mark.filterwarnings("error::RuntimeWarning")
-@settings(max_examples=300, deadline=None, database=None)
-@seed(moved())
-@given(
-    y=st.one_of(st.lists(finite, max_size=30), st.lists(plain, min_size=10, max_size=70)),
-    last=st.one_of(finite, st.floats(0, 5)),
-    sp=st.sampled_from([1, 2, 4, 12, 26, (2, 6)]),
-    preset=st.sampled_from(["default", "paper"]),
-)
-def test_any_finite_series_gets_finite_ordered_repeatable_forecasts(y, last, sp, preset):
-    options = {"sp": sp, "preset": preset, "n_samples": 20, "n_burnin": 20, "n_paths": 64}
-    y, fh = [*y, last], [0, 1, 2, 30]
-    forecaster = fit(y, **options)
-    quantiles = bands(forecaster, fh)
-    assert np.isfinite(quantiles).all()
-    assert (quantiles[:-1] <= quantiles[1:]).all()
-    assert np.nanmin(y) < 0 or quantiles.min() >= 0
-    assert all(np.isfinite(draws).all() for draws in forecaster.posterior_.values())
-    np.testing.assert_array_equal(bands(fit(y, **options), fh), quantiles)

@@ -12,6 +12,8 @@ from tests.support.models import PRIORS
 from tests.support.seeds import generator
 from tests.support.series import fit, learner, monthly, noisy, stack
 
+pytestmark = pytest.mark.statistical
+
 PRICE = Quantity(Kind.COEFFICIENT, "price")
 
 

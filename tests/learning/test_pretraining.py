@@ -16,6 +16,8 @@ from sktime_lsgt._panel import pretraining
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, fit, learner, stack
 
+pytestmark = pytest.mark.statistical
+
 FH = np.arange(1, 13)
 PROFILE = np.array([0.8, 0.7, 0.9, 1, 1.1, 1.2, 1.3, 1.1, 1, 0.9, 1.1, 2.0])
 

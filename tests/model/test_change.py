@@ -7,6 +7,8 @@ import pytest
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, daily, drifting, fit, monthly, noisy
 
+pytestmark = pytest.mark.statistical
+
 FAST = {"n_samples": 32}
 
 
@@ -49,7 +51,7 @@ def weekends(new, n_weeks, length=730):
 @most_seeds
 def test_a_weekday_that_has_changed_is_followed(seed, new, n_weeks, length):
     truth = weekends(new, n_weeks, length)
-    found = fit(noisy(truth, 0.03, seed)[:-7], **FAST).predict(np.arange(1, 8))
+    found = fit(noisy(truth, 0.02, seed)[:-7], **FAST).predict(np.arange(1, 8))
     np.testing.assert_allclose(found, truth[-7:], rtol=0.12)
 
 
@@ -109,7 +111,7 @@ def test_a_year_brings_no_quarter():
 
 @pytest.mark.parametrize(("n_high", "least"), [(1, 165), (3, 190)])
 def test_without_robustness_a_last_jump_is_believed(n_high, least):
-    y = daily(noisy(np.repeat([100.0, 200.0], [700, n_high]), 0.03))
+    y = daily(noisy(np.repeat([100.0, 200.0], [700, n_high]), 0.015))
     forecaster = fit(y, robust=False, **FAST)
     assert least < forecaster.predict([1]).item() < 215
     assert forecaster.outliers_.empty

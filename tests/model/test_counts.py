@@ -11,6 +11,8 @@ from sktime_lsgt import LSGTForecaster
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, daily, fit, monthly, seasonal
 
+pytestmark = pytest.mark.statistical
+
 FH = np.arange(1, 15)
 
 
@@ -81,10 +83,10 @@ def test_a_shop_closed_on_sundays(size, seed):
 
 @pytest.mark.parametrize("point", ["median", "mean"])
 def test_regressors_holidays_gaps_and_components(point):
-    days = pd.date_range("2023-01-01", periods=420)
-    X = pd.DataFrame({"promotion": np.arange(420) % 11 == 0}, days)
-    fair = np.arange(420) % 37 == 0
-    y = pd.Series(poisson(2 * 3.0 ** X["promotion"] * 5.0**fair), days)[:400]
+    days = pd.date_range("2023-01-01", periods=820)
+    X = pd.DataFrame({"promotion": np.arange(820) % 11 == 0}, days)
+    fair = np.arange(820) % 37 == 0
+    y = pd.Series(poisson(2 * 3.0 ** X["promotion"] * 5.0**fair), days)[:800]
     y[100:130] = np.nan
     forecaster = counts(y, X, holidays=dict.fromkeys(days[fair], "fair"), point=point)
     assert np.exp(forecaster.coef_.item()) == pytest.approx(3, rel=0.2)

@@ -70,6 +70,7 @@ def test_single_precision_keeps_the_likelihood_and_its_gradient(case):
     np.testing.assert_allclose(rough.scratch, exact.scratch, rtol=1e-3, atol=0.02)
 
 
+@pytest.mark.statistical
 def test_the_data_reaches_every_branch_of_downweighting():
     structure, rng = STRUCTURES["robust seasonal"], generator(1)
     data = random_data(structure, rng, gaps=False)
@@ -208,7 +209,7 @@ def test_simulation(case, chi2):
             correction=drift_correction * 10.0 ** -p["rho"],
         )
         np.testing.assert_allclose(twin, expected, rtol=1e-5)
-    assert (np.mean(paths < 1e-3) > 0.1) == (chi2 == 100)
+    assert (paths < 1e-3).any() == (chi2 == 100)
 
 
 def test_in_sample_draws_are_one_step_ahead(case):

@@ -12,6 +12,8 @@ from sktime_lsgt.plotting import plot_forecast
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, daily, fit, monthly, wave
 
+pytestmark = pytest.mark.statistical
+
 YEAR = np.arange(1, 13)
 WEEK = np.array([1.0, 1.1, 1.1, 1.1, 1.2, 0.8, 0.7])
 seeds = pytest.mark.parametrize("seed", range(3))
@@ -67,7 +69,7 @@ def test_hires_with_rainy_days_do_not_soar(seed):
 
 @seeds
 def test_a_holiday_at_the_end_leaves_usual_weeks(seed):
-    y = noisy(100 * np.resize(WEEK, 140), seed)
+    y = noisy(100 * np.resize(WEEK, 140), seed, 0.02)
     y[-1] /= 2
     forecaster = fit(daily(y))
     np.testing.assert_allclose(forecaster.predict(range(1, 29)), 100 * np.tile(WEEK, 4), rtol=0.05)
@@ -118,7 +120,7 @@ def test_a_wild_first_value_is_left_out(factor, sp, seed):
 
 
 def test_a_wild_second_cycle_or_steep_growth_does_not_blame_the_first_value():
-    y = months()
+    y = noisy(100 + 30 * wave(72), noise=0.02)
     y[12] *= 0.1
     assert [str(month) for month in fit(monthly(y)).outliers_.index] == ["2001-01"]
     assert fit([1, 6, 13, 19, 28, 34, 45, 52, 63, 70, 82, 90]).outliers_.empty
@@ -226,7 +228,7 @@ def test_a_warning_is_rare_where_the_forecast_is_not_in_doubt(airline, exact):
 @pytest.mark.slow
 def test_wild_errors_do_not_feed_on_the_level_that_they_raise():
     reaches = []
-    for shocks in generator().standard_t(3, (15, 400)):
+    for shocks in generator().standard_t(3, (31, 400)):
         y = np.exp(signal.lfilter([0.25], [1, -0.97], shocks))
         reaches.append(fit(y).predict_quantiles([2000], alpha=[0.99, 0.999]) / y.max())
     assert (np.median(reaches, axis=0) < [100, 700]).all()

@@ -9,6 +9,8 @@ from sktime_lsgt import LSGTForecaster
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, learner, monthly, panel, seasonal
 
+pytestmark = pytest.mark.statistical
+
 FH = [0, 1, 3]
 LAYOUTS = {
     "panel": panel(),
@@ -217,7 +219,7 @@ def test_levels_are_matched_by_name():
     index = pd.MultiIndex.from_product([[0, 1], [0, 1], monthly(range(44)).index], names=names)
     X = pd.DataFrame({"promotion": rng.uniform(size=176) < 0.3}, index)
     y = (np.repeat([100, 200, 400, 800], 44) * 1.5 ** X["promotion"]).to_frame("y")
-    y, past = y * rng.normal(1, 0.01, (176, 1)), index.get_level_values(-1) < "2003-05"
+    y, past = y * rng.normal(1, 0.005, (176, 1)), index.get_level_values(-1) < "2003-05"
 
     def swapped(frame):
         return frame.swaplevel(0, 1).sort_index()

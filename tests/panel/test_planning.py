@@ -15,6 +15,8 @@ from sktime_lsgt.plotting import plot_components, plot_effects, plot_forecast, p
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import daily, drifting, fit, learner, noisy
 
+pytestmark = pytest.mark.statistical
+
 WEEKS = pd.date_range("2024-01-07", periods=64, freq="W", name="week")
 QUICK = {"n_samples": 32, "n_paths": 256}
 

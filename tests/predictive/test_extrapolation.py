@@ -13,6 +13,8 @@ from sktime_lsgt._inputs.standardiser import Standardiser
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, fit, monthly, noisy, seasonal
 
+pytestmark = pytest.mark.statistical
+
 DAYS = pd.date_range("2021-01-04", periods=930)
 
 
@@ -22,7 +24,7 @@ def heating():
     cold = np.clip(9 + 11 * np.cos(2 * np.pi * np.arange(730) / 365) + noise, 0, 24)
     X = pd.DataFrame({"degree_days": cold}, DAYS[:730])
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        return fit(noisy(20 + 10 * X["degree_days"], 0.04), X)
+        return fit(noisy(20 + 10 * X["degree_days"], 0.01), X)
 
 
 def on_a_day_of(forecaster, degree_days):

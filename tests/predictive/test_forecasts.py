@@ -8,6 +8,8 @@ from sktime.forecasting.base import ForecastingHorizon
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, monthly, seasonal, wave
 
+pytestmark = pytest.mark.statistical
+
 FH = np.arange(1, 13)
 
 

@@ -12,6 +12,8 @@ from sktime_lsgt._predictive import coupling
 from tests.support.seeds import SIGNIFICANCE, generator, most_seeds
 from tests.support.series import fit, panel
 
+pytestmark = pytest.mark.statistical
+
 QUICK = {"n_samples": 32, "n_paths": 2048}
 DAYS = pd.date_range("2023-01-01", periods=240)
 
@@ -42,8 +44,8 @@ def by_series(forecaster, fh):
 @pytest.mark.parametrize(("correlation", "n_series"), [(0, 6), (0.5, 6), (-0.5, 2)])
 def test_a_total_and_a_difference_have_the_right_spread(likelihood, correlation, n_series):
     rng, ratios = generator(), []
-    # The spread of a pair of counts runs 8 % high, so it takes more panels to stay within 10 %.
-    for _ in range(72 if (n_series, likelihood) == (2, "counts") else 48 // n_series):
+    # A pair with counts runs 8 % high, so it takes more panels to stay within 10 %.
+    for _ in range(72 if n_series == 2 and likelihood != "student-t" else 48 // n_series):
         y = to_values(shocks(correlation, n_series, 240, rng), likelihood)
         first = by_series(fit(pd.DataFrame(y, DAYS), likelihood=likelihood, **QUICK), [1])[0]
         # Against the panel's own spread, which strays from the true one by 5 %.

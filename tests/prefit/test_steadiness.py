@@ -11,7 +11,10 @@ from tests.support.series import bands, daily, fit, monthly, noisy, seasonal, wa
 
 YEAR = range(1, 13)
 QUICK = {"n_samples": 32}
-pytestmark = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
+pytestmark = [
+    pytest.mark.statistical,
+    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
+]
 
 
 @most_seeds
@@ -24,9 +27,9 @@ def test_a_clear_year_counts_from_a_year_and_a_half(length, seed):
 
 @pytest.mark.parametrize("length", [560, 700])
 def test_a_wandering_level_is_seldom_a_year(length):
-    walks = np.exp(generator().normal(0, 0.01, (40, length)).cumsum(axis=1))
+    walks = np.exp(generator().normal(0, 0.01, (120, length)).cumsum(axis=1))
     fits = (fit(daily(noisy(y, 0.02, k)), n_samples=2, n_burnin=0) for k, y in enumerate(walks))
-    assert sum(each.sp_ != 7 for each in fits) <= 4
+    assert sum(each.sp_ != 7 for each in fits) <= 25  # One in ten is: 12, with a deviation of 3.3.
 
 
 @pytest.mark.parametrize(("month", "value"), [(5, 0), (30, 0), (100, 0.01), (17, 3000)])

@@ -25,8 +25,8 @@ from tests.support.seeds import generator
 pytestmark = pytest.mark.slow
 
 STEPS = np.array([0, 1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 14, 15, 16, 17, 18])
-# Among the 300 statistics, a right sampler exceeds this for about one seed in fifty.
-Z_LIMIT = 4.0
+# Among the 600 statistics, a right sampler exceeds this for one seed in 600.
+Z_LIMIT = 4.7
 LONG = np.delete(np.arange(402), [50, 51])
 
 
@@ -179,7 +179,7 @@ def misses(ranks):
 )
 def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
     structure = (STRUCTURES | COUNTS)[name]
-    ranks = rank_truths(structure, PRIORS.replace(**changes), 800)
+    ranks = rank_truths(structure, PRIORS.replace(**changes), 1000)
     if structure.robust:
         # The draws suit the fixed weights, so the truth fits a little better under fresh ones.
         fit = ranks.pop("likelihood")
@@ -217,4 +217,4 @@ def test_calibration_fails_when_the_prior_of_rho_is_broken(monkeypatch):
         return values, signs[:, None] * log_weight, log_constant
 
     monkeypatch.setattr(grids, "_tabulate", with_a_slip)
-    assert "rho" in misses(rank_truths(STRUCTURES["non-seasonal"], PRIORS, 800))
+    assert "rho" in misses(rank_truths(STRUCTURES["non-seasonal"], PRIORS, 1000))

@@ -11,7 +11,10 @@ from tests.support.models import STRUCTURES
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, fit, learner, panel
 
-pytestmark = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
+pytestmark = [
+    pytest.mark.statistical,
+    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
+]
 
 
 @most_seeds
@@ -41,4 +44,5 @@ def test_only_a_chain_far_behind_starts_again_from_the_best():
 
 def test_data_that_spans_twelve_orders_of_magnitude_is_sampled_in_double_precision():
     y = 10 * 1.5 ** np.arange(70)
-    assert np.ptp(bands(fit(y[:-1]), [1])) < 0.01 * y[-1]
+    widths = [np.ptp(bands(fit(y[:-1], random_state=seed), [1])) for seed in range(11)]
+    assert np.median(widths) < 0.01 * y[-1]

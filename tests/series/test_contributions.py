@@ -7,6 +7,8 @@ import pytest
 from tests.support.seeds import generator
 from tests.support.series import daily, drifting, fit, frame, noisy, offers, stack
 
+pytestmark = pytest.mark.statistical
+
 FH = np.arange(1, 8)
 WEEK = np.array([20, 20, 20, 20, 20, -50, -50.0])
 

@@ -21,6 +21,8 @@ from tests.support.series import (
     wave,
 )
 
+pytestmark = pytest.mark.statistical
+
 FH = np.arange(-24, 13)
 HASTY = {"n_burnin": 0, "n_samples": 5}
 
@@ -76,7 +78,7 @@ def test_the_local_trend_is_the_recent_slope():
 
 
 def test_the_ar_term_is_the_share_of_the_last_error_that_lasts():
-    shocks = np.append(0, generator().normal(size=599))  # The level starts at 100.
+    shocks = np.append(0, generator().normal(size=2999))  # The level starts at 100.
     errors = signal.lfilter([1], [1, -0.6], shocks)
     forecaster = fit(100 + errors, priors={"alpha": (1, 1000)})
     found = forecaster.predict_components(np.arange(-99, 1))["autoregression"]
@@ -166,7 +168,7 @@ def test_the_airlines_chains_mix_for_nearly_every_seed(airline):
 
 @pytest.mark.parametrize("slope", [0.0, 0.3])
 def test_the_global_trend_is_the_slope_of_the_forecast(slope):
-    errors = 40 * generator().exponential(size=1000)
+    errors = 20 * generator().exponential(size=1000)
     forecaster = fit(1000 + slope * np.arange(1000) + errors, sp=1, n_paths=16384)
     trend = forecaster.predict_components([100, 200])["global_trend"].mean()
     assert trend == pytest.approx(np.diff(forecaster.predict([100, 200])).item() / 100, abs=0.04)

@@ -8,6 +8,8 @@ from sktime.split import ExpandingWindowSplitter
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, learner, monthly, panel, seasonal
 
+pytestmark = pytest.mark.statistical
+
 FH = np.arange(1, 13)
 
 

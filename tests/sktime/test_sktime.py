@@ -84,6 +84,7 @@ def test_a_pipelines_distribution_is_the_transformed_paths(airline):
     assert np.isfinite(LogLoss()(airline.iloc[[-12, -1]], distribution))
 
 
+@pytest.mark.statistical
 def test_transformed_target(airline):
     pipeline = TransformedTargetForecaster([LogTransformer(), learner()])
     lower, median, upper = bands(pipeline.fit(airline[:-12]), range(1, 13))
@@ -97,6 +98,7 @@ def test_grid_search_finds_the_period(airline):
 
 
 @pytest.mark.parametrize("strategy", ["refit", "update", "no-update_params"])
+@pytest.mark.statistical
 def test_evaluate_with_probabilistic_metrics(airline, strategy):
     scoring = [PinballLoss(), EmpiricalCoverage(), CRPS(), LogLoss()]
     forecaster = learner(n_paths=512)
@@ -127,6 +129,7 @@ def test_forecasting_benchmark():
     ],
     ids=["Fourier", "DateTime"],
 )
+@pytest.mark.statistical
 def test_pipeline_with_calendar_features(features, pattern):
     rng, days = generator(), pd.period_range("2024-01-01", periods=84, freq="D")
     y = pd.Series(100 * pattern + rng.normal(size=84), days)
@@ -137,6 +140,7 @@ def test_pipeline_with_calendar_features(features, pattern):
 
 
 @pytest.mark.parametrize("metric", [CRPS(), LogLoss()], ids=str)
+@pytest.mark.statistical
 def test_a_panels_distribution_is_scored_as_its_series_are(metric):
     y, forecaster = panel(2, 40), learner(n_paths=128)
     cv = ExpandingWindowSplitter(fh=[1, 2, 3], initial_window=37)

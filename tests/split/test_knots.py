@@ -15,7 +15,10 @@ from tests.support.seeds import generator, most_seeds
 from tests.support.series import drifting, fit, noisy
 
 TINY = {"n_samples": 4, "n_burnin": 8}
-pytestmark = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
+pytestmark = [
+    pytest.mark.statistical,
+    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
+]
 
 
 def quarters(n_days=14):

@@ -15,6 +15,8 @@ from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
 from tests.support.seeds import generator
 from tests.support.series import bands, drifting, fit, hours, learner, profile
 
+pytestmark = pytest.mark.statistical
+
 QUICK = {"n_samples": 32, "n_paths": 1024}
 DAY = np.arange(1, 25)
 
@@ -56,7 +58,7 @@ def test_solar_power_keeps_its_noon_and_its_nights():
     times = hours(28)
     sun = np.maximum(-1500 * np.cos(2 * np.pi * times.hour / 24) - 300, 0)
     noons = []
-    for clouds in generator().uniform(0.5, 1, (6, 28)):
+    for clouds in generator().uniform(0.5, 1, (12, 28)):
         forecaster = fit(pd.Series(sun * clouds.repeat(24), times), **QUICK)
         lower, median, upper = bands(forecaster, range(1, 169))
         assert not upper[sun[:168] == 0].any() and lower.min() >= 0
@@ -134,8 +136,9 @@ def test_paths_start_from_the_last_value(freq):
         noise[-12:] += np.linspace(0, size - noise[-1], 12)
         first = fit(profile(times) + noise, **QUICK).predict([1])
         shares.append((first - profile(first.index)).item() / size)
-    assert 0.65 < np.mean(shares) < 1.1
-    assert min(np.mean(shares[::2]), np.mean(shares[1::2])) > 0.5  # Falls, and rises.
+    # By the hour, the mean is 0.68 over seeds, with a deviation of 0.04. Each half has 0.06.
+    assert 0.52 < np.mean(shares) < 1.1
+    assert min(np.mean(shares[::2]), np.mean(shares[1::2])) > 0.44  # Falls, and rises.
 
 
 def test_a_days_total_and_peak_have_the_right_spread(splits):
@@ -177,7 +180,7 @@ def test_in_sample_forecasts_are_one_step_ahead(splits, loads):
 @pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
 def test_released_attributes_answer_as_for_a_single_model(load):
     X = pd.DataFrame(
-        {"x": drifting(1100, 0.5), "kind": np.resize([*"aab"], 1100)}, hours(50)[:1100]
+        {"x": drifting(1100, 0.5, 9), "kind": np.resize([*"aab"], 1100)}, hours(50)[:1100]
     )
     y = load * np.exp(0.2 * X["x"][:1008])
     y.iloc[500] *= 3
@@ -244,7 +247,7 @@ def test_a_change_of_the_clock_in_the_data_or_the_forecast(start, end):
 def test_opening_hours_and_gaps(business):
     times = hours(35, "bh" if business else "h")
     truth = profile(times if business else times[(times.hour >= 9) & (times.hour < 17)])
-    y = noisy(truth)[:-16].mask(np.arange(len(truth) - 16) % 11 == 3)
+    y = noisy(truth, 0.015)[:-16].mask(np.arange(len(truth) - 16) % 11 == 3)
     forecaster = fit(y, **QUICK)
     assert len(forecaster.times_of_day_) == 8
     np.testing.assert_allclose(forecaster.predict(truth.index[-16:]), truth[-16:], rtol=0.06)

@@ -26,12 +26,12 @@ def seasonal(length=72, period=12, seed=0):
 
 
 def noisy(truth, share=0.05, seed=0):
-    return truth * (1 + share * generator(seed).normal(size=len(truth)))
+    return truth * (1 + share * generator(seed, 1).normal(size=len(truth)))
 
 
 def drifting(length, rate, seed=0):
     """Noise of variance one that fades at a rate."""
-    noise = generator(seed).normal(size=length)
+    noise = generator(seed, 2).normal(size=length)
     return signal.lfilter([np.sqrt(1 - rate**2)], [1, -rate], noise)
 
 
@@ -68,7 +68,7 @@ def frame(freq="D", **columns):
 
 def offers(length, seed=0, rate=0.12):
     """A column of zeros and ones that ends 0, 0, 1, 0, 0, 0, 0 after a lull."""
-    return np.append(generator(seed).random(length - 12) < rate, np.arange(12) == 7)
+    return np.append(generator(seed, 3).random(length - 12) < rate, np.arange(12) == 7)
 
 
 def hours(n_days, freq="h", start="2024-01-01", **options):
