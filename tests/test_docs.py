@@ -34,5 +34,9 @@ def test_no_notebook_warns_or_silences_a_warning():
 
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_somewhere(name):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", PAGES[name].read_text("utf8"))
-    assert [target for target in targets if not (PAGES[name].parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", PAGES[name].read_text("utf8")):
+        target = PAGES[name].parent / (path or name)
+        assert target.exists(), path
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", x).replace(" ", "-") for x in titles]

@@ -25,7 +25,7 @@ from sktime_lsgt._series.interface import Fitted
 from sktime_lsgt._sktime import cloning, layouts, pickling
 from sktime_lsgt._storage import migrations
 
-# tests/test_sktime.py checks that sktime still has each of these, and that no other is used.
+# tests/sktime checks that sktime still has each of these, and that no other is used.
 PRIVATE_NAMES = (
     "_check_X_y",
     "_check_fh",
