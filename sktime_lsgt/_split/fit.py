@@ -16,6 +16,7 @@ from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.quantities import LearntPriors
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._predictive.persistence import NO_PERSISTENCE, fit_persistence
+from sktime_lsgt._prefit.evidence import TINY
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
 from sktime_lsgt._series.fitted import FittedSeries
@@ -23,11 +24,13 @@ from sktime_lsgt._split.forecast import choose_memory, recent_scores
 from sktime_lsgt._split.grid import Grid
 from sktime_lsgt._split.marginals import Marginals
 from sktime_lsgt._split.models import DailyModels, JoinSettings
+from sktime_lsgt._split.runs import FAR
 from sktime_lsgt._split.shared import SharedEvidence
 
 _FEWEST_VALUES = 3  # A time of day with fewer is left to its neighbours, unless all have so few.
 _DRAWS_DIVISOR, _FEWEST_DRAWS = 4, 16  # The times of day are there to forecast.
 _FITTING_DAYS = 3  # The fewest whose scores give the persistence.
+_FITTED_SQUARE = 0.9  # The mean square of scores that a model was fitted to, if new ones have one.
 _UNSETTLED_SHARE = 0.5  # Among so many models, the chains of one or two will always disagree.
 
 
@@ -75,20 +78,29 @@ def fit_split(
         spreads=np.zeros((1, days.n_slots)),
         persistence=NO_PERSISTENCE,
         root_seed=root_seed,
-        joins=JoinSettings(choose_memory(days.n_slots)),
+        joins=JoinSettings(choose_memory(days.n_slots), width=1.0),
     )
     split = _with_offsets(split, grid.y)
     marginals = Marginals(split, history.x)
     scores = recent_scores(
         marginals, int(marginals.cells[steps].max()) + 1, _FITTING_DAYS * days.n_slots
     )[1]
-    split = split._replace(persistence=fit_persistence(scores, days.n_slots))
+    split = split._replace(
+        persistence=fit_persistence(scores, days.n_slots),
+        joins=split.joins._replace(width=_choose_width(scores)),
+    )
 
     if len(unsettled) < _UNSETTLED_SHARE * len(days.knots):
         return split, ""
     fault = convergence_fault(unsettled[0])
     where = f"at {len(unsettled)} of {len(days.knots)} times of day"
     return split, fault and f"{where}; at the first, {fault}"
+
+
+def _choose_width(scores: Floats) -> float:
+    """Widen all knots as far as their recent errors together have been larger than they expect."""
+    known = scores[~np.isnan(scores)].clip(-FAR, FAR)
+    return float(np.sqrt(max(known @ known / (_FITTED_SQUARE * len(known) + TINY), 1.0)))
 
 
 def follow_split(split: DailyModels, history: History, settings: Settings) -> DailyModels | None:

@@ -152,6 +152,7 @@ class SplitForecast(BaseForecast):
                 share = np.where(day >= source, response[np.maximum(day - source, 0)], 0) / norm
                 means[ahead] += share * mean[source, slot]
                 variances[ahead] -= share**2 * (1 - variance[source, slot])
+            variances[ahead] *= self.fitted.joins.width**2
         return means, np.sqrt(variances)
 
     def _propagate(self, errors: np.ndarray) -> Floats:

@@ -16,6 +16,7 @@ class JoinSettings(NamedTuple):
     """How the knots' forecasts are joined up. They are saved with the model."""
 
     memory: int  # How many cells' scores tell of the next ones.
+    width: float  # The deviation of a score ahead, where one would take the knots at their word.
     own_x: bool = True  # Whether a step between knots goes by its own X.
     dithers: bool = True  # Whether a blend of counts is rounded at random, or else to the nearest.
     carries_runs: bool = True

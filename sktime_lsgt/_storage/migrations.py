@@ -141,7 +141,7 @@ def _to_6(series: Stored) -> Stored:
         "first_mean": series["first_seen"],
         "offsets": series["offsets"][None],
         "spreads": 0 * series["offsets"][None],
-        "joins": _tag("joins", plain, memory=3 * series["days"]["n_slots"]),
+        "joins": _tag("joins", plain, memory=3 * series["days"]["n_slots"], width=1.0),
         "overall": _model_to_6(series["overall"]),
         "models": {slot: _model_to_6(x) for slot, x in parts.items() if type(x) is dict},
         "constants": {slot: x for slot, x in parts.items() if isinstance(x, float)},

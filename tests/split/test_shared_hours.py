@@ -89,6 +89,16 @@ def test_a_departure_that_has_lasted_carries_on_at_its_own_size(factor, n_hours)
     np.testing.assert_allclose(forecast(truth, 3, share=0.015), truth[-3:], rtol=0.1)
 
 
+def test_rough_weeks_at_all_hours_widen_each_hours_interval():
+    times, widths = hours(120), []
+    sizes = np.where(times > times[-1] - pd.Timedelta(weeks=3), 8, 5)
+    for seed in range(3):
+        y = pd.Series(generator(seed).normal(100, sizes), times)
+        widths.append(np.diff(fit(y, **QUICK).predict_interval(range(1, 25), coverage=0.9)))
+    # The share of the true width is 0.92 ± 0.02, and 0.83 if each hour goes by its own errors.
+    assert 0.875 < np.mean(widths) / (2 * 1.645 * 8) < 1.1
+
+
 def test_one_wild_hour_does_not_carry_on():
     truth = pd.Series(100.0, hours(29))
     truth.iloc[-4] = 1000
