@@ -14,7 +14,7 @@ from sktime_lsgt._prefit.profiles import detrend, estimate_effects, slot_means, 
 
 LONGEST_SHORT_PERIOD = 24
 _SAME_FREQUENCY = 1e-3  # So that twelve months are a year.
-_LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 6, 48, 12
+_LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 8, 48, 12
 _NEAR = 7  # Slots, or harmonics, that are compared with each other.
 _FEW_CYCLES = 3  # Too few for a median.
 _ECHO = 0.25  # The share of a first cycle's course that bears it out, if the second takes it.
@@ -43,7 +43,7 @@ def choose_bases(
         positions, is_finer = data.positions[:, j], season.n_slots > season.length + 1
         seen = np.flatnonzero(np.bincount(positions % season.n_slots))
         # A season shows only when the data tell two slots apart and come back to one.
-        shows = 1 < (season.length if is_finer else len(seen)) < len(np.unique(positions))
+        shows = 1 < (season.length if is_finer else len(seen)) < len(set(positions.tolist()))
         if not (shows or season.known):
             continue
         if not (is_finer or (smooth and (bases or season.n_slots > LONGEST_SHORT_PERIOD))):

@@ -15,10 +15,12 @@ from sktime_lsgt._prefit.evidence import TINY
 from sktime_lsgt._prefit.whitening import misfit_and_ar
 
 _LENGTHS = 150, 190  # Between these, the long run comes in.
-_ANCHOR_RATE = 0.002
-_REVERSION, _NO_REVERSION = (1.5, 16.0), (1.0, 1000.0)
+_ANCHOR_RATE = 0.004
+# Added to α's shapes. One-step errors favour a level that chases the noise, and chains stick at 0.
+_SLOWER = 1.0, 5.5
+_REVERSION, _NO_REVERSION = (2.0, 16.0), (1.0, 1000.0)
 _MONTHLY = 1.0, 100.0  # Over decades of months, most series go their own way.
-_TREND_SCALE = 0.002  # As a share of the mean level.
+_TREND_SCALE = 0.001  # As a share of the mean level.
 # A slow local trend that feeds back nearly all of the level's moves takes over from the global one.
 _SLOW_BETAS, _BETA_SHAPE, _STRONG_LAMBDA = (0.025, 0.08), 2.0, 30.0
 _GAINS, _TURN_ODDS, _SLIGHT = np.geomspace(0.02, 1, 9), 300.0, 0.01
@@ -44,6 +46,8 @@ def add_long_run(
         most_lambda=most_lambda,
         s_lambda=priors.s_lambda * most_lambda,
     )
+    if not by_months:
+        priors = priors.replace(alpha=tuple(priors.alpha + share * np.array(_SLOWER)))
     if not (keeps_gamma or by_months):
         usual, own = (priors.s_gamma, 1.0), (_TREND_SCALE * mean, mean)
         s_gamma, trend_level = _blend(usual, own, share)
