@@ -5,7 +5,7 @@ import numpy as np
 from sktime_lsgt._model.draws import Draws
 
 MIN_DRAWS = 4
-_QUICK_DRAWS = 32  # A run this short is meant for a forecast, so it may disagree at even odds.
+QUICK_DRAWS = 32  # A run this short is meant for a forecast, so it may disagree at even odds.
 _LEVELS = np.array([0.2, 0.3, 0.5, 0.7, 0.8])
 
 
@@ -14,7 +14,7 @@ def mixes_slowly(draws: Draws, least_odds: float) -> bool:
 
     However many they are, the odds of their `disagreement` may come to `least_odds`.
     """
-    allowance = (_QUICK_DRAWS / draws["alpha"].shape[1]) ** 1.5
+    allowance = (QUICK_DRAWS / draws["alpha"].shape[1]) ** 1.5
     odds = min(max(allowance, least_odds), 1.0)
     return disagreement(draws) > odds / (1 + odds)
 

@@ -18,7 +18,7 @@ from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.coordinates import Coordinates
 from sktime_lsgt._sampler.metric import Metric
 
-_N_LEAPS = 4
+N_LEAPS = 4
 _MAX_BOUNCES = 10
 _LARGE_GAIN = 10.0
 
@@ -28,6 +28,7 @@ class Hamiltonian(Record):
 
     step_size: Lanes
     acceptance: Lanes  # The last proposal's chance.
+    n_leaps: int
     at: Coordinates
     metric: Metric
     origin: Rows
@@ -36,10 +37,12 @@ class Hamiltonian(Record):
     scratch: Rows
 
 
-def new_hamiltonian(at: Coordinates, n_values: int = 0) -> Hamiltonian:
+def new_hamiltonian(at: Coordinates, n_values: int = 0, n_leaps: int = N_LEAPS) -> Hamiltonian:
     """Allocate the step."""
     scratch = dict.fromkeys(("origin", "position", "momentum", "scratch"), at.size)
-    step = Hamiltonian(at=at, metric=metric.new_metric(at.size, n_values), **scratch)
+    step = Hamiltonian(
+        n_leaps=n_leaps, at=at, metric=metric.new_metric(at.size, n_values), **scratch
+    )
     step.step_size[:] = 0.3
     return step
 
@@ -64,11 +67,11 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
     old_misfit = likelihood.negative_log_likelihood(chain.model, chain.p, chain.track)
     before = old_misfit + _other_energy(chain, step)
     _kick(chain, step, 0.5 * size)
-    for leap in range(1, _N_LEAPS + 1):
+    for leap in range(1, step.n_leaps + 1):
         _drift(chain, step, size)
         coordinates.write_position(chain, at, position)
         likelihood.forward(chain.model, chain.p, chain.track)
-        _kick(chain, step, size if leap < _N_LEAPS else 0.5 * size)
+        _kick(chain, step, size if leap < step.n_leaps else 0.5 * size)
     misfit = likelihood.negative_log_likelihood(chain.model, chain.p, chain.track)
     gain = before - misfit - _other_energy(chain, step)
 

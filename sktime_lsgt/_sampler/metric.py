@@ -12,8 +12,8 @@ from sktime_lsgt._numerics.lanes import splat, sqrt
 from sktime_lsgt._numerics.records import Floats, Record, Rows
 
 # Coordinates past these are treated as uncorrelated, which keeps a sweep linear in their number.
-# It must cover the most effects that a jump moves, and the 14 scalars that can precede them.
-_MAX_DENSE = 46
+# It covers a week, a month and a year, whose edges are nearly collinear with its waves.
+_MAX_DENSE = 72
 # The passes over a long series cost enough to pay for more, as many as burn-in can learn.
 _VALUES_FOR_EACH, _MAX_DENSE_IF_LONG = 50, 130
 

@@ -16,8 +16,9 @@ from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.precision import precision
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.variates import new_stream
-from sktime_lsgt._sampler.agreement import mixes_slowly
+from sktime_lsgt._sampler.agreement import QUICK_DRAWS, mixes_slowly
 from sktime_lsgt._sampler.chain import new_chain, reflect_off_walls
+from sktime_lsgt._sampler.hamiltonian import N_LEAPS
 from sktime_lsgt._sampler.pilot import draw_bounds
 from sktime_lsgt._sampler.start import starting_parameters
 from sktime_lsgt._sampler.survey import survey_starts
@@ -121,10 +122,15 @@ def _start(
 ) -> list[Sampler]:
     outliers, samplers = new_outlier_weights(len(steps), len(structure.seasons)), []
     n_burnin = max(budget.n_burnin, 1)  # The mass matrix needs one sweep of tuning at the least.
+    # A smooth season competes with a slow level, along a ridge that takes longer paths to cross.
+    has_ridge = any(each.harmonics for each in structure.seasons)
+    n_leaps = N_LEAPS + 2 * (has_ridge and budget.n_samples > 2 * QUICK_DRAWS)
     for first in range(0, budget.n_chains, WIDTH):
         p = starting_parameters(structure, priors, steps, *guess, rng)
         chain = new_chain(structure, model, outliers, priors, p, new_stream(rng))
         survey_starts(structure, chain, priors, rng)
         reflect_off_walls(chain)
-        samplers.append(new_sampler(structure, priors, chain, n_burnin, is_first=not first))
+        samplers.append(
+            new_sampler(structure, priors, chain, n_burnin, n_leaps, is_first=not first)
+        )
     return samplers

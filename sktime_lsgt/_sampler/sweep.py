@@ -41,13 +41,13 @@ class Sampler(Record):
 
 
 def new_sampler(
-    structure: Structure, priors: Priors, chain: Chain, n_burnin: int, is_first: bool
+    structure: Structure, priors: Priors, chain: Chain, n_burnin: int, n_leaps: int, is_first: bool
 ) -> Sampler:
     """Give some chains their steps. The first group of a fit makes the outlier weights for all."""
     return Sampler(
         chain=chain,
         step=hamiltonian.new_hamiltonian(
-            new_coordinates(structure, priors), len(chain.model.value)
+            new_coordinates(structure, priors), len(chain.model.value), n_leaps
         ),
         jump=jumps.new_jump(structure, priors),
         grids=grids.new_grids(priors, len(chain.model.value) - 1),
