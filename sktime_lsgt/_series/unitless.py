@@ -44,6 +44,8 @@ def _scalars(fitted: FittedSeries) -> dict[str, Floats]:
     if structure.n_zetas:
         scalars["zeta"] = draws["zeta"][:, 0]
     if not structure.counts:
+        # One-step errors say little of r. Each round would raise it, until the level is adrift.
+        scalars.pop("reversion", None)
         mean = fitted.scaling.mean
         shape = eq.variance_shape(draws["phi"], mean ** (2 * draws["tau"]))
         scalars["global_trend"] = draws["gamma"] * mean ** (draws["rho"] - 1) / dilution

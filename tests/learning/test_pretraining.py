@@ -22,6 +22,14 @@ FH = np.arange(1, 13)
 PROFILE = np.array([0.8, 0.7, 0.9, 1, 1.1, 1.2, 1.3, 1.1, 1, 0.9, 1.1, 2.0])
 
 
+def test_long_series_keep_their_own_prior_of_the_return():
+    days = pd.date_range("2022-01-01", periods=300)
+    siblings = stack([pd.Series(generator(k).normal(100, 10, 300), days) for k in range(5)])
+    pretrained = learner(n_samples=32).pretrain(siblings)
+    assert "reversion" not in set(pretrained.priors_["parameter"])
+    assert 0.05 < pretrained.fit(siblings.loc[0]).posterior_["reversion"].mean() < 0.25
+
+
 def item(seed, length=48, profile=PROFILE, noise=0.04):
     """A monthly series with its own start and units."""
     rng = generator(seed)
