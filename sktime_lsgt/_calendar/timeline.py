@@ -51,12 +51,13 @@ class Timeline(NamedTuple):
         if (length := self.fixed_step()) is not None:
             elapsed = index - self.origin[0]
             _check_span(name, abs(elapsed).max() / length)
-            if not (on_grid := elapsed % length == pd.Timedelta(0)).all():
+            steps, rest = np.divmod(elapsed.to_numpy(), length.to_timedelta64())
+            if not (on_grid := rest == np.timedelta64(0)).all():
                 nearest = np.asarray((elapsed + length / 2) // length)
                 slack = min(length * JITTER_SHARE, _MOST_JITTER)
                 if abs(elapsed - nearest * length).max() <= slack and np.diff(nearest).all():
                     return nearest, np.ones(len(index), dtype=bool)
-            return np.asarray(elapsed // length), on_grid
+            return steps, on_grid
         return self._match_calendar(index, name)
 
     def labels(self, steps: Ints) -> pd.Index:

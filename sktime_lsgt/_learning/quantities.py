@@ -66,12 +66,15 @@ def dilute(log_factors: Any, dilution: float) -> Any:
 
 def dilute_priors(learnt: LearntPriors, dilution: float) -> LearntPriors:
     """Restate learnt priors about y for a series whose values are shifted."""
+    if dilution == 1:
+        return learnt
     diluted, trends = dict(learnt), (scalar("global_trend"), scalar("b1"))
-    for quantity, (centre, spread, n) in learnt.items() if dilution != 1 else ():
-        if quantity == scalar("log_error_size"):
-            diluted[quantity] = LearntPrior(centre + np.log(dilution), spread, n)
+    factors = dilute(np.array([each.centre for each in learnt.values()]), dilution).tolist()
+    for (quantity, (centre, spread, n)), factor in zip(learnt.items(), factors, strict=True):
+        if quantity.kind is Kind.SLOT:
+            diluted[quantity] = LearntPrior(factor, spread * dilution, n)
         elif quantity in trends or quantity.kind in (Kind.COEFFICIENT, Kind.HOLIDAY):
             diluted[quantity] = LearntPrior(centre * dilution, spread * dilution, n)
-        elif quantity.kind is Kind.SLOT:
-            diluted[quantity] = LearntPrior(dilute(centre, dilution), spread * dilution, n)
+        elif quantity == scalar("log_error_size"):
+            diluted[quantity] = LearntPrior(centre + np.log(dilution), spread, n)
     return diluted

@@ -29,7 +29,7 @@ class SeasonalBasis:
     def _is_closed(self) -> bool:
         return not (self.harmonics or self.even)
 
-    @property
+    @functools.cached_property
     def size(self) -> int:
         """Count the coordinates."""
         if self._is_closed:

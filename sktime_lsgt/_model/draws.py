@@ -50,5 +50,6 @@ def to_trace(draws: Draws, dealt: Ints) -> Trace:
     for k, name in enumerate(SCALARS):
         if name in draws:
             scalars[:, k] = draws[name].take(dealt)
-    zeta, effects = (np.concatenate(draws[name]).take(dealt, 0).mT for name in ("zeta", "effects"))
+    places = np.divmod(dealt, draws["alpha"].shape[1])
+    zeta, effects = (draws[name][places].mT for name in ("zeta", "effects"))
     return Trace(length=len(dealt), scalars=scalars, zeta=zeta, effects=effects)

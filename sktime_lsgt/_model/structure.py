@@ -46,9 +46,7 @@ class Structure:
     centres: tuple[float, ...] = ()  # If any, the regressors' effects are departures from these.
     # By group, a scale that was learnt from other series. It replaces that group's horseshoe.
     learnt_scales: dict[str, float] = field(default_factory=dict)
-    anchor_rate: float = (
-        0.0  # At which the anchor follows the level. With none, there is no anchor.
-    )
+    anchor_rate: float = 0.0  # At which the anchor follows the level. With none, there is none.
     wary: tuple[int, ...] = ()  # The seasons whose slots must see a jump three times, and not two.
     signs: tuple[float, ...] = ()  # If any, those that the first coefficients must have, or zero.
 
@@ -77,7 +75,7 @@ class Structure:
         """Whether the states take in only part of an outlier."""
         return self.running is not None and self.running.robust
 
-    @property
+    @cached_property
     def scalars(self) -> tuple[str, ...]:
         """Name the scalar parameters that the model has. The others are zero."""
         if self.counts:
@@ -98,7 +96,7 @@ class Structure:
         """Count the seasons that move."""
         return 0 if self.counts else len(self.seasons)
 
-    @property
+    @cached_property
     def n_effects(self) -> int:
         """Count the regression coefficients and the coordinates of the initial seasons."""
         return self.n_regressors + sum(basis.size for basis in self.seasons)
@@ -183,7 +181,7 @@ def lay_out(
         lengths.append(np.full(basis.size, column_slots.shape[1]))
         slots.append(first_slot[j] + column_slots.ravel())
         weights.append(column_weights.ravel())
-    new_cycles = 2 + np.flatnonzero((np.diff(slot[1:], axis=0) <= 0).any(axis=1))
+    new_cycles = 2 + np.flatnonzero((slot[2:] <= slot[1:-1]).any(axis=1))
     x_row, x_column = np.nonzero(x)
     running = structure.running or RunningScale(1.0, 0.0, 0.0, robust=False)
     n_seen = (~np.isnan(values)).cumsum()

@@ -92,23 +92,24 @@ class Record:
     _address: int
     _block: Rows  # The struct, and then the rows that were given as a count.
     _places: dict[str, Any]  # Where the arrays lie in the block. Few are ever read from Python.
-    _lanes: ClassVar[dict[str, int]]  # They come first, so each fills a row.
+    _lanes: ClassVar[dict[str, Any]]  # They come first, so each fills a row.
+    _rows: ClassVar[list[str]]
     _others: ClassVar[list[tuple[str, Any]]]
 
     def __init_subclass__(cls) -> None:
         fields = cls.__annotations__.items()
-        cls._lanes = {name: k for k, (name, kind) in enumerate(fields) if kind is Lanes}
+        lanes = {name: k for k, (name, kind) in enumerate(fields) if kind is Lanes}
+        cls._lanes = lanes | {name: slice(0, len(lanes)) for name, x in fields if x is OwnLanes}
+        cls._rows = [name for name, kind in fields if kind is Rows]
         cls._others = [(name, kind) for name, kind in fields if kind is not Lanes]
 
     def __init__(self, **values: Any) -> None:
-        own, places = self.__dict__, dict[str, Any](self._lanes)
+        own, places = self.__dict__, self._lanes.copy()
         layout = _lay_out(type(self), is_single())  # type: ignore[arg-type]
         end = -(-layout.packing.size // layout.row_size)
-        for name, kind in self._others:
-            if kind is Rows and type(count := values.get(name)) is int:
+        for name in self._rows:
+            if type(count := values.get(name)) is int:
                 places[name] = slice(end, end := end + count)
-            elif kind is OwnLanes:
-                places[name] = slice(0, len(self._lanes))
         block = own["_block"] = rows(end)
         address, own["_places"] = own.setdefault("_address", _find_address(block)), places
         words: list[Any] = []

@@ -1,7 +1,7 @@
 """Sample paths and last levels, in working units."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -82,12 +82,15 @@ class Predictor(NamedTuple):
     mean_level: float = 1.0
     drift_correction: float = 0.0
     settings: PathSettings = PathSettings()
-    stretch: Floats | float = 1.0  # Of the squared scale, at each step of x.
+    stretch: Floats = np.ones(0)  # Of the squared scale, at the first steps.
     season: int = EVERY  # Those whose factor is reported.
 
-    def paths(self, steps: Ints, n_paths: int, quantity: int = VALUE) -> Floats:
-        """Report a quantity at rising `steps`, as steps × paths."""
-        return _flatten(self._walk(quantity, steps, self._evenly(-(-n_paths // 2))), n_paths)
+    def paths(
+        self, steps: Ints, n_paths: int, quantity: int = VALUE, in_order: bool = True
+    ) -> Floats:
+        """Report a quantity at rising `steps`, as steps × paths. Their order costs a copy."""
+        chosen, in_order = self._evenly(-(-n_paths // 2)), in_order or n_paths % (2 * WIDTH) > 0
+        return _flatten(self._walk(quantity, steps, chosen, in_order=in_order), n_paths)
 
     def template(self, steps: Ints, n_paths: int, innovations: Floats) -> Floats:
         """Drive paths by normal innovations, a row for each step ahead and a column for each pair.
@@ -113,7 +116,7 @@ class Predictor(NamedTuple):
     ) -> Floats:
         """Summarise each step's paths, a block of steps at a time."""
         runs = (steps[rows] for rows in blocks(len(steps), n_paths, CELLS_AT_ONCE))
-        return np.concatenate([summary(self.paths(each, n_paths, quantity)) for each in runs])
+        return np.concatenate([summary(self.paths(x, n_paths, quantity, False)) for x in runs])
 
     def by_chain(self, steps: Ints, n_each: int) -> Floats:
         """Draw chains × paths × steps, with no antithetic pairs."""
@@ -166,7 +169,12 @@ class Predictor(NamedTuple):
         return out[:, :, 0].reshape(len(steps), -1)[:, :count]
 
     def _walk(
-        self, quantity: int, steps: Ints, chosen: Ints, innovations: Floats | None = None
+        self,
+        quantity: int,
+        steps: Ints,
+        chosen: Ints,
+        innovations: Floats | None = None,
+        in_order: bool = True,
     ) -> Floats:
         """Walk the chosen draws, and return steps × trace entries × sides × lanes."""
         walk = self._prepare(quantity, steps, chosen, innovations)
@@ -174,7 +182,7 @@ class Predictor(NamedTuple):
         for start, stop in interruptible(n_entries, work):
             walk_draws(walk, start, stop)
         out = walk.out.reshape(len(steps), n_entries, 2, WIDTH)
-        if self.settings.deals_by_lane:
+        if self.settings.deals_by_lane and in_order:
             return np.moveaxis(out, 3, 1).reshape(len(steps), n_entries, WIDTH, 2).swapaxes(2, 3)
         return out
 
@@ -193,12 +201,11 @@ class Predictor(NamedTuple):
 
         dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
         n_entries, by_lane = len(dealt), self.settings.deals_by_lane
-        # A draw that comes again in its lane can skip the history.
-        trace = to_trace(self.draws, dealt.reshape(WIDTH, -1).T if by_lane else dealt)
-        is_fresh = np.ones(n_entries, np.int64)
-        if by_lane and steps[0] >= n_known:
-            is_fresh[1:] = _differs(trace.scalars, n_entries) | _differs(trace.effects, n_entries)
-        rng, stretch = np.random.default_rng(self.seed), np.resize(self.stretch, length)
+        dealt, is_fresh = dealt.reshape(WIDTH, -1).T if by_lane else dealt, np.ones(n_entries)
+        if steps[0] >= n_known:  # A draw that comes again in its lane can skip the history.
+            is_fresh[1:] = (dealt[1:] != dealt[:-1]).any(axis=1)
+        rng, stretch = np.random.default_rng(self.seed), np.ones(length)
+        stretch[: len(self.stretch)] = self.stretch[:length]
         return Walk(
             model=lay_out(
                 self.structure, self.positions[:length], values, gaps, self.x[:length], stretch
@@ -211,7 +218,7 @@ class Predictor(NamedTuple):
             headroom=self.settings.headroom,
             floor=_FLOOR * np.nanmin(self.values),
             ceiling=_CEILING * np.nanmax(self.values),
-            trace=trace,
+            trace=to_trace(self.draws, dealt),
             is_fresh=is_fresh,
             seeds=seed_rows(rng, n_entries),
             innovations=0 if innovations is None else innovations,
@@ -234,8 +241,3 @@ def _flatten(out: Floats, n_paths: int) -> Floats:
     if n_paths % (2 * WIDTH):  # Cut whole pairs, not the mirrors of the last lanes.
         out = out.swapaxes(2, 3)
     return out.reshape(len(out), -1)[:, :n_paths]
-
-
-def _differs(rows: Floats, n_entries: int) -> Any:
-    """Tell whether each entry of a trace but the first differs from the one before."""
-    return np.diff(rows.reshape(n_entries, -1), axis=0).any(axis=1)

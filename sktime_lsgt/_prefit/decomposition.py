@@ -54,10 +54,10 @@ def decompose(
             effects += slot_medians(steps, detrended, basis.period)[steps % basis.period]
         trend = running_median(logs - effects)
         residuals = logs - effects - trend
-        if np.abs(residuals).max() <= _BOUND * scale:
+        if not len(far := np.flatnonzero(np.abs(residuals) > _BOUND * scale)):
             return Decomposition(data, np.exp(trend), residuals, np.ones(len(logs)), bases)
-        confirmed = np.array([0 * logs, *(_recurring(residuals, *each) for each in cycles)])
-        residuals -= np.clip(residuals, confirmed.min(axis=0), confirmed.max(axis=0))
+        confirmed = np.array([0 * far, *(_recurring(residuals, far, *each) for each in cycles)])
+        residuals[far] -= np.clip(residuals[far], confirmed.min(axis=0), confirmed.max(axis=0))
         weights = outlier_weights(residuals, scale)
         cleaned = logs - (1 - weights) * residuals
     return Decomposition(
@@ -83,13 +83,13 @@ def running_median(values: Floats) -> Floats:
     return smooth
 
 
-def _recurring(residuals: Floats, positions: Ints, period: int) -> Floats:
-    """Give the median of each residual and its slot's in the cycles nearby."""
+def _recurring(residuals: Floats, rows: Ints, positions: Ints, period: int) -> Floats:
+    """Give the median of some residuals and their slots' in the cycles nearby."""
     places = positions - positions.min()
-    table = np.zeros((places.max() // period + 1, period))
-    table.flat[places] = residuals
-    size = _WINDOW if len(table) >= _WINDOW - 1 else _WINDOW - 2
-    return ndimage.median_filter(table, (size, 1), mode="constant").flat[places]
+    reach = _WINDOW // 2 - (places.max() < (_WINDOW - 2) * period)
+    table = np.zeros(places.max() + 1 + reach * period)  # Either end reads the last zeros.
+    table[places] = residuals
+    return np.sort(table[places[rows, None] + period * np.arange(-reach, reach + 1)])[:, reach]
 
 
 def typical_change(
