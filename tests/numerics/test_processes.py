@@ -82,6 +82,7 @@ def compiles(folder, prelude=""):
     return "compiling" in err
 
 
+@pytest.mark.slow
 def test_the_cache_survives_a_full_disk_a_read_only_folder_and_damage(tmp_path):
     (tmp_path / "tiny.py").write_text(KERNEL)
     assert compiles(tmp_path, DISK_FULL)
@@ -94,6 +95,7 @@ def test_the_cache_survives_a_full_disk_a_read_only_folder_and_damage(tmp_path):
     assert not compiles(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_failed_write_never_points_one_signature_at_anothers_code(tmp_path):
     (tmp_path / "tiny.py").write_text(KERNEL)
     assert compiles(tmp_path, "tiny.double(0.5)\nprint(4)\nraise SystemExit")
@@ -104,6 +106,7 @@ def test_a_failed_write_never_points_one_signature_at_anothers_code(tmp_path):
     assert not compiles(tmp_path, "assert tiny.double(0.5) == 1")
 
 
+@pytest.mark.slow
 def test_an_upgrade_after_the_import_does_not_get_the_old_code(tmp_path):
     package = tmp_path / "sktime_lsgt"
     shutil.copytree(Path(sktime_lsgt.__file__).parent, package, ignore=lambda *_: ["__pycache__"])

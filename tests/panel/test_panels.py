@@ -129,13 +129,14 @@ def forecast_on(backend, **params):
     return forecaster.update(panel(4, 33), update_params=False).predict_quantiles(FH)
 
 
-@pytest.mark.parametrize("backend", ["loky", "threading"])
+@pytest.mark.parametrize("backend", [pytest.param("loky", marks=pytest.mark.slow), "threading"])
 def test_joblib_back_ends_match_the_serial_run(backend):
     pd.testing.assert_frame_equal(
         forecast_on(None), forecast_on(backend, n_jobs=2), check_exact=True
     )
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_matches_the_serial_run():
     serial = forecast_on(None)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}

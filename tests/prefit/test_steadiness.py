@@ -25,6 +25,7 @@ def test_a_clear_year_counts_from_a_year_and_a_half(length, seed):
     assert forecast.mean() == pytest.approx(truth[-30:].mean(), rel=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", [560, 700])
 def test_a_wandering_level_is_seldom_a_year(length):
     walks = np.exp(generator().normal(0, 0.01, (120, length)).cumsum(axis=1))

@@ -21,6 +21,7 @@ from tests.support.series import fit, monthly, panel, seasonal
 STORED = Path(__file__).parents[1] / "stored"
 
 
+@pytest.mark.slow
 def test_pickle_and_save_give_the_same_forecasts_in_a_new_process(airline, tmp_path):
     forecaster = fit(airline, random_state=None)
     (tmp_path / "model.pickle").write_bytes(pickle.dumps(forecaster))
