@@ -136,7 +136,7 @@ class Drivers:
             level = np.mean([each.level for each in models] or 1.0)
             percents = 100 * np.array([effect, lower, upper]) / (level if level > 0 else np.nan)
             rows.append([change, effect, lower, upper, *percents, at_once])
-        index = pd.Index(labels, name="driver", dtype=object, tupleize_cols=False)
+        index = pd.Index(labels, name="driver", tupleize_cols=False)
         return pd.DataFrame(rows, index, list(_COLUMNS), dtype=float)
 
     def _list_rows(
