@@ -14,6 +14,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("doc
 SAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::sktime_lsgt.ConvergenceWarning")
 @pytest.mark.parametrize(
     "name", [name for name in PAGES if SAMPLE.search(PAGES[name].read_text("utf8"))]

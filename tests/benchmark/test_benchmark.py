@@ -42,6 +42,7 @@ def test_interval_scores_by_hand():
     assert [scores[f"below{level}"] for level in (1, 5, 95, 99)] == [0, 50, 50, 50]
 
 
+@pytest.mark.slow
 def test_any_forecaster_runs_and_failures_are_counted():
     cases = load_cases("m3", 8)
     cases[0] = cases[0]._replace(train=cases[0].train * np.inf)

@@ -203,6 +203,7 @@ def set_language(monkeypatch):
     return lambda language: monkeypatch.setenv("LANGUAGE", language)
 
 
+@pytest.mark.slow
 def test_priors_do_not_depend_on_the_language(set_language):
     days, english = DAYS[:730], holidays.DE(language="en_US")
     is_ascension = np.array([english.get(day) == "Ascension Day" for day in days])

@@ -17,6 +17,7 @@ def two_waves(length, sp, seed=0):
     return 100 * np.exp(sum(parts) + noise), parts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sp", "length"), [((24, 168), 840), ((7, 365), 1100), ((5, 12), 200)])
 def test_both_patterns_are_recovered_and_the_intervals_cover(sp, length):
     covered, horizon = [], min(150, length // 5)
@@ -51,6 +52,7 @@ def test_auto_adds_the_week_once_there_are_three(length, sp):
     assert fit(pd.Series(two_waves(length, (24, 168))[0], hours), n_samples=2).sp_ == sp
 
 
+@pytest.mark.slow
 def test_taylor_a_day_ahead_beats_seasonal_naive():
     y = pd.Series(taylor.y, dtype=float)
     forecaster, errors = fit(y[:3696], sp=(48, 336), n_paths=512), []

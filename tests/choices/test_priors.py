@@ -60,6 +60,7 @@ def test_one_huge_value_does_not_widen_the_intervals():
     assert (upper - lower).item() < 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("growth", [1.03, 1.2, 0.9])
 def test_exact_growth_goes_on(growth):
     y = 10 * growth ** np.arange(70)

@@ -13,6 +13,7 @@ finite = st.floats(allow_nan=False, allow_infinity=False)
 plain = st.one_of(st.integers(0, 3).map(float), st.floats(-100, 100), st.just(np.nan))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(max_examples=300, deadline=None, database=None)
 @seed(moved())

@@ -23,6 +23,7 @@ def adoption(length=60, seed=0):
     return (curve + generator(seed).normal(0, 0.4, length)).clip(0, 100)
 
 
+@pytest.mark.slow
 def test_means_add_up_to_slow_demand_where_medians_do_not():
     rng = generator()
     y = pd.DataFrame(rng.negative_binomial(0.4, 0.4, (80, 120)))
@@ -33,6 +34,7 @@ def test_means_add_up_to_slow_demand_where_medians_do_not():
     assert totals["median"] < 0.2 * 72 and totals["mean"] == pytest.approx(72, rel=0.15)
 
 
+@pytest.mark.slow
 def test_the_mean_is_steady_under_heavy_tails():
     spreads = []
     for y in 5000 + generator(3).standard_cauchy((5, 100)).cumsum(axis=1):

@@ -33,6 +33,7 @@ def test_effects_are_recovered_in_the_users_units(preset):
     assert "coefficients[promotion]" in forecaster.summary().index
 
 
+@pytest.mark.slow
 def test_credible_intervals_cover():
     covered = []
     for seed in range(100):
@@ -42,6 +43,7 @@ def test_credible_intervals_cover():
     assert 0.82 <= np.mean(covered) <= 0.97
 
 
+@pytest.mark.slow
 def test_noise_columns_cost_little():
     errors = []
     for seed in range(24):

@@ -31,6 +31,7 @@ def test_counts_get_non_negative_forecasts_that_cover_them(rate, sp):
     assert np.mean(medians) == pytest.approx(rate, abs=0.6)
 
 
+@pytest.mark.slow
 def test_temperature_is_forecast_like_an_additive_model():
     truth = 3 + 12 * wave(12)
     years = truth + generator().normal(size=(30, 10, 12))

@@ -52,6 +52,7 @@ def priors(siblings):
     return learner().pretrain(siblings).priors_
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [1, 3, 9])
 def test_a_short_series_gets_its_siblings_season_and_honest_intervals(priors, n):
     covered, helped = [], []
@@ -111,6 +112,7 @@ def test_the_table_reads_in_calendar_order_and_travels_as_text(priors, siblings)
         assert fit(item(50, 5), priors=copy).predict(FH).equals(pretrained.predict(FH))
 
 
+@pytest.mark.slow
 @most_seeds
 @pytest.mark.parametrize(
     "odd",

@@ -35,6 +35,7 @@ def width(forecaster, fh=YEAR):
     return np.ptp(bands(forecaster, fh), axis=0).mean()
 
 
+@pytest.mark.slow
 @most_seeds
 @pytest.mark.parametrize("index", [daily, pd.Series])
 @pytest.mark.parametrize(

@@ -135,6 +135,7 @@ def test_a_disabled_compiler_is_named():
     assert "RuntimeError: sktime_lsgt cannot run with NUMBA_DISABLE_JIT" in process.communicate()[1]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGINT for child processes.")
 def test_ctrl_c_stops_a_fit_that_would_take_an_hour():
     code = """

@@ -40,6 +40,7 @@ def by_series(forecaster, fh):
     return paths.reshape(len(fh), -1, forecaster.n_paths)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("likelihood", ["student-t", "counts", "auto"])
 @pytest.mark.parametrize(("correlation", "n_series"), [(0, 6), (0.5, 6), (-0.5, 2)])
 def test_a_total_and_a_difference_have_the_right_spread(likelihood, correlation, n_series):

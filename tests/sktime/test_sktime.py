@@ -92,6 +92,7 @@ def test_transformed_target(airline):
     assert (lower < median).all() and (median < upper).all()
 
 
+@pytest.mark.slow
 def test_grid_search_finds_the_period(airline):
     search = ForecastingGridSearchCV(learner(), CV, {"sp": [1, 5, 12]})
     assert search.fit(airline).best_params_ == {"sp": 12}

@@ -141,6 +141,7 @@ def test_paths_start_from_the_last_value(freq):
     assert min(np.mean(shares[::2]), np.mean(shares[1::2])) > 0.44  # Falls, and rises.
 
 
+@pytest.mark.slow
 def test_a_days_total_and_peak_have_the_right_spread(splits):
     more = [fit(make_load(seed)[:-7], **QUICK) for seed in range(6, 14)]
     paths = np.stack([each.predict_samples(range(32, 56)) for each in splits + more], axis=1)
