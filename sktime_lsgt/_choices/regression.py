@@ -22,13 +22,11 @@ from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, Term, count_columns, list_terms
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._prefit.whitening import choose_filter, deviation
 
 _PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
 _SURE = 20.0  # The squared ratio of an effect to its error at which half of it carries on.
 _IDLE_SCALE = 0.03  # Of the prior of an effect with no evidence.
 _TRENDING = 0.95  # A column's correlation with time.
-_HALF_TRUSTED, _MOST_STRETCH = 10, 100  # Steps with X known or unknown, and a ratio of variances.
 _SIGNS = {"rising": 1, "falling": -1}
 _NO_REGRESSORS = Standardiser(np.empty(0), np.empty(0), np.empty(0, int), np.empty(0, int))
 
@@ -163,16 +161,6 @@ def choose_outer_slopes(
     x, time = data.x[:, : square.shape[1]], data.steps - data.steps.mean()
     is_trend = np.abs(time @ x) > _TRENDING * len(x) * time.std() * x.std(axis=0) + 1e-9
     return np.where(is_trend, 1.0, square / (square + _SURE * variance + 1e-300))
-
-
-def choose_unknown_stretch(is_unknown: np.ndarray, adjusted: Floats) -> float:
-    """Find how much larger the errors' variance is at the steps where some of X is unknown."""
-    is_unknown = is_unknown[1:]  # The first value has no error.
-    if not (fewer := min(is_unknown.sum(), (~is_unknown).sum())):
-        return 1.0
-    errors = choose_filter(adjusted)(adjusted)[1:]
-    ratio = max(deviation(errors[is_unknown]) / deviation(errors[~is_unknown]), 1.0)
-    return float(min(ratio ** (2 * fewer / (fewer + _HALF_TRUSTED)), _MOST_STRETCH))
 
 
 def list_quantities(

@@ -5,6 +5,8 @@ parameter of the trends or of the errors' distribution, which is what the Gibbs 
 `advance` weighs each value afresh; the likelihood takes its `OutlierWeights` as given.
 """
 
+import math
+
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._model.priors import LEAST_BOUND
@@ -169,20 +171,22 @@ def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes
     cleaned, error, carried = adjusted, adjusted - level, splat(0.0)
     if model.tracks_scale:
         deviation = adjusted - expected_value(p, level, states.centre, gap)
-        limit = eq.reach(p, gap) * p.bound * states.size
-        size = absolute(deviation)
+        noise = math.sqrt(model.stretch[i]) if model.shrinks else 1.0
+        limit, size = eq.reach(p, gap) * p.bound * states.size * noise, absolute(deviation)
         if model.slots_step:
             limit = _slot_limit(model, states, i, deviation, limit)
         excess = unclaimed = confirmed = splat(0.0)
-        if model.robust and not everywhere(size <= limit):
+        if model.robust and (noise > 1.0 or not everywhere(size <= limit)):
             weight = outlier_weight(deviation, limit)
             excess = where(size > limit, deviation - deviation * weight, 0.0)
             unclaimed = _offer_to_slots(
                 model, states, i, deviation, excess, (adjusted - excess) / level
             )
             confirmed = unclaimed if model.trusting else confirmed_part(unclaimed, states.unclaimed)
+            # What an unknown X adds to the noise is dropped too, and nothing can confirm it.
+            excess += deviation * weight * (1.0 - 1.0 / noise)
             cleaned, error, carried = downweight(p, gain, level, adjusted, excess, confirmed)
-            size = absolute(deviation * weight)
+            size = absolute(deviation * weight) * (1.0 / noise)
         running = states.centre, states.size, states.usual_size
         states.centre, states.size, states.usual_size = next_running(
             model, p, i, running, error, size

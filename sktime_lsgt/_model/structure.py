@@ -26,6 +26,7 @@ class RunningScale:
     robust: bool
     trusting: bool = False  # Whether the level believes a jump that nothing has confirmed.
     slots_step: bool = True  # Whether a slot takes in a confirmed jump outright, or else by ζ.
+    shrinks: bool = True  # Whether the states take in less of a step with an unknown X.
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,7 @@ class Model(Record):
     robust: bool
     trusting: bool
     slots_step: bool
+    shrinks: bool
     is_wary: Ints  # For each period.
     has_anchor: bool
     anchor_lag: float  # The mean age of the levels that the anchor holds.

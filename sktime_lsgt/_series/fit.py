@@ -3,7 +3,8 @@
 import numpy as np
 
 from sktime_lsgt._choices.model import choose_model
-from sktime_lsgt._choices.regression import choose_outer_slopes, choose_unknown_stretch
+from sktime_lsgt._choices.regression import choose_outer_slopes
+from sktime_lsgt._choices.unknown import choose_stretch, towards_normal
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import fingerprint
@@ -20,12 +21,12 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     # The values make the seed, so that the columns of a frame do not share their noise.
     seed = root_seed << 64 | fingerprint(history.y[data.steps])
     rng = np.random.default_rng([seed, SAMPLING])
-    standardiser, is_unknown = choice.standardiser, np.zeros(1, bool)
+    standardiser, stretch = choice.standardiser, np.ones(1)
     if history.columns:
         is_unknown = np.isnan(standardiser.scores(choice.history.x)[data.steps].sum(axis=1))
-        found = choose_unknown_stretch(is_unknown, choice.guess[1])
-        standardiser = standardiser._replace(unknown_stretch=found)
-    stretch = standardiser.unknown_stretch**is_unknown
+        found = choose_stretch(data, structure, is_unknown)
+        standardiser, stretch = standardiser._replace(unknown_stretch=found), found**is_unknown
+        priors = towards_normal(priors, stretch)
     draws, is_slow = sample_posterior(structure, priors, data, choice.guess, budget, rng, stretch)
     if history.columns:
         outer_slope = choose_outer_slopes(data, standardiser, structure.coefficients(draws))

@@ -99,17 +99,18 @@ def decode_panel(stored: Stored) -> Panel:
 def _encode(value: Any) -> Any:
     if tag := _TAGS.get(type(value)):
         return {"record": tag} | {name: _encode(getattr(value, name)) for name in _FIELDS[tag]}
-    return _within(_encode, value)
+    return within(_encode, value)
 
 
 def _decode(value: Any) -> Any:
     if type(value) is dict and (tag := value.get("record")):
         # Every field must be there: no default of a class is part of the format.
         return _RECORDS[tag](*(_decode(value[name]) for name in _FIELDS[tag]))
-    return _within(_decode, value)
+    return within(_decode, value)
 
 
-def _within(function: Any, value: Any) -> Any:
+def within(function: Any, value: Any) -> Any:
+    """Apply a function to each item of a dict, a list or a tuple."""
     if type(value) is dict:
         return {key: function(each) for key, each in value.items()}
     return type(value)(map(function, value)) if type(value) in (list, tuple) else value

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._panel.panel import Panel, list_cells
-from sktime_lsgt._storage.codec import Stored, decode_panel, encode_panel
+from sktime_lsgt._storage.codec import Stored, decode_panel, encode_panel, within
 
-FORMAT = 6
+FORMAT = 7
 # The parameters that some released forecasters lack.
 _LATER_PARAMETERS = {
     "robust": True,
@@ -54,7 +54,7 @@ def load(state: dict[str, Any]) -> dict[str, Any]:
         columns = pd.Index([name], tupleize_cols=False)
         stored = {"rows": None, "columns": columns, "series": [stored]}
     series = stored["series"]
-    for step in (_to_2, _to_3, _to_4, _to_5, _to_6)[version - 1 :]:
+    for step in (_to_2, _to_3, _to_4, _to_5, _to_6, _to_7)[version - 1 :]:
         series = list(map(step, series))
     stored = (
         {"population": None, "seed": None, "errors": {}, "faults": {}} | stored | {"series": series}
@@ -217,6 +217,12 @@ def _list_terms(model: Stored) -> tuple[Stored, ...]:
     if rest := range(len(terms), model["structure"]["n_regressors"]):
         terms.append(("holidays", "holidays", rest))
     return tuple(_tag("term", {"kind": k, "name": n, "columns": c}, group=k) for k, n, c in terms)
+
+
+def _to_7(value: Any) -> Any:
+    """In format 6 the states take in a step with an unknown X like any other."""
+    is_running = type(value) is dict and value.get("record") == "running"
+    return value | {"shrinks": False} if is_running else within(_to_7, value)
 
 
 def _tag(tag: str, record: Any, **fields: Any) -> Any:

@@ -194,6 +194,17 @@ def test_an_x_that_starts_late_and_has_gaps_loses_no_value_of_y(as_category):
     assert forecaster.predict_residuals().notna().sum() == len(y)
 
 
+@pytest.mark.parametrize(("factor", "n_unknown"), [(3.0, 250), (0.5, 250), (1.5, 340)])
+def test_hidden_effects_are_not_taken_for_the_level_the_season_or_the_noise(factor, n_unknown):
+    X = frame(x=offers(400, rate=0.3))
+    truth = 100 * factor**X.x * np.resize([1, 1, 1, 1, 1, 0.6, 0.6], 400)
+    forecaster = fit(noisy(truth, 0.02)[:-7], X[n_unknown:])
+    lower, median, upper = bands(forecaster, FH, X)
+    np.testing.assert_allclose(median, truth[-7:], rtol=0.05)
+    assert np.mean((upper - lower) / median) < 2 * 3.29 * 0.02  # Twice what the noise asks for.
+    assert len(forecaster.outliers_) < 4
+
+
 def test_an_unknown_future_widens_the_interval_by_what_the_column_might_do():
     X = frame(x=drifting(1007, 0.0))
     forecaster = fit(noisy(100 * np.exp(0.2 * X.x), 0.02)[:-7], X)

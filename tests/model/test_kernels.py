@@ -149,6 +149,7 @@ def predictor(case, p, seed=0):
         x,
         positions(structure, np.arange(len(x))),
         [moved(seed)],
+        stretch=naive.stretch(structure, np.arange(len(x))),
     )
 
 

@@ -10,6 +10,7 @@ from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import RunningScale, Structure, lay_out
 from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, list_terms
 from sktime_lsgt._numerics.lanes import WIDTH
+from tests.support.naive import stretch
 
 QUARTERS = SeasonalBasis(4, (0, 1, 2, 3))
 RUNNING = RunningScale(first_size=0.15, least_size=0.02, first_spread=0.03, robust=True)
@@ -17,6 +18,7 @@ TWO_PERIODS = SeasonalBasis(3, (0, 1, 2)), SeasonalBasis(8, (5,), (1, 4), edges=
 PROFILED = replace(QUARTERS, even=True, profile=(0.1, -0.2, 0.0, 0.1))
 EVEN_PERIODS = replace(TWO_PERIODS[0], even=True), TWO_PERIODS[1]
 TWO_X = list_terms(REGRESSOR, [("a", 1), ("b", 1)])
+GAPPY_X = list_terms(REGRESSOR, [("gappy", 1)])
 X_AND_HOLIDAY = TWO_X[:1] + list_terms(HOLIDAYS, [(HOLIDAYS, 1)], 1)
 SCALES = {REGRESSOR: 0.03, HOLIDAYS: 0.05, "season 1": 0.08}
 # Seasons, regressors, errors scale with the season, AR term, local trend, running scale.
@@ -28,6 +30,7 @@ STRUCTURES = {
     "robust non-seasonal": Structure((), (), True, True, True, RUNNING),
     "robust seasonal": Structure((QUARTERS,), (), True, True, True, RUNNING),
     "two periods and regressors": Structure(TWO_PERIODS, X_AND_HOLIDAY, True, True, True, RUNNING),
+    "unknown X": Structure((QUARTERS,), GAPPY_X, True, True, True, RUNNING, wary=(0,)),
     "learnt": Structure(
         (PROFILED,), X_AND_HOLIDAY, True, True, True, RUNNING, False, (0.1, -0.05), SCALES
     ),
@@ -134,4 +137,5 @@ def to_records(structure, p, steps, values, x):
     for name, value in p.items():
         getattr(record, name)[:] = value
     gaps = np.diff(steps, prepend=steps[0] - 1) - 1
-    return lay_out(structure, positions(structure, steps), values, gaps, x[steps]), record
+    places, factors = positions(structure, steps), stretch(structure, steps)
+    return lay_out(structure, places, values, gaps, x[steps], factors), record
