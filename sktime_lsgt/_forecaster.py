@@ -513,11 +513,8 @@ class LSGTForecaster(PanelForecaster):
         job = partial(tables.residuals, self.n_paths, wants_mean(self.point))
         frames, errors = sort_out(self._runner()("residuals", job, tasks))
         self._warn(*notices.of_errors(panel, errors, "have no residuals"))
-        frames = (
-            panel.complete(frames)
-            if y is None or len(columns) == len(panel.columns) > 1
-            else frames
-        )
+        if y is None or len(columns) == len(panel.columns) > 1:
+            frames = panel.complete(frames)
         return convert_to(layouts.as_point(panel, panel.join(frames), columns), layout)
 
     # Inspecting

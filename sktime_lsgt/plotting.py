@@ -27,7 +27,7 @@ __all__ = ["plot_components", "plot_effects", "plot_forecast", "plot_trace"]
 _FACTORS = ("seasonal", "holiday", "regression")
 # Parameters that can span several orders of magnitude.
 _LOG_SCALED = ("chi2", "nu", "dispersion")
-_MOST_TICKS, _HISTORY = 13, 400
+_WIDTH, _MOST_TICKS, _HISTORY = 9, 13, 400
 
 
 def plot_forecast(
@@ -63,7 +63,7 @@ def plot_forecast(
     median = forecaster.predict_quantiles(fh, X, alpha=0.5).iloc[:, 0]
     bounds = forecaster.predict_interval(fh, X, coverage=coverages).to_numpy().T
     if ax is None:
-        _, ax = plt.subplots(figsize=(9, 4), layout="constrained")
+        _, ax = plt.subplots(figsize=(_WIDTH, 4), layout="constrained")
     times = _times(median.index, y)
     ax.plot(_times(y.index, y), y, color="black", linewidth=1, label="observed")
     ax.plot(times, median, color="navy", marker="o" if len(median) == 1 else "", label="median")
@@ -180,29 +180,32 @@ def plot_effects(
 def _lay_out_effects(effects: list[Effect], n_pairs: int) -> list[Axes]:
     heights = [2.0 if each.is_cycle else 0.9 + 0.2 * len(each.labels) for each in effects]
     heights += [2.0] * n_pairs
-    figure = plt.figure(figsize=(9, sum(heights)), layout="constrained")
+    figure = plt.figure(figsize=(_WIDTH, sum(heights)), layout="constrained")
     cells = figure.add_gridspec(len(heights), 2, height_ratios=heights)
     places = [cells[k, :] for k in range(len(effects))]
     places += [cells[k] for k in range(2 * len(effects), 2 * len(heights))]
     return [figure.add_subplot(each) for each in places]
 
 
+def _draw_band(ax: Axes, places: np.ndarray, bands: np.ndarray) -> None:
+    ax.fill_between(places, bands[0], bands[2], color="lightsteelblue")
+    ax.plot(places, bands[1], color="navy", marker="." if len(places) <= 31 else "")
+
+
 def _draw_profile(ax: Axes, profile: Profile, unit: str) -> None:
-    places, (lower, median, upper) = profile.places, profile.bands
+    places, bands = profile.places, profile.bands
     if isinstance(places, list):
-        ax.errorbar(places, median, np.diff(profile.bands, axis=0), fmt=".", color="navy")
+        ax.errorbar(places, bands[1], np.diff(bands, axis=0), fmt=".", color="navy")
     else:
-        ax.fill_between(places, lower, upper, color="lightsteelblue")
-        ax.plot(places, median, color="navy", marker="." if len(places) <= 31 else "")
+        _draw_band(ax, places, bands)
     ax.axhline(0.0, color="grey", linestyle=":")
     ax.set(xlabel=profile.axis, ylabel=unit)
     ax.set_title(profile.title, loc="left")
 
 
 def _draw_cycle(ax: Axes, effect: Effect, bands: np.ndarray, unit: str) -> None:
-    labels, places = np.array(effect.labels), np.arange(len(effect.labels))
-    ax.fill_between(places, bands[0], bands[2], color="lightsteelblue")
-    ax.plot(places, bands[1], color="navy", marker="." if len(places) <= 31 else "")
+    labels = np.array(effect.labels)
+    _draw_band(ax, np.arange(len(labels)), bands)
     ticks = np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
     ticks = ticks[:: -(-len(ticks) // _MOST_TICKS)]
     ax.set_xticks(ticks, labels[ticks])
@@ -314,7 +317,7 @@ def _label_time(ax: Axes, y: pd.Series) -> None:
 
 def _grid(axes: Any, n_rows: int, n_columns: int) -> np.ndarray:
     if axes is None:
-        options: dict[str, Any] = {"figsize": (9, 0.4 + 1.6 * n_rows), "layout": "constrained"}
+        options: dict[str, Any] = {"figsize": (_WIDTH, 0.4 + 1.6 * n_rows), "layout": "constrained"}
         _, axes = plt.subplots(n_rows, n_columns, sharex=n_columns == 1, **options)
     if np.size(axes) != n_rows * n_columns:
         raise ValueError(f"axes must hold {n_rows} × {n_columns} axes, not {np.size(axes)}.")

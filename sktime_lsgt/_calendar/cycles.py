@@ -6,24 +6,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._calendar.periods import (
-    DAY,
-    opening_steps,
-    step_length,
-    steps_since_epoch,
-)
-from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._calendar.periods import opening_steps, step_length, steps_since_epoch
+from sktime_lsgt._calendar.timeline import LONGEST_KEPT, Timeline
+from sktime_lsgt._calendar.units import DAY, DAYS_PER_YEAR, MONTHS_PER_QUARTER
 from sktime_lsgt._numerics.records import Ints
+from sktime_lsgt._numerics.tolerances import ROUNDING
 
 # A year is 52 weeks and a day. That day joins a week in August, far from the busy year's end.
 _SPARE_DAY = 226
-_LONGEST_KEPT = 10_000
 # Sums of these say which end of a month goes by its business day, in place of its very day.
 _LAST, _FIRST = 1, 2
 # Or else all days count from the start, as the 30th does, or all count back from the end.
 _FROM_START, _FROM_END = 4, 8
 MONTH_LAYOUTS = 0, _LAST, _FIRST, _FIRST + _LAST, _FROM_START, _FROM_END
-MONTH_SLOTS = {1: 31, 3: 92}  # For a month, and for a quarter.
+MONTH_SLOTS = {1: 31, MONTHS_PER_QUARTER: 92}
 
 
 class Cycle(NamedTuple):
@@ -53,12 +49,12 @@ class Cycle(NamedTuple):
     @property
     def is_quarter(self) -> bool:
         """Whether its slots are the days of a quarter."""
-        return self.kind == "month" and self.n_slots == MONTH_SLOTS[3]
+        return self.kind == "month" and self.n_slots == MONTH_SLOTS[MONTHS_PER_QUARTER]
 
     @property
     def days_to_last(self) -> int:
         """The days from the first to the last of a year's slot."""
-        return max(364 // self.n_slots - 1, 0)
+        return max((DAYS_PER_YEAR - 1) // self.n_slots - 1, 0)
 
     def label_days(self) -> list[str]:
         """Label the slots of a month or a quarter."""
@@ -87,8 +83,9 @@ class Cycle(NamedTuple):
             if self.length == self.n_slots:
                 return steps
             counted = (np.append(0, steps) + self.offset) * (self.n_slots / self.length)
-            return np.floor(counted[1:] + 1e-9).astype(np.int64) - int(counted[0] + 1e-9)
-        if self.by_date and (n := int(steps[-1]) + 1) <= _LONGEST_KEPT and steps[0] >= 0:
+            whole = np.floor(counted + ROUNDING).astype(np.int64)
+            return whole[1:] - whole[0]
+        if self.by_date and (n := int(steps[-1]) + 1) <= LONGEST_KEPT and steps[0] >= 0:
             origin = timeline.origin
             return _count_dates(self, origin[0], origin.dtype, *timeline[1:], n)[steps]
         times = timeline.wall_times(steps if steps[0] == 0 else np.append(0, steps))
@@ -112,12 +109,12 @@ class Cycle(NamedTuple):
         stamps = times.to_numpy()  # NumPy is ten times as quick at this as pandas.
         dates, years = stamps.astype("datetime64[D]"), stamps.astype("datetime64[Y]")
         day = (dates - years).astype(np.int64)
-        is_leap = (years + 1).astype("datetime64[D]") - years > np.timedelta64(365, "D")
+        is_leap = (years + 1).astype("datetime64[D]") - years > np.timedelta64(DAYS_PER_YEAR, "D")
         day -= is_leap & (day >= 59)
-        if self.n_slots < 365:
-            slot = (day - (day >= _SPARE_DAY)) // (364 // self.n_slots)
+        if self.n_slots < DAYS_PER_YEAR:
+            slot = (day - (day >= _SPARE_DAY)) // (self.days_to_last + 1)
         else:
-            per_day = self.n_slots // 365
+            per_day = self.n_slots // DAYS_PER_YEAR
             slot = day * per_day + (stamps - dates) // (DAY / per_day).to_timedelta64()
         return years.astype(np.int64) * self.n_slots + slot
 

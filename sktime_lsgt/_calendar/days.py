@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from pandas.tseries import offsets
 
-from sktime_lsgt._calendar.periods import DAY, step_length
+from sktime_lsgt._calendar.periods import step_length
 from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._calendar.units import DAY, HOUR
 from sktime_lsgt._numerics.records import Ints
 
 # Up to half hours each slot has a model. Finer steps have one for each hour.
-_MOST_KNOTS, _HOURS = 48, 24
+_MOST_KNOTS = 48
 
 
 class Days(NamedTuple):
@@ -30,7 +31,7 @@ class Days(NamedTuple):
     @property
     def knots(self) -> Ints:
         """The slots that have a model."""
-        count = self.n_slots if self.n_slots <= _MOST_KNOTS else _HOURS
+        count = self.n_slots if self.n_slots <= _MOST_KNOTS else DAY // HOUR
         return np.arange(count) * self.n_slots // count
 
     def cells(self, timeline: Timeline, steps: Ints) -> Ints:
@@ -38,10 +39,6 @@ class Days(NamedTuple):
         if self.by_sun:
             return self._replace(by_sun=False).cells(timeline, np.zeros(1, np.int64)) + steps
         return _count_slots(timeline, steps, self.n_slots) - self.first_day * self.n_slots
-
-    def weekdays(self, days: Ints) -> Ints:
-        """Give the weekday of some rows, with Monday as zero."""
-        return (self.first_day + days + 3) % 7
 
     def timeline(self) -> Timeline:
         """Give the timeline of the rows."""

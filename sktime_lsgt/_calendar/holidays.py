@@ -12,16 +12,17 @@ import pandas as pd
 
 from sktime_lsgt._calendar.events import Listing
 from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK, FRIDAY, MONDAY, WEEKEND, weekday
 from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
 DAYS = ("day", "before", "after")
-_WEEKEND, _OBSERVED, _N_COMMON = 3, 4, 5
+_COMMON = (*DAYS, "weekend", "observed")
+_N_COMMON = len(_COMMON)
 # A fit keeps the dates this far ahead, so its forecasts need neither the package nor its version.
 _YEARS_AHEAD = 50
 _SPACING = 3
 LAGS = np.arange(-30, 31, _SPACING)
-_MONDAY, _FRIDAY, _USUAL_WEEKEND = 0, 4, (5, 6)
 
 
 class Holidays(NamedTuple):
@@ -34,7 +35,7 @@ class Holidays(NamedTuple):
     # Among the common ones, every name's for each of `DAYS`, the bridge, and each name's `LAGS`.
     columns: Ints
     years: list[int] | None = None  # Those that the calendar lists in full, if it can tell.
-    weekend: tuple[int, ...] = _USUAL_WEEKEND
+    weekend: tuple[int, ...] = WEEKEND
 
     @property
     def _bridge(self) -> int:
@@ -66,18 +67,19 @@ class Holidays(NamedTuple):
             np.add.at(x, (np.searchsorted(first, days, side="right"), place[columns]), -1)
 
         nearby = [self.days]
-        if span <= 7:
+        if span <= DAYS_PER_WEEK:
             nearby += [timeline.neighbour_days(self.days, side * span) for side in (-1, 1)]
         for k, days in enumerate(nearby):
             kept = ~np.isin(days, self.days) | (k == 0) | (span > 1)
             mark(np.unique(days[kept]), k)
             mark(days[kept], _N_COMMON + k * len(self.names) + self.name[kept])
         if span == 1:
-            mark(np.unique(self.days[np.isin(_weekday(self.days), self.weekend)]), _WEEKEND)
+            on_weekend = np.isin(weekday(self.days), self.weekend)
+            mark(np.unique(self.days[on_weekend]), _COMMON.index("weekend"))
             beside = np.union1d(self.days - 1, self.days + 1)
             is_between = self._is_off(beside - 1) & self._is_off(beside + 1)
             mark(beside[is_between & ~self._is_off(beside)], self._bridge)
-        mark(np.unique(self.days[self.observed > 0]), _OBSERVED)
+        mark(np.unique(self.days[self.observed > 0]), _COMMON.index("observed"))
         x = x[:-1].cumsum(axis=0)
         for name in np.unique(self._lags()[1]).tolist():
             x[:, place[self.first_lag(name) :][: len(LAGS)]] = self.weigh_lags(name, first)
@@ -98,7 +100,7 @@ class Holidays(NamedTuple):
         return days[firsts], np.diff(firsts, append=len(days))
 
     def _is_off(self, days: Ints) -> np.ndarray:
-        return np.isin(days, self.days) | np.isin(_weekday(days), self.weekend)
+        return np.isin(days, self.days) | np.isin(weekday(days), self.weekend)
 
     def _lags(self) -> tuple[Ints, Ints, Ints]:
         """Give the place among `columns`, the name and the day of each knot that the model has."""
@@ -113,7 +115,7 @@ class Holidays(NamedTuple):
 
     def meanings(self) -> list[tuple[str, str | None]]:
         """Give each column's kind of day, and its holiday's name unless all share it."""
-        common = [(day, None) for day in (*DAYS, "weekend", "observed")]
+        common = [(day, None) for day in _COMMON]
         every = [*common, *((day, name) for day in DAYS for name in self.names)]
         every.append(("bridge", None))
         if self.columns.max(initial=0) > self._bridge:
@@ -160,10 +162,6 @@ def _tent(distance: Any) -> Floats:
     return np.maximum(1 - np.abs(distance) / _SPACING, 0.0)
 
 
-def _weekday(days: Ints) -> Ints:
-    return (days + 3) % 7
-
-
 def list_years(timeline: Timeline, last_step: int) -> range:
     """Give the years whose events a series keeps."""
     if not timeline.has_dates:
@@ -180,12 +178,11 @@ def list_holidays(listing: Listing, timeline: Timeline) -> Holidays:
         "The number of holidays' names", len(names), MAX_REGRESSORS, "Give alike ones one name."
     )
     days = np.array([each.day for each in events], dtype="datetime64[D]").astype(np.int64)
-    if np.ptp(timeline.day_spans(2), axis=0).min() >= 7:
+    if np.ptp(timeline.day_spans(2), axis=0).min() >= DAYS_PER_WEEK:
         # A month has all of a feast such as Easter or none of it, so its Sunday decides.
-        is_friday, is_monday = _weekday(days) == _FRIDAY, _weekday(days) == _MONDAY
-        days = (
-            days + 2 * (is_friday & np.isin(days + 3, days)) - (is_monday & np.isin(days - 3, days))
-        )
+        fridays, mondays = days[weekday(days) == FRIDAY], days[weekday(days) == MONDAY]
+        sundays = np.intersect1d(fridays + 2, mondays - 1)
+        days = days + 2 * np.isin(days + 2, sundays) - np.isin(days - 1, sundays)
     return Holidays(
         days=days,
         name=name,
@@ -193,5 +190,5 @@ def list_holidays(listing: Listing, timeline: Timeline) -> Holidays:
         names=names.tolist(),
         columns=np.arange(_N_COMMON + len(DAYS) * len(names) + 1),
         years=listing.years,
-        weekend=listing.weekend or _USUAL_WEEKEND,
+        weekend=listing.weekend or WEEKEND,
     )

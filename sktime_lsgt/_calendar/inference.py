@@ -12,6 +12,7 @@ from pandas.tseries import offsets
 from pandas.tseries.frequencies import to_offset
 
 from sktime_lsgt._calendar.timeline import JITTER_SHARE, Timeline, plain_frequency
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK, HOUR, SATURDAY
 
 # Stamps pass for a regular index with dropped rows if this share of them are one step apart.
 _MIN_ADJACENT_SHARE = 0.3
@@ -124,13 +125,14 @@ def _candidate_frequencies(index: pd.Index) -> Iterator[Any]:
                 yield pd.DateOffset(months=n)
         if days.all():
             n = int(np.gcd.reduce(days))
-            if n == 1 and (wall.day_of_week < 5).all() and (np.diff(wall.day_of_week) < 0).any():
+            weekdays, (weeks, rest) = wall.day_of_week, divmod(n, DAYS_PER_WEEK)
+            if n == 1 and (weekdays < SATURDAY).all() and (np.diff(weekdays) < 0).any():
                 yield offsets.BusinessDay()
-            yield offsets.Day(n) if n % 7 else offsets.Week(n // 7, weekday=wall[0].day_of_week)
+            yield offsets.Day(n) if rest else offsets.Week(weeks, weekday=wall[0].day_of_week)
     yield _as_offset(pd.Timedelta(np.diff(index.values).min()))
 
 
 def _as_offset(step: pd.Timedelta) -> Any:
     """Count in hours, since pandas would turn a whole number of days into calendar days."""
-    hours, rest = divmod(step, pd.Timedelta(hours=1))
+    hours, rest = divmod(step, HOUR)
     return to_offset(step) if rest else offsets.Hour(hours)

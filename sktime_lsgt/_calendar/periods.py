@@ -6,22 +6,33 @@ import numpy as np
 import pandas as pd
 from pandas.tseries import offsets
 
+from sktime_lsgt._calendar.units import (
+    DAY,
+    DAYS_PER_WEEK,
+    DAYS_PER_YEAR,
+    HOUR,
+    MINUTE,
+    MONTHS_PER_QUARTER,
+    MONTHS_PER_YEAR,
+    SECOND,
+    WEEK,
+    WEEKS_PER_YEAR,
+    YEAR,
+)
 from sktime_lsgt._limits import MAX_PERIOD
 
-_MINUTE, _HOUR, DAY, _WEEK = (pd.Timedelta(minutes=n) for n in (1, 60, 1440, 10080))
+_YEARS = offsets.YearBegin, offsets.YearEnd, offsets.BYearBegin, offsets.BYearEnd
+_QUARTERS = offsets.QuarterBegin, offsets.QuarterEnd, offsets.BQuarterBegin, offsets.BQuarterEnd
 _MONTHS_PER_UNIT = {
-    (offsets.YearBegin, offsets.YearEnd, offsets.BYearBegin, offsets.BYearEnd): 12,
-    (offsets.QuarterBegin, offsets.QuarterEnd, offsets.BQuarterBegin, offsets.BQuarterEnd): 3,
-    (offsets.FY5253,): 12,
-    (offsets.FY5253Quarter,): 3,
+    (*_YEARS, offsets.FY5253): MONTHS_PER_YEAR,
+    (*_QUARTERS, offsets.FY5253Quarter): MONTHS_PER_QUARTER,
     (offsets.LastWeekOfMonth,): 1,
     (offsets.MonthBegin, offsets.MonthEnd, offsets.BMonthBegin, offsets.BMonthEnd): 1,
     (offsets.CustomBusinessMonthBegin, offsets.CustomBusinessMonthEnd, offsets.WeekOfMonth): 1,
     (offsets.SemiMonthBegin, offsets.SemiMonthEnd): 0.5,
 }
-_MIN_WEEKS_FOR_TWO_PERIODS = 3
+FEWEST_WEEKS = 3  # Of steps finer than a day, that show a week.
 _MONDAY = pd.Timestamp("2001-01-01")
-_YEAR = pd.Timedelta(days=365.25)
 
 
 def natural_periods(freq: Any, n_steps: int) -> tuple[int, ...]:
@@ -29,20 +40,20 @@ def natural_periods(freq: Any, n_steps: int) -> tuple[int, ...]:
     if freq is None:
         return ()
     if months := _months(freq):
-        return _whole(12 / months)
+        return _whole(MONTHS_PER_YEAR / months)
     if isinstance(freq, offsets.BusinessDay):
         return _whole(_open_weekdays(freq) / freq.n)
     if per_day := opening_steps(freq):
         day, week = _whole(per_day), _whole(per_day * _open_weekdays(freq))
     elif (step := step_length(freq)) is None:
         return ()
-    elif step >= _WEEK:
-        return _whole(52 * _WEEK / step)
+    elif step >= WEEK:
+        return _whole(WEEKS_PER_YEAR * WEEK / step)
     else:
-        day, week = _whole(DAY / step), _whole(_WEEK / step)
-        if step > _HOUR or not (day or week):
-            return day or week or _whole(_HOUR / step) or _whole(_MINUTE / step)
-    if day and week and n_steps >= _MIN_WEEKS_FOR_TWO_PERIODS * week[0]:
+        day, week = _whole(DAY / step), _whole(WEEK / step)
+        if step > HOUR or not (day or week):
+            return day or week or _whole(HOUR / step) or _whole(MINUTE / step)
+    if day and week and n_steps >= FEWEST_WEEKS * week[0]:
         return day + week
     return day or week
 
@@ -50,7 +61,7 @@ def natural_periods(freq: Any, n_steps: int) -> tuple[int, ...]:
 def clock_periods(freq: Any) -> tuple[int, ...]:
     """Give the minute and the hour, where the steps fill them evenly, to keep if they show."""
     step = step_length(freq) if isinstance(freq, offsets.Tick) else None
-    return () if step is None else _whole(_MINUTE / step) + _whole(_HOUR / step)
+    return () if step is None else _whole(MINUTE / step) + _whole(HOUR / step)
 
 
 def likely_periods(freq: Any, n_steps: int) -> tuple[float, ...]:
@@ -60,17 +71,17 @@ def likely_periods(freq: Any, n_steps: int) -> tuple[float, ...]:
     """
     cycles = (
         (month_length(freq), 4),
-        (month_length(freq, 3), 4.5),
-        (round(month_length(freq, 12)), 1.5),
+        (month_length(freq, MONTHS_PER_QUARTER), 4.5),
+        (round(month_length(freq, MONTHS_PER_YEAR)), 1.5),
     )
     return tuple(each for each, n in cycles if each and n_steps >= n * each)
 
 
 def month_length(freq: Any, months: int = 1) -> float:
     """Count the days or business days in some mean months, or give zero for other steps."""
-    days = 365.25 / 12 * months
+    days = YEAR / DAY / MONTHS_PER_YEAR * months
     if isinstance(freq, offsets.BusinessDay):
-        return round(days * _open_weekdays(freq) / 7, 2) if freq.n == 1 else 0.0
+        return round(days * _open_weekdays(freq) / DAYS_PER_WEEK, 2) if freq.n == 1 else 0.0
     is_daily = freq is not None and not _months(freq) and step_length(freq) == DAY
     return round(days, 2) if is_daily else 0.0
 
@@ -85,9 +96,9 @@ def name_frequency(freq: Any) -> str:
     elif isinstance(freq, offsets.BusinessDay | offsets.BusinessHour):
         unit = "business day" if isinstance(freq, offsets.BusinessDay) else "business hour"
     elif step := step_length(freq):
-        units = {"day": DAY, "hour": _HOUR, "minute": _MINUTE}
+        units = {"day": DAY, "hour": HOUR, "minute": MINUTE}
         unit = next((name for name, length in units.items() if not step % length), "second")
-        count = step / units.get(unit, _MINUTE / 60)
+        count = step / units.get(unit, SECOND)
     else:
         unit = freq.rule_code
     return f"{count:g} {unit}" + "s" * (count != 1)
@@ -104,7 +115,7 @@ def goes_by_first_day(freq: Any, is_period: bool) -> bool | None:
     if months := _months(freq):
         return is_period or not type(freq).__name__.endswith("End") if months > 1 else None
     step = step_length(freq)
-    return is_period and isinstance(freq, offsets.Week) if step and not step % _WEEK else None
+    return is_period and isinstance(freq, offsets.Week) if step and not step % WEEK else None
 
 
 def steps_since_epoch(freq: Any, time: pd.Timestamp, turn: int) -> int:
@@ -113,11 +124,11 @@ def steps_since_epoch(freq: Any, time: pd.Timestamp, turn: int) -> int:
     A `turn` of 1 moves the time from the first day of its step to the last, and -1 back.
     """
     if months := _months(freq):
-        month = 12 * time.year + time.month - 1 + turn * (months - 1)
+        month = MONTHS_PER_YEAR * time.year + time.month - 1 + turn * (months - 1)
         second_half = months < 1 and time.day > (15 if "End" in type(freq).__name__ else 14)
         return int((month + second_half / 2) // months)
     if isinstance(freq, offsets.BusinessDay | offsets.BusinessHour):
-        weekmask = (getattr(freq, "calendar", None) or np.busdaycalendar()).weekmask
+        weekmask = business_calendar(freq).weekmask
         days = int(np.busday_count(_MONDAY.date(), time.date(), weekmask.tolist()))
         if isinstance(freq, offsets.BusinessDay):
             return days // freq.n
@@ -136,32 +147,36 @@ def steps_per_day(freq: Any) -> float:
 def year_slots(freq: Any, period: float) -> int:
     """Count the slots of a period that stands for the calendar's year, or give zero."""
     if isinstance(freq, offsets.BusinessDay):
-        open_days = 365.25 * _open_weekdays(freq) / 7 / freq.n
-        return 365 if freq.n == 1 and 0.95 * open_days <= period <= open_days + 1 else 0
+        open_days = YEAR / DAY * _open_weekdays(freq) / DAYS_PER_WEEK / freq.n
+        return DAYS_PER_YEAR if freq.n == 1 and 0.95 * open_days <= period <= open_days + 1 else 0
     step = None if freq is None or _months(freq) else step_length(freq)
     if step is None:
         return 0
     if step <= DAY:
-        return int(365 * DAY / step) if not DAY % step and abs(period * step - _YEAR) < DAY else 0
-    fills = not step % _WEEK and not 52 * _WEEK % step and abs(period * step - _YEAR) < 2 * DAY
-    return 52 * _WEEK // step if fills and period >= 13 else 0
+        fills = not DAY % step and abs(period * step - YEAR) < DAY
+        return DAYS_PER_YEAR * DAY // step if fills else 0
+    weeks = WEEKS_PER_YEAR * WEEK
+    fills = not step % WEEK and not weeks % step and abs(period * step - YEAR) < 2 * DAY
+    return weeks // step if fills and period >= 13 else 0
 
 
 def opening_steps(freq: Any) -> int:
     """Count the steps in a day of business days or hours, or give zero if they do not fill one."""
     if isinstance(freq, offsets.BusinessHour):
-        minutes = [
-            60 * (b.hour - a.hour) + b.minute - a.minute
-            for a, b in zip(freq.start, freq.end, strict=True)
-        ]
-        steps, rest = divmod(sum(each % 1440 for each in minutes), 60 * freq.n)
+        shifts = zip(freq.start, freq.end, strict=True)
+        spans = ((pd.Timedelta(str(end)) - pd.Timedelta(str(start))) % DAY for start, end in shifts)
+        steps, rest = divmod(sum(spans, 0 * DAY), freq.n * HOUR)
         return 0 if rest else steps
     return int(isinstance(freq, offsets.BusinessDay) and freq.n == 1)
 
 
+def business_calendar(freq: Any) -> np.busdaycalendar:
+    """Give the working week and the holidays of business days or hours."""
+    return getattr(freq, "calendar", None) or np.busdaycalendar()
+
+
 def _open_weekdays(freq: Any) -> int:
-    calendar = getattr(freq, "calendar", None)
-    return 5 if calendar is None else int(calendar.weekmask.sum())
+    return int(business_calendar(freq).weekmask.sum())
 
 
 def _whole(steps: float) -> tuple[int, ...]:
@@ -172,13 +187,13 @@ def _months(freq: Any) -> float:
     for kinds, months in _MONTHS_PER_UNIT.items():
         if isinstance(freq, kinds):
             return months * freq.n
-    return freq.n * (freq.kwds.get("months", 0) + 12 * freq.kwds.get("years", 0))
+    return freq.n * (freq.kwds.get("months", 0) + MONTHS_PER_YEAR * freq.kwds.get("years", 0))
 
 
 def step_length(freq: Any) -> pd.Timedelta | None:
     """Give the length of a step on the wall clock, if all are alike."""
     if isinstance(freq, offsets.Week):
-        return freq.n * _WEEK
+        return freq.n * WEEK
     if isinstance(freq, offsets.Day):
         return freq.n * DAY
     if type(freq) is pd.DateOffset:

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from pandas.tseries import offsets
 
-from sktime_lsgt._calendar.periods import goes_by_first_day
+from sktime_lsgt._calendar.periods import business_calendar, goes_by_first_day
 from sktime_lsgt._limits import MAX_STEPS, check_limit
 from sktime_lsgt._numerics.records import Ints
 
-_LONGEST_KEPT = 10_000
+LONGEST_KEPT = 10_000  # Steps, of the labels and slots that are cached.
 # Stamps that are all this near to their steps, as a logger's are, count as on them.
 JITTER_SHARE, _MOST_JITTER = 0.25, pd.Timedelta(minutes=1)
 
@@ -68,7 +68,7 @@ class Timeline(NamedTuple):
             ordinals = self.origin.asi8[0] + steps * self.freq.n
             return pd.PeriodIndex.from_ordinals(ordinals, freq=self.freq, name=self.origin.name)
         first, count = int(steps[0]), int(steps[-1] - steps[0]) + 1
-        find = _find_span if count <= _LONGEST_KEPT else _find_span.__wrapped__
+        find = _find_span if count <= LONGEST_KEPT else _find_span.__wrapped__
         span = find(self.origin[0], self.origin.dtype, self.freq, self.clock, first, count)
         span = span.copy(name=self.origin.name, deep=True)
         return span if len(span) == len(steps) else span[steps - steps[0]]
@@ -115,8 +115,7 @@ class Timeline(NamedTuple):
         """Move days by a distance, and on to the nearest one that an index of open days has."""
         if not isinstance(self.freq, offsets.BusinessDay | offsets.BusinessHour):
             return days + distance
-        calendar = getattr(self.freq, "calendar", None) or np.busdaycalendar()
-        moved = (days + distance).astype("datetime64[D]")
+        moved, calendar = (days + distance).astype("datetime64[D]"), business_calendar(self.freq)
         roll: Any = "forward" if distance > 0 else "backward"
         return np.busday_offset(moved, 0, roll, busdaycal=calendar).astype(np.int64)
 

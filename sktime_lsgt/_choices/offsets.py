@@ -3,12 +3,14 @@
 import numpy as np
 from scipy import special
 
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK, WEEKEND
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE, ROUNDING
 from sktime_lsgt._prefit.evidence import evidence
 
 RECENT_DAYS = 28
 _PER_MEDIAN_DEVIATION, _MEDIAN_ERROR = 1.48, 1.25  # In normal deviations, and in a mean's errors.
-_KINDS_OF_DAY = [5, 6], *([day] for day in range(7))
+_KINDS_OF_DAY = list(WEEKEND), *([day] for day in range(DAYS_PER_WEEK))
 
 
 def choose_offsets(departures: Floats, weekdays: Ints, counts: bool) -> tuple[Floats, Floats]:
@@ -18,17 +20,18 @@ def choose_offsets(departures: Floats, weekdays: Ints, counts: bool) -> tuple[Fl
     """
     centres, usual_spreads, odds = _summarise(departures, counts, 1)
     # From each week to the next, so that it holds no difference between the kinds of day.
-    within = _summarise(departures[7:] - departures[:-7], counts, 1)[1] / np.sqrt(2)
+    changes = departures[DAYS_PER_WEEK:] - departures[:-DAYS_PER_WEEK]
+    within = _summarise(changes, counts, 1)[1] / np.sqrt(2)
     usual_spreads = np.where(within > 0, np.minimum(usual_spreads, 2 * within), usual_spreads)
-    offsets, spreads = (np.tile(x, (7, 1)) for x in (centres * special.expit(odds), usual_spreads))
+    usual = centres * special.expit(odds), usual_spreads
+    offsets, spreads = (np.tile(each, (DAYS_PER_WEEK, 1)) for each in usual)
     for kind in _KINDS_OF_DAY:
         own = np.isin(weekdays, kind)
         left = departures[own] - offsets[weekdays[own]]
         centres, own_spreads, odds = _summarise(left, counts, len(_KINDS_OF_DAY), within)
         offsets[kind] += centres * (odds > 0)
         spreads[kind] = np.where(odds > 0, own_spreads, spreads[kind])
-    rows = 7 if np.ptp(offsets, axis=0).any() else 1
-    return offsets[:rows], spreads[:rows]
+    return (offsets, spreads) if np.ptp(offsets, axis=0).any() else (offsets[:1], spreads[:1])
 
 
 def _summarise(
@@ -47,7 +50,7 @@ def _summarise(
         # A few days can agree by chance.
         least = np.maximum(np.median(spreads[enough]), (usual * np.ones(len(sizes)))[enough])
         errors = _MEDIAN_ERROR * np.maximum(spreads[enough], least)
-        ratios = centres[enough] / (errors + 1e-9 * np.abs(centres[enough]) + 1e-300)
+        ratios = centres[enough] / (errors + ROUNDING * np.abs(centres[enough]) + LEAST_DOUBLE)
         odds[enough] = evidence(sizes[enough] * ratios**2, 1, sizes.sum(), len(sizes) * n_kinds)
     return centres, spreads, odds
 

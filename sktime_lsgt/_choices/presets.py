@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sktime_lsgt._calendar.units import DAY, HOUR, WEEK
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import GRID_SIZE, HALF_SLACK, PAPERS_NU_POINTS, Priors
@@ -84,7 +85,7 @@ def choose_priors(
     """Choose the hyperparameters for the observed steps and their values."""
     if structure.counts:
         return _count_priors(data, structure)
-    values, mean = data.values, float(data.values.mean())
+    values, mean, hundredth = data.values, float(data.values.mean()), data.values.max() / 100
     short = len(values) < _MIN_OBSERVATIONS
     if short:
         count, residual = 1, max(float(np.ptp(values)), _LEAST_RESIDUAL_WHEN_SHORT * mean)
@@ -105,7 +106,7 @@ def choose_priors(
         alpha=alpha,
         beta=(3.0, 15.0) if seasonal else _PAPER,
         zeta=zeta,
-        s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else values.max() / 100,
+        s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else hundredth,
         step_share=_WHOLE_STEP
         if structure.running and structure.running.trusting
         else Priors.step_share,
@@ -114,9 +115,9 @@ def choose_priors(
         least_lambda=-(100.0 ** (1 - ar)),
         half_slack=HALF_SLACK * ar,
         s_ar=Priors.s_ar * (ar or 1.0),
-        s_skew=0.2 if seasonal else 0.3,
+        s_skew=0.2 if seasonal else Priors.s_skew,
         largest_bound=_largest_bound(values, ar),
-        s_b1=values.max() / 100,
+        s_b1=hundredth,
         mean_level=mean,
         nu_points=PAPERS_NU_POINTS if paper else GRID_SIZE,
         pseudo_count=count,
@@ -169,12 +170,12 @@ def _smoothing_priors(
     periods = [basis.period for basis in structure.seasons]
     # Without dates, two periods of which the shorter is long can hardly be anything but hours.
     steps_per_day = steps_per_day or (periods[0] if len(periods) > 1 else 0)
-    if periods and steps_per_day >= 24:
+    if periods and steps_per_day >= DAY / HOUR:
         # Neighbouring hours are so alike that one-step errors favour a level that chases them. Its
         # intervals would grow far too fast, so the AR term gets that job.
         return (1.0, 25.0 * steps_per_day), (1.0, 60.0)
     slowness = _PAPER[1] + ar  # An AR term leaves the level less to explain.
-    if not periods and structure.n_regressors and steps_per_day >= 1 / 7:
+    if not periods and structure.n_regressors and steps_per_day >= DAY / WEEK:
         # As far as X moves them, weekly or daily sales are mostly noise about a steady level.
         changes = np.diff(data.log_values)
         left = changes - np.diff(data.x @ regress(data, ()))

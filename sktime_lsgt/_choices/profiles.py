@@ -5,6 +5,7 @@ import numpy as np
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._learning.quantities import FIRST_DAY, LEAST_FACTOR, Kind, LearntPriors, Quantity
+from sktime_lsgt._model.equations import MAX_LOG_FACTOR
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
 
@@ -60,12 +61,11 @@ def choose_profiles(
 
 
 def _read_factors(cycle: Cycle, timeline: Timeline, learnt: LearntPriors, counts: bool) -> Floats:
-    slots = np.roll(
-        np.arange(cycle.n_slots), -cycle.first_slot(timeline, find_turn(timeline, learnt))
-    )
-    identity = cycle.identity
+    first, identity = cycle.first_slot(timeline, find_turn(timeline, learnt)), cycle.identity
+    slots = np.roll(np.arange(cycle.n_slots), -first)
     found = {slot: x.centre for (_, own, slot), x in learnt.items() if own == identity}
-    factors = np.exp(np.clip([found.get(slot, 0.0) for slot in slots.tolist()], -30, 30))
+    log_factors = [found.get(slot, 0.0) for slot in slots.tolist()]
+    factors = np.exp(np.clip(log_factors, -MAX_LOG_FACTOR, MAX_LOG_FACTOR))
     return factors if counts else np.maximum(factors, LEAST_FACTOR)
 
 

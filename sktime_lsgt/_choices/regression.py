@@ -22,6 +22,7 @@ from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, Term, count_columns, list_terms
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE, ROUNDING
 
 _PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
 _SURE = 20.0  # The squared ratio of an effect to its error at which half of it carries on.
@@ -159,15 +160,15 @@ def choose_outer_slopes(
     slopes = np.array(standardiser.end_slopes(coefficients))
     square, variance = slopes.mean(axis=(1, 2)) ** 2, slopes.var(axis=(1, 2))
     x, time = data.x[:, : square.shape[1]], data.steps - data.steps.mean()
-    is_trend = np.abs(time @ x) > _TRENDING * len(x) * time.std() * x.std(axis=0) + 1e-9
-    return np.where(is_trend, 1.0, square / (square + _SURE * variance + 1e-300))
+    is_trend = np.abs(time @ x) > _TRENDING * len(x) * time.std() * x.std(axis=0) + ROUNDING
+    return np.where(is_trend, 1.0, square / (square + _SURE * variance + LEAST_DOUBLE))
 
 
 def list_quantities(
     history: History, standardiser: Standardiser, holidays: Holidays | None
 ) -> list[Quantity]:
     """Give the quantity of each of the regression's columns."""
-    labels = list(map(str, standardiser.labels(history.columns, history.categories)))
+    labels = list(map(str, standardiser.labels(history)))
     delays = [None] * len(labels) + [each.delay for each in standardiser.delayed]
     names = [labels[k] for k in standardiser.owners]
     quantities = [Quantity(Kind.COEFFICIENT, *each) for each in zip(names, delays, strict=False)]
@@ -248,7 +249,8 @@ def choose_standardiser(
     low, high = np.nan_to_num((ends - mean * size) * weight)
     pairs = is_known[1:] & is_known[:-1]
     changes = (np.diff(x, axis=0) ** 2 * pairs).sum(axis=0) / np.maximum(pairs.sum(axis=0), 1)
-    autocorrelation = (1 - changes / (2 * deviation**2 + 1e-300)).clip(0) * pairs.any(axis=0)
+    fading = changes / (2 * deviation**2 + LEAST_DOUBLE)
+    autocorrelation = (1 - fading).clip(0) * pairs.any(axis=0)
     return plain._replace(
         centre=mean * size, weight=weight, low=low, high=high, autocorrelation=autocorrelation
     )

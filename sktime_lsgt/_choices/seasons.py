@@ -8,6 +8,7 @@ import numpy as np
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK
 from sktime_lsgt._choices.bases import Season, choose_bases
 from sktime_lsgt._choices.periods import Candidate
 from sktime_lsgt._choices.profiles import align, choose_profiles
@@ -66,7 +67,7 @@ def _choose_layout(candidate: Candidate, timeline: Timeline, data: Observations)
         return layouts[0]
     if layouts[0].kind == "month":  # Business days would mimic the weekdays.
         weekdays = timeline.wall_times(data.steps).dayofweek.to_numpy()[1:]
-        changes = changes - slot_means(weekdays, changes, 7)[weekdays]
+        changes = changes - slot_means(weekdays, changes, DAYS_PER_WEEK)[weekdays]
     misfits = []
     for each in layouts:
         ends = each.positions(timeline, data.steps)[1:]

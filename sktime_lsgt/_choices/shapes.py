@@ -16,6 +16,7 @@ from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.tolerances import RIDGE, ROUNDING
 from sktime_lsgt._prefit.evidence import TINY, evidence
 from sktime_lsgt._prefit.whitening import CLIP, choose_filter, deviation
 
@@ -53,10 +54,7 @@ def choose_shapes(
     if not free or n <= data.x.shape[1] + sum(basis.size for basis in bases) + 4:
         return Shapes(standardiser.delayed)
     whiten = choose_filter(adjusted[-_MOST_ROWS:])
-    seasons = [
-        basis.expand(np.eye(basis.size)).T[positions % basis.period]
-        for positions, basis in zip(data.positions.T, bases, strict=True)
-    ]
+    seasons = map(SeasonalBasis.design, bases, data.positions.T)
     # The level's start and its drift are unknown too.
     others = np.column_stack([np.arange(n) == 0, data.steps, *seasons, np.delete(data.x, free, 1)])
     target, lines = whiten(data.log_values), whiten(data.x[:, free])
@@ -83,7 +81,7 @@ def choose_shapes(
 def _orthonormal(columns: Floats) -> Floats:
     columns = columns / (np.linalg.norm(columns, axis=0) + TINY)
     sizes, vectors = np.linalg.eigh(columns.T @ columns)
-    return columns @ (vectors[:, sizes > 1e-9] / np.sqrt(sizes[sizes > 1e-9]))
+    return columns @ (vectors[:, sizes > ROUNDING] / np.sqrt(sizes[sizes > ROUNDING]))
 
 
 def _without(span: Floats, columns: Floats) -> Floats:
@@ -101,7 +99,7 @@ def _line_evidence(target: Floats, lines: Floats, span: Floats) -> Floats:
     """
     target, lines = _without(span, target), _without(span, lines)
     lines = lines / (np.linalg.norm(lines, axis=0) + TINY)
-    inverse = np.linalg.inv(lines.T @ lines + 1e-6 * np.eye(lines.shape[1]))
+    inverse = np.linalg.inv(lines.T @ lines + RIDGE * np.eye(lines.shape[1]))
     effects, spare = inverse @ (lines.T @ target), len(target) - span.shape[1] - len(inverse)
     errors = _clipped(target - lines @ effects)
     explained = np.maximum(effects**2 / np.diag(inverse), (lines.T @ target) ** 2)

@@ -4,6 +4,7 @@ import numpy as np
 from pandas.tseries import offsets
 
 from sktime_lsgt._calendar.days import Days, lay_days, slots_per_day
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._limits import MAX_STEPS
@@ -48,7 +49,7 @@ def _choose_clock(history: History, days: Days) -> Days:
     timeline = history.timeline
     if getattr(timeline.origin, "tz", None) is None or not isinstance(timeline.freq, offsets.Tick):
         return days
-    steps, week = np.arange(history.cutoff + 1), 7 * days.n_slots
+    steps, week = np.arange(history.cutoff + 1), DAYS_PER_WEEK * days.n_slots
     y, lead = history.y[steps], days.cells(timeline, steps) - steps
     late = week + np.flatnonzero(lead[week:] != lead[:-week])
     same_time = (late - week + lead[late] - lead[late - week]).clip(0)

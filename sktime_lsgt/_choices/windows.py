@@ -6,9 +6,11 @@ from scipy import linalg
 from sktime_lsgt._calendar.holidays import LAGS, Holidays
 from sktime_lsgt._calendar.periods import month_length
 from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.tolerances import RIDGE
 from sktime_lsgt._prefit.evidence import evidence
 from sktime_lsgt._prefit.profiles import estimate_effects
 from sktime_lsgt._prefit.whitening import CLIP, GAINS, deviation, level_errors
@@ -27,7 +29,7 @@ def choose_lags(holidays: Holidays, timeline: Timeline, data: Observations) -> I
     if not month_length(timeline.freq) or len(data.steps) < 4 * LAGS[-1]:
         return np.empty(0, np.int64)
     days = timeline.day_spans(data.steps[-1] + 1)[0][data.steps]
-    week = SeasonalBasis(7, tuple(np.unique(days % 7).tolist()))
+    week = SeasonalBasis(DAYS_PER_WEEK, tuple(np.unique(days % DAYS_PER_WEEK).tolist()))
     by_day = data._replace(positions=days[:, None])
     left = estimate_effects(by_day, (week,))[1]
     gain = min(GAINS, key=lambda each: np.abs(level_errors(left, each)).sum())
@@ -56,7 +58,7 @@ def choose_lags(holidays: Holidays, timeline: Timeline, data: Observations) -> I
 
 def _best_run(x: Floats, errors: Floats) -> tuple[float, Ints]:
     """Find the run of lags next to the holiday that has the most evidence."""
-    gram, score = x.T @ x + 1e-6 * np.eye(len(LAGS)), x.T @ errors
+    gram, score = x.T @ x + RIDGE * np.eye(len(LAGS)), x.T @ errors
     best = 0.0, np.arange(0)
     for first in range(_CENTRE + 2):
         factor = np.linalg.cholesky(gram[first:, first:])

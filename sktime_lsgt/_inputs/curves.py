@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE, ROUNDING
 
 
 class Curves(NamedTuple):
@@ -51,9 +52,9 @@ def cut_curves(scores: Floats, knots: list[Floats], is_monotone: np.ndarray) -> 
     regressor, low, high = map(np.array, zip(*ramps, strict=True))
     z = scores[:, regressor]
     columns, about_mean = np.clip(z, low, high), z - z.mean(axis=0)
-    tilt = (columns * about_mean).sum(axis=0) / ((about_mean**2).sum(axis=0) + 1e-300)
+    tilt = (columns * about_mean).sum(axis=0) / ((about_mean**2).sum(axis=0) + LEAST_DOUBLE)
     tilt *= ~is_monotone[regressor]
     columns -= tilt * z
     deviation = columns.std(axis=0)
-    weight = 1 / np.where(deviation > 1e-9, deviation, np.inf)
+    weight = 1 / np.where(deviation > ROUNDING, deviation, np.inf)
     return Curves(regressor, low, high, columns.mean(axis=0), tilt, weight)

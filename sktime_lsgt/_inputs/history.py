@@ -47,6 +47,24 @@ class History(NamedTuple):
             raise ValueError("y has no observed value up to its cutoff: all of it is missing.")
         return steps
 
+    def reference_row(self, steps: Ints, recent_share: float = 1.0) -> Floats:
+        """Give the values of X that its effects are measured against.
+
+        Each is the commonest category, or zero if that is the column's least value, or else the
+        mean of the last `recent_share` of its known values.
+        """
+        row = np.full(len(self.columns), np.nan)
+        for k, categories in enumerate(self.categories):
+            x = self.x[steps, k]
+            if not len(x := x[~np.isnan(x)]):
+                continue
+            if categories is not None:
+                row[k] = np.bincount(x.astype(np.int64)).argmax()
+            else:
+                recent = x[int((1 - recent_share) * len(x)) :]
+                row[k] = np.sum(recent / len(recent)) if x.min() else 0.0
+        return row
+
     def label_cutoff(self) -> pd.Index:
         """Label the cutoff, with the series' frequency."""
         return self.timeline.labels(np.array([self.cutoff]))

@@ -6,7 +6,8 @@ import numpy as np
 
 from sktime_lsgt._inputs.curves import Curves
 from sktime_lsgt._inputs.delays import Regressor
-from sktime_lsgt._inputs.regressors import Categories, Closures, expand
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import Closures, expand
 from sktime_lsgt._numerics.records import Floats, Ints
 
 
@@ -60,8 +61,9 @@ class Standardiser(NamedTuple):
         constants[[column for column, _ in self.closures]] = np.nan
         return constants
 
-    def labels(self, columns: list[Any], categories: Categories) -> list[Any]:
+    def labels(self, history: History) -> list[Any]:
         """Name each plain regressor."""
+        columns, categories = history.columns, history.categories
         return [
             columns[k] if code < 0 else f"{columns[k]}={(categories[k] or [])[code]}"
             for k, code in zip(self.source, self.code, strict=True)

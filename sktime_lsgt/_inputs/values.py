@@ -67,5 +67,5 @@ def fingerprint(y: Floats) -> int:
 
 def some(labels: Any) -> str:
     """List the first few labels."""
-    shown = ", ".join(str(label) for label in labels[:5])
-    return shown + (f" and {len(labels) - 5} more" if len(labels) > 5 else "")
+    shown = [str(label) for label in labels[:5]]
+    return ", ".join(shown) + (f" and {rest} more" if (rest := len(labels) - len(shown)) else "")

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors, Quantity, scalar
+from sktime_lsgt._numerics.order import robust_mean
 from sktime_lsgt._numerics.records import Floats
 
 FEWEST_SERIES = 4
@@ -42,15 +43,10 @@ def pool_priors(series: list[SeriesPosterior]) -> LearntPriors:
         if quantity.kind is Kind.COEFFICIENT and quantity.part and len(moments) < len(series) / 2:
             continue  # The few that chose a delay would overstate it.
         means, variances = np.array(moments).T
-        centre = (
-            np.sort(means)[len(means) // 2]
-            if quantity.kind in (Kind.OFFSET, Kind.LABELS)
-            else _winsorised_mean(means)
-        )
-        spread = np.sqrt(_winsorised_mean((means - centre) ** 2 + variances))
-        learnt[quantity] = LearntPrior(
-            float(centre), float(spread) * _widening(len(means)), len(means)
-        )
+        is_discrete, n = quantity.kind in (Kind.OFFSET, Kind.LABELS), len(means)
+        centre = np.sort(means)[n // 2] if is_discrete else robust_mean(means)
+        spread = np.sqrt(robust_mean((means - centre) ** 2 + variances))
+        learnt[quantity] = LearntPrior(float(centre), float(spread) * _widening(n), n)
     for cycle, moments in _gather([each.seasons for each in series], fewest).items():
         centres, spread = _profile(*np.array(moments).swapaxes(0, 1))
         for slot, centre in enumerate(centres):
@@ -60,7 +56,7 @@ def pool_priors(series: list[SeriesPosterior]) -> LearntPriors:
 
 def _profile(means: Floats, variances: Floats) -> tuple[Floats, float]:
     """Pool series × slots into log factors that average one, and their spread."""
-    centres, n = _winsorised_mean(means), len(means)
+    centres, n = robust_mean(means), len(means)
     # Unrelated series agree on some profile by chance. James and Stein's factor removes it.
     chance = means.var(axis=0).mean() / (n - 1)
     kept = max(1 - chance / (centres.var() + 1e-30), 0.0)
@@ -75,11 +71,6 @@ def _gather(tables: list[dict], fewest: float) -> dict[Any, list]:
         for name, each in table.items():
             gathered.setdefault(name, []).append(each)
     return {name: each for name, each in gathered.items() if len(each) >= fewest}
-
-
-def _winsorised_mean(values: Floats) -> Floats:
-    """Average over series, with the outer tenths drawn in."""
-    return values.clip(*np.quantile(values, [0.1, 0.9], axis=0)).mean(axis=0)
 
 
 def _widening(n_series: int) -> float:

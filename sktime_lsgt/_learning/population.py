@@ -18,15 +18,10 @@ class Population(NamedTuple):
 
     def at(self, time: str, frequency: str) -> "Population | None":
         """Give what it knows of the daily series of one time of day."""
-        learnt = {
-            likelihood: own
-            for likelihood, each in self.learnt.items()
-            if (
-                own := {
-                    x.part: prior for x, prior in each.items() if x[:2] == (Kind.TIME_OF_DAY, time)
-                }
-            )
-        }
+        learnt: dict[str, LearntPriors] = {}
+        for likelihood, priors in self.learnt.items():
+            if own := {x.part: priors[x] for x in priors if x[:2] == (Kind.TIME_OF_DAY, time)}:
+                learnt[likelihood] = own
         return Population(frequency, learnt) if learnt else None
 
     def with_time_of_day(self, time: str, daily: "Population") -> "Population":

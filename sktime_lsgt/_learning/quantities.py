@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sktime_lsgt._model.equations import MAX_LOG_FACTOR
+
 LEAST_FACTOR = 0.02  # Of values that are not counts, in a slot where y is zero.
 
 
@@ -18,9 +20,7 @@ class Kind(enum.IntEnum):
     SLOT = enum.auto()  # A cycle's identity, and a place in the calendar's own cycle.
     OFFSET = enum.auto()  # A year's or a month's identity.
     TIME_OF_DAY = enum.auto()  # Its label as text, and a quantity of its daily model.
-    LABELS = (
-        enum.auto()
-    )  # One if the training series' steps go by their first day, zero by their last.
+    LABELS = enum.auto()  # One if the series' steps go by their first day, zero by their last.
 
 
 class Quantity(NamedTuple):
@@ -61,7 +61,8 @@ def dilute(log_factors: Any, dilution: float) -> Any:
     """Turn log factors of y into those of shifted values, or back with 1 / dilution."""
     if dilution == 1:
         return log_factors
-    return np.log1p(np.maximum(dilution * np.expm1(np.minimum(log_factors, 30)), LEAST_FACTOR - 1))
+    change = np.expm1(np.minimum(log_factors, MAX_LOG_FACTOR))
+    return np.log1p(np.maximum(dilution * change, LEAST_FACTOR - 1))
 
 
 def dilute_priors(learnt: LearntPriors, dilution: float) -> LearntPriors:

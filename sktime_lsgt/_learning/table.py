@@ -47,14 +47,14 @@ def read_quantity(name: str) -> Quantity:
     if found := _TIME.fullmatch(name):
         return Quantity(Kind.TIME_OF_DAY, found[1], read_quantity(found[2]))
     if found := _CYCLE.fullmatch(name):
-        cycle, place = (found[1] == "year", float(found[2])), found[3]
-        return (
-            Quantity(Kind.SLOT, cycle, int(place))
-            if place.isdigit()
-            else Quantity(Kind.OFFSET, cycle)
-        )
+        span, length, place = found.groups()
+        cycle = span == "year", float(length)
+        if place == "offset":
+            return Quantity(Kind.OFFSET, cycle)
+        return Quantity(Kind.SLOT, cycle, int(place))
     if found := _DELAY.fullmatch(name):
-        return Quantity(Kind.COEFFICIENT, found[3], Delay(int(found[1] or 0), float(found[2] or 0)))
+        lag, half_life, label = found.groups()
+        return Quantity(Kind.COEFFICIENT, label, Delay(int(lag or 0), float(half_life or 0)))
     if not (found := _EFFECT.fullmatch(name)):
         return FIRST_DAY if name == FIRST_DAY.subject else scalar(name)
     if found[1] == "coefficient":

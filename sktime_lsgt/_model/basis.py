@@ -70,6 +70,10 @@ class SeasonalBasis:
         log_factors[..., self.slots[-1]] = -coordinates.sum(axis=-1)
         return log_factors
 
+    def design(self, positions: Ints) -> Floats:
+        """Give what each coordinate adds to the log factor, as positions × coordinates."""
+        return self.expand(np.eye(self.size)).T[positions % self.period]
+
     def project(self, log_factors: Floats) -> Floats:
         """Find coordinates whose factors are close to the given ones, up to a constant."""
         if self.harmonics:

@@ -9,17 +9,17 @@ from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import clip, exp, log, maximum
 from sktime_lsgt._numerics.lanes import Lanes, splat
+from sktime_lsgt._numerics.tolerances import LEAST_SINGLE
 from sktime_lsgt._numerics.variates import Stream
 
 LARGEST_COUNT = 1e14  # Beyond this, rounding would show in the likelihood.
-_LEAST_MEAN = 1e-30
 _EXACT_FACTORS = 6
 
 
 @inline
 def mean(level: Lanes, factor: Lanes) -> Lanes:
     """Compute μ, within floating-point range."""
-    return clip(level * factor, _LEAST_MEAN, 10 * LARGEST_COUNT)
+    return clip(level * factor, LEAST_SINGLE, 10 * LARGEST_COUNT)
 
 
 @inline

@@ -13,7 +13,7 @@ from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._numerics.records import Rows
 
 # Keeps the states in floating-point range, whatever a proposal or a regressor holds.
-_MAX_LOG_FACTOR = 30.0
+MAX_LOG_FACTOR = 30.0
 # The errors' mean lies 2k mean sizes above their mode. The running size is a little high, since it
 # holds what the short-term terms foresee, so this was chosen on validation data.
 OFFSET_PER_SKEW = 1.75
@@ -41,7 +41,7 @@ def log_regression(model: Model, p: Parameters, i: int) -> Lanes:
 def log_factor(model: Model, p: Parameters, seasons: Rows, i: int) -> Lanes:
     """Compute log s at step i."""
     total = log_seasonal(model, seasons, i) + log_regression(model, p, i)
-    return clip(total, -_MAX_LOG_FACTOR, _MAX_LOG_FACTOR)
+    return clip(total, -MAX_LOG_FACTOR, MAX_LOG_FACTOR)
 
 
 @inline

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sktime_lsgt._model.equations import MAX_LOG_FACTOR
 from sktime_lsgt._numerics.records import Floats, Ints
 
 _LOWEST_LOG_FACTOR = -4.0  # Or one sale on a closed day would pass for thousands.
@@ -28,4 +29,5 @@ class Observations(NamedTuple):
         for positions, profile in zip(self.positions.T, profiles, strict=False):
             if profile:
                 log_factors += np.array(profile)[positions % len(profile)]
-        return self._replace(values=self.values * np.exp(-log_factors.clip(_LOWEST_LOG_FACTOR, 30)))
+        log_factors = log_factors.clip(_LOWEST_LOG_FACTOR, MAX_LOG_FACTOR)
+        return self._replace(values=self.values * np.exp(-log_factors))

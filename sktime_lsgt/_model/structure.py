@@ -10,6 +10,7 @@ from scipy import special
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.terms import SEASON, Term, count_columns, list_terms
 from sktime_lsgt._numerics.records import Floats, Ints, Record, Switch
+from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE
 
 # The rates at which the running scale's recent and usual measures settle. Until then they are
 # plain means, in which the first size counts as this many observations.
@@ -210,7 +211,7 @@ def lay_out(
         basis_slot=np.concatenate(slots),
         basis_weight=np.concatenate(weights),
         value=values,
-        log_value=np.log(np.maximum(values, 1e-300)),
+        log_value=np.log(np.maximum(values, LEAST_DOUBLE)),
         gap=gaps,
         stretch=np.full(len(values), stretch),
         slot=slot,

@@ -29,8 +29,6 @@ _DIGEST = hashlib.sha256(
         for path in sorted((Path(__file__).parents[1] / folder).glob("*.py"))
     )
 ).hexdigest()[:12]
-# Observations visited in one compiled call. Ctrl-C is heard between calls.
-_WORK_PER_CALL = 200_000
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -84,13 +82,6 @@ def _no_collection() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
-
-
-def interruptible(count: int, work_each: int) -> Iterator[tuple[int, int]]:
-    """Split `range(count)` into (start, stop) pieces, each worth a short compiled call."""
-    size = max(1, _WORK_PER_CALL // work_each)
-    for start in range(0, count, size):
-        yield start, min(start + size, count)
 
 
 class _Announcer(event.Listener):

@@ -12,6 +12,11 @@ def median(values: Floats) -> float:
     return float(ordered[n // 2] + ordered[(n - 1) // 2]) / 2
 
 
+def robust_mean(values: Floats) -> Floats:
+    """Average over the first axis, with the outer tenths drawn in."""
+    return values.clip(*np.quantile(values, [0.1, 0.9], axis=0)).mean(axis=0)
+
+
 class _Selection(Record):
     values: Floats
     length: int

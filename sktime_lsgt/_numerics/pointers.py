@@ -20,6 +20,7 @@ from numba.extending import (
 
 from sktime_lsgt._numerics.lanes import VectorType, broadcast
 
+WORD_BYTES = 8
 _WORD = ir.IntType(64)
 
 
@@ -73,7 +74,7 @@ def _word_pointer(builder: Any, start: Any, at: int, kind: Any = _WORD) -> Any:
 
 
 def _load_constant(builder: Any, start: Any, at: int, kind: Any = _WORD) -> Any:
-    value = builder.load(_word_pointer(builder, start, at, kind), align=8)
+    value = builder.load(_word_pointer(builder, start, at, kind), align=WORD_BYTES)
     # Lets LLVM hoist the load out of loops that write to arrays.
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
@@ -84,7 +85,7 @@ def _get_field(context: Any, builder: Any, record: Any, start: Any, name: str) -
     kind, at = record.fields[name]
     value_type = context.get_value_type(kind)
     if isinstance(kind, VectorType):
-        return builder.load(_word_pointer(builder, start, at, value_type), align=8)
+        return builder.load(_word_pointer(builder, start, at, value_type), align=WORD_BYTES)
     if isinstance(kind, SpanType):
         return _word_pointer(builder, start, at)
     if kind == types.boolean:
@@ -99,7 +100,7 @@ def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str)
     if not isinstance(kind, VectorType):
         raise TypeError(f"{record}.{name} is constant in kernels.")
     value = broadcast(context, builder, args[1], source, kind)
-    builder.store(value, _word_pointer(builder, args[0], at, value.type), align=8)
+    builder.store(value, _word_pointer(builder, args[0], at, value.type), align=WORD_BYTES)
 
 
 def _item_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -117,7 +118,7 @@ def _type_get_item(_: Any) -> Any:
 
 @lower_builtin(operator.getitem, SpanType, types.Integer)
 def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.load(_item_pointer(context, builder, signature, args), align=8)
+    return builder.load(_item_pointer(context, builder, signature, args), align=WORD_BYTES)
 
 
 @type_callable(operator.setitem)
@@ -132,7 +133,7 @@ def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         value = broadcast(context, builder, args[2], source, span.item)
     else:
         value = context.cast(builder, args[2], source, span.item)
-    builder.store(value, _item_pointer(context, builder, signature, args), align=8)
+    builder.store(value, _item_pointer(context, builder, signature, args), align=WORD_BYTES)
     return context.get_dummy_value()
 
 

@@ -15,7 +15,7 @@ from numba import types
 from numpy.typing import NDArray
 
 from sktime_lsgt._numerics.lanes import DOUBLES, SINGLES, WIDTH, Lanes
-from sktime_lsgt._numerics.pointers import RecordType, SpanType
+from sktime_lsgt._numerics.pointers import WORD_BYTES, RecordType, SpanType
 from sktime_lsgt._numerics.precision import is_single
 
 Rows = Annotated[NDArray[np.float64], "rows of lanes"]
@@ -73,7 +73,7 @@ def _lay_out(record: Any, single: bool) -> _Layout:
     known, fields, code = _field_types(SINGLES if single else DOUBLES), {}, "="
     for name, annotation in record.__annotations__.items():
         kind, packing = known.get(annotation, (None, "q8x"))
-        fields[name], code = (kind, struct.calcsize(code) // 8), code + packing
+        fields[name], code = (kind, struct.calcsize(code) // WORD_BYTES), code + packing
     # Among the switches, the precision names the type, and that of any record around it.
     narrowed = single and any(each in (Lanes, Rows) for each in record.__annotations__.values())
     row_size = struct.calcsize(known[Lanes][1])

@@ -1,6 +1,7 @@
 """Random variates on lanes. Each lane has its own stream, and no state is global."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from sktime_lsgt._numerics.precision import is_single
 from sktime_lsgt._numerics.records import OwnLanes, Record, Rows
 
 STATE_ROWS = 4
+GOLDEN_STEP = 0x9E3779B97F4A7C15  # Between the states of SplitMix64.
 # Each try succeeds more often than not, so only NaN parameters use them all up.
 _MAX_TRIES = 200
 _LARGEST_INVERTED_RATE = 40.0
@@ -74,10 +76,16 @@ def branch(stream: Stream, number: int) -> None:
 @inline
 def _hash(word: Lanes, number: int) -> Lanes:
     """Give an output of SplitMix64 (Steele, Lea and Flood) started from a word of 64 bits."""
-    z = to_bits(word) + np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
+    z = to_bits(word) + np.uint64(number) * np.uint64(GOLDEN_STEP)
+    return from_bits(scramble(z))
+
+
+@inline
+def scramble(z: Any) -> Any:
+    """Mix 64-bit words as SplitMix64 does: of lanes, or outside kernels of an array."""
     z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9
     z = (z ^ (z >> 27)) * 0x94D049BB133111EB
-    return from_bits(z ^ (z >> 31))
+    return z ^ (z >> 31)
 
 
 @inline

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.cells import Cell
@@ -43,9 +44,8 @@ def tabulate(panel: Panel, rows: dict[Cell, dict[str, Any]]) -> pd.DataFrame:
         row = rows.get(cell, {})
         notes = list(row.get("notes", ()))
         if cell in panel.errors:
-            notes.insert(
-                0, f"not {'updated' if cell in panel.series else 'fitted'}: {panel.errors[cell]}"
-            )
+            what = "updated" if cell in panel.series else "fitted"
+            notes.insert(0, f"not {what}: {panel.errors[cell]}")
         if (fault := panel.faults.get(cell)) is not None:
             row = row | {"chains_agree": not fault}
             notes += ["the chains disagree"] if fault else []
@@ -109,8 +109,8 @@ def _of_values(y: Floats) -> Iterator[str]:
 def _of_silence(history: History, n_steps: int) -> str:
     size, unit = name_frequency(history.timeline.freq).split(" ", 1)
     count, unit = float(size) * n_steps, unit.removesuffix("s").replace("integer", "step")
-    if unit == "day" and not float(size) % 7:
-        count, unit = count / 7, "week"
+    if unit == "day" and not float(size) % DAYS_PER_WEEK:
+        count, unit = count / DAYS_PER_WEEK, "week"
     return f"no data for {_count(count, unit)}" if count > 0 else "on other dates than the rest"
 
 
@@ -127,15 +127,11 @@ def _of_forecast(
             steps = steps[on_grid & (steps > history.cutoff)]
         else:  # An update may have brought values that the draws have never seen.
             steps = fitted.used_steps()[-_RECENT:]
-            return [
-                x.note
-                for x in cautions.of_regressors(history, fitted.standardiser, history.x, steps)
-            ]
-        return (
-            [x.note for x in forecast_of(fitted, steps, X, _N_PATHS).cautions()]
-            if len(steps)
-            else []
-        )
+            found = cautions.of_regressors(history, fitted.standardiser, history.x, steps)
+            return [each.note for each in found]
+        if not len(steps):
+            return []
+        return [each.note for each in forecast_of(fitted, steps, X, _N_PATHS).cautions()]
     except (ValueError, TypeError) as error:
         return [f"no forecast: {error}"]
 

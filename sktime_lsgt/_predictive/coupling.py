@@ -10,6 +10,8 @@ from scipy import fft, special
 
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.tolerances import ROUNDING
+from sktime_lsgt._numerics.variates import GOLDEN_STEP, scramble
 
 SCORING_PATHS = 256  # Enough to place a past value among its one-step paths.
 _LEAST_RING = 2048  # So that few dates share a place.
@@ -37,7 +39,7 @@ def draw_innovations(
     # A bias that all series' scores share is no tie between them.
     centred = scores[known] - scores[known].mean()
     ring = np.bincount((_hash(dates[known]) % size).astype(np.int64), centred, size)
-    if (length := np.linalg.norm(ring)) < 1e-9:
+    if (length := np.linalg.norm(ring)) < ROUNDING:
         return None
     spectrum = (fft.rfft(ring) * np.sqrt(size) / length).astype(np.complex64)
     key = np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
@@ -58,8 +60,4 @@ def reorder(paths: Floats, template: Floats) -> None:
 
 
 def _hash(numbers: np.ndarray) -> np.ndarray:
-    """Scramble 64-bit numbers, as SplitMix64 does."""
-    z = numbers.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> 27)) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> 31)
+    return scramble(numbers.astype(np.uint64) + np.uint64(GOLDEN_STEP))

@@ -9,8 +9,7 @@ from sktime_lsgt._model.draws import Draws, to_trace
 from sktime_lsgt._model.parameters import new_parameters
 from sktime_lsgt._model.states import new_states
 from sktime_lsgt._model.structure import Structure, lay_out
-from sktime_lsgt._numerics.blocks import blocks
-from sktime_lsgt._numerics.compile import interruptible
+from sktime_lsgt._numerics.blocks import WORK_PER_CALL, blocks
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.order import median, select
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -179,8 +178,8 @@ class Predictor(NamedTuple):
         """Walk the chosen draws, and return steps × trace entries × sides × lanes."""
         walk = self._prepare(quantity, steps, chosen, innovations)
         n_entries, work = walk.trace.length, len(walk.row) + len(walk.model.basis_slot) // 32
-        for start, stop in interruptible(n_entries, work):
-            walk_draws(walk, start, stop)
+        for entries in blocks(n_entries, work, WORK_PER_CALL):
+            walk_draws(walk, entries.start, entries.stop)
         out = walk.out.reshape(len(steps), n_entries, 2, WIDTH)
         if self.settings.deals_by_lane and in_order:
             return np.moveaxis(out, 3, 1).reshape(len(steps), n_entries, WIDTH, 2).swapaxes(2, 3)

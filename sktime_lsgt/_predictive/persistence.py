@@ -11,6 +11,7 @@ from scipy import linalg, optimize, signal
 
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.records import Floats, Record
+from sktime_lsgt._numerics.tolerances import ROUNDING
 
 _N_PARTS, _N_LAGS = 6, 24
 _LEAST_NOISE = 0.002
@@ -87,13 +88,13 @@ def fit_persistence(scores: Floats, n_slots: int) -> Persistence:
     variances = optimize.nnls(weights[:, None] * rates ** lags[:, None], weights * found)[0]
     variances /= max(variances.sum() / (1 - _LEAST_NOISE), 1.0)
     # No sum of such parts can last all day and end overnight, as a day's clouds do.
-    trust = np.clip((found + _CHANCE_GAP) / (rates ** lags[:, None] @ variances + 1e-9), 0, 1)
+    trust = np.clip((found + _CHANCE_GAP) / (rates ** lags[:, None] @ variances + ROUNDING), 0, 1)
     return Persistence(variances[variances > 0], rates[variances > 0], trust, lags.astype(float))
 
 
 def _correlation(z: Floats, known: np.ndarray, lag: int) -> float:
     early, late = z[:-lag] * known[lag:], z[lag:] * known[:-lag]
-    return float(early @ late / (np.sqrt((early @ early) * (late @ late)) + 1e-9))
+    return float(early @ late / (np.sqrt((early @ early) * (late @ late)) + ROUNDING))
 
 
 class _Filter(Record):

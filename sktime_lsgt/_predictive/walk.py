@@ -7,6 +7,7 @@ from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import entry_point, inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
 from sktime_lsgt._numerics.lanes import Lanes, splat, where
+from sktime_lsgt._numerics.tolerances import LEAST_SINGLE
 from sktime_lsgt._predictive import step
 from sktime_lsgt._predictive.records import (
     EXCESS_SHARE,
@@ -150,7 +151,7 @@ def _simulate(walk: Walk, entry: int) -> None:
             error, crossed = step.to_student(p.nu, step.innovation(walk, i, entry)), splat(0.0)
         else:
             error, crossed = step.draw_error(walk)
-        memory = memory * _SKEW_MEMORY if memory > 1e-30 else 0.0  # Denormal numbers are slow.
+        memory = memory * _SKEW_MEMORY if memory > LEAST_SINGLE else 0.0  # Denormals are slow.
         growth = (p.gamma - gamma_correction) * exp((p.rho - 1.0) * path.peak)
         path.peak = mirror.peak = path.peak + clip(growth, 0.0, 1.0)
         for side in range(2):

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from sktime_lsgt._calendar.units import DAYS_PER_YEAR
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.tolerances import RIDGE
 from sktime_lsgt._prefit.evidence import TINY
-
-_LONG_PERIOD = 365
 
 
 def estimate_effects(data: Observations, bases: tuple[SeasonalBasis, ...]) -> tuple[Floats, Floats]:
@@ -31,9 +31,9 @@ def regress(data: Observations, bases: tuple[SeasonalBasis, ...]) -> Floats:
     if not (n_columns := data.x.shape[1]):
         return np.empty(0)
     slots = [
-        basis.expand(np.eye(basis.size)).T[positions % basis.period]
+        basis.design(positions)
         for positions, basis in zip(data.positions.T, bases, strict=False)
-        if basis.period < _LONG_PERIOD
+        if basis.period < DAYS_PER_YEAR
     ]
     changes = np.diff(np.hstack([data.x, *slots]), axis=0)
     target = left = np.diff(data.log_values)
@@ -41,7 +41,7 @@ def regress(data: Observations, bases: tuple[SeasonalBasis, ...]) -> Floats:
     prior = data.log_values.var() / (4 * (data.x**2).sum(axis=1).mean() + TINY) + TINY
     for _ in range(2):  # The first fit measures the noise.
         ridge = median(np.append(left, 0) ** 2) / prior
-        effects = np.linalg.solve(gram + np.diag(ridge * is_x + 1e-6), changes.T @ target)
+        effects = np.linalg.solve(gram + np.diag(ridge * is_x + RIDGE), changes.T @ target)
         left = target - changes @ effects
     return effects[:n_columns]
 

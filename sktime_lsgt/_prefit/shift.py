@@ -8,6 +8,7 @@ from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE
 from sktime_lsgt._prefit.decomposition import mean_change
 from sktime_lsgt._prefit.profiles import estimate_effects, regress, slot_medians
 
@@ -24,7 +25,7 @@ def least_shift(
     y: Floats, cleaned: Observations, trend: Floats, bases: tuple[SeasonalBasis, ...]
 ) -> float:
     """Keep the shift off -min(y). Zeros in noisy data need a large one: ratios there are wild."""
-    floor, mean = _DIP * np.maximum(trend, 1e-300), cleaned.values.mean()
+    floor, mean = _DIP * np.maximum(trend, LEAST_DOUBLE), cleaned.values.mean()
     nearness = np.where(y <= NEGLIGIBLE * median(y), 1.0, 1 - np.minimum(y, floor) / floor)
     if not (nearness.any() and mean):
         return 0.0
@@ -49,7 +50,8 @@ def estimate_shift(data: Observations, bases: tuple[SeasonalBasis, ...], least: 
     product, total = (_changes(data, bases, shift) for shift in (least, most))
     sizes = np.abs(product + np.outer(_BLENDS, total - product))
     sizes /= values[1:] + values[:-1] + 2 * least
-    misfits = np.log(sizes.clip(0, _MOST_SIZES * sizes.mean(axis=1).min()).sum(axis=1) + 1e-300)
+    most_size = _MOST_SIZES * sizes.mean(axis=1).min()
+    misfits = np.log(sizes.clip(0, most_size).sum(axis=1) + LEAST_DOUBLE)
     chances = special.softmax(_LOG_PRIOR - max(len(product) - n_effects, 0) * misfits)
     if not (blend := np.interp(chances @ _BLENDS, (_BLENDS[1] / 2, 1), (0, 1))):
         return least

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import signal
 
 from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE, ROUNDING
 
 GAINS = 0.03, 0.1, 0.3, 0.6, 1.0  # Of a level, to choose from.
 CLIP = 3.0  # In deviations, so that one shock is no evidence.
@@ -26,10 +27,10 @@ def choose_filter(values: Floats) -> Callable[[Floats], Floats]:
 def misfit_and_ar(errors: Floats) -> tuple[float, float]:
     """Sum the sizes of what a mean and an AR term leave of some errors. Also gives its weight."""
     errors = errors - errors.mean()
-    ar = float(errors[1:] @ errors[:-1] / (errors @ errors + 1e-300))
+    ar = float(errors[1:] @ errors[:-1] / (errors @ errors + LEAST_DOUBLE))
     return float(np.abs(errors[1:] - ar * errors[:-1]).sum()), ar
 
 
 def deviation(errors: Floats) -> float:
     """Estimate a normal deviation from the mean size, which outliers sway less."""
-    return float(1.25 * np.abs(errors).mean() + 1e-9)
+    return float(1.25 * np.abs(errors).mean() + ROUNDING)

@@ -12,11 +12,7 @@ import numpy as np
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import gradient
 from sktime_lsgt._model.parameters import SCALARS, Parameters
-from sktime_lsgt._model.priors import (
-    AR_RANGE,
-    SKEW_RANGE,
-    Priors,
-)
+from sktime_lsgt._model.priors import AR_RANGE, SKEW_RANGE, Priors
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import exp, log, maximum

@@ -14,6 +14,7 @@ from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import clip, empty_product, exp, log, log_of, multiply
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
 from sktime_lsgt._numerics.records import Rows
+from sktime_lsgt._numerics.tolerances import LEAST_SINGLE
 from sktime_lsgt._sampler import conjugate
 from sktime_lsgt._sampler import grids as gr
 from sktime_lsgt._sampler.chain import Chain
@@ -177,7 +178,7 @@ def _draw_rho(
             ratio = exp((rho - each) * chain.log_mean_level)
             grids.scratch[k] = _log_gamma_prior(chain, each, gamma, ratio)
         p.rho, gain = gr.draw(grids, chain.stream, gr.RHO), splat(0.0)
-    old_squares = squares = splat(1e-30)
+    old_squares = squares = splat(LEAST_SINGLE)
     for i in range(1, len(weight)):
         new = weight[i] = eq.global_weight(p, track.log_level[i - 1], model.gap[i])
         if walks:

@@ -13,6 +13,7 @@ from sktime_lsgt._numerics.compile import kernel
 from sktime_lsgt._numerics.elementary import exp
 from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, where
 from sktime_lsgt._numerics.records import Record, Rows
+from sktime_lsgt._numerics.tolerances import LEAST_SINGLE
 from sktime_lsgt._sampler import coordinates, metric
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.coordinates import Coordinates
@@ -112,7 +113,7 @@ def _drift(chain: Chain, step: Hamiltonian, time: Lanes) -> None:
         for k in range(len(position)):
             normal[k] = where((wall >= k) & (wall <= k), 1.0, 0.0)
         metric.whiten(step.metric, normal)
-        along, length = splat(0.0), splat(1e-30)
+        along, length = splat(0.0), splat(LEAST_SINGLE)
         for k in range(len(position)):
             along += normal[k] * momentum[k]
             length += normal[k] * normal[k]

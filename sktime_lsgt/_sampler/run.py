@@ -11,7 +11,7 @@ from sktime_lsgt._model.outliers import new_outlier_weights
 from sktime_lsgt._model.parameters import SCALARS
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Model, Structure, lay_out
-from sktime_lsgt._numerics.compile import interruptible
+from sktime_lsgt._numerics.blocks import WORK_PER_CALL, blocks
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.precision import precision
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -90,8 +90,8 @@ def _run(
         first = max(start, n_burnin)
         traces = [new_trace(structure, stop - first) for _ in samplers]
         for sampler, trace in zip(samplers, traces, strict=True):
-            for begin, end in interruptible(stop - start, work + structure.n_effects):
-                run_sweeps(sampler, trace, first, start + begin, start + end)
+            for sweeps in blocks(stop - start, work + structure.n_effects, WORK_PER_CALL):
+                run_sweeps(sampler, trace, first, start + sweeps.start, start + sweeps.stop)
         draws = from_traces(structure, traces, budget.n_chains)
         if structure.robust:
             draws["bound"] = draw_bounds(samplers[0].pilot, priors, draws["alpha"].shape, rng)

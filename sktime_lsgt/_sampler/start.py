@@ -4,14 +4,7 @@ import numpy as np
 from scipy import special
 
 from sktime_lsgt._model.parameters import Parameters, new_parameters
-from sktime_lsgt._model.priors import (
-    GRID_SIZE,
-    LEAST_BOUND,
-    RHO_LOW,
-    RHO_STEP,
-    Priors,
-    nu_grid,
-)
+from sktime_lsgt._model.priors import GRID_SIZE, LEAST_BOUND, RHO_LOW, RHO_STEP, Priors, nu_grid
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -45,9 +38,8 @@ def starting_parameters(
         p.bound[:] = LEAST_BOUND + rng.uniform(0, 2, WIDTH)
     p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)
     p.gamma[:] = drift * priors.mean_level**-p.rho
-    p.nu[:] = nu_grid(priors.nu_points)[
-        rng.integers(priors.nu_points // 3, priors.nu_points, WIDTH)
-    ]
+    nu = nu_grid(priors.nu_points)
+    p.nu[:] = nu[rng.integers(len(nu) // 3, len(nu), WIDTH)]
     p.phi[:] = 1.0
     if priors.heteroscedastic:
         p.tau[:] = rng.integers(GRID_SIZE, size=WIDTH) / (GRID_SIZE - 1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from sktime_lsgt._inputs.regressors import Closures
 from sktime_lsgt._model.terms import HOLIDAYS
+from sktime_lsgt._numerics.order import robust_mean
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series.fitted import FittedSeries
 
@@ -37,8 +38,7 @@ def column_logs(fitted: FittedSeries, changes: Floats) -> Parts:
 
 def _means(fitted: FittedSeries) -> Floats:
     """Give the effects' means, winsorised: one that the data never saw has its prior's tails."""
-    draws = np.concatenate(fitted.structure.coefficients(fitted.draws))
-    return draws.clip(*np.quantile(draws, [0.1, 0.9], axis=0)).mean(axis=0)
+    return robust_mean(np.concatenate(fitted.structure.coefficients(fitted.draws)))
 
 
 def share_out(

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._inputs.delays import Regressor
-from sktime_lsgt._inputs.reference import reference_row
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.tolerances import ROUNDING
 from sktime_lsgt._series import posterior
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.interface import Fitted
@@ -122,7 +122,7 @@ class Drivers:
         self._history, self._standardiser = fitted.history, fitted.standardiser
         self._steps = fitted.used_steps()
         self._x = self._history.x[self._steps]
-        recent = reference_row(self._history, self._steps, _RECENT_SHARE)
+        recent = self._history.reference_row(self._steps, _RECENT_SHARE)
         self._models = [
             _AtLevel(x, recent) for x in fitted.forecasting_models() if x.structure.n_regressors
         ]
@@ -169,7 +169,7 @@ class Drivers:
 
     def profiles(self, levels: list[float]) -> Iterator[Profile]:
         """Give the curve, and then the response, of each column of X that varies."""
-        for k, reference in enumerate(reference_row(self._history, self._steps)):
+        for k, reference in enumerate(self._history.reference_row(self._steps)):
             own = {label: each for label, each in self._plain if each.source == k}
             if models := self._having([*own.values()]):
                 yield self._curve(k, reference, models, levels)
@@ -204,14 +204,14 @@ class Drivers:
 
     @cached_property
     def _plain(self) -> list[tuple[Any, Regressor]]:
-        labels = self._standardiser.labels(self._history.columns, self._history.categories)
+        labels = self._standardiser.labels(self._history)
         return list(zip(labels, self._standardiser.regressors, strict=False))
 
     def _change(self, plain: Regressor) -> float:
         """Give one, or a tenth, a hundredth and so on if the column's range is smaller."""
         x = plain.read(self._x)
         width = np.fmax.reduce(x) - np.fmin.reduce(x)
-        return 10 ** np.floor(np.log10(width * (1 + 1e-9))) if 0 < width < 1 else 1.0
+        return 10 ** np.floor(np.log10(width * (1 + ROUNDING))) if 0 < width < 1 else 1.0
 
     def _n_steps(self, column: int) -> int:
         delayed = (x for model in self._models for x in model.fitted.standardiser.delayed)

@@ -12,6 +12,7 @@ from sktime_lsgt._series import posterior
 from sktime_lsgt._series.fitted import FittedSeries
 
 _N_DRAWS = 256
+_N_CYCLES = 4  # Enough to show every slot, and a cycle's mean length.
 # The least and most days in a cycle, its name, and how to label a time in it.
 _SPANS = (
     (0.0, 0.01, "minute", ":%S"),
@@ -47,9 +48,7 @@ def list_effects(fitted: FittedSeries) -> list[Effect]:
         found.append(("holidays", fitted.holidays.names, drawn, False))
     if fitted.history.columns:
         x, standardiser = fitted.history.x[fitted.used_steps()], fitted.standardiser
-        labels = list(
-            map(str, standardiser.labels(fitted.history.columns, fitted.history.categories))
-        )
+        labels = list(map(str, standardiser.labels(fitted.history)))
         values = standardiser.values(x)[:, : len(labels)]
         ranges = np.nan_to_num(np.fmax.reduce(values) - np.fmin.reduce(values))
         drawn = np.concatenate(named["coefficients"]) * ranges
@@ -75,9 +74,9 @@ def _name_span(cycle: Cycle, timeline: Timeline) -> tuple[str, str]:
     if cycle.kind == "month":
         return "quarter" if cycle.is_quarter else "month", ""
     if timeline.has_dates:
-        first, last = timeline.wall_times(np.array([0, int(4 * cycle.length)]))
+        first, last = timeline.wall_times(np.array([0, int(_N_CYCLES * cycle.length)]))
         for least, most, name, pattern in _SPANS:
-            if least < (last - first) / pd.Timedelta(days=4) < most:
+            if least < (last - first) / pd.Timedelta(days=_N_CYCLES) < most:
                 return name, pattern
     return "", ""
 
@@ -86,7 +85,7 @@ def _name_slots(cycle: Cycle, timeline: Timeline) -> tuple[str, list[str]]:
     """Name a cycle, and its slots in the calendar's order."""
     name, pattern = _name_span(cycle, timeline)
     if pattern:
-        steps = np.arange(int(4 * cycle.length) + 1)
+        steps = np.arange(int(_N_CYCLES * cycle.length) + 1)
         slots = (cycle.positions(timeline, steps) + cycle.first_slot(timeline)) % cycle.n_slots
         labels = pd.Series(timeline.wall_times(steps).strftime(pattern)).groupby(slots).first()
         return name, labels.reindex(range(cycle.n_slots)).ffill().bfill().tolist()

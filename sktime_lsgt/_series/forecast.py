@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.reference import reference_row
 from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.terms import REGRESSOR
@@ -70,7 +69,7 @@ class BaseForecast(ABC):
     def contributions(self, mean: bool) -> dict[Any, Floats]:
         """Split the point forecast into parts that add up to it."""
         history = self.fitted.history
-        parts = self.parts(mean, reference_row(history, self.fitted.used_steps()))
+        parts = self.parts(mean, history.reference_row(self.fitted.used_steps()))
         return label_parts(parts, history.columns)
 
     @abstractmethod

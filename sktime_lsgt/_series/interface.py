@@ -69,16 +69,14 @@ class SingleSeries(FittedSeries):
         if not self.can_follow(history):
             return None
         followed = self._replace(history=history)
-        return (
-            followed._judge_counts(self.history.cutoff)
-            if self.structure.counts and settings.robust
-            else followed
-        )
+        if self.structure.counts and settings.robust:
+            return followed._judge_counts(self.history.cutoff)
+        return followed
 
     def _judge_counts(self, old_cutoff: int) -> Self:
         """Leave out a new count that is wild, or take back an old one that is now confirmed."""
         every = self._replace(left_out=np.empty(0, np.int64))
-        steps, (y, x) = every.used_steps(), self.history[1:3]
+        steps, y, x = every.used_steps(), self.history.y, self.history.x
         if (place := find_wild_count(y[steps], self.design(x)[steps])) is None:
             return every
         wild = steps[place : place + 1]

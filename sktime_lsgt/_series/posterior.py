@@ -76,11 +76,6 @@ def _coefficients(fitted: FittedSeries) -> Floats:
     return drawn @ (found.owners[: drawn.shape[-1], None] == np.arange(len(found.source)))
 
 
-def _holiday_effects(fitted: FittedSeries) -> Floats:
-    assert fitted.holidays is not None
-    return fitted.holidays.effects(holiday_coefficients(fitted))
-
-
 def mean_coefficients(fitted: FittedSeries) -> pd.Series:
     """Give each regressor's posterior mean, or ±∞ for one that only closes the series."""
     means, found = _coefficients(fitted).mean(axis=(0, 1)), fitted.standardiser
@@ -88,21 +83,21 @@ def mean_coefficients(fitted: FittedSeries) -> pd.Series:
         own = np.flatnonzero((found.source == column) & (found.code < 0))
         own = own[found.weight[own] == 0]
         means[own] = np.copysign(np.inf, found.centre[own] - value)
-    return pd.Series(means, found.labels(fitted.history.columns, fitted.history.categories))
+    return pd.Series(means, found.labels(fitted.history))
 
 
 def holiday_factors(fitted: FittedSeries) -> pd.DataFrame:
     """List the median factor on, before and after each holiday."""
     names, factors = [], np.empty((len(DAYS), 0))
-    if fitted.holidays is not None and fitted.holidays.names:
-        names = fitted.holidays.names
-        factors = np.exp(np.median(_holiday_effects(fitted), axis=(0, 1)))
+    if (holidays := fitted.holidays) is not None and holidays.names:
+        names, drawn = holidays.names, holidays.effects(holiday_coefficients(fitted))
+        factors = np.exp(np.median(drawn, axis=(0, 1)))
     return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), list(DAYS))
 
 
 def holiday_shapes(fitted: FittedSeries) -> pd.DataFrame:
     """List each holiday's median factor by the days from its first."""
-    names, days, factors = [], np.arange(-1, 2), np.empty((3, 0))
+    names, days, factors = [], np.arange(-1, 2), np.empty((len(DAYS), 0))
     if (holidays := fitted.holidays) is not None and holidays.names:
         names, days = holidays.names, holidays.reach()
         drawn = np.concatenate(holiday_coefficients(fitted))
@@ -139,7 +134,7 @@ def to_dataset(fitted: FittedSeries) -> Any:
     variables = {}
     for name, draws in named_draws(fitted).items():
         coords: dict[str, Any] = {"chain": range(len(draws)), "draw": range(draws.shape[1])}
-        if draws.ndim == 3:
+        if draws.ndim > 2:
             coords[_ITEM_DIMENSIONS[name]] = _item_labels(fitted, name)
         variables[name] = xarray.DataArray(draws, coords, dims=list(coords))
     return xarray.Dataset(variables)

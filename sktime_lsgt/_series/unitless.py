@@ -28,10 +28,8 @@ def unitless_posterior(fitted: FittedSeries, known: LearntPriors) -> SeriesPoste
     seasons, effects = _seasons(fitted, turn), _effects(fitted)
     for each in fitted.cycles:
         if each.by_date and each.identity in seasons:
-            effects[Quantity(Kind.OFFSET, each.identity)] = (
-                each.offset - turn * each.days_to_last,
-                0.0,
-            )
+            offset = each.offset - turn * each.days_to_last
+            effects[Quantity(Kind.OFFSET, each.identity)] = offset, 0.0
     if seasons and timeline.by_first_day is not None:
         effects[FIRST_DAY] = timeline.by_first_day - turn, 0.0
     return SeriesPosterior(fitted.likelihood, _scalars(fitted), effects, seasons)

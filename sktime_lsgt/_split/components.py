@@ -8,9 +8,7 @@ from sktime_lsgt._model.terms import HOLIDAYS
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.contributions import BASELINE, Parts, share_out
 from sktime_lsgt._series.forecast import Forecast
-from sktime_lsgt._split.marginals import Marginals
-
-_N_PATHS = 512  # The season takes up their noise.
+from sktime_lsgt._split.marginals import FEW_PATHS, Marginals
 
 
 def split_point(marginals: Marginals, cells: Ints, point: Floats, mean: bool) -> dict[str, Floats]:
@@ -23,7 +21,7 @@ def split_point(marginals: Marginals, cells: Ints, point: Floats, mean: bool) ->
     usual = np.nan_to_num(overall.standardiser.centre[: len(overall.history.columns)])
     x = np.tile(usual, (max(len(overall.history.x), days[-1] + 1), 1))
     x[: len(overall.history.x)] = overall.history.x
-    daily = Forecast(overall, days, x, _N_PATHS).components(mean)
+    daily = Forecast(overall, days, x, FEW_PATHS).components(mean)
     names: list[str] = [name for name in ("holiday", "regression") if name in daily]
     unit = split.days.n_slots if overall.structure.counts else 1  # Those are totals.
     terms = {k: each[row] / unit for k, each in daily.items() if k not in (*names, "seasonal")}
@@ -44,7 +42,7 @@ def _effects(marginals: Marginals, cells: Ints, names: list[str], mean: bool) ->
     for slot, model in marginals.split.models.items():
         if not (names and (own := slots == slot).any()):
             continue
-        forecast = marginals.forecast(slot, days[own], _N_PATHS)
+        forecast = marginals.forecast(slot, days[own], FEW_PATHS)
         parts, value = forecast.components(mean), forecast.point(mean) + shift
         extra = model.scaling.shift - shift
         for k, name in enumerate(names):
@@ -52,9 +50,8 @@ def _effects(marginals: Marginals, cells: Ints, names: list[str], mean: bool) ->
             is_ratio = (value > 0) & (without > 0)
             factors[k, own] = np.divide(value, without, out=parts[name].copy(), where=is_ratio)
             value = without
-    return dict(
-        zip(names, (1 - weight) * factors[:, before] + weight * factors[:, after], strict=True)
-    )
+    blended = (1 - weight) * factors[:, before] + weight * factors[:, after]
+    return dict(zip(names, blended, strict=True))
 
 
 def split_parts(
@@ -66,7 +63,7 @@ def split_parts(
     days = np.union1d(needed // n_slots, cells // n_slots)
     tables: defaultdict[str | int, Floats] = defaultdict(lambda: np.zeros((len(days), n_slots)))
     for slot in split.models:
-        for name, each in marginals.forecast(slot, days, _N_PATHS).parts(mean, reference).items():
+        for name, each in marginals.forecast(slot, days, FEW_PATHS).parts(mean, reference).items():
             tables[name][:, slot] = each
     tables[BASELINE][:, list(split.constants)] = list(split.constants.values())
     places = np.searchsorted(days, needed // n_slots), needed % n_slots
@@ -87,7 +84,5 @@ def split_parts(
     added = Parts({"season: day": day}) | {
         x: parts.get(x, np.zeros(len(cells))) for x in [*names, *range(len(reference))]
     }
-    return (
-        Parts({BASELINE: np.where(marginals.is_closed[cells], level, point - sum(added.values()))})
-        | added
-    )
+    baseline = np.where(marginals.is_closed[cells], level, point - sum(added.values()))
+    return Parts({BASELINE: baseline}) | added

@@ -4,6 +4,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._calendar.units import weekday
 from sktime_lsgt._choices.closures import find_closures
 from sktime_lsgt._choices.likelihood import choose_likelihood
 from sktime_lsgt._choices.offsets import RECENT_DAYS, choose_offsets
@@ -198,6 +199,6 @@ def _with_offsets(split: DailyModels, y: Floats) -> DailyModels:
     )
     departures = (values[cells] - early - weight * (late - early)).reshape(len(rows), -1)
     offsets, spreads = choose_offsets(
-        departures, days.weekdays(rows), split.overall.structure.counts
+        departures, weekday(days.first_day + rows), split.overall.structure.counts
     )
     return split._replace(offsets=offsets, spreads=spreads)

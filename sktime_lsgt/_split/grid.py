@@ -100,7 +100,7 @@ class Grid:
         x = x.reshape(*self.y.shape, x.shape[1])
         is_known = seen[..., None] & ~np.isnan(x)
         counted = np.where(is_known.any(axis=1), is_known.sum(axis=1), np.nan)
-        labels = standardiser.labels(history.columns, history.categories)
+        labels = standardiser.labels(history)
         x = x.sum(axis=1, where=is_known) / counted
         return History(self._timeline, y, x, labels, [None] * len(labels), len(y) - 1)
 

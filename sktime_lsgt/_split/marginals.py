@@ -16,7 +16,7 @@ from sktime_lsgt._split.grid import KnotRegressors, between_knots, to_grid
 from sktime_lsgt._split.models import DailyModels
 
 BLOCK_CELLS = 8_000_000
-_SCORING_PATHS = 512
+FEW_PATHS = 512  # Enough for a score, a median or a part, which other noise swamps.
 _OWN_NOISE = 3.0  # Of the knots' variance: a departure from their line varies this much anyway.
 _GOLDEN = (5**0.5 - 1) / 2  # Its multiples fill the unit interval evenly.
 
@@ -116,8 +116,8 @@ class Marginals:
         """Give the normal scores of a run of cells. NaN stands for a gap, or for a certainty."""
         scores = np.full(stop - start, np.nan)
         cells = start + np.flatnonzero(~np.isnan(self.y[start:stop]))
-        for block in blocks(len(cells), _SCORING_PATHS, BLOCK_CELLS):
-            paths = self.values(cells[block], _SCORING_PATHS)
+        for block in blocks(len(cells), FEW_PATHS, BLOCK_CELLS):
+            paths = self.values(cells[block], FEW_PATHS)
             found = normal_scores(paths, self.y[cells[block]])
             scores[cells[block] - start] = np.where(paths[:, 0] < paths[:, -1], found, np.nan)
         return scores

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._calendar.days import Days
+from sktime_lsgt._calendar.units import weekday
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -51,4 +52,4 @@ class DailyModels(NamedTuple):
     def look_up(self, table: Floats, cells: Ints) -> Floats:
         """Read some cells' offsets or spreads."""
         days, slots = np.divmod(cells, self.days.n_slots)
-        return table[self.days.weekdays(days) % len(table), slots]
+        return table[weekday(self.days.first_day + days) % len(table), slots]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._split.marginals import Marginals
+from sktime_lsgt._split.marginals import FEW_PATHS, Marginals
 
 FAR = 2.5  # As a normal score.
-_LAST_VALUES, _N_PATHS = 3, 512  # That give its size, and behind their forecasts.
+_LAST_VALUES = 3  # That give its size.
 _SLIGHT = 0.02  # A share of the paths that is not worth moving.
 
 
@@ -55,6 +55,6 @@ def find_run(marginals: Marginals, scores: Floats, end: int) -> Run | None:
         return None
     cells = end - len(scores) + places[-length:]
     last = cells[-_LAST_VALUES:]
-    medians = marginals.values(last, _N_PATHS)[:, _N_PATHS // 2]
+    medians = marginals.values(last, FEW_PATHS)[:, FEW_PATHS // 2]
     departure = float(np.median(marginals.y[last] - medians))
     return Run(int(cells[0]), int(cells[-1]), length, float(np.median(medians)), departure)

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._calendar.periods import FEWEST_WEEKS, name_frequency
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK
 from sktime_lsgt._choices.scaling import rough_scaling
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import is_closed
@@ -19,6 +20,7 @@ from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors, Quantity
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE, ROUNDING
 from sktime_lsgt._prefit.decomposition import median_size
 from sktime_lsgt._prefit.evidence import TINY
 from sktime_lsgt._series.fitted import FittedSeries
@@ -99,13 +101,9 @@ class SharedEvidence:
         if not history.columns:
             return {}
         x = np.sort(found.values(knot.x[~np.isnan(knot.y), : len(history.columns)]), axis=0)
-        is_scarce = (
-            np.count_nonzero(
-                np.abs(x - x[(~np.isnan(x)).sum(axis=0) // 2, range(x.shape[1])]) > 0, axis=0
-            )
-            < _SCARCE
-        )
-        labels = found.labels(history.columns, history.categories)
+        medians = x[(~np.isnan(x)).sum(axis=0) // 2, range(x.shape[1])]
+        is_scarce = np.count_nonzero(np.abs(x - medians) > 0, axis=0) < _SCARCE
+        labels = found.labels(history)
         return {
             Quantity(Kind.COEFFICIENT, str(labels[k])): prior
             for k in np.flatnonzero(is_scarce)
@@ -118,7 +116,8 @@ class SharedEvidence:
         history, found, n_slots = self._history, self._standardiser, self._n_slots
         y = np.where(is_closed(found.closures, history.x), np.nan, history.y)[: history.cutoff + 1]
         rough = rough_scaling(y[~np.isnan(y)], may_stray=True)
-        z, lag = rough.to_working(y) / rough.mean, n_slots * (7 if len(y) >= 21 * n_slots else 1)
+        z, week = rough.to_working(y) / rough.mean, DAYS_PER_WEEK * n_slots
+        lag = week if len(y) >= FEWEST_WEEKS * week else n_slots
         scores = found.scores(history.x[: len(y)])
         x, changes = np.nan_to_num(scores[lag:] - scores[:-lag]), np.log(z[lag:] / z[:-lag])
         rows = np.flatnonzero(~np.isnan(changes) & x.any(axis=1))
@@ -129,13 +128,13 @@ class SharedEvidence:
             errors = np.abs(changes - x @ np.linalg.lstsq(x, changes)[0])
             weights = 1 / np.sqrt(np.maximum(errors / (median_size(errors) + TINY), 1))
             x, changes = x * weights[:, None], changes * weights
-        inverse = np.linalg.pinv(x.T @ x, 1e-9, hermitian=True)
+        inverse = np.linalg.pinv(x.T @ x, ROUNDING, hermitian=True)
         slopes = inverse @ (x.T @ changes)
         # The errors of one day go together.
         firsts = np.unique(rows // n_slots, return_index=True)[1]
         pulls = np.add.reduceat(x * (changes - x @ slopes)[:, None], firsts) if len(rows) else x
         variances = ((pulls @ inverse) ** 2).sum(axis=0) * 2
-        slopes *= slopes**2 / (slopes**2 + variances + 1e-300)
+        slopes *= slopes**2 / (slopes**2 + variances + LEAST_DOUBLE)
         spreads = np.sqrt(variances + (_SPREAD * slopes) ** 2)
         unit = found.weight / rough.dilution
         return [LearntPrior(*each, 1) for each in zip(slopes * unit, spreads * unit, strict=True)]
