@@ -33,7 +33,7 @@ def test_the_filter_follows_the_papers_equations(own):
 
 
 def test_nuts_converges_on_a_short_series_and_forecasts_about_as_the_paper_does():
-    nuts, paper, _ = compare_on(load_cases("m3", 1)[0], seed=0)
+    nuts, paper, _ = compare_on(load_cases("m3", 1)[0], seed=int(generator().integers(2**31)))
     assert nuts["r_hat"] < 1.05
     assert nuts["compile_seconds"] > 0
     assert nuts["sMAPE"] == pytest.approx(paper["sMAPE"], abs=5)

@@ -160,6 +160,10 @@ def misses(ranks):
     return {name: z for name, each in ranks.items() if abs(z := z_score(each)) > Z_LIMIT}
 
 
+def case_id(each):
+    return each if isinstance(each, str) else ",".join(list(each)[:2])
+
+
 @pytest.mark.parametrize(
     ("name", "changes"),
     [
@@ -168,22 +172,32 @@ def misses(ranks):
         ("paper's seasonal", {"horseshoe": False, "heteroscedastic": False, "zeta": (1.0, 0.5)}),
         ("not robust", {"least_lambda": -1.0}),
         ("anchored", {"least_lambda": -1.0}),
+        ("counts", {"alpha": (2.0, 5.0)}),
+        ("seasonal counts", {"alpha": (2.0, 5.0)}),
+    ],
+    ids=case_id,
+)
+def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
+    assert misses(rank_truths((STRUCTURES | COUNTS)[name], PRIORS.replace(**changes), 1000)) == {}
+
+
+@pytest.mark.statistical  # The ranks are not quite uniform, so `Z_LIMIT` has no exact level here.
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
         ("robust non-seasonal", {}),
         ("robust seasonal", {"least_lambda": -1.0, "beta": (3.0, 15.0)}),
         ("two periods and regressors", {}),
         ("learnt", LEARNT),
-        ("counts", {"alpha": (2.0, 5.0)}),
-        ("seasonal counts", {"alpha": (2.0, 5.0)}),
     ],
-    ids=lambda each: each if isinstance(each, str) else ",".join(list(each)[:2]),
+    ids=case_id,
 )
-def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
-    structure = (STRUCTURES | COUNTS)[name]
-    ranks = rank_truths(structure, PRIORS.replace(**changes), 1000)
-    if structure.robust:
-        # The draws suit the fixed weights, so the truth fits a little better under fresh ones.
-        fit = ranks.pop("likelihood")
-        assert -0.05 < fit.mean() < 0.16 and 0.85 < np.mean(abs(fit) < 0.9) < 0.94
+def test_fixed_outlier_weights_keep_the_ranks_nearly_uniform(name, changes):
+    ranks = rank_truths(STRUCTURES[name], PRIORS.replace(**changes), 1000)
+    # The draws suit the fixed weights, so the truth fits a little better under fresh ones. At worst
+    # the mean is 0.11 ± 0.02 and the coverage 0.875 ± 0.011, so about one seed in 20 misses.
+    fit = ranks.pop("likelihood")
+    assert -0.05 < fit.mean() < 0.16 and 0.85 < np.mean(abs(fit) < 0.9) < 0.94
     assert misses(ranks) == {}
 
 
@@ -204,6 +218,7 @@ def test_calibration_at_400_values():
     assert misses(rank_truths(STRUCTURES["not robust"], CALM, 200, LONG)) == {}
 
 
+@pytest.mark.statistical
 def test_fixed_outlier_weights_keep_most_of_the_coverage_at_400_values():
     ranks = rank_truths(STRUCTURES["robust seasonal"], CALM, 200, LONG)
     coverage = {name: np.mean(abs(each) < 0.9) for name, each in ranks.items()}
