@@ -172,9 +172,10 @@ def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes
     if model.tracks_scale:
         deviation = adjusted - expected_value(p, level, states.centre, gap)
         noise = math.sqrt(model.stretch[i]) if model.shrinks else 1.0
-        limit, size = eq.reach(p, gap) * p.bound * states.size * noise, absolute(deviation)
+        typical = states.size + (noise - 1.0) * states.usual_size  # X's part has no calm spells.
+        limit, size = eq.reach(p, gap) * p.bound * typical, absolute(deviation)
         if model.slots_step:
-            limit = _slot_limit(model, states, i, deviation, limit)
+            limit = _slot_limit(model, states, i, deviation, limit, noise)
         excess = unclaimed = confirmed = splat(0.0)
         if model.robust and (noise > 1.0 or not everywhere(size <= limit)):
             weight = outlier_weight(deviation, limit)
@@ -199,12 +200,14 @@ def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes
 
 
 @inline
-def _slot_limit(model: Model, states: States, i: int, deviation: Lanes, limit: Lanes) -> Lanes:
+def _slot_limit(
+    model: Model, states: States, i: int, deviation: Lanes, limit: Lanes, noise: float
+) -> Lanes:
     """Lower the limit for a value that lies nearer to its slot's last outlier than to the usual."""
     for j in range(model.n_periods):
         last = states.slot_excess[model.slot[i * model.n_periods + j]]
         if model.is_wary[j]:
-            lowered = maximum(0.5 * absolute(last), LEAST_BOUND * states.usual_size)
+            lowered = maximum(0.5 * absolute(last), LEAST_BOUND * noise * states.usual_size)
             limit = where(last * deviation > 0.0, minimum(limit, lowered), limit)
     return limit
 

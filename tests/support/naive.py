@@ -99,10 +99,11 @@ class Filter:
         alpha, expected = p["alpha"] * (1 + gap) / reach, old + reach * self.centre
         deviation = x - expected
         noise = np.sqrt(stretch(self.structure, t))
-        limit = noise * reach * p["bound"] * self.size if self.structure.robust else np.inf
+        typical = self.size + (noise - 1) * self.usual_size
+        limit = reach * p["bound"] * typical if self.structure.robust else np.inf
         for lasts in (self.slot_excess[j] for j in self.structure.wary):
             last = lasts[t % len(lasts)]
-            lowered = np.minimum(limit, np.maximum(abs(last) / 2, 3 * self.usual_size))
+            lowered = np.minimum(limit, np.maximum(abs(last) / 2, 3 * noise * self.usual_size))
             limit = np.where(last * deviation > 0, lowered, limit)
         with np.errstate(divide="ignore", invalid="ignore"):
             excess = deviation * np.maximum(1 - (limit / deviation) ** 2, 0)
