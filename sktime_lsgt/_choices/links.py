@@ -21,12 +21,18 @@ def choose_links(y: Floats, cleaned: Floats, low: float, high: float) -> tuple[L
     width = _WIDTH * float(np.ptp(cleaned))
     if width and np.isfinite(high):
         links.append(_link_at(y, high, -width))
-    recent = cleaned[-max(len(y) // 4, 1) :].mean()
-    if width and recent < cleaned.mean() and recent - low < np.ptp(cleaned):
+    if width and _has_fallen_towards(cleaned, low):
         if links:
             y, low = links[0].apply(y), float(links[0].apply(np.array(low)))
         links.append(_link_at(y, low, width))
     return tuple(links)
+
+
+def _has_fallen_towards(y: Floats, bound: float) -> bool:
+    """Tell whether the last quarter lies near a bound, and two standard errors below the mean."""
+    recent = y[-max(len(y) // 4, 1) :]
+    error = np.diff(y).std() / np.sqrt(2 * len(recent))
+    return bool(recent.mean() < min(y.mean() - 2 * error, bound + np.ptp(y)))
 
 
 def _link_at(y: Floats, bound: float, width: float) -> Link:

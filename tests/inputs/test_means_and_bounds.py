@@ -9,8 +9,8 @@ import pytest
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._inputs.bounds import Link
 from sktime_lsgt._predictive.paths import winsorised_mean
-from tests.support.seeds import generator
-from tests.support.series import bands, fit, monthly, seasonal
+from tests.support.seeds import generator, most_seeds
+from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
 
 pytestmark = pytest.mark.statistical
 
@@ -98,6 +98,12 @@ def test_data_on_a_bound(y, point):
 def test_a_far_bound_changes_nothing(airline, fitted):
     found = fit(airline, bounds=(0, 1e300)).predict_samples(FH)
     np.testing.assert_allclose(found, fitted.predict_samples(FH))
+
+
+@most_seeds
+def test_a_floor_under_a_steady_series_leaves_its_factors(seed):
+    y = monthly(noisy(100 * np.exp(0.8 * wave(96)), 0.1, seed))
+    np.testing.assert_allclose(fit(y, bounds=(0, None)).predict(FH), fit(y).predict(FH))
 
 
 def test_bounds_around_zero_and_on_counts():
