@@ -40,6 +40,8 @@ def pytest_pyfunc_call(pyfuncitem):
         )
 
     def trial(turn):
+        if turn and "monkeypatch" in given:
+            given["monkeypatch"].undo()
         with seeds.moved_on(turn):
             call(test, rebuild if turn else given.get)
 

@@ -25,11 +25,12 @@ def test_a_level_returns_and_its_interval_stops_growing(seed):
     assert level.diff().iloc[1] < -12
 
 
-@most_seeds
-def test_a_random_walk_keeps_most_of_its_level(seed):
-    walk = 1000 + np.cumsum(generator(seed).normal(0, 5, 1000))
-    lower, median, upper = bands(fit(daily(walk), sp=1, **FAST), [30])
-    assert abs(median - walk[-1]) < 0.15 * (upper - lower)
+def test_a_random_walk_keeps_most_of_its_level():
+    pulls = []
+    for walk in 1000 + np.cumsum(generator().normal(0, 5, (16, 1000)), axis=1):
+        lower, median, upper = bands(fit(daily(walk), sp=1, **FAST), [30])
+        pulls.append(abs(median - walk[-1]) / (upper - lower))
+    assert np.mean(pulls) < 0.12  # One walk gives 0.077 ± 0.057, so this is three standard errors.
 
 
 @pytest.mark.parametrize("freq", ["D", "W", "MS"])

@@ -30,14 +30,15 @@ def shop():
 )
 def test_contributions_add_up_and_each_is_its_own(shop, settings):
     y, X, fairs = shop
-    forecaster, fh = fit(y.round(), X, holidays=fairs, **settings), [-9, 0, *FH]
+    forecaster, fh = fit(y.round(), X, sp=7, holidays=fairs, **settings), [-9, 0, *FH]
     parts = forecaster.predict_contributions(fh, X)
     assert list(parts) == ["baseline", "season: week", "holidays", "deal", "price"]
     np.testing.assert_allclose(parts.sum(axis=1), forecaster.predict(fh, X))
     parts, ahead = parts[-7:], X[-7:]
     np.testing.assert_allclose(parts["baseline"], 200, rtol=0.06)
     np.testing.assert_allclose(parts["season: week"], np.resize(WEEK, 307)[-7:], atol=9)
-    np.testing.assert_allclose(parts["deal"], 110 * ahead.deal, rtol=0.15, atol=1e-6)
+    shared = np.exp(-0.25 * (ahead.price - 2))  # About half of the interaction is the deal's.
+    np.testing.assert_allclose(parts["deal"], 110 * ahead.deal * shared, rtol=0.15, atol=1e-6)
     assert parts["holidays"].iloc[5] == pytest.approx(-0.3 * 220, rel=0.2)
     assert np.corrcoef(parts["price"], ahead.price)[0, 1] < -0.9
 

@@ -130,7 +130,9 @@ def test_years_of_hours_have_a_yearly_season():
 @pytest.mark.parametrize(("freq", "per_day"), [("h", 24), ("15min", 96)])
 def test_rare_counts_are_possible_at_every_step(freq, per_day):
     times = hours(30, freq)
-    y = pd.Series(generator().permutation(np.arange(len(times)) % 20 == 0) * 1, times)
+    # Each quarter of the hour has exactly the rate, since the models see only one of them.
+    is_sale = np.arange(len(times)).reshape(30 * 24, -1) // (per_day // 24) % 20 == 0
+    y = pd.Series(generator().permuted(is_sale, axis=0).ravel() * 1, times)
     paths = fit(y, likelihood="counts", n_samples=16).predict_samples(np.arange(1, per_day + 1))
     assert (paths % 1 == 0).all(axis=None)
     assert paths.mean(axis=1).between(0.015, 0.15).all()
