@@ -4,4 +4,4 @@ from sktime_lsgt._forecaster import LSGTForecaster
 from sktime_lsgt._series.diagnostics import ConvergenceWarning
 
 __all__ = ["ConvergenceWarning", "LSGTForecaster"]
-__version__ = "0.1.0"
+__version__ = "0.5.0"

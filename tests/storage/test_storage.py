@@ -14,7 +14,7 @@ import pytz
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._storage import migrations
-from tests.stored import layouts, release_cd4b171
+from tests.stored import layouts, release_76d5484, release_cd4b171
 from tests.stored.make import SETTINGS, describe
 from tests.support.series import fit, monthly, panel, seasonal
 
@@ -107,6 +107,15 @@ def test_models_of_release_cd4b171_keep_their_joint_paths():
     for name, model in models.items():
         for key, values in release_cd4b171.describe(model).items():
             np.testing.assert_allclose(values, expected[name][key], 1e-7, err_msg=f"{name}: {key}")
+
+
+@pytest.mark.filterwarnings("ignore:X's columns deal are unknown")
+@pytest.mark.parametrize("name", release_76d5484.CASES)
+def test_models_of_release_76d5484_keep_all_their_results(name):
+    model = pickle.loads((STORED / "format-7-76d5484.pickle").read_bytes())[name]
+    expected = json.loads((STORED / "format-7-76d5484.json").read_text())[name]
+    for key, values in release_76d5484.describe(name, model).items():
+        np.testing.assert_allclose(values, expected[key], 1e-6, 1e-9, err_msg=key)
 
 
 def test_no_default_of_a_class_is_part_of_the_format(fitted):
