@@ -10,6 +10,7 @@ from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors, Quantity, scalar
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.scalars import BETA, LEARNT, Unit
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, SEASON
 
@@ -19,17 +20,12 @@ _LEAST_SHAPE = 0.5  # Below this, a pole would trap the chains.
 _LEAST_SPREAD, _LEAST_SIZE_SPREAD = 0.03, 0.25
 _LEAST_TREND_SPREAD = 1e-6
 _SMALLEST_EFFECT = 1e-3
-# The user's scales are about zero, so each displaces the centre that was learnt too.
-_OVERRULED_BY = {scalar("global_trend"): "s_gamma", scalar("lambda"): "s_lambda"}
 
 
 def not_overruled(learnt: LearntPriors, own_priors: Collection[str]) -> LearntPriors:
     """Drop the learnt priors that the user's own priors replace."""
-    return {
-        quantity: x
-        for quantity, x in learnt.items()
-        if _OVERRULED_BY.get(quantity) not in own_priors
-    }
+    replaced = {scalar(name) for name, each in LEARNT.items() if each.name in own_priors}
+    return {quantity: x for quantity, x in learnt.items() if quantity not in replaced}
 
 
 def effect_scales(
@@ -63,25 +59,19 @@ def _gain(basis: SeasonalBasis) -> float:
 def tighten(priors: Priors, learnt: LearntPriors, n_observations: int, own_noise: float) -> Priors:
     """Replace the priors of the scalars that were learnt. `own_noise` is in working units."""
     mean, changes = priors.mean_level, dict[str, Any]()
-    for (kind, name, _), prior in learnt.items():
-        if kind is not Kind.SCALAR:
+    for name, each in LEARNT.items():
+        if (prior := learnt.get(scalar(name))) is None:
             continue
         centre, spread = prior.centre, max(prior.spread, _LEAST_SPREAD)
-        if name in ("alpha", "beta", "zeta", "reversion", "dispersion_power"):
-            changes[name] = _beta_shapes(prior)
-        elif name in ("lambda", "ar", "skew"):
-            changes |= {f"{name}_centre": centre, f"s_{name}": spread}
-        elif name in ("log_dispersion", "kappa"):
-            changes[name] = centre, spread
-        elif name == "global_trend":
-            scale = max(prior.spread, _LEAST_TREND_SPREAD) * mean
-            changes |= {"gamma_centre": centre * mean, "s_gamma": scale, "trend_level": mean}
-        elif name == "b1":
-            changes["s_b1"] = max(np.hypot(centre, prior.spread), _LEAST_TREND_SPREAD) * mean
-        elif name == "1/nu":
-            changes["inverse_nu"] = centre, spread
-        elif name == "log_error_size":
+        if each.name == "chi2":
             changes |= _error_prior(priors, centre, spread, n_observations, own_noise)
+        elif each.unit is Unit.TREND:
+            scale = max(prior.spread, _LEAST_TREND_SPREAD) * mean
+            changes |= {each.name: (centre * mean, scale), "trend_level": mean}
+        elif each.unit is Unit.RISE:  # Its step takes a prior about zero.
+            changes[each.name] = 0.0, max(np.hypot(*prior[:2]), _LEAST_TREND_SPREAD) * mean
+        else:
+            changes[each.name] = _beta_shapes(prior) if each.law is BETA else (centre, spread)
     return priors.replace(**changes)
 
 

@@ -43,15 +43,15 @@ def add_long_run(
     priors = priors.replace(
         reversion=_blend(_NO_REVERSION, _MONTHLY if by_months else _REVERSION, returns),
         beta=_blend(priors.beta, (_BETA_SHAPE, _BETA_SHAPE / beta), turns),
-        most_lambda=most_lambda,
-        s_lambda=priors.s_lambda * most_lambda,
+        lambda_range=(priors.lambda_range[0], most_lambda),
+        lambda_=(0.0, priors.lambda_[1] * most_lambda),
     )
     if not by_months:
         priors = priors.replace(alpha=tuple(priors.alpha + share * np.array(_SLOWER)))
     if not (keeps_gamma or by_months):
-        usual, own = (priors.s_gamma, 1.0), (_TREND_SCALE * mean, mean)
+        usual, own = (priors.gamma[1], 1.0), (_TREND_SCALE * mean, mean)
         s_gamma, trend_level = _blend(usual, own, share)
-        priors = priors.replace(s_gamma=s_gamma, trend_level=trend_level)
+        priors = priors.replace(gamma=(0.0, s_gamma), trend_level=trend_level)
     return replace(structure, anchor_rate=_ANCHOR_RATE), priors
 
 

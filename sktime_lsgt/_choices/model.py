@@ -114,7 +114,7 @@ def _choose(
     if not is_trial:
         by_months = "month" in name_frequency(history.timeline.freq)
         structure, priors = add_long_run(
-            structure, priors, guess[1], by_months, "s_gamma" in settings.priors
+            structure, priors, guess[1], by_months, "gamma" in settings.priors
         )
     if learnt:
         priors = tighten(priors, learnt, len(steps), mean_change(basis, seasons.bases))

@@ -8,6 +8,7 @@ from sktime_lsgt._calendar.units import DAY, HOUR, WEEK
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import GRID_SIZE, HALF_SLACK, PAPERS_NU_POINTS, Priors
+from sktime_lsgt._model.scalars import LEAST_BOUND, SCALARS
 from sktime_lsgt._model.structure import RunningScale, Structure
 from sktime_lsgt._model.terms import Term
 from sktime_lsgt._numerics.order import median
@@ -102,22 +103,21 @@ def choose_priors(
     alpha, zeta = (
         (_PAPER, _PAPER) if paper else _smoothing_priors(data, structure, ar, steps_per_day)
     )
+    trusting = structure.running and structure.running.trusting
     return Priors(
         alpha=alpha,
         beta=(3.0, 15.0) if seasonal else _PAPER,
         zeta=zeta,
-        s_gamma=_GAMMA_SCALE_WHEN_SHORT if short else hundredth,
-        step_share=_WHOLE_STEP
-        if structure.running and structure.running.trusting
-        else Priors.step_share,
-        s_lambda=0.5 if seasonal else 1.0,
+        gamma=(0.0, _GAMMA_SCALE_WHEN_SHORT if short else hundredth),
+        step_share=_WHOLE_STEP if trusting else SCALARS["step_share"].prior,
+        lambda_=(0.0, 0.5 if seasonal else 1.0),
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
-        least_lambda=-(100.0 ** (1 - ar)),
+        lambda_range=(-(100.0 ** (1 - ar)), 1.0),
         half_slack=HALF_SLACK * ar,
-        s_ar=Priors.s_ar * (ar or 1.0),
-        s_skew=0.2 if seasonal else Priors.s_skew,
-        largest_bound=_largest_bound(values, ar),
-        s_b1=hundredth,
+        ar=(0.0, SCALARS["ar"].prior[1] * (ar or 1.0)),
+        skew=(0.0, 0.2) if seasonal else SCALARS["skew"].prior,
+        bound_range=(LEAST_BOUND, _largest_bound(values, ar)),
+        b1=(0.0, hundredth),
         mean_level=mean,
         nu_points=PAPERS_NU_POINTS if paper else GRID_SIZE,
         pseudo_count=count,
@@ -132,7 +132,7 @@ def _ar_share(n_values: int, seasons: tuple[SeasonalBasis, ...]) -> float:
 
 def _largest_bound(values: Floats, ar: float) -> float:
     """Allow larger jumps without an AR term, and as far as three steep rises have ever doubled."""
-    usual, rises = _BOUND_WITHOUT_AR ** (1 - ar) * Priors.largest_bound**ar, np.diff(values)
+    usual, rises = _BOUND_WITHOUT_AR ** (1 - ar) * SCALARS["bound"].bounds[1] ** ar, np.diff(values)
     slowest = np.minimum(np.minimum(rises[:-2], rises[1:-1]), rises[2:])
     surge = np.minimum(slowest / (_STEEP * median_size(rises) + TINY), values[3:] / values[:-3] - 1)
     share = np.clip(2 * (surge.max(initial=0) - 1) + 0.5, 0, 1)  # A half where both just hold.
@@ -153,7 +153,6 @@ def _count_priors(data: Observations, structure: Structure) -> Priors:
         reversion=(1.0, 6.0),
         l1=(np.log(first_mean), np.sqrt(spread**2 / 2 + 1 / (first.sum() + 1))),
         log_anchor=(np.log(mean) - 0.8 * spread**2, spread),  # More items fade than grow.
-        dispersion_power=(2.0, 2.0),
         log_dispersion=(np.log(max(noise / mean - 1, 0.5)), 1.5),
         s_seasonal=0.01,
     )

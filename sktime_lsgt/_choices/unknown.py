@@ -36,6 +36,6 @@ def towards_normal(priors: Priors, stretch: Floats) -> Priors:
     """
     if not (share := np.mean(1 - 1 / stretch)):
         return priors
-    room = priors.s_skew * (1 - share) ** 2
-    inverse_nu = min(priors.inverse_nu, (0.0, room / share), key=lambda prior: prior[1])
-    return priors.replace(s_skew=room, inverse_nu=inverse_nu)
+    room = priors.skew[1] * (1 - share) ** 2
+    inverse_nu = min(priors.nu, (0.0, room / share), key=lambda prior: prior[1])
+    return priors.replace(skew=(priors.skew[0], room), nu=inverse_nu)

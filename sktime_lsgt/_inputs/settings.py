@@ -12,10 +12,10 @@ from sktime_lsgt._calendar.events import Calendar
 from sktime_lsgt._inputs.values import Domain
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.table import from_table, is_table
+from sktime_lsgt._model.scalars import BETA, SETTABLE
 from sktime_lsgt._sampler.run import Budget
 
-_BETA_PRIORS = ("alpha", "beta", "zeta", "reversion")
-_SCALE_PRIORS = ("s_gamma", "s_lambda", "s_b1", "s_seasonal", "s_regression")
+_EFFECT_SCALES = "s_seasonal", "s_regression"
 _LEAST_BURNIN = 12
 _SHAPE_RANGE, _SCALE_RANGE = (0.01, 1e6), (1e-30, 1e30)
 
@@ -29,7 +29,7 @@ class Settings(NamedTuple):
     horseshoe: bool
     paper: bool
     robust: bool
-    priors: dict[str, Any]
+    priors: dict[str, Any]  # By the fields of `Priors`.
     population: Population | None
     pool: bool
     by_time_of_day: bool | None  # None leaves it to the data.
@@ -191,12 +191,14 @@ def _priors(priors: Any) -> dict[str, Any]:
     checked: dict[str, Any] = {}
     for key, value in priors.items():
         name = f"priors[{key!r}]"
-        if key in _SCALE_PRIORS:
+        if key in _EFFECT_SCALES:
             checked[key] = float(_number(name, value, *_SCALE_RANGE))
-        elif key not in _BETA_PRIORS:
-            raise ValueError(f"{name} is unknown: choose from {_BETA_PRIORS + _SCALE_PRIORS}.")
+        elif (scalar := SETTABLE.get(key)) is None:
+            raise ValueError(f"{name} is unknown: choose from {(*SETTABLE, *_EFFECT_SCALES)}.")
+        elif scalar.law is not BETA:
+            checked[scalar.name] = 0.0, float(_number(name, value, *_SCALE_RANGE))
         elif isinstance(value, tuple | list) and len(value) == 2:
-            checked[key] = tuple(float(_number(name, each, *_SHAPE_RANGE)) for each in value)
+            checked[scalar.name] = tuple(float(_number(name, x, *_SHAPE_RANGE)) for x in value)
         else:
             raise TypeError(f"{name} must be the pair (a, b) of a Beta prior, not {value!r}.")
     return checked

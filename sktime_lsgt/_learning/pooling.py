@@ -6,12 +6,11 @@ import numpy as np
 from scipy import special
 
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors, Quantity, scalar
+from sktime_lsgt._model.scalars import CAUCHY, LEARNT
 from sktime_lsgt._numerics.order import robust_mean
 from sktime_lsgt._numerics.records import Floats
 
 FEWEST_SERIES = 4
-# Their learnt priors are a median, and half the gap between the quartiles.
-_CAUCHY = ("global_trend", "b1", "lambda")
 _LEAST_SHARE = 0.25  # Of the series, that must have a scalar or a season for it to be the rule.
 
 
@@ -35,7 +34,7 @@ def pool_priors(series: list[SeriesPosterior]) -> LearntPriors:
     for name, draws in _gather([each.scalars for each in series], fewest).items():
         pooled = np.concatenate(draws)
         centre, spread = pooled.mean(), pooled.std()
-        if name in _CAUCHY:
+        if LEARNT[name].law is CAUCHY:
             low, centre, high = np.quantile(pooled, [0.25, 0.5, 0.75])
             spread = (high - low) / 2
         learnt[scalar(name)] = LearntPrior(centre, spread * _widening(len(draws)), len(draws))

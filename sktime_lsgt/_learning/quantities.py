@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sktime_lsgt._model.equations import MAX_LOG_FACTOR
+from sktime_lsgt._model.scalars import LEARNT, Unit
 
 LEAST_FACTOR = 0.02  # Of values that are not counts, in a slot where y is zero.
 
@@ -39,6 +40,9 @@ def scalar(name: str) -> Quantity:
     return Quantity(Kind.SCALAR, name)
 
 
+_TRENDS = [scalar(name) for name, each in LEARNT.items() if each.unit in (Unit.RISE, Unit.TREND)]
+
+
 class LearntPrior(NamedTuple):
     """How one quantity without a unit varies between series."""
 
@@ -69,12 +73,12 @@ def dilute_priors(learnt: LearntPriors, dilution: float) -> LearntPriors:
     """Restate learnt priors about y for a series whose values are shifted."""
     if dilution == 1:
         return learnt
-    diluted, trends = dict(learnt), (scalar("global_trend"), scalar("b1"))
+    diluted = dict(learnt)
     factors = dilute(np.array([each.centre for each in learnt.values()]), dilution).tolist()
     for (quantity, (centre, spread, n)), factor in zip(learnt.items(), factors, strict=True):
         if quantity.kind is Kind.SLOT:
             diluted[quantity] = LearntPrior(factor, spread * dilution, n)
-        elif quantity in trends or quantity.kind in (Kind.COEFFICIENT, Kind.HOLIDAY):
+        elif quantity in _TRENDS or quantity.kind in (Kind.COEFFICIENT, Kind.HOLIDAY):
             diluted[quantity] = LearntPrior(centre * dilution, spread * dilution, n)
         elif quantity == scalar("log_error_size"):
             diluted[quantity] = LearntPrior(centre + np.log(dilution), spread, n)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sktime_lsgt._model.parameters import SCALARS, Trace
+from sktime_lsgt._model.parameters import PLACES, Trace
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -18,7 +18,7 @@ def new_trace(structure: Structure, length: int) -> Trace:
     """Allocate a trace."""
     return Trace(
         length=length,
-        scalars=length * len(SCALARS),
+        scalars=length * len(PLACES),
         zeta=length * structure.n_zetas,
         effects=length * structure.n_effects,
     )
@@ -32,7 +32,7 @@ def from_traces(structure: Structure, traces: list[Trace], n_chains: int) -> Dra
         return np.concatenate(blocks, axis=-1, dtype=np.float64).transpose(2, 0, 1)[:n_chains]
 
     scalars = read("scalars")
-    draws = {name: scalars[..., SCALARS.index(name)].copy() for name in structure.scalars}
+    draws = {x: scalars[..., k].copy() for k, x in enumerate(PLACES) if x in structure.scalars}
     return draws | {"zeta": read("zeta").copy(), "effects": read("effects").copy()}
 
 
@@ -46,8 +46,8 @@ def compact(draws: Draws) -> Draws:
 
 def to_trace(draws: Draws, dealt: Ints) -> Trace:
     """Gather entries × lanes of draws, which are counted across the chains."""
-    scalars = np.zeros((len(dealt), len(SCALARS), WIDTH))
-    for k, name in enumerate(SCALARS):
+    scalars = np.zeros((len(dealt), len(PLACES), WIDTH))
+    for k, name in enumerate(PLACES):
         if name in draws:
             scalars[:, k] = draws[name].take(dealt)
     places = np.divmod(dealt, draws["alpha"].shape[1])

@@ -1,40 +1,19 @@
 """The records in which kernels see parameters: one draw in each lane, and a trace of them."""
 
+from sktime_lsgt._model.scalars import SCALARS
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.lanes import Lanes
 from sktime_lsgt._numerics.records import OwnLanes, Record, Rows
 
+PLACES = tuple(name for name in SCALARS if name != "zeta")  # Among a record's `scalars`.
 
-class Parameters(Record):
-    """One draw in each lane. docs/reference.md says what each parameter means."""
 
-    alpha: Lanes
-    beta: Lanes
-    gamma: Lanes
-    lambda_: Lanes
-    rho: Lanes
-    tau: Lanes
-    phi: Lanes
-    chi2: Lanes
-    nu: Lanes
-    b1: Lanes
-    ar: Lanes
-    kappa: Lanes
-    skew: Lanes
-    l1: Lanes  # The first log level: in spreads from the first value, or for counts as it is.
-    bound: Lanes
-    step_share: Lanes
-    reversion: Lanes
-    log_anchor: Lanes
-    log_dispersion: Lanes
-    dispersion_power: Lanes
+class Parameters(Record, lanes=PLACES):
+    """One draw in each lane."""
+
     scalars: OwnLanes
     zeta: Rows  # One for each period, unless the seasons are fixed.
     effects: Rows  # Regression coefficients, then each period's coordinates in its basis.
-
-
-SCALARS = tuple(name for name, kind in Parameters.__annotations__.items() if kind == Lanes)
 
 
 def new_parameters(structure: Structure) -> Parameters:

@@ -9,7 +9,7 @@ import math
 
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model.parameters import Parameters
-from sktime_lsgt._model.priors import LEAST_BOUND
+from sktime_lsgt._model.scalars import LEAST_BOUND
 from sktime_lsgt._model.structure import Model
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.scalars import SCALARS, Scalar
 from sktime_lsgt._model.terms import SEASON, Term, count_columns, list_terms
 from sktime_lsgt._numerics.records import Floats, Ints, Record, Switch
 from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE
@@ -78,20 +79,9 @@ class Structure:
         return self.running is not None and self.running.robust
 
     @cached_property
-    def scalars(self) -> tuple[str, ...]:
-        """Name the scalar parameters that the model has. The others are zero."""
-        if self.counts:
-            return "alpha", "reversion", "l1", "log_anchor", "log_dispersion", "dispersion_power"
-        optional = {
-            ("beta", "lambda_"): self.has_local_trend,
-            ("b1",): not self.seasons,
-            ("ar",): self.autoregressive,
-            ("reversion",): self.anchor_rate > 0,
-            ("kappa", "skew", "l1"): self.running is not None,
-            ("bound", "step_share"): self.robust,
-        }
-        present = (name for names, has in optional.items() if has for name in names)
-        return ("alpha", "gamma", "rho", "tau", "phi", "chi2", "nu", *present)
+    def scalars(self) -> dict[str, Scalar]:
+        """The scalar parameters that the model has. The others are zero."""
+        return {name: each for name, each in SCALARS.items() if each.when(self)}
 
     @property
     def n_zetas(self) -> int:

@@ -96,10 +96,15 @@ class Record:
     _rows: ClassVar[list[str]]
     _others: ClassVar[list[tuple[str, Any]]]
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, lanes: tuple[str, ...] = (), **pairs: Pair) -> None:
+        """Add fields that come from a table: `Lanes`, and pairs with their defaults."""
+        added = dict.fromkeys(lanes, Lanes) | dict.fromkeys(pairs, Pair)
+        cls.__annotations__ = added | cls.__annotations__
+        for name, default in pairs.items():
+            setattr(cls, name, default)
         fields = cls.__annotations__.items()
-        lanes = {name: k for k, (name, kind) in enumerate(fields) if kind is Lanes}
-        cls._lanes = lanes | {name: slice(0, len(lanes)) for name, x in fields if x is OwnLanes}
+        rows = {name: k for k, (name, kind) in enumerate(fields) if kind is Lanes}
+        cls._lanes = rows | {name: slice(0, len(rows)) for name, x in fields if x is OwnLanes}
         cls._rows = [name for name, kind in fields if kind is Rows]
         cls._others = [(name, kind) for name, kind in fields if kind is not Lanes]
 

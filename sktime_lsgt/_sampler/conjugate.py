@@ -8,6 +8,7 @@ from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import exp, log
 from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt
+from sktime_lsgt._numerics.records import Pair
 from sktime_lsgt._sampler.chain import Chain
 
 # A conditional: its precision, and its mean times that precision.
@@ -27,15 +28,16 @@ def log_evidence(sums: Sums) -> Lanes:
 
 
 @inline
-def normal_prior(centre: float, scale: float) -> Sums:
+def normal_prior(prior: Pair) -> Sums:
     """Give a normal prior as a conditional."""
+    centre, scale = prior
     return splat(1.0 / (scale * scale)), splat(centre / (scale * scale))
 
 
 @inline
-def draw_cauchy_prior(chain: Chain, value: Lanes, centre: float, scale: float) -> Sums:
+def draw_cauchy_prior(chain: Chain, value: Lanes, prior: Pair) -> Sums:
     """Draw the precision 1 / (ξ² s²), where ξ² is IG(1, (1 + (value - centre)²/s²) / 2)."""
-    gap = value - centre
+    (centre, scale), gap = prior, value - prior[0]
     precision = 2.0 * variates.exponential(chain.stream) / (scale * scale + gap * gap)
     return precision, precision * centre
 

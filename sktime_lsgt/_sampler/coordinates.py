@@ -5,14 +5,13 @@ level, which changes little with ρ. The other scalars and the effects have norm
 and are their own coordinates.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import gradient
-from sktime_lsgt._model.parameters import SCALARS, Parameters
-from sktime_lsgt._model.priors import AR_RANGE, SKEW_RANGE, Priors
+from sktime_lsgt._model.parameters import PLACES, Parameters
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.scalars import BETA, CAUCHY, NORMAL, SCALARS, Step
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import exp, log, maximum
@@ -24,27 +23,17 @@ from sktime_lsgt._sampler.chain import Chain
 _UNSTABLE = -460.0
 
 
-class _Range(NamedTuple):
-    """A range, and a prior: Beta on the share of it, times a Cauchy and a normal about a centre."""
-
-    bounds: tuple[float, float] = (0.0, 1.0)
-    shapes: tuple[float, float] = (1.0, 1.0)
-    cauchy_scale: float = np.inf
-    normal_scale: float = np.inf
-    centre: float = 0.0
-
-
 class Coordinates(Record):
     """Where each parameter lies in a position: scalars with a range, each ζ, and then the rest."""
 
-    scalar: Ints  # For each of the first coordinates, its place among the `SCALARS`.
+    scalar: Ints  # For each of the first coordinates, its place among the `PLACES`.
     n_bounded: int
     gamma: int  # Equal to `free` if there is no global trend.
     free: int
     free_scalar: Ints
     effects: int
     size: int
-    # For each bounded coordinate, its `_Range`.
+    # For each bounded coordinate: its range, a Beta on the share of it, a Cauchy and a normal.
     low: Floats
     span: Floats
     prior_a: Floats
@@ -57,44 +46,32 @@ class Coordinates(Record):
 
 def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
     """Lay out the coordinates of a model."""
-    scalars = {
-        "alpha": _Range(shapes=priors.alpha),
-        "beta": _Range(shapes=priors.beta),
-        "lambda_": _Range(
-            (priors.least_lambda, priors.most_lambda),
-            cauchy_scale=priors.s_lambda,
-            centre=priors.lambda_centre,
-        ),
-        "ar": _Range(AR_RANGE, normal_scale=priors.s_ar, centre=priors.ar_centre),
-        "skew": _Range(SKEW_RANGE, normal_scale=priors.s_skew, centre=priors.skew_centre),
-        "step_share": _Range(shapes=priors.step_share),
-        "reversion": _Range(shapes=priors.reversion),
-        "dispersion_power": _Range(shapes=priors.dispersion_power),
-    }
-    names = [name for name in structure.scalars if name in scalars]
-    ranges = [scalars[name] for name in names]
-    ranges += [_Range(shapes=priors.zeta)] * structure.n_zetas
-    bounds, shapes, cauchy_scale, normal_scale, centres = (
-        np.array(each) for each in zip(*ranges, strict=True)
+    moved = [x for x in structure.scalars.values() if x.step is Step.HAMILTONIAN]
+    normal = [x for x in moved if np.isinf(x.bounds[0])]
+    named = [x for x in moved if x not in normal and x.name in PLACES]
+    ranged = named + [SCALARS["zeta"]] * structure.n_zetas
+    pairs, bounds = np.array([priors.of(x) for x in ranged], float).swapaxes(0, 1)
+    is_beta, is_cauchy, is_normal = (
+        [x.law is law for x in ranged] for law in (BETA, CAUCHY, NORMAL)
     )
-    n, low, span = len(ranges), bounds[:, 0], bounds[:, 1] - bounds[:, 0]
-    normal = [name for name in structure.scalars if name in ("l1", "log_anchor", "log_dispersion")]
+    shapes, precisions = np.where(is_beta, pairs.T, 1.0), pairs[:, 1] ** -2
+    n, low, span = len(ranged), bounds[:, 0], bounds[:, 1] - bounds[:, 0]
     free = n + ("gamma" in structure.scalars)
     effects = free + len(normal)
     at = Coordinates(
-        scalar=[SCALARS.index(name) for name in names],
+        scalar=[PLACES.index(x.name) for x in named],
         n_bounded=n,
         gamma=n,
         free=free,
-        free_scalar=[SCALARS.index(name) for name in normal],
+        free_scalar=[PLACES.index(x.name) for x in normal],
         effects=effects,
         size=effects + structure.n_effects,
         low=low,
         span=span,
-        prior_a=shapes[:, 0],
-        prior_b=shapes[:, 1],
-        cauchy_precision=cauchy_scale**-2,
-        normal_precision=normal_scale**-2,
+        prior_a=shapes[0],
+        prior_b=shapes[1],
+        cauchy_precision=precisions * is_cauchy,
+        normal_precision=precisions * is_normal,
         prior_mean=effects + structure.n_effects,
         prior_precision=effects + structure.n_effects,
     )
@@ -102,10 +79,10 @@ def new_coordinates(structure: Structure, priors: Priors) -> Coordinates:
     zero = np.sqrt(1 - np.sqrt(np.clip(-low / span, 0, 1)))
     pace = 4 * span * zero * (1 - zero**2)
     about_zero = pace**2 * (2 * at.cauchy_precision + at.normal_precision)
-    at.prior_precision[:n] = (10 * shapes.sum(axis=1) + about_zero)[:, None]
-    at.prior_mean[:n] = centres[:, None]
-    for k, name in enumerate(normal, free):
-        at.prior_mean[k], deviation = getattr(priors, name)
+    at.prior_precision[:n] = (10 * shapes.sum(axis=0) + about_zero)[:, None]
+    at.prior_mean[:n] = np.where(is_beta, 0.0, pairs[:, 0])[:, None]
+    for k, each in enumerate(normal, free):
+        at.prior_mean[k], deviation = priors.of(each)[0]
         at.prior_precision[k] = deviation**-2
     return at
 
@@ -129,9 +106,9 @@ def draw_gamma_prior(chain: Chain, at: Coordinates) -> None:
     """
     unit, priors = _trend_unit(chain), chain.priors
     trend = chain.p.gamma * conjugate.trend_per_gamma(chain, chain.p.rho)
-    precision = conjugate.draw_cauchy_prior(chain, trend, priors.gamma_centre, priors.s_gamma)[0]
+    precision = conjugate.draw_cauchy_prior(chain, trend, priors.gamma)[0]
     at.prior_precision[at.gamma] = precision * unit * unit
-    at.prior_mean[at.gamma] = priors.gamma_centre / unit
+    at.prior_mean[at.gamma] = priors.gamma[0] / unit
 
 
 @inline

@@ -204,15 +204,15 @@ def _draw_rho(
 @kernel
 def _log_gamma_prior(chain: Chain, rho: Lanes, gamma: Lanes, ratio: Lanes) -> Lanes:
     """Give the log prior of γ times a ratio, with the Jacobian of that."""
-    unit, priors = ratio * conjugate.trend_per_gamma(chain, rho), chain.priors
-    distance = gamma * unit - priors.gamma_centre
-    return log(unit / (priors.s_gamma * priors.s_gamma + distance * distance))
+    unit, (centre, scale) = ratio * conjugate.trend_per_gamma(chain, rho), chain.priors.gamma
+    distance = gamma * unit - centre
+    return log(unit / (scale * scale + distance * distance))
 
 
 @inline
 def _draw_b1(chain: Chain, log_variances: Lanes, density: Lanes) -> None:
     """Propose b₁ from its prior, and then nearby. Its weight falls by 1 - β with each value."""
-    p, track, x, scale = chain.p, chain.track, chain.mean, chain.priors.s_b1
+    p, track, x, scale = chain.p, chain.track, chain.mean, chain.priors.b1[1]
     decay, information, first = splat(1.0), splat(0.0), p.b1
     for i in range(1, len(x)):
         x[i] = eq.local_trend(p, decay, chain.model.gap[i])

@@ -6,6 +6,7 @@ import numpy as np
 
 from sktime_lsgt._model import priors as pr
 from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.scalars import CAUCHY, SCALARS
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import average, clip, exp, nearest
@@ -13,7 +14,8 @@ from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._numerics.records import Floats, Pair, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
-NU, KAPPA, TAU, PHI, RHO = range(5)
+_GRIDS = [SCALARS[name] for name in ("nu", "kappa", "tau", "phi", "rho")]
+NU, KAPPA, TAU, PHI, RHO = range(len(_GRIDS))
 _POINTS = pr.GRID_SIZE  # The room for each grid.
 _TARGET_ACCEPTANCE, _TUNING_RATE = 0.4, 0.6
 
@@ -30,7 +32,9 @@ class Grids(Record):
 
 def new_grids(priors: Priors, n_errors: int) -> Grids:
     """Tabulate the grids."""
-    values, log_weight, log_constant = _tabulate(priors.nu_points, priors.inverse_nu, priors.kappa)
+    values, log_weight, log_constant = _tabulate(
+        priors.nu_points, *(priors.of(x)[0] for x in _GRIDS)
+    )
     size = np.array([priors.nu_points, *[_POINTS] * RHO], float)
     log_weight = log_weight + n_errors * log_constant
     grids = Grids(size=size, values=values, log_weight=log_weight, reach=len(size), scratch=_POINTS)
@@ -39,17 +43,13 @@ def new_grids(priors: Priors, n_errors: int) -> Grids:
 
 
 @functools.lru_cache(maxsize=16)
-def _tabulate(nu_points: int, inverse_nu: Pair, kappa: Pair) -> tuple[Floats, Floats, Floats]:
-    values = np.empty((RHO + 1, _POINTS))
-    log_weight, log_constant = np.zeros((2, RHO + 1, _POINTS))
-    values[NU] = nu = np.resize(pr.nu_grid(nu_points), _POINTS)
-    values[TAU] = values[PHI] = np.linspace(0, 1, _POINTS)
-    values[KAPPA] = pr.LARGEST_KAPPA * values[TAU]
-    values[RHO] = np.linspace(pr.RHO_LOW, pr.RHO_HIGH, _POINTS)
-    log_weight[NU] = -0.5 * ((1 / nu - inverse_nu[0]) / inverse_nu[1]) ** 2
-    log_weight[KAPPA] = -0.5 * ((values[KAPPA] - kappa[0]) / kappa[1]) ** 2
-    log_weight[RHO] = -np.log1p(values[RHO] ** 2)
-    log_constant[NU] = pr.log_normaliser(nu) + np.log(nu) / 2
+def _tabulate(nu_points: int, *priors: Pair) -> tuple[Floats, Floats, Floats]:
+    values = np.array([np.resize(pr.grid(each, nu_points), _POINTS) for each in _GRIDS])
+    log_weight, log_constant = np.zeros((2, *values.shape))
+    for k, (centre, scale) in enumerate(priors):
+        squares = (((1 / values[k] if k == NU else values[k]) - centre) / scale) ** 2
+        log_weight[k] = -np.log1p(squares) if _GRIDS[k].law is CAUCHY else -0.5 * squares
+    log_constant[NU] = pr.log_normaliser(values[NU]) + np.log(values[NU]) / 2
     return values, log_weight, log_constant
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from sktime_lsgt._model import outliers
-from sktime_lsgt._model.priors import Priors, bound_quantiles
+from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.scalars import SCALARS
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
 from sktime_lsgt._numerics.elementary import average, exp, maximum
@@ -30,7 +31,7 @@ def new_pilot(priors: Priors, reweighs: bool) -> Pilot:
     """List the candidates."""
     return Pilot(
         reweighs=reweighs,
-        bounds=bound_quantiles(priors, (_EDGES[1:] + _EDGES[:-1]) / 2),
+        bounds=priors.quantiles(SCALARS["bound"], (_EDGES[1:] + _EDGES[:-1]) / 2),
         log_mass=np.log(np.diff(_EDGES)),
         cumulative=_EDGES[1:].copy(),
         scratch=len(_EDGES) - 1,
@@ -42,7 +43,7 @@ def draw_bounds(
 ) -> Floats:
     """Draw c by the chances of its cells, and within a cell from its prior."""
     levels = np.interp(rng.random(shape), np.append(0, pilot.cumulative), _EDGES)
-    return bound_quantiles(priors, levels)
+    return priors.quantiles(SCALARS["bound"], levels)
 
 
 @kernel

@@ -8,7 +8,7 @@ from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.draws import Draws, from_traces, new_trace
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.outliers import new_outlier_weights
-from sktime_lsgt._model.parameters import SCALARS
+from sktime_lsgt._model.parameters import PLACES
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Model, Structure, lay_out
 from sktime_lsgt._numerics.blocks import WORK_PER_CALL, blocks
@@ -53,7 +53,7 @@ def sample_posterior(
 
     The chains start from a `guess` of the effects, and of the log values without them.
     """
-    n_parameters = len(SCALARS) + structure.n_regressors + structure.n_slots
+    n_parameters = len(PLACES) + structure.n_regressors + structure.n_slots
     cells = max(budget.n_chains, WIDTH) * budget.n_samples * n_parameters
     check_limit("n_chains × n_samples × parameters", cells, MAX_CELLS, "Lower n_samples.")
     with precision(single=singles_suffice(structure, priors, data.values)):
@@ -70,7 +70,13 @@ def singles_suffice(structure: Structure, priors: Priors, values: Floats) -> boo
     Even in exact data, the pseudo-residual keeps the errors' scale at its own size over √n.
     """
     sizes = [values.min(), values.max(), *structure.learnt_scales.values()]
-    sizes += priors.s_gamma, priors.s_b1, priors.s_lambda, priors.s_seasonal, priors.s_regression
+    sizes += (
+        priors.gamma[1],
+        priors.b1[1],
+        priors.lambda_[1],
+        priors.s_seasonal,
+        priors.s_regression,
+    )
     rounding = len(values) * _SINGLE_ROUNDING * values.mean() / np.sqrt(priors.pseudo_square)
     in_range = _SINGLE_RANGE[0] < min(sizes) and max(sizes) < _SINGLE_RANGE[1]
     return bool(not structure.counts and in_range and rounding < 1)

@@ -11,7 +11,6 @@ import math
 
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import likelihood
-from sktime_lsgt._model.priors import AR_RANGE
 from sktime_lsgt._model.states import next_local_trend
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
@@ -48,7 +47,7 @@ def redraw_smoothing(chain: Chain, grids: Grids) -> None:
         if turn < -1:
             p.beta = bounded.share(variates.uniform(stream))
             if turn % 2:  # From its prior, which then cancels.
-                p.b1 = priors.s_b1 * variates.student_t(stream, splat(1.0))
+                p.b1 = priors.b1[1] * variates.student_t(stream, splat(1.0))
         elif turn == -1:
             p.rho, gain = gr.propose(grids, stream, gr.RHO, rho)
             for i in range(1, len(track.residual)):
@@ -65,8 +64,8 @@ def redraw_smoothing(chain: Chain, grids: Grids) -> None:
         new_weight = level_weight + term_weight + _weigh_rest(chain, (gamma, lambda_, ar))
 
         accepted = variates.uniform(stream) < exp(new_weight + gain - log_weight)
-        accepted &= (lambda_ > priors.least_lambda) & (lambda_ < priors.most_lambda)
-        accepted &= (ar > AR_RANGE[0]) & (ar < AR_RANGE[1])
+        accepted &= (lambda_ > priors.lambda_range[0]) & (lambda_ < priors.lambda_range[1])
+        accepted &= (ar > priors.ar_range[0]) & (ar < priors.ar_range[1])
         p.alpha, p.beta = where(accepted, p.alpha, alpha), where(accepted, p.beta, beta)
         p.b1, p.gamma = where(accepted, p.b1, b1), where(accepted, gamma, p.gamma)
         p.lambda_, p.ar = where(accepted, lambda_, p.lambda_), where(accepted, ar, p.ar)
@@ -86,11 +85,10 @@ def _draw_omega(chain: Chain) -> None:
 @inline
 def _draw_term_priors(chain: Chain) -> tuple[Sums, Sums, Sums]:
     p, priors, unit = chain.p, chain.priors, conjugate.trend_per_gamma(chain, chain.p.rho)
-    trend = conjugate.draw_cauchy_prior(chain, p.gamma * unit, priors.gamma_centre, priors.s_gamma)
     return (
-        trend,  # Of γ times `trend_per_gamma`, which moves with ρ.
-        conjugate.draw_cauchy_prior(chain, p.lambda_, priors.lambda_centre, priors.s_lambda),
-        conjugate.normal_prior(priors.ar_centre, priors.s_ar),
+        conjugate.draw_cauchy_prior(chain, p.gamma * unit, priors.gamma),  # Its unit moves with ρ.
+        conjugate.draw_cauchy_prior(chain, p.lambda_, priors.lambda_),
+        conjugate.normal_prior(priors.ar),
     )
 
 

@@ -1,15 +1,13 @@
 """Starting values: near what the data suggest, and different in each chain."""
 
 import numpy as np
-from scipy import special
 
 from sktime_lsgt._model.parameters import Parameters, new_parameters
-from sktime_lsgt._model.priors import GRID_SIZE, LEAST_BOUND, RHO_LOW, RHO_STEP, Priors, nu_grid
+from sktime_lsgt._model.priors import Priors, grid
+from sktime_lsgt._model.scalars import GRID, PILOT
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Ints
-
-_CENTRAL = 0.15, 0.75  # The quantiles of its prior between which a weight starts.
 
 
 def starting_parameters(
@@ -28,22 +26,18 @@ def starting_parameters(
     variance = (np.sum((changes - drift) ** 2) + priors.pseudo_square) / max(len(changes), 1)
 
     p = new_parameters(structure)
-    for name in "alpha", "beta", "zeta", "reversion", "step_share":
-        if name == "zeta" or name in structure.scalars:
-            weight = getattr(p, name)
-            levels = rng.uniform(*_CENTRAL, weight.shape)
-            weight[:] = special.betaincinv(*getattr(priors, name), levels)
-    if structure.robust:
-        # Low, since the chains learn nothing of the step share until something is downweighted.
-        p.bound[:] = LEAST_BOUND + rng.uniform(0, 2, WIDTH)
-    p.rho[:] = RHO_LOW + RHO_STEP * rng.integers(GRID_SIZE // 4, GRID_SIZE, WIDTH)
-    p.gamma[:] = drift * priors.mean_level**-p.rho
-    nu = nu_grid(priors.nu_points)
-    p.nu[:] = nu[rng.integers(len(nu) // 3, len(nu), WIDTH)]
-    p.phi[:] = 1.0
-    if priors.heteroscedastic:
-        p.tau[:] = rng.integers(GRID_SIZE, size=WIDTH) / (GRID_SIZE - 1)
-    p.chi2[:] = variance
+    for name, each in structure.scalars.items():
+        lanes = getattr(p, name)
+        if not each.start or (name == "tau" and not priors.heteroscedastic):
+            continue
+        if each.step is GRID:
+            values = grid(each, priors.nu_points)
+            first, stop = (int(share * len(values)) for share in each.start)
+            lanes[:] = values[rng.integers(first, stop, WIDTH)]
+        else:
+            drawn = rng.uniform(*each.start, lanes.shape)
+            lanes[:] = drawn if each.step is PILOT else priors.quantiles(each, drawn)
+    p.gamma[:], p.chi2[:], p.phi[:] = drift * priors.mean_level**-p.rho, variance, 1.0
     # The horseshoe is slow to release an effect that starts at zero.
     error = np.sqrt(variance / len(steps)) / priors.mean_level
     p.effects[:] = effects[:, None] + min(error, 0.1) * rng.standard_normal(p.effects.shape)

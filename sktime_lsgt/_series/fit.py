@@ -48,6 +48,6 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     )
     if structure.running is not None and not budget.draws_only:
         fitted = fitted._replace(
-            drift_correction=fitted.predictor().find_drift_correction(priors.gamma_centre)
+            drift_correction=fitted.predictor().find_drift_correction(priors.gamma[0])
         )
     return fitted, not (is_slow and forecasts_differ(fitted))

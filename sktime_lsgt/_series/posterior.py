@@ -7,17 +7,11 @@ import pandas as pd
 
 from sktime_lsgt._calendar.holidays import DAYS
 from sktime_lsgt._limits import MAX_PERIOD, MAX_PERIODS
-from sktime_lsgt._model.draws import Draws
+from sktime_lsgt._model.scalars import LISTED, Unit
 from sktime_lsgt._model.terms import HOLIDAYS
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series.fitted import FittedSeries
 
-# In the order in which they are reported.
-_SCALARS = (
-    *("alpha", "beta", "zeta", "gamma", "rho", "lambda", "b1", "ar", "kappa", "skew", "bound"),
-    *("step_share", "tau", "phi", "chi2", "nu"),
-    *("reversion", "anchor", "dispersion", "dispersion_power"),
-)
 _ITEM_DIMENSIONS = {
     "zeta": "period",
     "initial_seasonal": "season",
@@ -28,21 +22,16 @@ _ITEM_DIMENSIONS = {
 
 def named_draws(fitted: FittedSeries) -> dict[str, Floats]:
     """Name the draws of the parameters that the model has."""
-    draws: Draws = {name: each.astype(np.float64) for name, each in fitted.draws.items()}
-    structure, zeta = fitted.structure, draws.pop("zeta")
-    if structure.n_zetas:
-        draws["zeta"] = zeta if structure.n_zetas > 1 else zeta[..., 0]
-    if structure.has_local_trend:
-        draws["lambda"] = draws["lambda_"]
-    if "b1" in draws:
-        draws["b1"] = fitted.scaling.to_user_difference(draws["b1"])
-    if structure.counts:
-        draws |= {name: np.exp(draws[f"log_{name}"]) for name in ("anchor", "dispersion")}
-    elif not fitted.heteroscedastic:
-        del draws["tau"], draws["phi"]
+    structure, draws, named = fitted.structure, fitted.draws, {}
+    idle = [] if fitted.heteroscedastic else ["tau", "phi"]
     if structure.running and structure.running.trusting:  # Nothing is downweighted for long.
-        del draws["bound"], draws["step_share"]
-    named = {name: draws[name] for name in _SCALARS if name in draws}
+        idle += "bound", "step_share"
+    for each in (x for x in LISTED if x.name in structure.scalars and x.name not in idle):
+        drawn = draws[each.name].astype(float)
+        drawn = fitted.scaling.to_user_difference(drawn) if each.unit is Unit.RISE else drawn
+        named[each.label] = np.exp(drawn) if each.unit is Unit.LOG else drawn
+    if structure.n_zetas == 1:
+        named["zeta"] = named["zeta"][..., 0]
     if structure.seasons:
         named["initial_seasonal"] = np.exp(structure.initial_log_factors(draws["effects"]))
     if fitted.history.columns:

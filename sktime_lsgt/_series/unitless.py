@@ -7,14 +7,11 @@ from sktime_lsgt._choices.regression import list_quantities
 from sktime_lsgt._learning.pooling import SeriesPosterior, average_to_one
 from sktime_lsgt._learning.quantities import FIRST_DAY, Kind, LearntPriors, Quantity, dilute
 from sktime_lsgt._model import equations as eq
+from sktime_lsgt._model.scalars import Unit
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series import posterior
 from sktime_lsgt._series.fitted import FittedSeries
 
-_AS_DRAWN = (
-    *("alpha", "beta", "lambda_", "ar", "skew", "kappa"),
-    *("reversion", "dispersion_power", "log_dispersion"),
-)
 _LOWEST_LOG_FACTOR = -10.0  # Of a slot that is always zero.
 
 
@@ -36,22 +33,17 @@ def unitless_posterior(fitted: FittedSeries, known: LearntPriors) -> SeriesPoste
 
 
 def _scalars(fitted: FittedSeries) -> dict[str, Floats]:
-    structure, dilution = fitted.structure, fitted.scaling.dilution
+    structure, mean = fitted.structure, fitted.scaling.mean
     draws = {name: np.concatenate(each).astype(float) for name, each in fitted.draws.items()}
-    scalars = {name.rstrip("_"): draws[name] for name in _AS_DRAWN if name in draws}
-    if structure.n_zetas:
-        scalars["zeta"] = draws["zeta"][:, 0]
+    draws["zeta"], size = draws["zeta"][:, :1].ravel(), mean * fitted.scaling.dilution
     if not structure.counts:
         # One-step errors say little of r. Each round would raise it, until the level is adrift.
-        scalars.pop("reversion", None)
-        mean = fitted.scaling.mean
+        draws.pop("reversion", None)
         shape = eq.variance_shape(draws["phi"], mean ** (2 * draws["tau"]))
-        scalars["global_trend"] = draws["gamma"] * mean ** (draws["rho"] - 1) / dilution
-        scalars["log_error_size"] = np.log(draws["chi2"] * shape) / 2 - np.log(mean * dilution)
-        scalars["1/nu"] = 1 / draws["nu"]
-        if "b1" in draws:
-            scalars["b1"] = draws["b1"] / (mean * dilution)
-    return scalars
+        draws["chi2"], draws["nu"] = np.log(draws["chi2"] * shape / size**2) / 2, 1 / draws["nu"]
+    units = {Unit.RISE: size, Unit.TREND: size / mean ** draws.get("rho", 0)}
+    learnt = (x for x in structure.scalars.values() if x.learnt_as and x.name in draws)
+    return {x.learnt_as: draws[x.name] / units.get(x.unit, 1) for x in learnt}
 
 
 def _effects(fitted: FittedSeries) -> dict[Quantity, tuple[float, float]]:

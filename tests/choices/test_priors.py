@@ -88,7 +88,7 @@ def test_the_priors_of_the_short_term_terms_are_as_documented():
         structure = fit(y, sp=sp, n_samples=4)._lone_series().structure
         data = Observations(steps, positions(structure, steps), y, np.empty((72, 0)))
         p = choose_priors(data, structure, False, 0)
-        assert (p.alpha, p.beta, p.s_lambda, p.least_lambda, p.s_skew) == expected
+        assert (p.alpha, p.beta, p.lambda_[1], p.lambda_range[0], p.skew[1]) == expected
 
 
 def test_ragged_data_is_shifted_far_only_if_zeros_are_common():

@@ -45,7 +45,7 @@ def test_learnt_priors_without_spread_leave_the_data_a_say():
     priors = tighten(
         PRIORS, {scalar(k): LearntPrior(x, 1e-4, 9) for k, x in centres.items()}, 1, 1.0
     )
-    assert sum(priors.alpha) <= 200 and priors.s_ar >= 0.03 and priors.pseudo_count < 10
+    assert sum(priors.alpha) <= 200 and priors.ar[1] >= 0.03 and priors.pseudo_count < 10
 
 
 def test_a_learnt_weight_has_no_steep_pole():

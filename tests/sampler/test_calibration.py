@@ -13,7 +13,7 @@ import pytest
 from scipy import special, stats
 
 from sktime_lsgt._model.observations import Observations
-from sktime_lsgt._model.parameters import SCALARS
+from sktime_lsgt._model.parameters import PLACES
 from sktime_lsgt._model.priors import nu_grid
 from sktime_lsgt._prefit.profiles import estimate_effects
 from sktime_lsgt._sampler import grids
@@ -47,21 +47,21 @@ def draw_from_prior(structure, priors, n, rng):
         "rho": rng.choice(rho, n, p=1 / (1 + rho**2) / np.sum(1 / (1 + rho**2))),
         "tau": rng.choice(unit, n) * priors.heteroscedastic,
         "phi": rng.choice(unit, n) if priors.heteroscedastic else np.ones(n),
-        "nu": 1 / on_grid(1 / nu_grid(priors.nu_points), *priors.inverse_nu),
+        "nu": 1 / on_grid(1 / nu_grid(priors.nu_points), *priors.nu),
     }
-    p["gamma"] = (priors.gamma_centre + priors.s_gamma * cauchy()) / priors.trend_level ** p["rho"]
+    p["gamma"] = (priors.gamma[0] + priors.gamma[1] * cauchy()) / priors.trend_level ** p["rho"]
     shape = p["phi"] ** 2 + (1 - p["phi"]) ** 2 * priors.mean_level ** (2 * p["tau"])
     p["chi2"] = priors.pseudo_square / shape / rng.chisquare(priors.pseudo_count, n)
-    prior = stats.cauchy(priors.lambda_centre, priors.s_lambda)
+    prior = stats.cauchy(*priors.lambda_)
     p |= {
         "beta": rng.beta(*priors.beta, n),
-        "b1": priors.s_b1 * cauchy(),
-        "lambda_": prior.ppf(rng.uniform(*prior.cdf([priors.least_lambda, 1]), n)),
-        "ar": normal_within(1, priors.ar_centre, priors.s_ar),
-        "skew": normal_within(0.9, priors.skew_centre, priors.s_skew),
+        "b1": priors.b1[1] * cauchy(),
+        "lambda_": prior.ppf(rng.uniform(*prior.cdf(priors.lambda_range), n)),
+        "ar": normal_within(1, *priors.ar),
+        "skew": normal_within(0.9, *priors.skew),
         "kappa": on_grid(0.9 * unit, *priors.kappa),
         "l1": rng.normal(size=n),
-        "bound": 3 + (priors.largest_bound - 3) * rng.beta(1, 1.5, n),
+        "bound": 3 + (priors.bound_range[1] - 3) * rng.beta(1, 1.5, n),
         "step_share": rng.beta(3, 1, n),
     }
     if structure.anchor_rate:
@@ -69,7 +69,7 @@ def draw_from_prior(structure, priors, n, rng):
     if structure.counts:
         p |= {k: rng.beta(*getattr(priors, k), n) for k in ("reversion", "dispersion_power")}
         p |= {k: rng.normal(*getattr(priors, k), n) for k in ("log_anchor", "log_dispersion")}
-    p |= {name: np.zeros(n) for name in SCALARS if name not in structure.scalars}
+    p |= {name: np.zeros(n) for name in PLACES if name not in structure.scalars}
 
     def horseshoe(size):
         return rng.normal(size=(size, n)) * cauchy(size) * cauchy()
@@ -105,7 +105,7 @@ def quantities(structure, p, steps, values, x):
     named = {name: value for name, value in p.items() if value.ndim == 1}
     named |= {f"{name}[{k}]": row for name in ("zeta", "effects") for k, row in enumerate(p[name])}
     named |= {f"|effects[{k}]|": abs(row) for k, row in enumerate(p["effects"])}
-    p = dict.fromkeys(SCALARS, 0 * p["alpha"]) | p
+    p = dict.fromkeys(PLACES, 0 * p["alpha"]) | p
     return named | {"likelihood": naive.log_likelihood(structure, p, steps, values, x)}
 
 
@@ -170,8 +170,8 @@ def case_id(each):
         ("non-seasonal", {"nu_points": 9}),
         ("paper's seasonal", {"nu_points": 9}),
         ("paper's seasonal", {"horseshoe": False, "heteroscedastic": False, "zeta": (1.0, 0.5)}),
-        ("not robust", {"least_lambda": -1.0}),
-        ("anchored", {"least_lambda": -1.0}),
+        ("not robust", {"lambda_range": (-1.0, 1.0)}),
+        ("anchored", {"lambda_range": (-1.0, 1.0)}),
         ("counts", {"alpha": (2.0, 5.0)}),
         ("seasonal counts", {"alpha": (2.0, 5.0)}),
     ],
@@ -186,7 +186,7 @@ def test_the_truth_ranks_uniformly_among_the_draws(name, changes):
     ("name", "changes"),
     [
         ("robust non-seasonal", {}),
-        ("robust seasonal", {"least_lambda": -1.0, "beta": (3.0, 15.0)}),
+        ("robust seasonal", {"lambda_range": (-1.0, 1.0), "beta": (3.0, 15.0)}),
         ("two periods and regressors", {}),
         ("learnt", LEARNT),
     ],
@@ -206,9 +206,9 @@ CALM = PRIORS.replace(
     alpha=(2.0, 8.0),
     beta=(3.0, 15.0),
     zeta=(1.0, 20.0),
-    least_lambda=-1.0,
-    s_gamma=0.001,
-    s_skew=0.1,
+    lambda_range=(-1.0, 1.0),
+    gamma=(0.0, 0.001),
+    skew=(0.0, 0.1),
     pseudo_count=6,
     pseudo_square=0.1,
 )
