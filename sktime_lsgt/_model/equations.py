@@ -5,6 +5,8 @@ the regression factor. After `gap` missing steps the states still stand at the l
 the forecast reaches across the gap, and the next update makes up for it.
 """
 
+from typing import NamedTuple
+
 from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._model.structure import Model
 from sktime_lsgt._numerics.compile import inline
@@ -17,6 +19,51 @@ MAX_LOG_FACTOR = 30.0
 # The errors' mean lies 2k mean sizes above their mode. The running size is a little high, since it
 # holds what the short-term terms foresee, so this was chosen on validation data.
 OFFSET_PER_SKEW = 1.75
+
+
+class Past(NamedTuple):
+    """The states that a forecast reads. `States` says what they are."""
+
+    level: Lanes
+    log_level: Lanes
+    log_level_of_scale: Lanes  # The same, unless a path has gone far above the data.
+    anchor: Lanes
+    local: Lanes
+    error: Lanes
+    size: Lanes
+    usual_size: Lanes
+
+
+class OneStep(NamedTuple):
+    """A forecast. Its mean is the level plus `rise`, and its squared scale χ² times `variance`."""
+
+    rise: Lanes
+    offset: Lanes  # From the mode up to the mean.
+    variance: Lanes
+    # Parts of those, which the sampler and the components read.
+    global_weight: Lanes
+    shape: Lanes
+    variance_ratio: Lanes
+
+
+@inline
+def one_step(model: Model, p: Parameters, past: Past, i: int, inverse_factor: Lanes) -> OneStep:
+    """Forecast the adjusted value of step i."""
+    gap, ratio = model.gap[i], past.size / past.usual_size
+    shape = variance_shape(p.phi, exp(2.0 * p.tau * past.log_level_of_scale))
+    variance = shape * inflation(model, p, ratio * ratio, inverse_factor, i)
+    pulled = pull(p, past.anchor, past.level, gap) if model.has_anchor else splat(0.0)
+    weight = global_weight(p, past.log_level, gap)
+    short_term = autoregression(p, past.error, gap) + local_trend(p, past.local, gap)
+    # The short-term terms feed back the rest of the pull.
+    rise = p.gamma * weight + short_term + slack(p.alpha, p.lambda_, p.ar) * pulled
+    return OneStep(rise, skew_offset(p, past.size), variance, weight, shape, ratio * ratio)
+
+
+@inline
+def residual(past: Past, ahead: OneStep, adjusted: Lanes) -> Lanes:
+    """Give a value's distance from the mode. The level comes off first, which spares digits."""
+    return adjusted - past.level + ahead.offset - ahead.rise
 
 
 @inline
@@ -81,21 +128,6 @@ def pull(p: Parameters, anchor: Lanes, level: Lanes, gap: float) -> Lanes:
 
 
 @inline
-def terms(
-    p: Parameters, weight: Lanes, local: Lanes, error: Lanes, pulled: Lanes, gap: float
-) -> Lanes:
-    """Sum what the forecast adds to the level, given the `global_weight` and the `pull`."""
-    short_term = local_trend(p, local, gap) + autoregression(p, error, gap)
-    return p.gamma * weight + short_term + pull_term(p, pulled)
-
-
-@inline
-def pull_term(p: Parameters, pulled: Lanes) -> Lanes:
-    """Compute the pull's term in the forecast. The short-term terms feed back the rest of it."""
-    return slack(p.alpha, p.lambda_, p.ar) * pulled
-
-
-@inline
 def slack(alpha: Lanes, lambda_: Lanes, ar: Lanes) -> Lanes:
     """Give the share of a lasting error that the short-term terms do not feed back."""
     return 1.0 - ar - lambda_ * alpha
@@ -108,19 +140,16 @@ def variance_shape(phi: Lanes, level_power: Lanes) -> Lanes:
 
 
 @inline
-def variance_stretch(model: Model, p: Parameters, inverse_factor: Lanes, i: int) -> Lanes:
-    """Compute the rest of the adjusted value's squared scale, beside χ² and the shape."""
-    stretch = (1.0 + p.alpha * p.alpha * model.gap[i]) * model.stretch[i]
-    if model.errors_scale_with_season:
-        return stretch
-    return stretch * inverse_factor * inverse_factor
-
-
-@inline
-def variance_ratio(size: Lanes, usual_size: Lanes) -> Lanes:
-    """Compare the recent errors with the usual ones, as a ratio of variances."""
-    ratio = size / usual_size
-    return ratio * ratio
+def inflation(
+    model: Model, p: Parameters, variance_ratio: Lanes, inverse_factor: Lanes, i: int
+) -> Lanes:
+    """Compute the rest of the squared scale beside χ² and the shape, given (a / ā)² and 1 / s."""
+    rest = splat(model.x_inflation[i])
+    if model.gap[i] != 0:
+        rest *= 1.0 + p.alpha * p.alpha * model.gap[i]
+    if not model.errors_scale_with_season:
+        rest = rest * inverse_factor * inverse_factor
+    return volatility(p.kappa, variance_ratio) * rest
 
 
 @inline
@@ -131,7 +160,7 @@ def volatility(kappa: Lanes, variance_ratio: Lanes) -> Lanes:
 
 @inline
 def skewed(p: Parameters, error: Lanes) -> Lanes:
-    """Stretch a symmetric error by 1 + k above the mode, and by 1 - k below it."""
+    """Multiply a symmetric error by 1 + k above the mode, and by 1 - k below it."""
     return error + p.skew * absolute(error)
 
 

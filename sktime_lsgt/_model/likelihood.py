@@ -151,26 +151,23 @@ def seasonal_value(track: Track, i: int, k: int) -> Lanes:
 def forecast_errors(model: Model, p: Parameters, track: Track) -> None:
     """Find each one-step error, and its variance, from the filtered states."""
     for i in range(1, len(model.value)):
-        gap = model.gap[i]
-        weight = track.global_weight[i] = eq.global_weight(p, track.log_level[i - 1], gap)
-        terms = eq.terms(
-            p, weight, track.local[i - 1], track.error[i - 1], pull(model, p, track, i), gap
-        )
-        track.residual[i] = residual_without_terms(p, track, i) - terms
-    for i in range(1, len(model.value)):
-        shape = track.shape[i] = eq.variance_shape(p.phi, exp(2.0 * p.tau * track.log_level[i - 1]))
-        track.variance_ratio[i] = eq.variance_ratio(track.size[i - 1], track.usual_size[i - 1])
-        track.variance[i] = shape * stretch(model, p, track, i)
+        past = _past(track, i - 1)
+        ahead = eq.one_step(model, p, past, i, inverse_factor(model, track, i))
+        track.residual[i] = eq.residual(past, ahead, track.adjusted[i])
+        track.global_weight[i], track.variance[i] = ahead.global_weight, ahead.variance
+        track.shape[i], track.variance_ratio[i] = ahead.shape, ahead.variance_ratio
 
 
 @inline
-def stretch(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
-    """Give all of step i's squared scale but χ² and the shape."""
-    volatility = eq.volatility(p.kappa, track.variance_ratio[i])
-    if model.errors_scale_with_season and model.gap[i] == 0:
-        return volatility * model.stretch[i]
-    inverse_factor = track.adjusted[i] * (1.0 / model.value[i])
-    return volatility * eq.variance_stretch(model, p, inverse_factor, i)
+def _past(track: Track, i: int) -> eq.Past:
+    levels = track.level[i], track.log_level[i], track.log_level[i], track.anchor[i]
+    return eq.Past(*levels, track.local[i], track.error[i], track.size[i], track.usual_size[i])
+
+
+@inline
+def inverse_factor(model: Model, track: Track, i: int) -> Lanes:
+    """Give 1 / s at step i."""
+    return track.adjusted[i] * (1.0 / model.value[i])
 
 
 @inline
@@ -179,12 +176,6 @@ def pull(model: Model, p: Parameters, track: Track, i: int) -> Lanes:
     if not model.has_anchor:
         return splat(0.0)
     return eq.pull(p, track.anchor[i - 1], track.level[i - 1], model.gap[i])
-
-
-@inline
-def residual_without_terms(p: Parameters, track: Track, i: int) -> Lanes:
-    """Give the residual of step i if the forecast were the level."""
-    return track.adjusted[i] - track.level[i - 1] + eq.skew_offset(p, track.size[i - 1])
 
 
 @kernel

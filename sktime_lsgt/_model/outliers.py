@@ -55,17 +55,13 @@ def reweigh(
     for i in range(1, len(model.value)):
         gap, log_factor = model.gap[i], eq.log_factor(model, p, states.seasons, i)
         inverse_factor = exp(-log_factor)
-        variance_ratio = eq.variance_ratio(states.size, states.usual_size)
         adjusted = model.value[i] * inverse_factor
         expected = st.expected_value(p, states.level, states.centre, gap)
         if weight == 0:
-            trend = eq.global_weight(p, log_level, gap)
-            pulled = eq.pull(p, states.anchor, states.level, gap)
-            mean = states.level + eq.terms(p, trend, states.local, states.error, pulled, gap)
-            error = eq.unskewed(adjusted - mean + eq.skew_offset(p, states.size), unskewing)
-            variance = p.nu * p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
-            variance *= eq.variance_stretch(model, p, inverse_factor, i)
-            variance *= eq.volatility(p.kappa, variance_ratio)
+            past = st.past(states, log_level, log_level)
+            ahead = eq.one_step(model, p, past, i, inverse_factor)
+            error = eq.unskewed(eq.residual(past, ahead, adjusted), unskewing)
+            variance = p.nu * p.chi2 * ahead.variance
             variances = multiply(variances, variance)
             tails = multiply(tails, 1.0 + error * error / variance)
             sum_log_factors += log_factor

@@ -51,6 +51,13 @@ def new_states(n_slots: int) -> States:
     return States(seasons=n_slots, slot_excess=n_slots, slot_confirmed=n_slots, recurring=n_slots)
 
 
+@inline
+def past(states: States, log_level: Lanes, log_level_of_scale: Lanes) -> eq.Past:
+    """Give the states that the next forecast reads."""
+    levels = states.level, log_level, log_level_of_scale, states.anchor
+    return eq.Past(*levels, states.local, states.error, states.size, states.usual_size)
+
+
 @kernel
 def start(model: Model, p: Parameters, states: States, first: int) -> None:
     """Set the states from the parameters and the first observation."""
@@ -171,11 +178,10 @@ def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes
     cleaned, error, carried = adjusted, adjusted - level, splat(0.0)
     if model.tracks_scale:
         deviation = adjusted - expected_value(p, level, states.centre, gap)
-        noise = math.sqrt(model.stretch[i]) if model.shrinks else 1.0
+        noise = 1.0 if model.legacy_unknown_x else math.sqrt(model.x_inflation[i])
         typical = states.size + (noise - 1.0) * states.usual_size  # X's part has no calm spells.
         limit, size = eq.reach(p, gap) * p.bound * typical, absolute(deviation)
-        if model.slots_step:
-            limit = _slot_limit(model, states, i, deviation, limit, noise)
+        limit = _slot_limit(model, states, i, deviation, limit, noise)
         excess = unclaimed = confirmed = splat(0.0)
         if model.robust and (noise > 1.0 or not everywhere(size <= limit)):
             weight = outlier_weight(deviation, limit)
@@ -221,19 +227,19 @@ def _offer_to_slots(
     A wary slot keeps the level from an outlier that comes again, and takes it in the third time.
     `kept` is the cleaned value over the level, so that a slot moves by the whole deviation.
     """
-    seen = where(absolute(excess) > 0.0, deviation, 0.0) if model.slots_step else excess
+    seen = excess if model.legacy_slots else where(absolute(excess) > 0.0, deviation, 0.0)
     offered = where(excess * states.unclaimed > 0.0, 0.0, seen)  # A run of outliers is the level's.
     for j in range(model.n_periods):
         slot = model.slot[i * model.n_periods + j]
         last, agreed = states.slot_excess[slot], states.slot_confirmed[slot]
         states.slot_excess[slot], states.slot_confirmed[slot] = seen, _agreed(seen, last)
-        if model.slots_step:
+        if model.legacy_slots:
+            states.recurring[slot] = confirmed_part(excess, last)
+        else:
             claim = confirmed_part(offered, last)
             states.recurring[slot] = kept * _agreed(offered, agreed if model.is_wary[j] else last)
             excess *= where(absolute(claim) > 0.0, 1.0 - claim / offered, 1.0)
             offered, seen = offered - claim, seen - claim
-        else:
-            states.recurring[slot] = confirmed_part(excess, last)
     return excess
 
 
@@ -304,6 +310,6 @@ def advance_season(
         move = zeta * (log_adjusted - log_level)
     else:
         jump = log(seasonal_value(left, states.recurring[slot]) / left)
-        move = zeta * (log(left) - log_level) + (jump if model.slots_step else zeta * jump)
+        move = zeta * (log(left) - log_level) + (zeta * jump if model.legacy_slots else jump)
     states.seasons[slot] += move
     return move

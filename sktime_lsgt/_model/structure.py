@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 from scipy import special
 
+from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.scalars import SCALARS, Scalar
 from sktime_lsgt._model.terms import SEASON, Term, count_columns, list_terms
@@ -27,8 +28,6 @@ class RunningScale:
     first_spread: float  # Of the first log level.
     robust: bool
     trusting: bool = False  # Whether the level believes a jump that nothing has confirmed.
-    slots_step: bool = True  # Whether a slot takes in a confirmed jump outright, or else by ζ.
-    shrinks: bool = True  # Whether the states take in less of a step with an unknown X.
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,7 @@ class Structure:
     anchor_rate: float = 0.0  # At which the anchor follows the level. With none, there is none.
     wary: tuple[int, ...] = ()  # The seasons whose slots must see a jump three times, and not two.
     signs: tuple[float, ...] = ()  # If any, those that the first coefficients must have, or zero.
+    legacy: Legacy = field(default_factory=Legacy)
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
@@ -123,8 +123,8 @@ class Model(Record):
     tracks_scale: bool
     robust: bool
     trusting: bool
-    slots_step: bool
-    shrinks: bool
+    legacy_slots: bool
+    legacy_unknown_x: bool
     is_wary: Ints  # For each period.
     has_anchor: bool
     anchor_lag: float  # The mean age of the levels that the anchor holds.
@@ -140,7 +140,7 @@ class Model(Record):
     value: Floats
     log_value: Floats
     gap: Floats  # Missing steps just before each step.
-    stretch: Floats  # The factor on each step's squared scale for what X does not tell.
+    x_inflation: Floats  # The factor on each step's squared scale for what X does not tell.
     # How far each step moves the running scale's recent measures, its usual size, and the anchor.
     recent_rate: Floats
     usual_rate: Floats
@@ -160,7 +160,7 @@ def lay_out(
     values: Floats,
     gaps: Ints,
     x: Floats,
-    stretch: Floats | float = 1.0,
+    x_inflation: Floats | float = 1.0,
 ) -> Model:
     """Describe some steps to the kernels. `positions` counts each season's slots up to them."""
     slot = np.empty_like(positions)
@@ -186,6 +186,8 @@ def lay_out(
         x_centre=x @ structure.centres if structure.centres else np.zeros(len(x)),
         tracks_scale=structure.running is not None,
         **vars(running),
+        legacy_slots=structure.legacy.smooths_slot_jumps,
+        legacy_unknown_x=structure.legacy.trusts_unknown_x,
         recent_rate=np.maximum(mean_rate, _RECENT_RATE),
         usual_rate=np.maximum(mean_rate, _USUAL_RATE),
         anchor_rate=np.maximum(1 / np.maximum(n_seen, 1), structure.anchor_rate),
@@ -203,7 +205,7 @@ def lay_out(
         value=values,
         log_value=np.log(np.maximum(values, LEAST_DOUBLE)),
         gap=gaps,
-        stretch=np.full(len(values), stretch),
+        x_inflation=np.full(len(values), x_inflation),
         slot=slot,
         x_start=np.searchsorted(x_row, np.arange(len(x) + 1)),
         x_column=x_column,

@@ -33,17 +33,10 @@ CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
 _WINSORISED_SHARE = 0.005
 _PATHS = "origin", "path", "mirror"
 _RANKING_STEPS = 12
+# How far above the data's highest a log level still widens the errors. A level that errors have
+# thrown up would widen the next errors, and so on without end.
+_HEADROOM = np.log(2)
 _FEW_DRAWS = 64  # Enough for a median of what the data all but fixes.
-
-
-class PathSettings(NamedTuple):
-    """How a model makes its paths and components. They are saved with it."""
-
-    # How far above the data's highest a log level still widens the errors. A level that errors
-    # have thrown up would widen the next errors, and so on without end.
-    headroom: float = np.log(2)
-    deals_by_lane: bool = True  # A lane takes neighbouring draws, so repeats can skip the history.
-    reports_slope: bool = True  # Or else the global trend's component is its term in the forecast.
 
 
 def quantile_ranks(levels: Floats, n_paths: int) -> Ints:
@@ -80,7 +73,6 @@ class Predictor(NamedTuple):
     seed: list[int]
     mean_level: float = 1.0
     drift_correction: float = 0.0
-    settings: PathSettings = PathSettings()
     stretch: Floats = np.ones(0)  # Of the squared scale, at the first steps.
     season: int = EVERY  # Those whose factor is reported.
 
@@ -181,7 +173,7 @@ class Predictor(NamedTuple):
         for entries in blocks(n_entries, work, WORK_PER_CALL):
             walk_draws(walk, entries.start, entries.stop)
         out = walk.out.reshape(len(steps), n_entries, 2, WIDTH)
-        if self.settings.deals_by_lane and in_order:
+        if in_order and not self.structure.legacy.deals_in_turn:
             return np.moveaxis(out, 3, 1).reshape(len(steps), n_entries, WIDTH, 2).swapaxes(2, 3)
         return out
 
@@ -199,8 +191,8 @@ class Predictor(NamedTuple):
         row[steps] = np.arange(len(steps))
 
         dealt = np.resize(chosen, (-(-len(chosen) // WIDTH), WIDTH))
-        n_entries, by_lane = len(dealt), self.settings.deals_by_lane
-        dealt, is_fresh = dealt.reshape(WIDTH, -1).T if by_lane else dealt, np.ones(n_entries)
+        n_entries, legacy, is_fresh = len(dealt), self.structure.legacy, np.ones(len(dealt))
+        dealt = dealt if legacy.deals_in_turn else dealt.reshape(WIDTH, -1).T
         if steps[0] >= n_known:  # A draw that comes again in its lane can skip the history.
             is_fresh[1:] = (dealt[1:] != dealt[:-1]).any(axis=1)
         rng, stretch = np.random.default_rng(self.seed), np.ones(length)
@@ -214,7 +206,7 @@ class Predictor(NamedTuple):
             periods=[basis.period for basis in self.structure.seasons],
             drift_correction=self.drift_correction,
             log_mean_level=np.log(self.mean_level),
-            headroom=self.settings.headroom,
+            headroom=np.inf if legacy.has_no_ceiling else _HEADROOM,
             floor=_FLOOR * np.nanmin(self.values),
             ceiling=_CEILING * np.nanmax(self.values),
             trace=to_trace(self.draws, dealt),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize, signal
 
+from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.records import Floats, Record
 from sktime_lsgt._numerics.tolerances import ROUNDING
@@ -26,7 +27,6 @@ class Persistence(NamedTuple):
     # How much of the parts' correlation the scores bear out, at some lags.
     trust: Floats
     lags: Floats
-    streams: tuple[int, ...] = ()  # If any, each part is driven by a random stream of its own.
 
     @property
     def noise(self) -> float:
@@ -53,7 +53,7 @@ class Persistence(NamedTuple):
         trust = np.interp(steps - np.append(0, last_known[:-1]), self.lags, self.trust)
         return trust * run.means, 1 - trust**2 * (1 - run.spreads)
 
-    def simulate(self, draw: Callable[[int], Floats]) -> Floats:
+    def simulate(self, draw: Callable[[int], Floats], legacy: Legacy) -> Floats:
         """Give the surprises of later scores, up to scale, from the streams that `draw` gives.
 
         One innovation a step drives all the parts. So series that share their innovations stay
@@ -62,8 +62,8 @@ class Persistence(NamedTuple):
         innovations = draw(0)
         if not len(rates := self.rates):
             return innovations
-        if self.streams:
-            parts = zip(np.sqrt(self.variances * (1 - rates**2)), rates, self.streams, strict=True)
+        if streams := legacy.streams:
+            parts = zip(np.sqrt(self.variances * (1 - rates**2)), rates, streams, strict=True)
             drawn = (signal.lfilter([size], [1, -r], draw(k), 0) for size, r, k in parts)
             return sum(drawn, np.sqrt(self.noise) * innovations)
         shocks, ones = np.diag(self.variances * (1 - rates**2)), np.ones((len(rates), 1))

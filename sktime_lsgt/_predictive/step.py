@@ -76,33 +76,34 @@ def predict(
     Returns the adjusted value, its mean and scale, and γ's weight in that mean.
     """
     model, p, states, gap = walk.model, walk.p, path.states, walk.model.gap[i]
-    weight = eq.global_weight(p, path.log_level, gap)
-    global_trend, local_trend = p.gamma * weight, eq.local_trend(p, states.local, gap)
-    autoregression = eq.autoregression(p, states.error, gap)
-    if i <= walk.first:  # The first observation sets the level: no trend leads to it.
-        global_trend = local_trend = splat(0.0)
     factor = exp(eq.log_factor(model, p, states.seasons, i))
-    log_level = minimum(path.log_level, path.peak + walk.headroom)
-    variance = p.chi2 * eq.variance_shape(p.phi, exp(2.0 * p.tau * log_level))
-    variance *= eq.variance_stretch(model, p, 1.0 / factor, i)
-    scale = sqrt(
-        variance * eq.volatility(p.kappa, eq.variance_ratio(states.size, states.usual_size))
-    )
-    mean = states.level + global_trend + local_trend + autoregression + lasting
-    mean += eq.pull_term(p, eq.pull(p, states.anchor, states.level, gap))
-    adjusted = clip(mean - eq.skew_offset(p, states.size) + scale * error, walk.floor, walk.ceiling)
+    ahead = one_step(walk, path, i, 1.0 / factor)
+    is_later = 1.0 if i > walk.first else 0.0  # The first value sets the level, with no trend.
+    mean, scale = states.level + is_later * ahead.rise + lasting, sqrt(p.chi2 * ahead.variance)
+    adjusted = clip(mean - ahead.offset + scale * error, walk.floor, walk.ceiling)
     if walk.row[i] != UNWANTED:
         if walk.quantity == VALUE:
             value = adjusted * factor
         elif walk.quantity >= SEASONAL:
             value = _factor(walk, path, i)
         elif walk.quantity == SLOPE:
-            value = _slope(walk) * weight * exp(path.drift)
+            value = _slope(walk) * ahead.global_weight * exp(path.drift)
+        elif walk.quantity == GLOBAL_TREND:
+            value = is_later * p.gamma * ahead.global_weight * exp(path.drift)
+        elif walk.quantity == LOCAL_TREND:
+            value = is_later * eq.local_trend(p, states.local, gap) * exp(path.drift)
         else:
-            term = local_trend if walk.quantity == LOCAL_TREND else autoregression
-            value = (global_trend if walk.quantity == GLOBAL_TREND else term) * exp(path.drift)
+            value = eq.autoregression(p, states.error, gap) * exp(path.drift)
         report(walk, i, column, value)
-    return adjusted, mean, scale, weight
+    return adjusted, mean, scale, ahead.global_weight
+
+
+@inline
+def one_step(walk: Walk, path: Path, i: int, inverse_factor: Lanes) -> eq.OneStep:
+    """Forecast step i of a path."""
+    capped = minimum(path.log_level, path.peak + walk.headroom)
+    past = st.past(path.states, path.log_level, capped)
+    return eq.one_step(walk.model, walk.p, past, i, inverse_factor)
 
 
 @inline

@@ -91,9 +91,8 @@ def _advance_trends(walk: Walk, i: int, adjusted: Lanes) -> tuple[Lanes, Lanes]:
     """Move the path past an observation, and return that step's part of the two `TRENDS`."""
     p, path, gap = walk.p, walk.origin, walk.model.gap[i]
     states, level = path.states, path.states.level
-    fitted = p.gamma * eq.global_weight(p, path.log_level, gap)
-    short_term = eq.local_trend(p, states.local, gap) + eq.autoregression(p, states.error, gap)
-    short_term += eq.pull_term(p, eq.pull(p, states.anchor, level, gap))
+    ahead = step.one_step(walk, path, i, splat(1.0))
+    fitted = p.gamma * ahead.global_weight
     # In noisy data the level and the seasons can drift far apart, and the trend scales with it.
     undrifted = exp(p.rho * path.drift)
     step.advance(walk, path, i, adjusted)
@@ -102,10 +101,10 @@ def _advance_trends(walk: Walk, i: int, adjusted: Lanes) -> tuple[Lanes, Lanes]:
     size, largest = absolute(move), absolute(path.largest_step)
     path.second_step = maximum(minimum(size, largest), path.second_step)
     path.largest_step = where(size > largest, move, path.largest_step)
-    # Had the step come as errors, the short-term terms would have explained their share of it.
+    # A step counts 1 - ar - αλ times: of a lasting error, that share is left to the global trend.
     recurring_step = move - (_break(path) - last_break)
     taken = (
-        undrifted * (states.error - short_term)
+        undrifted * (states.error - (ahead.rise - fitted))
         + eq.slack(p.alpha, p.lambda_, p.ar) * recurring_step
     )
     return undrifted * fitted, taken

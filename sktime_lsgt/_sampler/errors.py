@@ -143,8 +143,9 @@ def _draw_shape(
         for i in range(1, n):
             power[i] = exp(2.0 * p.tau * track.log_level[i - 1])
     for i in range(1, n):
-        shape = eq.variance_shape(p.phi, power[i])
-        chain.proposed[i] = shape * likelihood.stretch(model, p, track, i)
+        inverse_factor = likelihood.inverse_factor(model, track, i)
+        rest = eq.inflation(model, p, track.variance_ratio[i], inverse_factor, i)
+        chain.proposed[i] = eq.variance_shape(p.phi, power[i]) * rest
     logs = _sum_logs(chain.proposed)
     p.chi2 = chi2 * exp((old_logs - logs) * (1.0 / max(n - 1, 1)))
     after = _log_density(chain, chain.proposed, logs, chain.square)

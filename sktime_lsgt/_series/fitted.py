@@ -15,7 +15,7 @@ from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.extrapolation import with_scenarios, with_uncertainty
-from sktime_lsgt._predictive.paths import PathSettings, Predictor
+from sktime_lsgt._predictive.paths import Predictor
 from sktime_lsgt._prefit.decomposition import MOST_WILD
 
 # Streams of one seed.
@@ -38,7 +38,6 @@ class FittedSeries(NamedTuple):
     drift_correction: float
     root_seed: int  # What a refit starts from.
     seed: int
-    paths: PathSettings = PathSettings()
 
     @property
     def cycles(self) -> tuple[Cycle, ...]:
@@ -125,7 +124,6 @@ class FittedSeries(NamedTuple):
             seed=[self.seed, _SIMULATION],
             mean_level=self.scaling.mean,
             drift_correction=self.drift_correction,
-            settings=self.paths,
         )
         if not history.columns:
             return predictor

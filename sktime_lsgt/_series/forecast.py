@@ -151,7 +151,7 @@ class Forecast(BaseForecast):
             masked = predictor if columns is None else predictor._replace(x=predictor.x * columns)
             return self._centre(masked, quantity, mean)
 
-        global_trend = walk.SLOPE if self.fitted.paths.reports_slope else walk.GLOBAL_TREND
+        global_trend = walk.GLOBAL_TREND if structure.legacy.reports_trend_term else walk.SLOPE
         terms = {
             "global_trend": (global_trend, not structure.counts),
             "local_trend": (walk.LOCAL_TREND, structure.has_local_trend),

@@ -24,7 +24,7 @@ from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._split.forecast import choose_memory, recent_scores
 from sktime_lsgt._split.grid import Grid
 from sktime_lsgt._split.marginals import Marginals
-from sktime_lsgt._split.models import DailyModels, JoinSettings
+from sktime_lsgt._split.models import DailyModels
 from sktime_lsgt._split.runs import FAR
 from sktime_lsgt._split.shared import SharedEvidence
 
@@ -79,7 +79,7 @@ def fit_split(
         spreads=np.zeros((1, days.n_slots)),
         persistence=NO_PERSISTENCE,
         root_seed=root_seed,
-        joins=JoinSettings(choose_memory(days.n_slots), width=1.0),
+        memory=choose_memory(days.n_slots),
     )
     split = _with_offsets(split, grid.y)
     marginals = Marginals(split, history.x)
@@ -87,8 +87,7 @@ def fit_split(
         marginals, int(marginals.cells[steps].max()) + 1, _FITTING_DAYS * days.n_slots
     )[1]
     split = split._replace(
-        persistence=fit_persistence(scores, days.n_slots),
-        joins=split.joins._replace(width=_choose_width(scores)),
+        persistence=fit_persistence(scores, days.n_slots), width=_choose_width(scores)
     )
 
     if len(unsettled) < _UNSETTLED_SHARE * len(days.knots):

@@ -121,11 +121,11 @@ class SplitForecast(BaseForecast):
 
     @cached_property
     def _last_scores(self) -> Floats:
-        return self._marginals.scores(max(self._end - self.fitted.joins.memory, 0), self._end)
+        return self._marginals.scores(max(self._end - self.fitted.memory, 0), self._end)
 
     @cached_property
     def _run(self) -> Run | None:
-        if self.fitted.joins.carries_runs and self._is_ahead.any():
+        if self._is_ahead.any() and not self.fitted.legacy.drops_runs:
             return find_run(self._marginals, self._last_scores, self._end)
         return None
 
@@ -140,7 +140,7 @@ class SplitForecast(BaseForecast):
             means[~ahead], variances[~ahead] = (each[cells[~ahead]] for each in found)
         if ahead.any():
             # A run carries what lies further out, where the knots' tails have little in common.
-            most = FAR if self.fitted.joins.carries_runs else np.inf
+            most = np.inf if self.fitted.legacy.drops_runs else FAR
             known = self._last_scores.clip(-most, most)
             found = persistence.predict(np.append(known, np.full(_TELLING_DAYS * n_slots, np.nan)))
             mean, variance = (each[len(known) :].reshape(-1, n_slots) for each in found)
@@ -152,7 +152,7 @@ class SplitForecast(BaseForecast):
                 share = np.where(day >= source, response[np.maximum(day - source, 0)], 0) / norm
                 means[ahead] += share * mean[source, slot]
                 variances[ahead] -= share**2 * (1 - variance[source, slot])
-            variances[ahead] *= self.fitted.joins.width**2
+            variances[ahead] *= self.fitted.width**2
         return means, np.sqrt(variances)
 
     def _propagate(self, errors: np.ndarray) -> Floats:
@@ -167,7 +167,7 @@ class SplitForecast(BaseForecast):
         """Simulate the scores of one of each pair of paths, up to each step's mean and scale."""
         cells, ahead, end, days = self._cells, self._is_ahead, self._end, self.fitted.days
         count, origin = -(-self.n_paths // 2), days.first_day * days.n_slots
-        start, scores = recent_scores(self._marginals, end, self.fitted.joins.memory)
+        start, scores = recent_scores(self._marginals, end, self.fitted.memory)
         dates = origin + np.arange(start, end)
 
         def draw(future: Ints, stream: int) -> Floats:
@@ -183,7 +183,7 @@ class SplitForecast(BaseForecast):
         if ahead.any():
             n_days = (cells.max() - end) // days.n_slots + 1
             future = np.arange(end, end + n_days * days.n_slots if n_days > 1 else cells.max() + 1)
-            errors = self.fitted.persistence.simulate(partial(draw, future))
+            errors = self.fitted.persistence.simulate(partial(draw, future), self.fitted.legacy)
             carried = self._propagate(errors.reshape(n_days, -1)).reshape(len(future), count)
             template[ahead] = carried[cells[ahead] - end]
         return template

@@ -65,7 +65,9 @@ class Marginals:
             else:
                 table[own] = self.split.constants[slot]
         split, is_between = self.split, needed[before] != cells
-        dithers = split.overall.structure.counts and split.joins.dithers and is_between.any()
+        dithers = (
+            split.overall.structure.counts and is_between.any() and not split.legacy.rounds_counts
+        )
         read = None if dithers else ranks
         early, late = (
             self.with_own_x(
@@ -104,7 +106,7 @@ class Marginals:
     ) -> Iterator[tuple[FittedSeries, np.ndarray, Parts]]:
         """For each model: the cells near its knot, and by column what their own X adds in logs."""
         split, (days, slots) = self.split, np.divmod(knots, self.split.days.n_slots)
-        for slot, model in split.models.items() if split.joins.own_x else ():
+        for slot, model in () if split.legacy.borrows_x else split.models.items():
             if split.history.columns and (own := (slots == slot) & (knots != cells)).any():
                 found, delayed = model.standardiser, model.history.delayed
                 there = found.fill(found.scores(self._regressors.at(slot, delayed)))[days[own]]

@@ -8,19 +8,10 @@ from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._calendar.units import weekday
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.standardiser import Standardiser
+from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.persistence import Persistence
 from sktime_lsgt._series.fitted import FittedSeries
-
-
-class JoinSettings(NamedTuple):
-    """How the knots' forecasts are joined up. They are saved with the model."""
-
-    memory: int  # How many cells' scores tell of the next ones.
-    width: float  # The deviation of a score ahead, where one would take the knots at their word.
-    own_x: bool = True  # Whether a step between knots goes by its own X.
-    dithers: bool = True  # Whether a blend of counts is rounded at random, or else to the nearest.
-    carries_runs: bool = True
 
 
 class DailyModels(NamedTuple):
@@ -42,7 +33,11 @@ class DailyModels(NamedTuple):
     spreads: Floats
     persistence: Persistence
     root_seed: int
-    joins: JoinSettings
+    memory: int  # How many cells' scores tell of the next ones.
+    width: float = (
+        1.0  # The deviation of a score ahead, if recent errors have exceeded the models'.
+    )
+    legacy: Legacy = Legacy()
 
     @property
     def knots(self) -> Ints:

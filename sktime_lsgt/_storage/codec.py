@@ -21,15 +21,14 @@ from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.quantities import LearntPrior
 from sktime_lsgt._learning.table import read_quantity, write_quantity
+from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.structure import RunningScale, Structure
 from sktime_lsgt._model.terms import Term
 from sktime_lsgt._panel.panel import Panel, list_cells
-from sktime_lsgt._predictive.paths import PathSettings
 from sktime_lsgt._predictive.persistence import Persistence
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.interface import SingleSeries
-from sktime_lsgt._split.models import JoinSettings
 from sktime_lsgt._split.series import SplitSeries
 
 Stored = dict[str, Any]
@@ -43,7 +42,6 @@ _RECORDS: dict[str, Any] = {
     "cycle": Cycle,
     "holidays": Holidays,
     "days": Days,
-    "joins": JoinSettings,
     "scaling": Scaling,
     "link": Link,
     "standardiser": Standardiser,
@@ -54,7 +52,7 @@ _RECORDS: dict[str, Any] = {
     "term": Term,
     "basis": SeasonalBasis,
     "running": RunningScale,
-    "paths": PathSettings,
+    "legacy": Legacy,
     "persistence": Persistence,
 }
 _TAGS = {record: tag for tag, record in _RECORDS.items()}

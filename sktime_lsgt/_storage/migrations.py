@@ -11,7 +11,7 @@ import pandas as pd
 from sktime_lsgt._panel.panel import Panel, list_cells
 from sktime_lsgt._storage.codec import Stored, decode_panel, encode_panel, within
 
-FORMAT = 7
+FORMAT = 8
 # The parameters that some released forecasters lack.
 _LATER_PARAMETERS = {
     "robust": True,
@@ -54,7 +54,7 @@ def load(state: dict[str, Any]) -> dict[str, Any]:
         columns = pd.Index([name], tupleize_cols=False)
         stored = {"rows": None, "columns": columns, "series": [stored]}
     series = stored["series"]
-    for step in (_to_2, _to_3, _to_4, _to_5, _to_6, _to_7)[version - 1 :]:
+    for step in (_to_2, _to_3, _to_4, _to_5, _to_6, _to_7, _to_8)[version - 1 :]:
         series = list(map(step, series))
     stored = (
         {"population": None, "seed": None, "errors": {}, "faults": {}} | stored | {"series": series}
@@ -223,6 +223,35 @@ def _to_7(value: Any) -> Any:
     """In format 6 the states take in a step with an unknown X like any other."""
     is_running = type(value) is dict and value.get("record") == "running"
     return value | {"shrinks": False} if is_running else within(_to_7, value)
+
+
+def _to_8(series: Stored) -> Stored:
+    """Format 8 has one record for what only old models do."""
+    if not series:
+        return series
+    if series["record"] != "split":
+        legacy, old = _to_legacy(series, {}), series["structure"]
+        return series | {"structure": old | {"legacy": legacy}}
+    joins, models = series["joins"], within(_to_8, series["models"])
+    legacy = _to_legacy(series["overall"], joins, series["persistence"]["streams"])
+    return (
+        joins | series | {"overall": _to_8(series["overall"]), "models": models, "legacy": legacy}
+    )
+
+
+def _to_legacy(model: Stored, joins: Stored, streams: tuple[int, ...] = ()) -> Stored:
+    had = (model["structure"]["running"] or {}) | model["paths"] | joins
+    lacks = {
+        "smooths_slot_jumps": "slots_step",
+        "trusts_unknown_x": "shrinks",
+        "deals_in_turn": "deals_by_lane",
+        "reports_trend_term": "reports_slope",
+        "borrows_x": "own_x",
+        "rounds_counts": "dithers",
+        "drops_runs": "carries_runs",
+    }
+    switches = {name: not had.get(old, True) for name, old in lacks.items()}
+    return _tag("legacy", switches, has_no_ceiling=had["headroom"] == np.inf, streams=streams)
 
 
 def _tag(tag: str, record: Any, **fields: Any) -> Any:

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from scipy import linalg, stats
 
+from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._predictive.persistence import Persistence, fit_persistence
 from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
 from tests.support.seeds import generator
@@ -348,7 +349,7 @@ def test_simulated_scores_have_the_covariance_that_is_left_given_the_past():
     persistence = Persistence(np.array([0.5, 0.3]), np.array([0.6, 0.95]), [1.0], [1.0])
     whole = linalg.toeplitz(persistence.rates ** np.arange(200)[:, None] @ persistence.variances)
     left = np.linalg.inv(np.linalg.inv(whole + 0.2 * np.eye(200))[-8:, -8:])
-    responses = persistence.simulate(lambda _: np.eye(8))
+    responses = persistence.simulate(lambda _: np.eye(8), Legacy())
     np.testing.assert_allclose(responses @ responses.T, left / left[0, 0], rtol=1e-8)
 
 

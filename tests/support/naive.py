@@ -137,12 +137,15 @@ class Filter:
         for j, (zeta, table) in enumerate(zip(p["zeta"], self.seasons, strict=True)):
             slot, left = t % len(table), cleaned + carried
             value = np.maximum(left + recurring[j], 0.001 * left)
-            gain = 1 if running and running.slots_step else zeta
+            gain = zeta if self.structure.legacy.smooths_slot_jumps else 1
             table[slot] += zeta * np.log(left / self.level) + gain * np.log(value / left)
 
     def offer_to_slots(self, t, deviation, excess, kept):
         """Give the excess that the seasons leave to the level, and what each takes in."""
-        steps, recurring = self.structure.robust and self.structure.running.slots_step, []
+        steps, recurring = (
+            self.structure.robust and not self.structure.legacy.smooths_slot_jumps,
+            [],
+        )
         seen = np.where(excess != 0, deviation, 0) if steps else excess
         offered = np.where(excess * self.unclaimed > 0, 0, seen)
         for j, (lasts, agreed) in enumerate(zip(self.slot_excess, self.slot_agreed, strict=True)):
