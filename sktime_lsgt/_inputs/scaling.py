@@ -53,6 +53,11 @@ class Scaling(NamedTuple):
             return 1 / NEGATIVE_HEADROOM
         return max(1 - self.offset * self.gain / self.mean, NEGLIGIBLE)
 
+    @property
+    def cuts_counts(self) -> bool:
+        """Whether a bound can cut off a count."""
+        return self.bounds[0] > 0 or self.bounds[1] < np.inf
+
     def sees(self, y: Floats) -> NDArray[np.bool_]:
         """Tell which values the model takes in: all but stray negatives."""
         return (y >= 0) | (not self.nonnegative)

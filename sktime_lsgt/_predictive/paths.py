@@ -39,14 +39,14 @@ _HEADROOM = np.log(2)
 _FEW_DRAWS = 64  # Enough for a median of what the data all but fixes.
 
 
-def quantile_ranks(levels: Floats, n_paths: int) -> Ints:
+def quantile_ranks(levels: Floats | list[float], n_paths: int) -> Ints:
     """Find the sorted path that is each quantile. A level's last bits must not change it."""
-    return np.clip(np.ceil(levels * n_paths - 1e-6).astype(np.int64) - 1, 0, n_paths - 1)
+    return (np.ceil(np.multiply(levels, n_paths) - 1e-6).astype(np.int64) - 1).clip(0, n_paths - 1)
 
 
 def quantiles(levels: list[float], paths: Floats) -> Floats:
     """Invert the distribution function of steps × paths, as steps × levels."""
-    return select(paths, quantile_ranks(np.array(levels), paths.shape[1]))
+    return select(paths, quantile_ranks(levels, paths.shape[1]))
 
 
 def winsorised_mean(paths: Floats) -> Floats:

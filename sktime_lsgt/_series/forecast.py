@@ -1,7 +1,7 @@
 """A fitted series' forecasts of some steps, in the user's units."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
@@ -13,6 +13,7 @@ from sktime_lsgt._limits import MAX_CELLS, check_limit
 from sktime_lsgt._model.terms import REGRESSOR
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.lanes import WIDTH
+from sktime_lsgt._numerics.order import select
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import records as walk
 from sktime_lsgt._predictive.coupling import SCORING_PATHS, draw_innovations, normal_scores, reorder
@@ -20,6 +21,7 @@ from sktime_lsgt._predictive.paths import (
     CELLS_AT_ONCE,
     Predictor,
     count_pairs,
+    quantile_ranks,
     quantiles,
     winsorised_mean,
 )
@@ -41,17 +43,38 @@ _TYING_STEPS = 200
 
 
 class BaseForecast(ABC):
-    """What the forecasts of a single model and of a split series have in common."""
+    """All that is read off each step's values, for a single model and a split series alike."""
 
-    fitted: Any
-    steps: Ints
-    x: Floats
     _overall: FittedSeries
+
+    def __init__(self, fitted: Any, steps: Ints, x: Floats, n_paths: int) -> None:
+        self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
+        self._is_closed = is_closed(fitted.standardiser.closures, x)[steps]
 
     @cached_property
     def times(self) -> pd.Index:
         """The steps' labels."""
         return self.fitted.history.timeline.labels(self.steps)
+
+    def quantiles(self, levels: list[float]) -> Floats:
+        """Give steps × levels."""
+        return self._close(self._reduce(np.asarray, quantile_ranks(levels, self.n_paths)))
+
+    def variance(self) -> Floats:
+        """Give the paths' variance."""
+        return self._close(self._reduce(lambda values: values.var(axis=1)))
+
+    def point(self, mean: bool) -> Floats:
+        """Give the paths' median or their winsorised mean, or else the exact mean of counts."""
+        return self._close(self._point_if_open(mean))
+
+    def _point_if_open(self, mean: bool) -> Floats:
+        if not mean:
+            return self._reduce(np.ravel, quantile_ranks([0.5], self.n_paths))
+        if not self._overall.structure.counts:
+            return self._reduce(winsorised_mean)
+        exact = self._exact_means()
+        return self._reduce(lambda values: values.mean(axis=1)) if exact is None else exact
 
     def covariance(self) -> Floats:
         """Give the paths' covariance between steps."""
@@ -61,8 +84,9 @@ class BaseForecast(ABC):
     def cautions(self) -> Iterator[Caution]:
         """Word a warning for each place where the forecast rests on nothing that the fit saw."""
         history, standardiser = self.fitted.history, self.fitted.standardiser
-        is_open = ~is_closed(standardiser.closures, self.x)[self.steps]
-        yield from cautions.of_regressors(history, standardiser, self.x, self.steps[is_open])
+        yield from cautions.of_regressors(
+            history, standardiser, self.x, self.steps[~self._is_closed]
+        )
         yield from cautions.of_years(self._overall, history.timeline, self.steps[-1:])
         yield from cautions.of_guesses(history, self._unseen_steps())
 
@@ -72,21 +96,32 @@ class BaseForecast(ABC):
         parts = self.parts(mean, history.reference_row(self.fitted.used_steps()))
         return label_parts(parts, history.columns)
 
-    @abstractmethod
     def parts(self, mean: bool, reference: Floats) -> Parts:
         """Give the contributions, with X measured against a row of its values."""
+        point, added = self._share_out(mean, reference)
+        parts = Parts({BASELINE: point - sum(added.values())}) | added
+        close(parts, self.fitted.standardiser.closures, self.x[self.steps])
+        return parts
+
+    def _close(self, by_step: Floats) -> Floats:
+        by_step[self._is_closed] = 0.0
+        return by_step
+
+    @abstractmethod
+    def _reduce(self, summary: Callable[[Floats], Floats], ranks: Ints | None = None) -> Floats:
+        """Summarise blocks of steps × values, in the units of y: all, or those of some ranks."""
 
     @abstractmethod
     def paths(self) -> Floats:
-        """Draw steps × paths."""
+        """Give those values as steps × joint paths."""
 
     @abstractmethod
-    def quantiles(self, levels: list[float]) -> Floats:
-        """Give steps × levels."""
+    def _exact_means(self) -> Floats | None:
+        """Give the means of counts, or None if bounds cut them off."""
 
     @abstractmethod
-    def point(self, mean: bool) -> Floats:
-        """Give the paths' median, or their winsorised mean."""
+    def _share_out(self, mean: bool, reference: Floats) -> tuple[Floats, Parts]:
+        """Give the point forecast as if nothing closed the series, and what each part adds."""
 
     @abstractmethod
     def _unseen_steps(self) -> Ints:
@@ -109,10 +144,9 @@ class Forecast(BaseForecast):
         n_paths: int,
         panel_seed: int | None = None,
     ) -> None:
-        self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
-        self._predictor = fitted.predictor(x, steps)
+        super().__init__(fitted, steps, x, n_paths)
+        self._predictor, self._panel_seed = fitted.predictor(x, steps), panel_seed
         self._scaling, self._overall = fitted.scaling, fitted
-        self._panel_seed, self._is_closed = panel_seed, fitted.is_closed(x)[steps]
 
     def paths(self) -> Floats:
         check_cells(len(self.steps), self.n_paths)
@@ -123,25 +157,14 @@ class Forecast(BaseForecast):
             paths[rows] = self._scaling.to_user(paths[rows])  # It makes several copies.
         return self._close(paths)
 
-    def quantiles(self, levels: list[float]) -> Floats:
-        return self._close(self._scaling.to_user(self._reduce(partial(quantiles, levels))))
+    def _reduce(self, summary: Callable[[Floats], Floats], ranks: Ints | None = None) -> Floats:
+        def in_units(paths: Floats) -> Floats:
+            return summary(self._scaling.to_user(paths if ranks is None else select(paths, ranks)))
 
-    def variance(self) -> Floats:
-        """Give the paths' variance."""
-        return self._close(self._reduce(lambda paths: self._scaling.to_user(paths).var(axis=1)))
+        return self._predictor.reduce(in_units, self.steps, self.n_paths)
 
-    def point(self, mean: bool) -> Floats:
-        return self._close(self._point_if_open(mean))
-
-    def _point_if_open(self, mean: bool) -> Floats:
-        to_user, (low, high) = self._scaling.to_user, self._scaling.bounds
-        if not mean:
-            return to_user(self._reduce(partial(quantiles, [0.5])))[:, 0]
-        if not self._scaling.counts:
-            return self._reduce(lambda paths: winsorised_mean(to_user(paths)))
-        if low > 0 or high < np.inf:  # The exact means know nothing of the bounds.
-            return self._reduce(lambda paths: to_user(paths).mean(axis=1))
-        return self._reduce(winsorised_mean, walk.MEAN)
+    def _exact_means(self) -> Floats | None:
+        return None if self._scaling.cuts_counts else self._centre(self._predictor, walk.MEAN, True)
 
     def components(self, mean: bool) -> dict[str, Floats]:
         """Split the point forecast into the centres of its parts, and a level that closes it."""
@@ -170,7 +193,7 @@ class Forecast(BaseForecast):
             factors["regression"][closed] *= scaling.shift and scaling.shift / shifted[closed]
         return {"level": level - scaling.shift - sum(trends.values()), **trends, **factors}
 
-    def parts(self, mean: bool, reference: Floats) -> Parts:
+    def _share_out(self, mean: bool, reference: Floats) -> tuple[Floats, Parts]:
         fitted, predictor, point = self.fitted, self._predictor, self._point_if_open(mean)
         seasons = Parts()
         for j, cycle in enumerate(fitted.cycles):
@@ -180,10 +203,7 @@ class Forecast(BaseForecast):
         working = point if fitted.structure.counts else self._centre(predictor, walk.VALUE, mean)
         logs = regression_logs(fitted, predictor.x[self.steps], reference)
         drivers, working = share_out(logs, working, self._scaling.to_user)
-        added = share_out(seasons, working, self._scaling.to_user)[0] | drivers
-        parts = Parts({BASELINE: point - sum(added.values())}) | added
-        close(parts, fitted.standardiser.closures, self.x[self.steps])
-        return parts
+        return point, share_out(seasons, working, self._scaling.to_user)[0] | drivers
 
     def _centre(self, predictor: Predictor, quantity: int, mean: bool) -> Floats:
         summary = winsorised_mean if mean else partial(quantiles, [0.5])
@@ -206,13 +226,6 @@ class Forecast(BaseForecast):
         innovations = draw_innovations(scores, dates(past), future, count_pairs(self.n_paths), seed)
         if innovations is not None:
             reorder(paths[-len(ahead) :], predictor.template(ahead, self.n_paths, innovations))
-
-    def _close(self, by_step: Floats) -> Floats:
-        by_step[self._is_closed] = 0.0
-        return by_step
-
-    def _reduce(self, summary: Any, quantity: int = walk.VALUE) -> Floats:
-        return self._predictor.reduce(summary, self.steps, self.n_paths, quantity)
 
 
 def check_cells(n_steps: int, n_paths: int) -> None:

@@ -56,7 +56,7 @@ def _effects(marginals: Marginals, cells: Ints, names: list[str], mean: bool) ->
 
 def split_parts(
     marginals: Marginals, cells: Ints, point: Floats, mean: bool, reference: Floats
-) -> Parts:
+) -> tuple[Floats, Parts]:
     """Blend the knots' contributions. Their baselines about the day's mean are the daily season."""
     split, n_slots, knots = marginals.split, marginals.split.days.n_slots, marginals.split.knots
     needed, before, after, weight = marginals.sides(cells)
@@ -84,5 +84,4 @@ def split_parts(
     added = Parts({"season: day": day}) | {
         x: parts.get(x, np.zeros(len(cells))) for x in [*names, *range(len(reference))]
     }
-    baseline = np.where(marginals.is_closed[cells], level, point - sum(added.values()))
-    return Parts({BASELINE: baseline}) | added
+    return np.where(marginals.is_closed[cells], level + sum(added.values()), point), added

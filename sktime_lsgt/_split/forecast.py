@@ -13,9 +13,8 @@ from scipy import signal, special
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import draw_innovations, reorder
-from sktime_lsgt._predictive.paths import quantile_ranks, winsorised_mean
 from sktime_lsgt._series import cautions
-from sktime_lsgt._series.contributions import Parts, close
+from sktime_lsgt._series.contributions import Parts
 from sktime_lsgt._series.forecast import BaseForecast, check_cells
 from sktime_lsgt._split.components import split_parts, split_point
 from sktime_lsgt._split.marginals import BLOCK_CELLS, Marginals
@@ -50,7 +49,7 @@ class SplitForecast(BaseForecast):
     def __init__(
         self, fitted: DailyModels, steps: Ints, x: Floats, n_paths: int, panel_seed: int | None
     ) -> None:
-        self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
+        super().__init__(fitted, steps, x, n_paths)
         self._seed = fitted.overall.seed if panel_seed is None else panel_seed
         self._marginals, self._overall = Marginals(fitted, x), fitted.overall
         self._cells = self._marginals.cells[steps]
@@ -59,34 +58,21 @@ class SplitForecast(BaseForecast):
 
     def paths(self) -> Floats:
         check_cells(len(self.steps), self.n_paths)
-        paths, template = self._reduce(lambda values: values), self._template()
+        paths, template = self._reduce(np.asarray), self._template()
         for block in blocks(len(paths), self.n_paths, BLOCK_CELLS):
             pairs = np.stack([template[block], -template[block]], axis=-1)
             reorder(paths[block], pairs.reshape(len(pairs), -1)[:, : self.n_paths])
         return paths
 
-    def quantiles(self, levels: list[float]) -> Floats:
-        return self._reduce(lambda values: values, quantile_ranks(np.array(levels), self.n_paths))
-
-    def variance(self) -> Floats:
-        """Give the paths' variance."""
-        return self._reduce(lambda values: values.var(axis=1))
-
-    def point(self, mean: bool) -> Floats:
-        if not mean:
-            return self.quantiles([0.5])[:, 0]
-        if self.fitted.overall.structure.counts:
-            return self._reduce(lambda values: values.mean(axis=1))
-        return self._reduce(winsorised_mean)
+    def _exact_means(self) -> Floats | None:
+        return None
 
     def components(self, mean: bool) -> dict[str, Floats]:
         """Split the point forecast into its parts."""
         return split_point(self._marginals, self._cells, self.point(mean), mean)
 
-    def parts(self, mean: bool, reference: Floats) -> Parts:
-        parts = split_parts(self._marginals, self._cells, self.point(mean), mean, reference)
-        close(parts, self.fitted.standardiser.closures, self.x[self.steps])
-        return parts
+    def _share_out(self, mean: bool, reference: Floats) -> tuple[Floats, Parts]:
+        return split_parts(self._marginals, self._cells, self.point(mean), mean, reference)
 
     def _unseen_steps(self) -> Ints:
         fitted, n_slots = self.fitted, self.fitted.days.n_slots
@@ -100,7 +86,6 @@ class SplitForecast(BaseForecast):
         return self.steps[unseen & self._is_ahead & is_open[self._cells]]
 
     def _reduce(self, summary: Callable[[Floats], Floats], ranks: Ints | None = None) -> Floats:
-        """Summarise each step's sorted values, or those of some ranks."""
         n_paths, (means, deviations) = self.n_paths, self._score_moments
         every, found = special.ndtri((np.arange(n_paths) + 0.5) / n_paths), []
         for block in blocks(len(self.steps), n_paths, BLOCK_CELLS):
