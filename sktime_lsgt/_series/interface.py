@@ -2,18 +2,14 @@
 
 from typing import Any, Protocol, Self
 
-import numpy as np
-
-from sktime_lsgt._choices.start import find_wild_count
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.effects import Effect, list_effects
 from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.follow import follow_series
 from sktime_lsgt._series.forecast import BaseForecast, Forecast
-
-_N_PATHS = 1024
 
 
 class Fitted(Protocol):
@@ -66,25 +62,8 @@ class SingleSeries(FittedSeries):
         return Forecast(self, steps, x, n_paths, seed)
 
     def follow(self, history: History, settings: Settings) -> Self | None:
-        if not self.can_follow(history):
-            return None
-        followed = self._replace(history=history)
-        if self.structure.counts and settings.robust:
-            return followed._judge_counts(self.history.cutoff)
-        return followed
-
-    def _judge_counts(self, old_cutoff: int) -> Self:
-        """Leave out a new count that is wild, or take back an old one that is now confirmed."""
-        every = self._replace(left_out=np.empty(0, np.int64))
-        steps, y, x = every.used_steps(), self.history.y, self.history.x
-        if (place := find_wild_count(y[steps], self.design(x)[steps])) is None:
-            return every
-        wild = steps[place : place + 1]
-        if wild[0] > old_cutoff:  # Its season or its X may explain it.
-            is_wild = y[wild[0]] > every.forecast(wild, x, _N_PATHS, None).paths().max()
-        else:
-            is_wild = wild[0] in self.left_out
-        return every._replace(left_out=wild) if is_wild else every
+        followed = follow_series(self, history, settings.robust)
+        return followed and type(self)(*followed)
 
     def forecasting_models(self) -> list[FittedSeries]:
         return [self]

@@ -21,6 +21,7 @@ from sktime_lsgt._prefit.evidence import TINY
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
 from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.follow import follow_series
 from sktime_lsgt._split.forecast import choose_memory, recent_scores
 from sktime_lsgt._split.grid import Grid
 from sktime_lsgt._split.marginals import Marginals
@@ -120,10 +121,8 @@ def follow_split(split: DailyModels, history: History, settings: Settings) -> Da
         return None
     settings = settings._replace(likelihood=overall.likelihood)
     means = grid.daily_means(split.standardiser, overall.structure.counts, split.first_mean)
-    if overall.can_follow(means):
-        overall = overall._replace(history=means)
-    else:
-        overall = fit_series(means, _of_means(settings, days), seed)[0]
+    followed = follow_series(overall, means, settings.robust)
+    overall = followed or fit_series(means, _of_means(settings, days), seed)[0]
     shared = SharedEvidence(
         history, split.standardiser, overall, days.n_slots, grid.y[:, days.knots]
     )
@@ -168,8 +167,11 @@ def _fit_knots(
         history = grid.time_of_day(slot, old[slot].history.delayed if slot in old else ())
         values = history.y[~np.isnan(history.y)]
         by_chance = shared.is_rare and not values.any()
-        if len(values) and slot in old and old[slot].can_follow(history):
-            models[slot] = old[slot]._replace(history=history)
+        followed = (
+            len(values) and slot in old and follow_series(old[slot], history, settings.robust)
+        )
+        if followed:
+            models[slot] = followed
         elif len(values) >= _FEWEST_VALUES and not np.ptp(values) and not by_chance:
             constants[slot] = float(values[0])
         elif by_chance and settings.likelihood != "counts":

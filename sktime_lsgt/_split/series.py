@@ -29,7 +29,7 @@ class SplitSeries(DailyModels):
 
     def follow(self, history: History, settings: Settings) -> Self | None:
         followed = follow_split(self, history, settings)
-        return None if followed is None else type(self)(*followed)
+        return followed and type(self)(*followed)
 
     def used_steps(self) -> Ints:
         steps = self.history.observed_steps()

@@ -163,3 +163,13 @@ def test_a_few_paths_of_seconds_take_little_memory():
     tracemalloc.stop()
     assert paths.shape == (3, 4096)
     assert peak < 4e8  # A whole day of them would take 566 MB for each copy.
+
+
+@pytest.mark.statistical
+def test_an_update_leaves_out_a_wild_count_at_any_time_of_day():
+    times = hours(41, "6h")
+    y = pd.Series(generator().poisson(3, len(times)), times).mask(times == times[-2], 400)
+    forecaster = fit(y[:-4], likelihood="counts", point="mean", **QUICK)
+    forecaster.update(y[-4:], update_params=False)
+    assert list(forecaster.outliers_.observed) == [400]
+    assert forecaster.predict(range(1, 9)).max() < 6

@@ -1,0 +1,28 @@
+"""Moves one model through new data, with the draws that it has."""
+
+import numpy as np
+
+from sktime_lsgt._choices.start import find_wild_count
+from sktime_lsgt._inputs.history import History
+from sktime_lsgt._series.fitted import FittedSeries
+from sktime_lsgt._series.forecast import Forecast
+
+_N_PATHS = 1024
+
+
+def follow_series(old: FittedSeries, history: History, robust: bool) -> FittedSeries | None:
+    """Give None if the draws cannot serve. A new count may be wild, or confirm one that was."""
+    if not old.can_follow(history):
+        return None
+    if not (old.structure.counts and robust):
+        return old._replace(history=history)
+    every = old._replace(history=history, left_out=np.empty(0, np.int64))
+    steps, y, x = every.used_steps(), history.y, history.x
+    if (place := find_wild_count(y[steps], every.design(x)[steps])) is None:
+        return every
+    wild = steps[place : place + 1]
+    if wild[0] > old.history.cutoff:  # Its season or its X may explain it.
+        is_wild = y[wild[0]] > Forecast(every, wild, x, _N_PATHS).paths().max()
+    else:
+        is_wild = wild[0] in old.left_out
+    return every._replace(left_out=wild) if is_wild else every
