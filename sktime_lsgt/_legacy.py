@@ -14,5 +14,6 @@ class Legacy(NamedTuple):
     # Of a series that is split by time of day.
     borrows_x: bool = False  # A step between two nodes goes by their X.
     rounds_counts: bool = False  # A blend of counts goes to the nearest, and not at random.
+    averages_counts: bool = False  # The mean of counts is that of the simulated values.
     drops_runs: bool = False  # A large departure does not carry on.
     streams: tuple[int, ...] = ()  # Each part of the persistence has this random stream.

@@ -65,7 +65,17 @@ class SplitForecast(BaseForecast):
         return paths
 
     def _exact_means(self) -> Floats | None:
-        return None
+        """Give the nodes' exact means, times what the recent scores do to the simulated ones."""
+        fitted, marginals = self.fitted, self._marginals
+        if fitted.legacy.averages_counts or any(
+            x.scaling.cuts_counts for x in fitted.models.values()
+        ):
+            return None
+        runs = (self._cells[rows] for rows in blocks(len(self.steps), self.n_paths, BLOCK_CELLS))
+        plain = np.concatenate([marginals.values(x, self.n_paths).mean(axis=1) for x in runs])
+        shifted = self._reduce(lambda values: values.mean(axis=1))
+        ratios = np.divide(shifted, plain, out=np.ones(len(plain)), where=plain > 0)
+        return marginals.means(self._cells, self.n_paths) * ratios
 
     def components(self, mean: bool) -> dict[str, Floats]:
         """Split the point forecast into its parts."""

@@ -1,6 +1,6 @@
 """What the daily models say of each cell, before the errors of nearby steps are taken in."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import special
@@ -56,14 +56,7 @@ class Marginals:
     def values(self, cells: Ints, n_paths: int, ranks: Ints | None = None) -> Floats:
         """Give cells × ranks, or all the sorted paths."""
         needed, before, after, weight = self.sides(cells)
-        days, slots = np.divmod(needed, self.split.days.n_slots)
-        table = np.empty((len(needed), n_paths))
-        for slot in np.unique(slots).tolist():
-            own = slots == slot
-            if slot in self.split.models:
-                table[own] = np.sort(self.forecast(slot, days[own], n_paths).paths())
-            else:
-                table[own] = self.split.constants[slot]
+        table = self._read(needed, n_paths, lambda forecast: np.sort(forecast.paths()))
         split, is_between = self.split, needed[before] != cells
         dithers = (
             split.overall.structure.counts and is_between.any() and not split.legacy.rounds_counts
@@ -87,6 +80,27 @@ class Marginals:
             values = np.sort(np.floor(values + np.arange(n_paths) * _GOLDEN % 1))
             values = values if ranks is None else np.take_along_axis(values, ranks, axis=1)
         return self.limit(values, cells)
+
+    def means(self, cells: Ints, n_paths: int) -> Floats:
+        """Blend the nodes' means."""
+        needed, before, after, weight = self.sides(cells)
+        table = self._read(needed, n_paths, lambda forecast: forecast.point(True)[:, None])[:, :1]
+        early, late = (self.with_own_x(table[x], needed[x], cells)[:, 0] for x in (before, after))
+        offsets = self.split.look_up(self.split.offsets, cells)
+        return np.maximum(early + weight * (late - early) + offsets, 0.0)
+
+    def _read(self, nodes: Ints, n_paths: int, read: Callable[[Forecast], Floats]) -> Floats:
+        """Give a row of `n_paths` for each of some nodes' cells."""
+        days, slots = np.divmod(nodes, self.split.days.n_slots)
+        table, constants = np.empty((len(nodes), n_paths)), self.split.constants
+        for slot in np.unique(slots).tolist():
+            own = slots == slot
+            table[own] = (
+                constants[slot]
+                if slot in constants
+                else read(self.forecast(slot, days[own], n_paths))
+            )
+        return table
 
     def limit(self, values: Floats, cells: Ints) -> Floats:
         """Make cells × values ones that the series can take."""

@@ -251,7 +251,8 @@ def _to_legacy(model: Stored, joins: Stored, streams: tuple[int, ...] = ()) -> S
         "drops_runs": "carries_runs",
     }
     switches = {name: not had.get(old, True) for name, old in lacks.items()}
-    return _tag("legacy", switches, has_no_ceiling=had["headroom"] == np.inf, streams=streams)
+    switches |= {"has_no_ceiling": had["headroom"] == np.inf, "averages_counts": True}
+    return _tag("legacy", switches, streams=streams)
 
 
 def _tag(tag: str, record: Any, **fields: Any) -> Any:

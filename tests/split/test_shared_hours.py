@@ -173,3 +173,16 @@ def test_an_update_leaves_out_a_wild_count_at_any_time_of_day():
     forecaster.update(y[-4:], update_params=False)
     assert list(forecaster.outliers_.observed) == [400]
     assert forecaster.predict(range(1, 9)).max() < 6
+
+
+@pytest.mark.statistical
+@pytest.mark.parametrize("freq", ["6h", "20min"])
+def test_the_mean_of_counts_does_not_rest_on_the_simulated_values(freq):
+    times = hours(30, freq)
+    y = pd.Series(generator().poisson(0.3, len(times)), times)
+    forecaster = fit(y, likelihood="counts", point="mean", n_samples=16)
+    fh = len(times) // 6 + np.arange(12)
+    many = forecaster.predict(fh)
+    np.testing.assert_allclose(many, forecaster.predict_samples(fh).mean(axis=1), atol=0.05)
+    forecaster.n_paths = 256  # Whose plain mean has an error of 13 %.
+    assert abs(forecaster.predict(fh) / many - 1).mean() < 0.03
