@@ -16,9 +16,9 @@ from sktime_lsgt._inputs.settings import Settings, draw_seed, read_settings, wan
 from sktime_lsgt._learning.table import from_table, to_table
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel import notices, report, tables
-from sktime_lsgt._panel.cells import Cell
 from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, update_panel
 from sktime_lsgt._panel.jobs import sort_out
+from sktime_lsgt._panel.keys import Key
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
 from sktime_lsgt._series import cautions, diagnostics, posterior
@@ -273,13 +273,13 @@ class LSGTForecaster(PanelForecaster):
         )
         self._review(panel, faults, known)
 
-    def _review(self, panel: Panel, faults: Faults, known: dict[Cell, str]) -> None:
+    def _review(self, panel: Panel, faults: Faults, known: dict[Key, str]) -> None:
         """Keep a panel, and warn once of whatever is amiss with the series just sampled."""
         self._keep(panel)
         if fault := notices.first_fault(panel, faults):
             where = "" if panel.is_lone else " report() marks them."
             self._warn_of_chains(f"The chains disagree ({fault}).{where}")
-        errors = {cell: each for cell, each in panel.errors.items() if known.get(cell) is not each}
+        errors = {key: each for key, each in panel.errors.items() if known.get(key) is not each}
         self._warn(*notices.of_errors(panel, errors, "have failed, and get NaN forecasts"))
 
     def _warn(self, *messages: str) -> None:
@@ -340,7 +340,7 @@ class LSGTForecaster(PanelForecaster):
     def effects_(self) -> pd.DataFrame:
         """What each regressor and holiday adds at the recent level, with its interval."""
         panel = self._panel()
-        return panel.stack({cell: Drivers(each).table() for cell, each in panel.series.items()})
+        return panel.stack({key: Drivers(each).table() for key, each in panel.series.items()})
 
     @property
     def holidays_(self) -> pd.DataFrame:
@@ -385,9 +385,9 @@ class LSGTForecaster(PanelForecaster):
             *(notices.of_dates(panel) if fh.is_relative else ()), *notices.of_strangers(panel, X)
         )
         self._warn(*notices.of_errors(panel, errors, "get NaN forecasts", "fh, X"))
-        found = {cell: each for cell, (_, each) in answers.items()}
+        found = {key: each for key, (_, each) in answers.items()}
         self._warn(*notices.of_cautions(panel, found, "fh, X"))
-        frames = {cell: frame for cell, (frame, _) in answers.items()}
+        frames = {key: frame for key, (frame, _) in answers.items()}
         table = panel.join(panel.complete(tables.with_all_parts(frames) if fills else frames))
         return panel, table
 
@@ -582,9 +582,9 @@ class LSGTForecaster(PanelForecaster):
             `ess_bulk` and `r_hat`, and with levels added as for `predict_samples`.
         """
         panel, (coverage,) = self._panel(), check_alpha(coverage, name="coverage")
-        tasks = {cell: (fitted.overall, coverage) for cell, fitted in panel.series.items()}
+        tasks = {key: (fitted.overall, coverage) for key, fitted in panel.series.items()}
         found = self._runner()._replace(forgives=False)("summary", diagnostics.summarise, tasks)
-        faults = {cell: diagnostics.reading_fault(table) for cell, table in found.items()}
+        faults = {key: diagnostics.reading_fault(table) for key, table in found.items()}
         if fault := notices.first_fault(panel, faults):
             where = "" if panel.is_lone else " report() marks those whose forecasts suffer."
             self._warn_of_chains(f"These figures are too rough to read ({fault}).{where}")
@@ -601,7 +601,7 @@ class LSGTForecaster(PanelForecaster):
         """
         panel = self._panel()
         datasets = {
-            cell.label: posterior.to_dataset(each.overall) for cell, each in panel.series.items()
+            key.label: posterior.to_dataset(each.overall) for key, each in panel.series.items()
         }
         return datasets[""] if panel.is_lone else posterior.stack_datasets(datasets)
 

@@ -7,7 +7,7 @@ MAX_REGRESSORS = 1_000
 MAX_CHAINS = 256
 MAX_SWEEPS = 1_000_000  # Each of n_samples and n_burnin.
 MAX_PATHS = 1_000_000
-MAX_CELLS = 250_000_000  # Of steps × paths, draws × parameters, and steps × regressors.
+MAX_NUMBERS = 250_000_000  # Of steps × paths, draws × parameters, and steps × regressors.
 
 
 def check_limit(what: str, size: float, limit: int, cure: str) -> None:

@@ -181,9 +181,9 @@ def _lay_out_effects(effects: list[Effect], n_pairs: int) -> list[Axes]:
     heights = [2.0 if each.is_cycle else 0.9 + 0.2 * len(each.labels) for each in effects]
     heights += [2.0] * n_pairs
     figure = plt.figure(figsize=(_WIDTH, sum(heights)), layout="constrained")
-    cells = figure.add_gridspec(len(heights), 2, height_ratios=heights)
-    places = [cells[k, :] for k in range(len(effects))]
-    places += [cells[k] for k in range(2 * len(effects), 2 * len(heights))]
+    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
+    places = [grid[k, :] for k in range(len(effects))]
+    places += [grid[k] for k in range(2 * len(effects), 2 * len(heights))]
     return [figure.add_subplot(each) for each in places]
 
 

@@ -13,7 +13,7 @@ from sktime_lsgt._calendar.units import DAY, HOUR
 from sktime_lsgt._numerics.records import Ints
 
 # Up to half hours each slot has a model. Finer steps have one for each hour.
-_MOST_KNOTS = 48
+_MOST_NODES = 48
 
 
 class Days(NamedTuple):
@@ -29,9 +29,9 @@ class Days(NamedTuple):
     by_sun: bool = False
 
     @property
-    def knots(self) -> Ints:
+    def nodes(self) -> Ints:
         """The slots that have a model."""
-        count = self.n_slots if self.n_slots <= _MOST_KNOTS else DAY // HOUR
+        count = self.n_slots if self.n_slots <= _MOST_NODES else DAY // HOUR
         return np.arange(count) * self.n_slots // count
 
     def cells(self, timeline: Timeline, steps: Ints) -> Ints:

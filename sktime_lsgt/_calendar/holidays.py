@@ -13,7 +13,7 @@ import pandas as pd
 from sktime_lsgt._calendar.events import Listing
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._calendar.units import DAYS_PER_WEEK, FRIDAY, MONDAY, WEEKEND, weekday
-from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, check_limit
+from sktime_lsgt._limits import MAX_NUMBERS, MAX_REGRESSORS, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
 DAYS = ("day", "before", "after")
@@ -52,8 +52,8 @@ class Holidays(NamedTuple):
 
     def count_days(self, timeline: Timeline, n_steps: int) -> np.ndarray:
         """Count the days of each column's kind in each of the first steps."""
-        cells = n_steps * len(self.columns)
-        check_limit("Steps × 3 × names of holidays", cells, MAX_CELLS, "Give alike ones one name.")
+        size = n_steps * len(self.columns)
+        check_limit("Steps × 3 × names of holidays", size, MAX_NUMBERS, "Give alike ones one name.")
         first, last = timeline.day_spans(n_steps)
         span = int((last - first).max()) + 1
         # A last column takes the marks of those that the model does not have.

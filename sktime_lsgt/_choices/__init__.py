@@ -1,1 +1,1 @@
-"""Every rule that reads the data to choose a series' model. `model` applies them in order."""
+"""Chooses a model: facts, values, regressors, seasons and priors, in the order of `model`."""

@@ -6,13 +6,13 @@ import numpy as np
 
 from sktime_lsgt._calendar.holidays import Holidays, list_holidays, list_years
 from sktime_lsgt._calendar.periods import name_frequency
-from sktime_lsgt._choices.closures import find_closures
-from sktime_lsgt._choices.learnt import not_overruled
-from sktime_lsgt._choices.likelihood import choose_likelihood
-from sktime_lsgt._choices.periods import Candidate, choose_periods, list_candidates
-from sktime_lsgt._choices.regression import name_holidays
-from sktime_lsgt._choices.scaling import rough_scaling
-from sktime_lsgt._choices.start import find_launch
+from sktime_lsgt._choices.priors.learnt import not_overruled
+from sktime_lsgt._choices.regressors.regression import name_holidays
+from sktime_lsgt._choices.seasons.periods import Candidate, choose_periods, list_candidates
+from sktime_lsgt._choices.values.closures import find_closures
+from sktime_lsgt._choices.values.left_out import find_launch
+from sktime_lsgt._choices.values.likelihood import choose_likelihood
+from sktime_lsgt._choices.values.scaling import rough_scaling
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.scaling import Scaling

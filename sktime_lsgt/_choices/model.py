@@ -7,27 +7,26 @@ import numpy as np
 
 from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.periods import name_frequency, steps_per_day
-from sktime_lsgt._choices import presets
-from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
 from sktime_lsgt._choices.facts import Facts, read_facts
-from sktime_lsgt._choices.learnt import effect_scales, tighten
-from sktime_lsgt._choices.long_run import add_long_run
-from sktime_lsgt._choices.profiles import align, choose_profiles
-from sktime_lsgt._choices.regression import (
-    Regression,
+from sktime_lsgt._choices.priors import presets
+from sktime_lsgt._choices.priors.learnt import effect_scales, tighten
+from sktime_lsgt._choices.priors.long_run import add_long_run
+from sktime_lsgt._choices.regressors.regression import (
     choose_regression,
     learnt_delays,
     plain_columns,
 )
-from sktime_lsgt._choices.scaling import choose_scaling
-from sktime_lsgt._choices.seasons import Seasons, choose_seasons
-from sktime_lsgt._choices.shapes import Shapes, choose_shapes
-from sktime_lsgt._choices.start import find_fade, find_wild, find_wild_count
+from sktime_lsgt._choices.regressors.shapes import Shapes, choose_shapes
+from sktime_lsgt._choices.seasons.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
+from sktime_lsgt._choices.seasons.layouts import choose_seasons
+from sktime_lsgt._choices.seasons.profiles import align, choose_profiles
+from sktime_lsgt._choices.values.left_out import find_fade, find_wild, find_wild_count
+from sktime_lsgt._choices.values.scaling import choose_scaling
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.standardiser import Standardiser
-from sktime_lsgt._learning.quantities import LearntPriors, dilute_priors, scalar
+from sktime_lsgt._learning.quantities import dilute_priors
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure
@@ -75,6 +74,8 @@ def _choose(
 ) -> Choice:
     """In a trial the seasons come first, so that no column is credited with their work."""
     history, left_out = given.with_delayed(shapes.delayed), np.empty(0, np.int64)
+
+    # The values: what is left out, and the working units.
     x, holidays = plain_columns(history, facts.steps, facts.holidays, shapes)
     parts = _decompose(history, facts, x)
     if not (settings.paper or facts.counts):
@@ -86,6 +87,7 @@ def _choose(
     scaling = choose_scaling(y, parts, facts.rough, facts.counts, settings)
     learnt = dilute_priors(facts.learnt, scaling.dilution)
 
+    # The regressors, and then the seasons.
     values = scaling.to_working(parts.cleaned.values.clip(y.min(), y.max()))
     cleaned = Observations(steps, np.empty((len(steps), 0), np.int64), values, parts.cleaned.x)
     regression = choose_regression(history, cleaned, holidays, learnt, shapes, settings)
@@ -104,10 +106,11 @@ def _choose(
             rest = facts._replace(steps=np.delete(steps, wild))
             choice = _choose(given, rest, settings, shapes, is_trial, may_leave_out=False)
             return choice._replace(left_out=steps[wild : wild + 1])
+
+    # The terms and their priors. The preset's yield to the population's, and both to the user's.
     basis = data if settings.paper and not learnt else own  # The paper's priors read the values.
-    structure = _choose_structure(basis, seasons, regression, facts.counts, settings, learnt)
+    structure = presets.choose_structure(basis, seasons, regression, facts.counts, settings, learnt)
     guess = estimate_effects(own, structure.seasons)
-    # The preset's priors yield to the population's, and both to the user's.
     priors = presets.choose_priors(
         basis, structure, settings.paper, steps_per_day(history.timeline.freq)
     )
@@ -117,6 +120,9 @@ def _choose(
             structure, priors, guess[1], by_months, "gamma" in settings.priors
         )
     if learnt:
+        cycles, quantities = seasons.calendar.cycles, regression.quantities
+        scales = effect_scales(structure, cycles, quantities, learnt, settings.priors)
+        structure = replace(structure, learnt_scales=scales)
         priors = tighten(priors, learnt, len(steps), mean_change(basis, seasons.bases))
     return Choice(
         history=history.with_delayed(regression.standardiser.delayed),
@@ -153,31 +159,3 @@ def _decompose(history: History, facts: Facts, x: Floats) -> Decomposition:
     values = rough.to_user(parts.cleaned.values * data.values / own.values)
     cleaned = parts.cleaned._replace(values=np.where(parts.weights < 1, values, y))
     return parts._replace(cleaned=cleaned, trend=rough.to_user(parts.trend))
-
-
-def _choose_structure(
-    own: Observations,
-    seasons: Seasons,
-    regression: Regression,
-    counts: bool,
-    settings: Settings,
-    learnt: LearntPriors,
-) -> Structure:
-    calendar, bases, running = seasons.calendar, seasons.bases, None
-    if not (settings.paper or counts):
-        size = learnt.get(scalar("log_error_size"))
-        running = presets.choose_running_scale(own, bases, settings.robust, size and size[:2])
-    structure = presets.choose_structure(
-        own, bases, regression.terms, regression.centres, running, settings.paper, counts
-    )
-    if steps_per_day(calendar.timeline.freq) >= 1:  # Christmas and New Year are a week apart.
-        wary = tuple(j for j, cycle in enumerate(calendar.cycles) if not cycle.by_date)
-        structure = replace(structure, wary=wary)
-    if regression.standardiser.directions:
-        structure = replace(structure, signs=tuple(regression.standardiser.signs.tolist()))
-    if not learnt:
-        return structure
-    scales = effect_scales(
-        structure, calendar.cycles, regression.quantities, learnt, settings.priors
-    )
-    return replace(structure, learnt_scales=scales)

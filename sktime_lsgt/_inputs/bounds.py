@@ -1,4 +1,4 @@
-"""Softplus links, which stretch the values near a bound so that no trend can reach it."""
+"""Softplus links, which spread out the values near a bound so that no trend can reach it."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Link(NamedTuple):
     width: float
 
     def apply(self, y: Floats) -> Floats:
-        """Stretch values. Those on the edge or beyond it become infinite."""
+        """Spread out values. Those on the edge or beyond it become infinite."""
         with np.errstate(divide="ignore", over="ignore"):
             gap = np.maximum((y - self.edge) / self.width, 0.0)
             return y + self.width * np.log(-np.expm1(-gap))

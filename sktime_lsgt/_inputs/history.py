@@ -9,10 +9,10 @@ import pandas as pd
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._inputs.checks import is_categorical
-from sktime_lsgt._inputs.delays import Regressor
 from sktime_lsgt._inputs.regressors import Categories, list_categories, read_x
 from sktime_lsgt._inputs.values import Domain, read_y, some
-from sktime_lsgt._limits import MAX_CELLS, MAX_REGRESSORS, MAX_STEPS, check_horizon, check_limit
+from sktime_lsgt._limits import MAX_NUMBERS, MAX_REGRESSORS, MAX_STEPS, check_horizon, check_limit
+from sktime_lsgt._model.delays import Regressor
 from sktime_lsgt._numerics.records import Floats, Ints
 
 
@@ -190,8 +190,8 @@ def start_history(y: pd.Series, X: pd.DataFrame | None, domain: Domain) -> Histo
 
 
 def _pad(values: Floats, n_before: int, length: int) -> Floats:
-    cells = length * math.prod(values.shape[1:])
-    check_limit("Steps × columns of X", cells, MAX_CELLS, "Use fewer of either.")
+    size = length * math.prod(values.shape[1:])
+    check_limit("Steps × columns of X", size, MAX_NUMBERS, "Use fewer of either.")
     padded = np.full((length, *values.shape[1:]), np.nan)
     padded[n_before : n_before + len(values)] = values
     return padded

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._inputs.values import some, to_floats
-from sktime_lsgt._limits import MAX_CELLS, check_limit
+from sktime_lsgt._limits import MAX_NUMBERS, check_limit
 from sktime_lsgt._numerics.records import Floats, Ints
 
 # For each column of X, its categories in the order in which they were first seen, or else None.
@@ -61,8 +61,8 @@ def is_closed(closures: Closures, x: Floats) -> np.ndarray:
 
 def expand(x: Floats, source: Ints, code: Ints) -> Floats:
     """Give each regressor its column of x, or whether that holds its category."""
-    cells = len(x) * len(source)
-    check_limit("Steps × columns and categories of X", cells, MAX_CELLS, "Use fewer of either.")
+    size = len(x) * len(source)
+    check_limit("Steps × columns and categories of X", size, MAX_NUMBERS, "Use fewer of either.")
     x = x[:, source]
     np.copyto(x, x == code, where=(code >= 0) & ~np.isnan(x))
     return x

@@ -13,7 +13,7 @@ from sktime_lsgt._inputs.values import Domain
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.table import from_table, is_table
 from sktime_lsgt._model.scalars import BETA, SETTABLE
-from sktime_lsgt._sampler.run import Budget
+from sktime_lsgt._sampler.sweep import Budget
 
 _EFFECT_SCALES = "s_seasonal", "s_regression"
 _LEAST_BURNIN = 12

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sktime_lsgt._inputs.curves import Curves
-from sktime_lsgt._inputs.delays import Regressor
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Closures, expand
+from sktime_lsgt._model.delays import Regressor
 from sktime_lsgt._numerics.records import Floats, Ints
 
 
@@ -31,7 +31,7 @@ class Standardiser(NamedTuple):
     delayed: tuple[Regressor, ...] = ()
     curves: Curves = Curves()
     autocorrelation: Floats | float = 0.0  # From each step to the next.
-    unknown_stretch: float = 1.0  # Of the errors' variance, at past steps with an unknown score.
+    unknown_inflation: float = 1.0  # Of the errors' variance, at past steps with an unknown score.
     directions: tuple[tuple[int, int], ...] = ()  # Pairs of a column of X and its effect's sign.
 
     @property
@@ -117,13 +117,13 @@ class Standardiser(NamedTuple):
 
     def to_columns(self, scores: Floats) -> Floats:
         """Flatten known scores beyond their range, and add the curves."""
-        if (excess := self.excess(scores)).any():
-            slope = np.where(excess < 0, *np.broadcast_to(self.outer_slope, (2, len(self.low))))
-            further = slope * np.tanh(excess) * (self.high - self.low)
-            scores = np.where(excess, np.clip(scores, self.low, self.high) + further, scores)
+        if (overshoot := self.overshoot(scores)).any():
+            slope = np.where(overshoot < 0, *np.broadcast_to(self.outer_slope, (2, len(self.low))))
+            further = slope * np.tanh(overshoot) * (self.high - self.low)
+            scores = np.where(overshoot, np.clip(scores, self.low, self.high) + further, scores)
         return self.curves.append_to(scores)
 
-    def excess(self, scores: Floats) -> Floats:
+    def overshoot(self, scores: Floats) -> Floats:
         """Give how far each known score lies beyond its range, in widths of that range."""
         if not (len(self.low) and ((scores < self.low) | (scores > self.high)).any()):
             return np.zeros(scores.shape)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.delays import Delay
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.quantities import (
     FIRST_DAY,
@@ -17,6 +16,7 @@ from sktime_lsgt._learning.quantities import (
     Quantity,
     scalar,
 )
+from sktime_lsgt._model.delays import Delay
 
 COLUMNS = ["frequency", "likelihood", "parameter", "centre", "spread", "n_series"]
 _DIGITS = 5  # So few that text files keep them exactly.

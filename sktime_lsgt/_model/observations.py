@@ -7,7 +7,7 @@ import numpy as np
 from sktime_lsgt._model.equations import MAX_LOG_FACTOR
 from sktime_lsgt._numerics.records import Floats, Ints
 
-_LOWEST_LOG_FACTOR = -4.0  # Or one sale on a closed day would pass for thousands.
+_LOWEST_LOG_FACTOR = -4.0  # Under a lower one, a sale on a closed day would count as thousands.
 
 
 class Observations(NamedTuple):

@@ -34,12 +34,12 @@ class States(Record):
     centre: Lanes
     size: Lanes
     usual_size: Lanes
-    excess: Lanes  # The part of the last value that was not taken in at once.
-    unclaimed: Lanes  # What the seasons left of that.
-    confirmed: Lanes  # And what the level took of the rest.
+    excess: Lanes  # u: the part of the last value's deviation that was held back.
+    unclaimed: Lanes  # u, less what the value's slots claimed as a change of the season.
+    confirmed: Lanes  # v: the part of `unclaimed` that the value before confirms.
     scalars: OwnLanes
-    # For each slot of each period: its log factor, the excess of its last value, what the value
-    # before confirmed of that, and what the slot is to take in of it.
+    # For each slot of each period: its log factor S; its last deviation d, if that was an outlier;
+    # the mean of its last two, if both were; and v′, by which its factor jumps.
     seasons: Rows
     slot_excess: Rows
     slot_confirmed: Rows
@@ -179,7 +179,7 @@ def advance(model: Model, p: Parameters, states: States, i: int, adjusted: Lanes
     if model.tracks_scale:
         deviation = adjusted - expected_value(p, level, states.centre, gap)
         noise = 1.0 if model.legacy_unknown_x else math.sqrt(model.x_inflation[i])
-        typical = states.size + (noise - 1.0) * states.usual_size  # X's part has no calm spells.
+        typical = states.size + (noise - 1.0) * states.usual_size  # X's part is always usual.
         limit, size = eq.reach(p, gap) * p.bound * typical, absolute(deviation)
         limit = _slot_limit(model, states, i, deviation, limit, noise)
         excess = unclaimed = confirmed = splat(0.0)
@@ -212,7 +212,7 @@ def _slot_limit(
     """Lower the limit for a value that lies nearer to its slot's last outlier than to the usual."""
     for j in range(model.n_periods):
         last = states.slot_excess[model.slot[i * model.n_periods + j]]
-        if model.is_wary[j]:
+        if model.needs_three[j]:
             lowered = maximum(0.5 * absolute(last), LEAST_BOUND * noise * states.usual_size)
             limit = where(last * deviation > 0.0, minimum(limit, lowered), limit)
     return limit
@@ -224,7 +224,7 @@ def _offer_to_slots(
 ) -> Lanes:
     """Let each season in turn claim what its slot confirms of an outlier. Returns the excess left.
 
-    A wary slot keeps the level from an outlier that comes again, and takes it in the third time.
+    A weekday must be an outlier three times. The second time it only keeps the level from moving.
     `kept` is the cleaned value over the level, so that a slot moves by the whole deviation.
     """
     seen = excess if model.legacy_slots else where(absolute(excess) > 0.0, deviation, 0.0)
@@ -237,7 +237,9 @@ def _offer_to_slots(
             states.recurring[slot] = confirmed_part(excess, last)
         else:
             claim = confirmed_part(offered, last)
-            states.recurring[slot] = kept * _agreed(offered, agreed if model.is_wary[j] else last)
+            states.recurring[slot] = kept * _agreed(
+                offered, agreed if model.needs_three[j] else last
+            )
             excess *= where(absolute(claim) > 0.0, 1.0 - claim / offered, 1.0)
             offered, seen = offered - claim, seen - claim
     return excess

@@ -49,7 +49,7 @@ class Structure:
     # By group, a scale that was learnt from other series. It replaces that group's horseshoe.
     learnt_scales: dict[str, float] = field(default_factory=dict)
     anchor_rate: float = 0.0  # At which the anchor follows the level. With none, there is none.
-    wary: tuple[int, ...] = ()  # The seasons whose slots must see a jump three times, and not two.
+    weekly: tuple[int, ...] = ()  # The seasons whose slots must be outliers three times, not two.
     signs: tuple[float, ...] = ()  # If any, those that the first coefficients must have, or zero.
     legacy: Legacy = field(default_factory=Legacy)
 
@@ -125,7 +125,7 @@ class Model(Record):
     trusting: bool
     legacy_slots: bool
     legacy_unknown_x: bool
-    is_wary: Ints  # For each period.
+    needs_three: Ints  # For each period.
     has_anchor: bool
     anchor_lag: float  # The mean age of the levels that the anchor holds.
     first_size: float
@@ -193,7 +193,7 @@ def lay_out(
         anchor_rate=np.maximum(1 / np.maximum(n_seen, 1), structure.anchor_rate),
         has_anchor=structure.anchor_rate > 0,
         anchor_lag=1 / (structure.anchor_rate or 1.0) - 1,
-        is_wary=[j in structure.wary for j in range(len(structure.seasons))],
+        needs_three=[j in structure.weekly for j in range(len(structure.seasons))],
         n_periods=len(structure.seasons),
         n_regressors=structure.n_regressors,
         has_local_trend=structure.has_local_trend,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 WORK_PER_CALL = 200_000
 
 
-def blocks(n_rows: int, width: int, most_cells: int) -> Iterator[slice]:
-    """Give runs of as many rows as `most_cells` holds, and of one at the least."""
-    size = max(most_cells // width, 1)
+def blocks(n_rows: int, width: int, most_numbers: int) -> Iterator[slice]:
+    """Give runs of as many rows as `most_numbers` holds, and of one at the least."""
+    size = max(most_numbers // width, 1)
     return (slice(first, min(first + size, n_rows)) for first in range(0, n_rows, size))

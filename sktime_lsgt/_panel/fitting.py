@@ -7,23 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._choices.split import choose_days
 from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import fingerprint, some, to_floats
-from sktime_lsgt._panel.cells import Cell, derive_seed, list_rows, split_rows, split_with_frequency
 from sktime_lsgt._panel.jobs import Runner, sort_out
-from sktime_lsgt._panel.panel import Panel, list_cells, split_regressors
+from sktime_lsgt._panel.keys import Key, derive_seed, list_rows, split_rows, split_with_frequency
+from sktime_lsgt._panel.panel import Panel, list_keys, split_regressors
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
 from sktime_lsgt._series.interface import Fitted, SingleSeries
+from sktime_lsgt._split.choice import choose_days
 from sktime_lsgt._split.fit import fit_split
 from sktime_lsgt._split.series import SplitSeries
 
 # For each series that was sampled, what is amiss with its chains, if anything.
-Faults = dict[Cell, str]
+Faults = dict[Key, str]
 # Each series' values, regressors and seed.
-Tasks = dict[Cell, tuple[pd.Series, pd.DataFrame | None, int]]
+Tasks = dict[Key, tuple[pd.Series, pd.DataFrame | None, int]]
 
 
 def list_tasks(
@@ -35,18 +35,18 @@ def list_tasks(
     rows = list_rows(y)
     parts, x_parts = split_with_frequency(y, freq), split_regressors(X, rows)
     tasks, seen = Tasks(), set()
-    for cell in list_cells(rows, y.columns):
-        if X is not None and x_parts[cell.row] is None:
+    for key in list_keys(rows, y.columns):
+        if X is not None and x_parts[key.row] is None:
             if not forgives:
-                raise ValueError(f"X has no rows for {cell}.")
-            x_parts[cell.row] = X.iloc[:0].set_axis(parts[cell.row].index[:0])  # Its fit will fail.
-        values = parts[cell.row].iloc[:, 0] if cell.column is None else parts[cell.row][cell.column]
+                raise ValueError(f"X has no rows for {key}.")
+            x_parts[key.row] = X.iloc[:0].set_axis(parts[key.row].index[:0])  # Its fit will fail.
+        values = parts[key.row].iloc[:, 0] if key.column is None else parts[key.row][key.column]
         # A fit mixes its values into its seed, so a column needs its name there only to tell it
         # from a twin. Otherwise it could not get the forecast that it gets alone.
-        key = cell.row, cell.column is None or fingerprint(to_floats(values))
-        own_seed = derive_seed(seed, cell if key in seen else cell._replace(column=None))
-        seen.add(key)
-        tasks[cell] = values, x_parts[cell.row], own_seed
+        twin = key.row, key.column is None or fingerprint(to_floats(values))
+        own_seed = derive_seed(seed, key if twin in seen else key._replace(column=None))
+        seen.add(twin)
+        tasks[key] = values, x_parts[key.row], own_seed
     empty = Panel(rows, y.columns, {}, {}, {})
     return empty if empty.is_lone else empty._replace(seed=seed), tasks
 
@@ -76,7 +76,7 @@ def update_panel(
     is_old_row = slice(None) if panel.rows is None else y.index.droplevel(-1).isin(panel.rows)
     old = y.loc[is_old_row, y.columns.isin(panel.columns) | (len(panel.columns) == 1)]
     matched = panel.match(old, X) if old.size else {}
-    tasks: dict[Cell, Any] = {cell: (*task, resample) for cell, task in matched.items()}
+    tasks: dict[Key, Any] = {key: (*task, resample) for key, task in matched.items()}
     grown, newcomers = panel, Tasks()
     has_new = old.shape != y.shape or not panel.errors.keys() <= panel.series.keys()
     if not panel.is_lone and (resample or has_new):
@@ -85,10 +85,10 @@ def update_panel(
         if has_new:
             grown, newcomers = _list_newcomers(grown, y, X, seed, run.forgives)
     ends = {row: part.index[-1:] for row, part in split_rows(y).items()}
-    for cell in panel.series.keys() - tasks.keys():
-        if cell.row in ends and cell not in panel.errors:
-            tasks[cell] = panel.series[cell], pd.Series(np.nan, ends[cell.row]), None, False
-    results: dict[Cell, Any] = {}
+    for key in panel.series.keys() - tasks.keys():
+        if key.row in ends and key not in panel.errors:
+            tasks[key] = panel.series[key], pd.Series(np.nan, ends[key.row]), None, False
+    results: dict[Key, Any] = {}
     for title, job, due in ("update", _update, tasks), ("fit", _fit, newcomers):
         results |= run(title, partial(job, settings), due) if due else {}
     return _gather(grown, results)
@@ -103,38 +103,38 @@ def _list_newcomers(
         rows = rows.append(list_rows(y)).unique().set_names(rows.names)
     if len(panel.columns) == 1 < len(columns):
         raise ValueError(f"y must have the one column of the fit, {panel.columns[0]!r}.")
-    new = [cell for cell in list_cells(rows, columns) if cell not in panel.series]
+    new = [key for key in list_keys(rows, columns) if key not in panel.series]
     given = {None} if rows is None else set(y.index.droplevel(-1))
     new = [
-        cell  # One whose fit has failed tries again once y holds it.
-        for cell in new
-        if cell not in panel.errors or (cell.row in given and cell.column in (None, *y.columns))
+        key  # One whose fit has failed tries again once y holds it.
+        for key in new
+        if key not in panel.errors or (key.row in given and key.column in (None, *y.columns))
     ]
     if not new:
         return panel, {}
     if missing := [each for each in history.columns if X is None or each not in X]:
         raise ValueError(f"y holds the new {new[0]}, so X needs the columns {some(missing)}.")
-    wanted = y if rows is None else y[y.index.droplevel(-1).isin([cell.row for cell in new])]
+    wanted = y if rows is None else y[y.index.droplevel(-1).isin([key.row for key in new])]
     X = None if X is None else X[history.columns]
     tasks = list_tasks(wanted, X, seed, forgives, history.timeline.freq)[1]
     if wanted.shape[1] == 1 < len(columns):
-        tasks = {cell._replace(column=y.columns[0]): task for cell, task in tasks.items()}
-    if absent := [cell for cell in new if cell not in tasks]:
+        tasks = {key._replace(column=y.columns[0]): task for key, task in tasks.items()}
+    if absent := [key for key in new if key not in tasks]:
         raise ValueError(f"y adds series, so each row needs each column. It lacks {absent[0]}.")
-    return panel._replace(rows=rows, columns=columns), {cell: tasks[cell] for cell in new}
+    return panel._replace(rows=rows, columns=columns), {key: tasks[key] for key in new}
 
 
-def _gather(panel: Panel, results: dict[Cell, Any]) -> tuple[Panel, Faults]:
+def _gather(panel: Panel, results: dict[Key, Any]) -> tuple[Panel, Faults]:
     """Take in the results. A series whose update failed keeps its fit for the next one."""
     results, errors = sort_out(results)
-    series = panel.series | {cell: fitted for cell, (fitted, _) in results.items()}
+    series = panel.series | {key: fitted for key, (fitted, _) in results.items()}
     if not series:
-        cell, message = next(iter(errors.items()))
-        raise ValueError(f"No series could be fitted. In {cell}: {message}")
-    faults = {cell: fault for cell, (_, fault) in results.items() if fault is not None}
+        key, message = next(iter(errors.items()))
+        raise ValueError(f"No series could be fitted. In {key}: {message}")
+    faults = {key: fault for key, (_, fault) in results.items() if fault is not None}
     return panel._replace(
-        series={cell: series[cell] for cell in panel.cells if cell in series},
-        errors={cell: x for cell, x in panel.errors.items() if cell not in results} | errors,
+        series={key: series[key] for key in panel.keys if key in series},
+        errors={key: x for key, x in panel.errors.items() if key not in results} | errors,
         faults=panel.faults | faults,
     ), faults
 

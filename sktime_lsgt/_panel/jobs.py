@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from sktime_lsgt._panel.cells import Cell
+from sktime_lsgt._panel.keys import Key
 
 # Series between two reports of progress.
 _WAVE = 250
@@ -13,7 +13,7 @@ _WAVE = 250
 _FEWEST_BATCHES, _LARGEST_BATCH = 32, 10
 
 Job = Callable[..., Any]
-Batch = list[tuple[Cell, tuple[Any, ...]]]
+Batch = list[tuple[Key, tuple[Any, ...]]]
 
 
 class Failure(NamedTuple):
@@ -30,11 +30,11 @@ class Runner(NamedTuple):
     forgives: bool = False  # Whether an error in one of several series gives a `Failure`.
 
     def __call__(
-        self, title: str, job: Job, tasks: Mapping[Cell, tuple[Any, ...]]
-    ) -> dict[Cell, Any]:
+        self, title: str, job: Job, tasks: Mapping[Key, tuple[Any, ...]]
+    ) -> dict[Key, Any]:
         """Call a job with each series' arguments. An error names the series at fault."""
-        if list(tasks) == [Cell(None, None)]:
-            return {cell: job(*arguments) for cell, arguments in tasks.items()}
+        if list(tasks) == [Key(None, None)]:
+            return {key: job(*arguments) for key, arguments in tasks.items()}
         due, results = list(tasks.items()), []
         job = partial(_forgiving, job) if self.forgives else job
         wave = _WAVE if self.verbose else len(due)
@@ -49,10 +49,10 @@ class Runner(NamedTuple):
         return dict(zip(tasks, results, strict=True))
 
 
-def sort_out(results: dict[Cell, Any]) -> tuple[dict[Cell, Any], dict[Cell, str]]:
+def sort_out(results: dict[Key, Any]) -> tuple[dict[Key, Any], dict[Key, str]]:
     """Separate the results from the messages of the failures."""
-    errors = {cell: each.message for cell, each in results.items() if isinstance(each, Failure)}
-    return {cell: each for cell, each in results.items() if cell not in errors}, errors
+    errors = {key: each.message for key, each in results.items() if isinstance(each, Failure)}
+    return {key: each for key, each in results.items() if key not in errors}, errors
 
 
 def _forgiving(job: Job, *arguments: Any) -> Any:
@@ -64,10 +64,10 @@ def _forgiving(job: Job, *arguments: Any) -> Any:
 
 def _run_batch(batch: Batch, job: Job) -> list[Any]:
     results = []
-    for cell, arguments in batch:
+    for key, arguments in batch:
         try:
             results.append(job(*arguments))
         except (ValueError, TypeError) as error:
             kind = ValueError if isinstance(error, ValueError) else TypeError
-            raise kind(f"In {cell}: {error}") from error
+            raise kind(f"In {key}: {error}") from error
     return results

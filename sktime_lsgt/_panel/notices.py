@@ -5,31 +5,31 @@ from collections.abc import Iterator
 import pandas as pd
 
 from sktime_lsgt._inputs.values import some
-from sktime_lsgt._panel.cells import Cell, align_levels, list_rows
+from sktime_lsgt._panel.keys import Key, align_levels, list_rows
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._series.cautions import Caution
 
 
-def of_errors(panel: Panel, errors: dict[Cell, str], what: str, call: str = "") -> Iterator[str]:
+def of_errors(panel: Panel, errors: dict[Key, str], what: str, call: str = "") -> Iterator[str]:
     """Give the first series' message, and say `what` holds for how many."""
     if errors:
-        cell, message = next(iter(errors.items()))
-        rest = f"{len(errors)} of {len(panel.cells)} series {what}: see report({call})."
-        yield message if panel.is_lone else f"In {cell}: {message} {rest}"
+        key, message = next(iter(errors.items()))
+        rest = f"{len(errors)} of {len(panel.keys)} series {what}: see report({call})."
+        yield message if panel.is_lone else f"In {key}: {message} {rest}"
 
 
-def of_cautions(panel: Panel, found: dict[Cell, list[Caution]], call: str = "") -> Iterator[str]:
+def of_cautions(panel: Panel, found: dict[Key, list[Caution]], call: str = "") -> Iterator[str]:
     """Give the first of some series' cautions. `call` holds the arguments that the report needs."""
-    messages = {cell: each[0].message for cell, each in found.items() if each}
+    messages = {key: each[0].message for key, each in found.items() if each}
     return of_errors(panel, messages, "need a look", call)
 
 
 def of_dates(panel: Panel) -> Iterator[str]:
     """Warn of series whose steps ahead are other dates than the rest's."""
     ends = {
-        cell.row: fitted.history.label_cutoff()[0]
-        for cell, fitted in panel.series.items()
-        if panel.rows is not None and cell not in panel.errors
+        key.row: fitted.history.label_cutoff()[0]
+        for key, fitted in panel.series.items()
+        if panel.rows is not None and key not in panel.errors
     }
     latest = max(ends.values(), default=None)
     if behind := [row for row, end in ends.items() if end != latest]:
@@ -51,9 +51,9 @@ def of_strangers(panel: Panel, X: pd.DataFrame | None) -> Iterator[str]:
             )
 
 
-def first_fault(panel: Panel, faults: dict[Cell, str]) -> str:
+def first_fault(panel: Panel, faults: dict[Key, str]) -> str:
     """Word the first of some series' faults in their chains, if they have any."""
-    if not (faulty := [cell for cell, fault in faults.items() if fault]):
+    if not (faulty := [key for key, fault in faults.items() if fault]):
         return ""
     where = "" if panel.is_lone else f"in {len(faulty)} of {len(faults)} series; in {faulty[0]}, "
     return where + faults[faulty[0]]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sktime_lsgt._inputs.values import some
 from sktime_lsgt._learning.population import Population
-from sktime_lsgt._panel.cells import Cell, align_levels, split_rows
+from sktime_lsgt._panel.keys import Key, align_levels, split_rows
 from sktime_lsgt._series.interface import Fitted
 
 _UNNAMED = pd.Index([0])
@@ -20,9 +20,9 @@ class Panel(NamedTuple):
 
     rows: pd.Index | None  # The levels of y's index but time, if it has any.
     columns: pd.Index  # An unnamed Series has the column None.
-    series: dict[Cell, Fitted]  # In the order of `cells`. One that was never fitted is absent.
-    errors: dict[Cell, str]  # Why the last fit or update of a series failed.
-    faults: dict[Cell, str]  # What is amiss with a series' chains, or "". It may not be known.
+    series: dict[Key, Fitted]  # In the order of `keys`. One that was never fitted is absent.
+    errors: dict[Key, str]  # Why the last fit or update of a series failed.
+    faults: dict[Key, str]  # What is amiss with a series' chains, or "". It may not be known.
     population: Population | None = None  # What their priors were learnt from.
     seed: int | None = None  # Makes their paths joint. A lone series has none.
 
@@ -32,9 +32,9 @@ class Panel(NamedTuple):
         return self.rows is None and len(self.columns) == 1
 
     @property
-    def cells(self) -> list[Cell]:
+    def keys(self) -> list[Key]:
         """The labels of all the series."""
-        return list_cells(self.rows, self.columns)
+        return list_keys(self.rows, self.columns)
 
     @property
     def first(self) -> Fitted:
@@ -52,10 +52,10 @@ class Panel(NamedTuple):
             (each.history.label_cutoff() for each in self.series.values()), key=lambda x: x[0]
         )
 
-    def alone(self, cell: Cell, place: int) -> "Panel":
-        """Give the series at a place among the `cells` as a panel of its own."""
-        column, lone = place % len(self.columns), Cell(None, None)
-        return self._keep({cell: lone})._replace(
+    def alone(self, key: Key, place: int) -> "Panel":
+        """Give the series at a place among the `keys` as a panel of its own."""
+        column, lone = place % len(self.columns), Key(None, None)
+        return self._keep({key: lone})._replace(
             rows=None, columns=self.columns[column : column + 1]
         )
 
@@ -73,17 +73,17 @@ class Panel(NamedTuple):
         else:
             rows = _find_labels(rows, wanted)
         old = (
-            Cell(row, x if len(self.columns) > 1 else None)
+            Key(row, x if len(self.columns) > 1 else None)
             for row in ([None] if rows is None else rows)
             for x in columns
         )
-        kept = self._keep(dict(zip(old, list_cells(rows, columns), strict=True)))
+        kept = self._keep(dict(zip(old, list_keys(rows, columns), strict=True)))
         if not kept.series:
             raise ValueError("None of those series has a fit.")
         return kept._replace(rows=rows, columns=columns)
 
-    def _keep(self, renamed: dict[Cell, Cell]) -> "Panel":
-        def keep(table: dict[Cell, Any]) -> dict[Cell, Any]:
+    def _keep(self, renamed: dict[Key, Key]) -> "Panel":
+        def keep(table: dict[Key, Any]) -> dict[Key, Any]:
             return {new: table[old] for old, new in renamed.items() if old in table}
 
         return self._replace(
@@ -99,64 +99,64 @@ class Panel(NamedTuple):
             raise ValueError(f"y must have the layout of the fit, which was to {fitted_to}.")
         return align_levels(y, self.rows)
 
-    def match(self, y: pd.DataFrame, X: pd.DataFrame | None) -> dict[Cell, tuple[Any, ...]]:
+    def match(self, y: pd.DataFrame, X: pd.DataFrame | None) -> dict[Key, tuple[Any, ...]]:
         """Give each series in y its fit, its values and its regressors."""
         one_column = len(self.columns) == 1 and y.shape[1] == 1
         x_parts, tasks = split_regressors(X, self.rows), {}
         for row, part in split_rows(self.align(y)).items():
             for column, values in part.items():
-                cell = Cell(row, None if one_column else column)
-                if cell in self.errors and cell not in self.series:
+                key = Key(row, None if one_column else column)
+                if key in self.errors and key not in self.series:
                     continue
-                if cell not in self.series:
-                    raise ValueError(f"y holds {cell}, which the fit did not have.")
-                tasks[cell] = self.series[cell], values, x_parts[row]
+                if key not in self.series:
+                    raise ValueError(f"y holds {key}, which the fit did not have.")
+                tasks[key] = self.series[key], values, x_parts[row]
         return tasks
 
-    def pair(self, X: pd.DataFrame | None, *between: Any) -> dict[Cell, tuple[Any, ...]]:
+    def pair(self, X: pd.DataFrame | None, *between: Any) -> dict[Key, tuple[Any, ...]]:
         """Give each series its fit, any other arguments, and its regressors."""
         x_parts = split_regressors(X, self.rows)
         return {
-            cell: (fitted, *between, x_parts[cell.row])
-            for cell, fitted in self.series.items()
-            if cell not in self.errors
+            key: (fitted, *between, x_parts[key.row])
+            for key, fitted in self.series.items()
+            if key not in self.errors
         }
 
-    def complete(self, frames: dict[Cell, pd.DataFrame]) -> dict[Cell, pd.DataFrame]:
+    def complete(self, frames: dict[Key, pd.DataFrame]) -> dict[Key, pd.DataFrame]:
         """Give each series without a forecast NaN, at the times of its row or else the latest."""
-        if len(frames) == len(cells := self.cells):
+        if len(frames) == len(keys := self.keys):
             return frames
         if not frames:
             raise ValueError("No series has a forecast. report() says why.")
-        by_row = {cell.row: each for cell, each in frames.items()}
+        by_row = {key.row: each for key, each in frames.items()}
         latest = max(by_row.values(), key=lambda each: each.index[-1])
-        return {x: frames[x] if x in frames else by_row.get(x.row, latest) * np.nan for x in cells}
+        return {x: frames[x] if x in frames else by_row.get(x.row, latest) * np.nan for x in keys}
 
-    def stack(self, frames: dict[Cell, pd.DataFrame]) -> pd.DataFrame:
+    def stack(self, frames: dict[Key, pd.DataFrame]) -> pd.DataFrame:
         """Stack frames under the labels of their series, whether those are rows or columns."""
         if self.is_lone:
-            return frames[Cell(None, None)]
+            return frames[Key(None, None)]
         stacked = pd.concat(frames.values())
         labels = self.label(list(frames)).repeat([len(each) for each in frames.values()])
         levels = [*map(labels.get_level_values, range(labels.nlevels)), stacked.index]
         return stacked.set_axis(pd.MultiIndex.from_arrays(levels))
 
-    def label(self, cells: list[Cell]) -> pd.Index:
+    def label(self, keys: list[Key]) -> pd.Index:
         """Index some series by their rows' levels, and by their columns if there are several."""
         levels = []
         if self.rows is not None:
-            rows = self.rows[self.rows.get_indexer([cell.row for cell in cells])]
+            rows = self.rows[self.rows.get_indexer([key.row for key in keys])]
             levels = list(map(rows.get_level_values, range(rows.nlevels)))
         if len(self.columns) > 1 or not levels:
-            names = [cell.column for cell in cells] if len(self.columns) > 1 else self.variables
+            names = [key.column for key in keys] if len(self.columns) > 1 else self.variables
             levels.append(pd.Index(names, name="variable", tupleize_cols=False))
         return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
 
-    def join(self, frames: dict[Cell, pd.DataFrame]) -> pd.DataFrame:
+    def join(self, frames: dict[Key, pd.DataFrame]) -> pd.DataFrame:
         """Stack frames by row, with those of several columns side by side."""
         by_row: dict[Hashable, dict[Hashable, pd.DataFrame]] = {}
-        for cell, frame in frames.items():
-            by_row.setdefault(cell.row, {})[cell.column] = frame
+        for key, frame in frames.items():
+            by_row.setdefault(key.row, {})[key.column] = frame
         blocks = [
             parts[None]
             if None in parts
@@ -179,10 +179,10 @@ def _find_labels(index: pd.Index, wanted: list[Any]) -> pd.Index:
     return index[is_kept]
 
 
-def list_cells(rows: pd.Index | None, columns: pd.Index) -> list[Cell]:
+def list_keys(rows: pd.Index | None, columns: pd.Index) -> list[Key]:
     """List the series of a panel, row by row."""
     return [
-        Cell(row, column)
+        Key(row, column)
         for row in ([None] if rows is None else rows)
         for column in (columns if len(columns) > 1 else [None])
     ]

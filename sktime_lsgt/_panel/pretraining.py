@@ -5,19 +5,19 @@ from functools import partial
 import numpy as np
 
 from sktime_lsgt._calendar.periods import name_frequency
-from sktime_lsgt._choices.split import choose_days
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import to_floats
 from sktime_lsgt._learning.pooling import FEWEST_SERIES, SeriesPosterior, pool_priors
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._panel.cells import Cell
 from sktime_lsgt._panel.fitting import Tasks, read_series
 from sktime_lsgt._panel.jobs import Runner, sort_out
-from sktime_lsgt._sampler.run import Budget
+from sktime_lsgt._panel.keys import Key
+from sktime_lsgt._sampler.sweep import Budget
 from sktime_lsgt._series.fit import fit_series
 from sktime_lsgt._series.unitless import unitless_posterior
+from sktime_lsgt._split.choice import choose_days
 from sktime_lsgt._split.fit import daily_settings, lay_grid
 
 _MOST_SERIES, _MOST_SPLIT_SERIES = 256, 32
@@ -33,24 +33,22 @@ def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Populatio
     The first round starts from any population in the settings.
     """
     # Seeds come from the labels, so the sample does not depend on the series' order.
-    usable = [cell for cell in tasks if _is_usable(to_floats(tasks[cell][0]))]
-    chosen = sorted(usable, key=lambda cell: (tasks[cell][2], cell.label))[:_MOST_SERIES]
+    usable = [key for key in tasks if _is_usable(to_floats(tasks[key][0]))]
+    chosen = sorted(usable, key=lambda key: (tasks[key][2], key.label))[:_MOST_SERIES]
     if len(chosen) < FEWEST_SERIES:
         return None
-    histories = run(
-        "read", partial(read_series, settings), {cell: tasks[cell][:2] for cell in chosen}
-    )
+    histories = run("read", partial(read_series, settings), {key: tasks[key][:2] for key in chosen})
     if len(histories := sort_out(histories)[0]) < FEWEST_SERIES:
         return None
-    seeds = {cell: tasks[cell][2] for cell in chosen}
+    seeds = {key: tasks[key][2] for key in chosen}
     population = _learn(histories, seeds, settings, run, "pretrain")
     return population and _add_times_of_day(population, histories, seeds, settings, run)
 
 
 def _add_times_of_day(
     population: Population,
-    histories: dict[Cell, History],
-    seeds: dict[Cell, int],
+    histories: dict[Key, History],
+    seeds: dict[Key, int],
     settings: Settings,
     run: Runner,
 ) -> Population:
@@ -59,17 +57,15 @@ def _add_times_of_day(
     A new series with too few days for that still needs the learnt priors of the single model.
     """
     unlearnt = settings._replace(population=None)
-    found = {
-        cell: days for cell, each in histories.items() if (days := choose_days(each, unlearnt))
-    }
+    found = {key: days for key, each in histories.items() if (days := choose_days(each, unlearnt))}
     split = dict(list(found.items())[:_MOST_SPLIT_SERIES])
     if len(split) < FEWEST_SERIES:
         return population
-    grids = {cell: lay_grid(histories[cell], days, settings)[0] for cell, days in split.items()}
+    grids = {key: lay_grid(histories[key], days, settings)[0] for key, days in split.items()}
     days = next(iter(split.values()))
-    for slot in days.knots.tolist():
-        daily = {cell: x.time_of_day(slot, x.candidates(settings)) for cell, x in grids.items()}
-        daily = {cell: each for cell, each in daily.items() if _is_usable(each.y)}
+    for slot in days.nodes.tolist():
+        daily = {key: x.time_of_day(slot, x.candidates(settings)) for key, x in grids.items()}
+        daily = {key: each for key, each in daily.items() if _is_usable(each.y)}
         own, time = daily_settings(settings, days, slot), str(days.label(slot))
         if len(daily) >= FEWEST_SERIES and (
             pretrained := _learn(daily, seeds, own, run, f"at {time}")
@@ -79,8 +75,8 @@ def _add_times_of_day(
 
 
 def _learn(
-    histories: dict[Cell, History],
-    seeds: dict[Cell, int],
+    histories: dict[Key, History],
+    seeds: dict[Key, int],
     settings: Settings,
     run: Runner,
     title: str,
@@ -93,7 +89,7 @@ def _learn(
     )
     for k in range(_N_ROUNDS):
         job = partial(_examine, settings._replace(population=population, budget=budget))
-        arguments = {cell: (history, seeds[cell] + k + 1) for cell, history in histories.items()}
+        arguments = {key: (history, seeds[key] + k + 1) for key, history in histories.items()}
         groups: dict[str, list[SeriesPosterior]] = {}
         results = run(f"{title}, round {k + 1} of {_N_ROUNDS}", job, arguments)
         for each in sort_out(results)[0].values():

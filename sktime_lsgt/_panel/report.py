@@ -10,7 +10,7 @@ from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._calendar.units import DAYS_PER_WEEK
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._panel.cells import Cell
+from sktime_lsgt._panel.keys import Key
 from sktime_lsgt._panel.panel import Panel, split_regressors
 from sktime_lsgt._panel.tables import forecast_of
 from sktime_lsgt._series import cautions
@@ -37,26 +37,26 @@ _COLUMNS = [
 ]
 
 
-def tabulate(panel: Panel, rows: dict[Cell, dict[str, Any]]) -> pd.DataFrame:
+def tabulate(panel: Panel, rows: dict[Key, dict[str, Any]]) -> pd.DataFrame:
     """Add what the panel knows to its series' rows."""
     table = []
-    for cell in panel.cells:
-        row = rows.get(cell, {})
+    for key in panel.keys:
+        row = rows.get(key, {})
         notes = list(row.get("notes", ()))
-        if cell in panel.errors:
-            what = "updated" if cell in panel.series else "fitted"
-            notes.insert(0, f"not {what}: {panel.errors[cell]}")
-        if (fault := panel.faults.get(cell)) is not None:
+        if key in panel.errors:
+            what = "updated" if key in panel.series else "fitted"
+            notes.insert(0, f"not {what}: {panel.errors[key]}")
+        if (fault := panel.faults.get(key)) is not None:
             row = row | {"chains_agree": not fault}
             notes += ["the chains disagree"] if fault else []
         table.append(row | {"notes": "; ".join(dict.fromkeys(notes))})
-    return pd.DataFrame(table, panel.label(panel.cells), _COLUMNS).astype(_TYPES)
+    return pd.DataFrame(table, panel.label(panel.keys), _COLUMNS).astype(_TYPES)
 
 
-def list_arguments(panel: Panel, X: pd.DataFrame | None) -> dict[Cell, tuple[Any, ...]]:
+def list_arguments(panel: Panel, X: pd.DataFrame | None) -> dict[Key, tuple[Any, ...]]:
     """Give each fitted series the arguments of `describe` that are its own."""
     parts = split_regressors(X, panel.rows)
-    return {cell: (fitted, parts[cell.row]) for cell, fitted in panel.series.items()}
+    return {key: (fitted, parts[key.row]) for key, fitted in panel.series.items()}
 
 
 def describe(

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._panel.cells import Cell
+from sktime_lsgt._panel.keys import Key
 from sktime_lsgt._series.cautions import Caution
-from sktime_lsgt._series.forecast import BaseForecast, check_cells
+from sktime_lsgt._series.forecast import BaseForecast, check_size
 from sktime_lsgt._series.interface import Fitted
 
 
@@ -34,7 +34,7 @@ def forecast_of(
     fitted: Fitted, steps: Ints, X: pd.DataFrame | None, n_paths: int, seed: int | None = None
 ) -> BaseForecast:
     """Forecast some steps of a series, given its X."""
-    check_cells(int(steps[-1] - fitted.used_steps()[-1]), n_paths)
+    check_size(int(steps[-1] - fitted.used_steps()[-1]), n_paths)
     x = fitted.history.regressors(steps, X, fitted.standardiser.constants)
     return fitted.forecast(steps, x, n_paths, seed)
 
@@ -72,14 +72,14 @@ def outliers(n_paths: int, fitted: Fitted) -> pd.DataFrame:
     return table[~explained]
 
 
-def with_all_parts(frames: dict[Cell, pd.DataFrame]) -> dict[Cell, pd.DataFrame]:
+def with_all_parts(frames: dict[Key, pd.DataFrame]) -> dict[Key, pd.DataFrame]:
     """Give each series zeros for the parts that only others of its column have, such as a trend."""
     parts: dict[Any, dict[Any, None]] = {}
-    for cell, frame in frames.items():
-        parts.setdefault(cell.column, {}).update(dict.fromkeys(frame.columns))
+    for key, frame in frames.items():
+        parts.setdefault(key.column, {}).update(dict.fromkeys(frame.columns))
     return {
-        cell: frame
-        if list(frame) == (own := [*parts[cell.column]])
+        key: frame
+        if list(frame) == (own := [*parts[key.column]])
         else frame.reindex(columns=own, fill_value=0.0)
-        for cell, frame in frames.items()
+        for key, frame in frames.items()
     }

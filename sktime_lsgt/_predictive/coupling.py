@@ -15,7 +15,7 @@ from sktime_lsgt._numerics.variates import GOLDEN_STEP, scramble
 
 SCORING_PATHS = 256  # Enough to place a past value among its one-step paths.
 _LEAST_RING = 2048  # So that few dates share a place.
-_CELLS_IN_CACHE = 2**16
+_NUMBERS_IN_CACHE = 2**16
 
 
 def normal_scores(paths: Floats, observed: Floats) -> Floats:
@@ -45,7 +45,7 @@ def draw_innovations(
     key = np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
     keys = _hash(key + np.arange(len(spectrum), dtype=np.uint64))
     innovations = np.empty((len(future), count))
-    for rows in blocks(len(future), size, _CELLS_IN_CACHE):
+    for rows in blocks(len(future), size, _NUMBERS_IN_CACHE):
         turns = _hash(_hash(future[rows])[:, None] ^ keys) >> 40
         angles = turns.astype(np.float32) * np.float32(2 * np.pi / 2**24)
         turned = spectrum * (np.cos(angles) + 1j * np.sin(angles))
@@ -55,7 +55,7 @@ def draw_innovations(
 
 def reorder(paths: Floats, template: Floats) -> None:
     """Give each row of paths the order of the template's row, in place. Its values stay."""
-    for rows in blocks(len(paths), paths.shape[1], _CELLS_IN_CACHE):
+    for rows in blocks(len(paths), paths.shape[1], _NUMBERS_IN_CACHE):
         np.put_along_axis(paths[rows], template[rows].argsort(), np.sort(paths[rows]), axis=1)
 
 

@@ -28,7 +28,7 @@ from sktime_lsgt._predictive.walk import walk_draws
 
 # Relative to the smallest and the largest observation.
 _FLOOR, _CEILING = 1e-6, 1e30
-CELLS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
+NUMBERS_AT_ONCE = 30_000_000  # Bounds the memory of quantiles over a long series.
 # Of the paths on each side. Under heavy tails, these few would decide a plain mean.
 _WINSORISED_SHARE = 0.005
 _PATHS = "origin", "path", "mirror"
@@ -60,7 +60,7 @@ class Predictor(NamedTuple):
 
     `values` runs from step 0 to the last observation, and `x` and `positions` on to the last step
     that is asked for. `first_step` is the first observation's, and steps before it are predicted as
-    it is, but for their own season. `drift_correction` is the part of the global trend, at
+    it is, but for their own season. `surplus_trend` is the part of the global trend, at
     `mean_level`, that the data does not bear out.
     """
 
@@ -72,9 +72,9 @@ class Predictor(NamedTuple):
     positions: Ints
     seed: list[int]
     mean_level: float = 1.0
-    drift_correction: float = 0.0
-    stretch: Floats = np.ones(0)  # Of the squared scale, at the first steps.
-    season: int = EVERY  # Those whose factor is reported.
+    surplus_trend: float = 0.0
+    inflation: Floats = np.ones(0)  # Of the squared scale, at the first steps.
+    season: int = EVERY  # The season whose factor is reported.
 
     def paths(
         self, steps: Ints, n_paths: int, quantity: int = VALUE, in_order: bool = True
@@ -106,7 +106,7 @@ class Predictor(NamedTuple):
         self, summary: Callable[[Floats], Floats], steps: Ints, n_paths: int, quantity: int = VALUE
     ) -> Floats:
         """Summarise each step's paths, a block of steps at a time."""
-        runs = (steps[rows] for rows in blocks(len(steps), n_paths, CELLS_AT_ONCE))
+        runs = (steps[rows] for rows in blocks(len(steps), n_paths, NUMBERS_AT_ONCE))
         return np.concatenate([summary(self.paths(x, n_paths, quantity, False)) for x in runs])
 
     def by_chain(self, steps: Ints, n_each: int) -> Floats:
@@ -130,12 +130,12 @@ class Predictor(NamedTuple):
     def excess_shares(self) -> Floats:
         """Give the mean share of each step's deviation that the states did not take in."""
         steps = np.arange(len(self.values))
-        runs = (steps[rows] for rows in blocks(len(steps), 2 * _FEW_DRAWS, CELLS_AT_ONCE))
+        runs = (steps[rows] for rows in blocks(len(steps), 2 * _FEW_DRAWS, NUMBERS_AT_ONCE))
         return np.concatenate(
             [self._spread(EXCESS_SHARE, each, _FEW_DRAWS).mean(1) for each in runs]
         )
 
-    def find_drift_correction(self, expected: float = 0.0) -> float:
+    def find_surplus_trend(self, expected: float = 0.0) -> float:
         """Find how far the global trend goes beyond, or against, what the states took in.
 
         The likelihood follows the bulk of the errors, and the level their mean. Lopsided shocks
@@ -195,16 +195,15 @@ class Predictor(NamedTuple):
         dealt = dealt if legacy.deals_in_turn else dealt.reshape(WIDTH, -1).T
         if steps[0] >= n_known:  # A draw that comes again in its lane can skip the history.
             is_fresh[1:] = (dealt[1:] != dealt[:-1]).any(axis=1)
-        rng, stretch = np.random.default_rng(self.seed), np.ones(length)
-        stretch[: len(self.stretch)] = self.stretch[:length]
+        rng, inflation = np.random.default_rng(self.seed), np.ones(length)
+        inflation[: len(self.inflation)] = self.inflation[:length]
         return Walk(
             model=lay_out(
-                self.structure, self.positions[:length], values, gaps, self.x[:length], stretch
+                self.structure, self.positions[:length], values, gaps, self.x[:length], inflation
             ),
             first=self.first_step,
             n_known=n_known,
-            periods=[basis.period for basis in self.structure.seasons],
-            drift_correction=self.drift_correction,
+            surplus_trend=self.surplus_trend,
             log_mean_level=np.log(self.mean_level),
             headroom=np.inf if legacy.has_no_ceiling else _HEADROOM,
             floor=_FLOOR * np.nanmin(self.values),

@@ -4,7 +4,7 @@ from sktime_lsgt._model.parameters import Parameters, Trace
 from sktime_lsgt._model.states import States
 from sktime_lsgt._model.structure import Model
 from sktime_lsgt._numerics.lanes import Lanes
-from sktime_lsgt._numerics.records import Ints, Record, Rows
+from sktime_lsgt._numerics.records import Ints, OwnLanes, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
 # What a walk can report for a step: its value, a count's mean, a part of its forecast, or else what
@@ -21,13 +21,13 @@ class Path(Record):
 
     log_level: Lanes
     peak: Lanes  # The highest log level in the data, carried on by the global trend.
-    unconfirmed: Lanes  # The last value's excess, less what was confirmed.
     # The level's largest step in the data, and the size of the runner-up.
     largest_step: Lanes
     second_step: Lanes
     # The log factors start with a mean of zero, but soak up some of a trend. Components report
     # that drift as part of the level.
     drift: Lanes
+    scalars: OwnLanes
     states: States
 
 
@@ -41,9 +41,8 @@ class Walk(Record):
     model: Model
     first: int  # The step of the first observation.
     n_known: int  # Steps up to the last observation. Values are simulated after them.
-    periods: Ints
     # The part of the global trend at the mean level that paths do not carry on.
-    drift_correction: float
+    surplus_trend: float
     log_mean_level: float
     headroom: float  # How far above its `peak` a path's log level still widens its errors.
     floor: float
@@ -54,7 +53,7 @@ class Walk(Record):
     # If there are any, they drive the paths: steps ahead × trace entries, standard normal.
     innovations: Rows
     quantity: int
-    season: int  # The one whose factor is reported, or EVERY.
+    season: int  # The season whose factor is reported, or EVERY.
     row: Ints  # For each step, its row in the output, or UNWANTED.
     out: Rows  # Rows × trace entries × the two sides of a pair.
     p: Parameters

@@ -40,8 +40,8 @@ def innovation(walk: Walk, i: int, entry: int) -> Lanes:
 @inline
 def to_student(nu: Lanes, z: Lanes) -> Lanes:
     """Map a normal score to about the same quantile of Student's t (Wallace, 1959)."""
-    stretched = z * (8.0 * nu + 3.0) / (8.0 * nu + 1.0)
-    size = sqrt(nu * maximum(exp(stretched * stretched / nu) - 1.0, 0.0))
+    widened = z * (8.0 * nu + 3.0) / (8.0 * nu + 1.0)
+    size = sqrt(nu * maximum(exp(widened * widened / nu) - 1.0, 0.0))
     return where(z < 0.0, -size, size)
 
 
@@ -57,14 +57,13 @@ def advance(walk: Walk, path: Path, i: int, adjusted: Lanes) -> None:
     """Move a path past the adjusted value of step i."""
     model, p, states = walk.model, walk.p, path.states
     left = st.advance(model, p, states, i, adjusted)
-    path.unconfirmed = states.unclaimed - states.confirmed
     path.log_level = log(states.level)
     log_adjusted = log(adjusted) if model.n_periods else path.log_level
     for j in range(model.n_periods):
         slot = model.slot[i * model.n_periods + j]
         move = st.advance_season(model, states, slot, p.zeta[j], left, path.log_level, log_adjusted)
         if walk.season in (EVERY, j):
-            path.drift += move * (1.0 / walk.periods[j])
+            path.drift += move * (1.0 / (model.first_slot[j + 1] - model.first_slot[j]))
 
 
 @kernel
@@ -107,20 +106,20 @@ def one_step(walk: Walk, path: Path, i: int, inverse_factor: Lanes) -> eq.OneSte
 
 
 @inline
-def gamma_correction(walk: Walk) -> Lanes:
+def surplus_gamma(walk: Walk) -> Lanes:
     """Give the part of γ that paths do not carry on."""
-    return walk.drift_correction * exp(-walk.p.rho * walk.log_mean_level)
+    return walk.surplus_trend * exp(-walk.p.rho * walk.log_mean_level)
 
 
 @inline
 def _slope(walk: Walk) -> Lanes:
     """Give γ times the share of a lasting error that the level and the seasons take in."""
-    p, gain = walk.p, walk.p.alpha
+    p, gain, first_slot = walk.p, walk.p.alpha, walk.model.first_slot
     for j in range(walk.model.n_periods):
-        gain += p.zeta[j] * (1.0 - p.alpha) * (1.0 / walk.periods[j])
+        gain += p.zeta[j] * (1.0 - p.alpha) * (1.0 / (first_slot[j + 1] - first_slot[j]))
     slack = maximum(eq.slack(p.alpha, p.lambda_, p.ar), HALF_SLACK)
     return (
-        (p.gamma - gamma_correction(walk))
+        (p.gamma - surplus_gamma(walk))
         * gain
         / (slack * (1.0 + p.alpha * p.reversion * walk.model.anchor_lag))
     )

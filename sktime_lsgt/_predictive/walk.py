@@ -47,7 +47,7 @@ def _follow_history(walk: Walk, entry: int) -> None:
     st.start(model, p, states, walk.first)
     path.log_level, fitted, taken = log(states.level), splat(0.0), splat(0.0)
     path.peak = path.log_level
-    path.drift = path.unconfirmed = path.largest_step = path.second_step = none = splat(0.0)
+    path.drift = path.largest_step = path.second_step = none = splat(0.0)
     for i in range(walk.n_known):
         wanted = walk.row[i] != UNWANTED
         if wanted and walk.quantity < UPDATED_LEVEL:
@@ -73,10 +73,8 @@ def _follow_history(walk: Walk, entry: int) -> None:
                 adjusted = model.value[i] * exp(-log_factor)
                 deviation = adjusted - st.expected_value(p, states.level, states.centre, gap)
                 step.advance(walk, path, i, adjusted)
-                if walk.quantity == EXCESS_SHARE:
-                    excess_share = where(
-                        absolute(path.unconfirmed) > 0.0, path.unconfirmed / deviation, 0.0
-                    )
+                held = states.unclaimed - states.confirmed
+                excess_share = where(absolute(held) > 0.0, held / deviation, 0.0)
             path.peak = maximum(path.peak, path.log_level)
         if wanted and walk.quantity == TRENDS:
             step.report(walk, i, 2 * entry, fitted)
@@ -118,10 +116,8 @@ def _break(path: Path) -> Lanes:
 
 @kernel
 def _copy_path(source: Path, target: Path) -> None:
-    target.log_level = source.log_level
-    target.drift = source.drift
-    target.unconfirmed = source.unconfirmed
-    target.peak = source.peak
+    for k in range(len(source.scalars)):
+        target.scalars[k] = source.scalars[k]
     for k in range(len(source.states.scalars)):
         target.states.scalars[k] = source.states.scalars[k]
     for slot in range(len(source.states.seasons)):
@@ -142,8 +138,8 @@ def _simulate_counts(walk: Walk, entry: int) -> None:
 @inline
 def _simulate(walk: Walk, entry: int) -> None:
     p, path, mirror = walk.p, walk.path, walk.mirror
-    gamma_correction, memory = step.gamma_correction(walk), 1.0
-    unconfirmed = path.unconfirmed
+    surplus_gamma, memory = step.surplus_gamma(walk), 1.0
+    unconfirmed = path.states.unclaimed - path.states.confirmed
     chance = variates.uniform(walk.stream) if walk.model.robust else splat(0.5)
     for i in range(walk.n_known, len(walk.row)):
         if len(walk.innovations):
@@ -151,7 +147,7 @@ def _simulate(walk: Walk, entry: int) -> None:
         else:
             error, crossed = step.draw_error(walk)
         memory = memory * _SKEW_MEMORY if memory > LEAST_SINGLE else 0.0  # Denormals are slow.
-        growth = (p.gamma - gamma_correction) * exp((p.rho - 1.0) * path.peak)
+        growth = (p.gamma - surplus_gamma) * exp((p.rho - 1.0) * path.peak)
         path.peak = mirror.peak = path.peak + clip(growth, 0.0, 1.0)
         for side in range(2):
             each, sign = (mirror, -1.0) if side else (path, 1.0)
@@ -163,9 +159,7 @@ def _simulate(walk: Walk, entry: int) -> None:
             )
             if walk.model.tracks_scale:
                 # The skew's offset is rough, and over many steps its bias would pass for a trend.
-                steady = (
-                    maximum(mean - gamma_correction * weight, walk.floor) + sign * scale * error
-                )
+                steady = maximum(mean - surplus_gamma * weight, walk.floor) + sign * scale * error
                 value = clip(memory * value + (1.0 - memory) * steady, walk.floor, walk.ceiling)
             # A path at the floor leaves its level and its season as they were.
             step.advance(walk, each, i, where(value > walk.floor, value, each.states.level))

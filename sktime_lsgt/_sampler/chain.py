@@ -39,12 +39,18 @@ class Chain(Record):
     wall: Floats
     wall_sign: Floats
     # Scratch, with a row for each observation.
-    precision: Rows
-    mean: Rows
-    proposed: Rows
-    square: Rows
-    power: Rows
-    tail: Rows
+    square: Rows  # Of the error without its skew.
+    power: Rows  # l^2τ.
+    tail: Rows  # 1 + e² / ν σ².
+    proposed: Rows  # A proposal's variances or residuals.
+    proposed_square: Rows
+    column: Rows  # What depends on the proposed scalar alone: l^2τ, l^ρ, or the weight of b₁.
+    mixing: Rows  # 1 / χ² ω².
+    precision: Rows  # Of the error, given ω.
+    mean: Rows  # Of the error, given ω.
+
+
+_SCRATCH = list(Chain.__annotations__)[list(Chain.__annotations__).index("square") :]
 
 
 def new_chain(
@@ -76,12 +82,7 @@ def new_chain(
         walled=walled,
         wall=[-structure.centres[k] if structure.centres else 0.0 for k in walled],
         wall_sign=np.array(structure.signs, float)[walled],
-        precision=n_observations,
-        mean=n_observations,
-        proposed=n_observations,
-        square=n_observations,
-        power=n_observations,
-        tail=n_observations,
+        **dict.fromkeys(_SCRATCH, n_observations),
     )
     chain.psi2[:] = 1.0
     for k, (kind, scale) in enumerate(groups):

@@ -139,7 +139,7 @@ def _draw_shape(
     elif which == gr.PHI:
         p.phi, gain = gr.propose(grids, chain.stream, which, phi)
     else:
-        (p.tau, gain), power = gr.propose(grids, chain.stream, which, tau), chain.mean
+        (p.tau, gain), power = gr.propose(grids, chain.stream, which, tau), chain.column
         for i in range(1, n):
             power[i] = exp(2.0 * p.tau * track.log_level[i - 1])
     for i in range(1, n):
@@ -169,7 +169,7 @@ def _draw_rho(
     A walk suits a series that has grown far. Otherwise the data says little but the trend at the
     mean level, and ρ is proposed from its prior given that.
     """
-    model, p, track, weight = chain.model, chain.p, chain.track, chain.mean
+    model, p, track, weight = chain.model, chain.p, chain.track, chain.column
     rho, gamma = p.rho, p.gamma
     if walks:
         p.rho, gain = gr.propose(grids, chain.stream, gr.RHO, rho)
@@ -213,7 +213,7 @@ def _log_gamma_prior(chain: Chain, rho: Lanes, gamma: Lanes, ratio: Lanes) -> La
 @inline
 def _draw_b1(chain: Chain, log_variances: Lanes, density: Lanes) -> None:
     """Propose b₁ from its prior, and then nearby. Its weight falls by 1 - β with each value."""
-    p, track, x, scale = chain.p, chain.track, chain.mean, chain.priors.b1[1]
+    p, track, x, scale = chain.p, chain.track, chain.column, chain.priors.b1[1]
     decay, information, first = splat(1.0), splat(0.0), p.b1
     for i in range(1, len(x)):
         x[i] = eq.local_trend(p, decay, chain.model.gap[i])
@@ -246,7 +246,7 @@ def _try_residuals(
     chain: Chain, log_variances: Lanes, before: Lanes, gain: Lanes
 ) -> tuple[Lanes, Lanes]:
     """Test the residuals in `proposed`, and keep those that pass."""
-    track, square, unskewing = chain.track, chain.precision, eq.unskewing(chain.p)
+    track, square, unskewing = chain.track, chain.proposed_square, eq.unskewing(chain.p)
     for i in range(1, len(square)):
         error = eq.unskewed(chain.proposed[i], unskewing)
         square[i] = error * error

@@ -69,7 +69,7 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
     before = old_misfit + _other_energy(chain, step)
     _kick(chain, step, 0.5 * size)
     for leap in range(1, step.n_leaps + 1):
-        _drift(chain, step, size)
+        _glide(chain, step, size)
         coordinates.write_position(chain, at, position)
         likelihood.forward(chain.model, chain.p, chain.track)
         _kick(chain, step, size if leap < step.n_leaps else 0.5 * size)
@@ -88,7 +88,7 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
 
 
 @kernel
-def _drift(chain: Chain, step: Hamiltonian, time: Lanes) -> None:
+def _glide(chain: Chain, step: Hamiltonian, time: Lanes) -> None:
     """Move with the momentum for a time, and bounce off walls: of ranges, and of directions."""
     position, momentum, n_bounded = step.position, step.momentum, step.at.n_bounded
     velocity = normal = step.scratch

@@ -12,18 +12,18 @@ from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, where
 from sktime_lsgt._numerics.records import Floats, Record, Rows
 from sktime_lsgt._sampler.chain import Chain
 
-# Cells of c's prior, by its distribution function. They are finer where a change matters more.
+# Bins of c's prior, by its distribution function. They are finer where a change matters more.
 _EDGES = np.linspace(0, 1, 7) ** 1.5
 _STRAGGLING = 8.0  # In nats, beyond the spread that so many coordinates give.
 
 
 class Pilot(Record):
-    """A candidate for c in each cell, and what the lanes have made of them."""
+    """A candidate for c in each bin, and what the lanes have made of them."""
 
     reweighs: bool
     bounds: Floats
     log_mass: Floats
-    cumulative: Floats  # The mean chance of each cell and of those below it.
+    cumulative: Floats  # The mean chance of each bin and of those below it.
     scratch: Rows
 
 
@@ -41,7 +41,7 @@ def new_pilot(priors: Priors, reweighs: bool) -> Pilot:
 def draw_bounds(
     pilot: Pilot, priors: Priors, shape: tuple[int, ...], rng: np.random.Generator
 ) -> Floats:
-    """Draw c by the chances of its cells, and within a cell from its prior."""
+    """Draw c by the chances of its bins, and within a bin from its prior."""
     levels = np.interp(rng.random(shape), np.append(0, pilot.cumulative), _EDGES)
     return priors.quantiles(SCALARS["bound"], levels)
 
@@ -55,7 +55,7 @@ def review(chain: Chain, pilot: Pilot, weight: float) -> None:
 
 @kernel
 def draw_bound(chain: Chain, pilot: Pilot, fixed: Lanes, weight: float) -> None:
-    """Draw each lane's c, weighing afresh, and move the cells' chances by a weight.
+    """Draw each lane's c, weighing afresh, and move the bins' chances by a weight.
 
     The lanes were drawn under fixed outlier weights, with the misfit `fixed`. So each counts by how
     much better it fits under its own; a plain mean would favour the bounds that downweight nothing.

@@ -1,43 +1,31 @@
 """Drives the sampler: start, burn in, draw, and draw on if the chains are slow."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from sktime_lsgt._limits import MAX_CELLS, check_limit
+from sktime_lsgt._limits import MAX_NUMBERS, check_limit
 from sktime_lsgt._model.draws import Draws, from_traces, new_trace
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.outliers import new_outlier_weights
 from sktime_lsgt._model.parameters import PLACES
 from sktime_lsgt._model.priors import Priors
-from sktime_lsgt._model.structure import Model, Structure, lay_out
+from sktime_lsgt._model.structure import Structure, lay_out
 from sktime_lsgt._numerics.blocks import WORK_PER_CALL, blocks
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.precision import precision
-from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._numerics.variates import new_stream
-from sktime_lsgt._sampler.agreement import QUICK_DRAWS, mixes_slowly
+from sktime_lsgt._sampler.agreement import mixes_slowly
 from sktime_lsgt._sampler.chain import new_chain, reflect_off_walls
-from sktime_lsgt._sampler.hamiltonian import N_LEAPS
 from sktime_lsgt._sampler.pilot import draw_bounds
 from sktime_lsgt._sampler.start import starting_parameters
 from sktime_lsgt._sampler.survey import survey_starts
-from sktime_lsgt._sampler.sweep import LONG_SERIES, Sampler, new_sampler, run_sweeps
+from sktime_lsgt._sampler.sweep import LONG_SERIES, Budget, Sampler, new_sampler, run_sweeps
 
 # The odds of the disagreement that is let pass, and the most thinning. That is an R-hat of about
 # 1.1 for a long series, and of 1.03 for a short one, whose sweeps cost little.
 _LONG_RUN, _SHORT_RUN = (0.25, 2), (0.075, 8)
 # In single precision: the relative error of a residual, and the sizes whose fourth powers fit.
 _SINGLE_ROUNDING, _SINGLE_RANGE = 3e-7, (1e-4, 1e7)
-
-
-class Budget(NamedTuple):
-    """How much to sample. The counts are for each chain."""
-
-    n_chains: int
-    n_burnin: int
-    n_samples: int
-    draws_only: bool = False  # Takes the first draws, neither checked nor readied for a forecast.
 
 
 def sample_posterior(
@@ -47,21 +35,27 @@ def sample_posterior(
     guess: tuple[Floats, Floats],
     budget: Budget,
     rng: np.random.Generator,
-    stretch: Floats | float = 1.0,
+    inflation: Floats | float = 1.0,
 ) -> tuple[Draws, bool]:
     """Give `n_samples` draws of each chain, and tell whether those still mix slowly.
 
     The chains start from a `guess` of the effects, and of the log values without them.
     """
     n_parameters = len(PLACES) + structure.n_regressors + structure.n_slots
-    cells = max(budget.n_chains, WIDTH) * budget.n_samples * n_parameters
-    check_limit("n_chains × n_samples × parameters", cells, MAX_CELLS, "Lower n_samples.")
+    size = max(budget.n_chains, WIDTH) * budget.n_samples * n_parameters
+    check_limit("n_chains × n_samples × parameters", size, MAX_NUMBERS, "Lower n_samples.")
     with precision(single=singles_suffice(structure, priors, data.values)):
         steps, positions, values, x = data
         gaps = np.diff(steps, prepend=steps[0] - 1) - 1
-        model = lay_out(structure, positions, values, gaps, x, stretch)
-        samplers = _start(structure, priors, model, steps, guess, budget, rng)
-        return _run(structure, samplers, priors, budget, rng)
+        model = lay_out(structure, positions, values, gaps, x, inflation)
+        outliers, samplers = new_outlier_weights(len(steps), len(structure.seasons)), []
+        for first in range(0, budget.n_chains, WIDTH):
+            p = starting_parameters(structure, priors, steps, *guess, rng)
+            chain = new_chain(structure, model, outliers, priors, p, new_stream(rng))
+            survey_starts(structure, chain, priors, rng)
+            reflect_off_walls(chain)
+            samplers.append(new_sampler(structure, chain, budget, is_first=not first))
+        return _run(structure, samplers, budget, rng)
 
 
 def singles_suffice(structure: Structure, priors: Priors, values: Floats) -> bool:
@@ -83,13 +77,10 @@ def singles_suffice(structure: Structure, priors: Priors, values: Floats) -> boo
 
 
 def _run(
-    structure: Structure,
-    samplers: list[Sampler],
-    priors: Priors,
-    budget: Budget,
-    rng: np.random.Generator,
+    structure: Structure, samplers: list[Sampler], budget: Budget, rng: np.random.Generator
 ) -> tuple[Draws, bool]:
-    model, n_burnin = samplers[0].chain.model, samplers[0].n_burnin
+    first_chain, n_burnin = samplers[0].chain, samplers[0].n_burnin
+    model, priors = first_chain.model, first_chain.priors
     work = len(model.value) + (4 * len(model.x_value) + len(model.basis_slot)) // 32
 
     def run(start: int, stop: int) -> Draws:
@@ -115,28 +106,3 @@ def _run(
             draws[name] = both[:, 1::2].copy()
         thinning *= 2
     return draws, is_slow
-
-
-def _start(
-    structure: Structure,
-    priors: Priors,
-    model: Model,
-    steps: Ints,
-    guess: tuple[Floats, Floats],
-    budget: Budget,
-    rng: np.random.Generator,
-) -> list[Sampler]:
-    outliers, samplers = new_outlier_weights(len(steps), len(structure.seasons)), []
-    n_burnin = max(budget.n_burnin, 1)  # The mass matrix needs one sweep of tuning at the least.
-    # A smooth season competes with a slow level, along a ridge that takes longer paths to cross.
-    has_ridge = any(each.harmonics for each in structure.seasons)
-    n_leaps = N_LEAPS + 2 * (has_ridge and budget.n_samples > 2 * QUICK_DRAWS)
-    for first in range(0, budget.n_chains, WIDTH):
-        p = starting_parameters(structure, priors, steps, *guess, rng)
-        chain = new_chain(structure, model, outliers, priors, p, new_stream(rng))
-        survey_starts(structure, chain, priors, rng)
-        reflect_off_walls(chain)
-        samplers.append(
-            new_sampler(structure, priors, chain, n_burnin, n_leaps, is_first=not first)
-        )
-    return samplers

@@ -74,12 +74,12 @@ def redraw_smoothing(chain: Chain, grids: Grids) -> None:
 
 @inline
 def _draw_omega(chain: Chain) -> None:
-    """Draw each ω² from IG((ν + 1)/2, (ν + e²/σ²)/2), and keep 1 / (χ² ω²) in `square`."""
+    """Draw each ω² from IG((ν + 1)/2, (ν + e²/σ²)/2), and keep 1 / (χ² ω²) in `mixing`."""
     p, track, unskewing = chain.p, chain.track, eq.unskewing(chain.p)
-    variates.fill_gamma(chain.stream, 0.5 * (p.nu + 1.0), chain.square)
+    variates.fill_gamma(chain.stream, 0.5 * (p.nu + 1.0), chain.mixing)
     for i in range(1, len(track.residual)):
         variance, error = track.variance[i], eq.unskewed(track.residual[i], unskewing)
-        chain.square[i] *= 2.0 * variance / (p.nu * p.chi2 * variance + error * error)
+        chain.mixing[i] *= 2.0 * variance / (p.nu * p.chi2 * variance + error * error)
 
 
 @inline
@@ -99,7 +99,7 @@ def _weigh_levels(chain: Chain) -> Lanes:
     squares, variances = splat(0.0), empty_product()
     for i in range(1, len(track.residual)):
         variance = track.variance[i]
-        chain.precision[i] = chain.square[i] / variance
+        chain.precision[i] = chain.mixing[i] / variance
         variances = multiply(variances, variance)
     for i in range(1, len(track.residual)):
         if chain.model.tracks_scale:

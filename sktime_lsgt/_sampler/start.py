@@ -22,8 +22,8 @@ def starting_parameters(
     if structure.counts:
         return _starting_counts(structure, priors, effects, np.diff(log_adjusted), rng)
     changes = np.diff(np.exp(log_adjusted)) / np.diff(steps)
-    drift = changes.sum() / max(len(changes), 1)
-    variance = (np.sum((changes - drift) ** 2) + priors.pseudo_square) / max(len(changes), 1)
+    slope = changes.sum() / max(len(changes), 1)
+    variance = (np.sum((changes - slope) ** 2) + priors.pseudo_square) / max(len(changes), 1)
 
     p = new_parameters(structure)
     for name, each in structure.scalars.items():
@@ -37,7 +37,7 @@ def starting_parameters(
         else:
             drawn = rng.uniform(*each.start, lanes.shape)
             lanes[:] = drawn if each.step is PILOT else priors.quantiles(each, drawn)
-    p.gamma[:], p.chi2[:], p.phi[:] = drift * priors.mean_level**-p.rho, variance, 1.0
+    p.gamma[:], p.chi2[:], p.phi[:] = slope * priors.mean_level**-p.rho, variance, 1.0
     # The horseshoe is slow to release an effect that starts at zero.
     error = np.sqrt(variance / len(steps)) / priors.mean_level
     p.effects[:] = effects[:, None] + min(error, 0.1) * rng.standard_normal(p.effects.shape)

@@ -39,8 +39,8 @@ def survey_starts(
     if not (len(p.zeta) and len(p.effects) <= _MAX_EFFECTS and n < _MAX_OBSERVATIONS):
         return
     centre = p.effects.mean(axis=1)
-    alphas, alpha_mass = _cells(_ALPHA_EDGES, *priors.alpha)
-    zetas, zeta_mass = _cells(_ZETA_EDGES, *priors.zeta)
+    alphas, alpha_mass = _bins(_ALPHA_EDGES, *priors.alpha)
+    zetas, zeta_mass = _bins(_ZETA_EDGES, *priors.zeta)
     p.alpha[:], p.effects[:] = alphas, centre[:, None]
     probes = _Probes(zetas=zetas, errors=len(zetas) * (len(centre) + 1) * n)
     _probe(chain, probes)
@@ -57,8 +57,8 @@ def survey_starts(
     p.effects[:] = effects[chosen].T
 
 
-def _cells(edges: Floats, a: float, b: float) -> tuple[Floats, Floats]:
-    """Give the middles of a grid's cells, and roughly their log mass under Beta(a, b)."""
+def _bins(edges: Floats, a: float, b: float) -> tuple[Floats, Floats]:
+    """Give the middles of a grid's bins, and roughly their log mass under Beta(a, b)."""
     middles = (edges[1:] + edges[:-1]) / 2
     log_density = (a - 1) * np.log(middles) + (b - 1) * np.log1p(-middles)
     return middles, np.log(np.diff(edges)) + log_density

@@ -1,8 +1,9 @@
 """The Gibbs sampler's sweep."""
 
+from typing import NamedTuple
+
 from sktime_lsgt._model import likelihood
 from sktime_lsgt._model.parameters import Trace, store
-from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.compile import entry_point, inline
 from sktime_lsgt._numerics.lanes import Lanes
@@ -17,6 +18,7 @@ from sktime_lsgt._sampler import (
     smoothing,
     tuning,
 )
+from sktime_lsgt._sampler.agreement import QUICK_DRAWS
 from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.coordinates import new_coordinates
 from sktime_lsgt._sampler.grids import Grids
@@ -27,6 +29,15 @@ from sktime_lsgt._sampler.pilot import Pilot
 # A longer series' posterior is nearly normal. Once its chains have settled, it is too narrow for a
 # long move of α, and one round of the grids keeps up with the rest.
 LONG_SERIES = 300
+
+
+class Budget(NamedTuple):
+    """How much to sample. The counts are for each chain."""
+
+    n_chains: int
+    n_burnin: int
+    n_samples: int
+    draws_only: bool = False  # Takes the first draws, neither checked nor readied for a forecast.
 
 
 class Sampler(Record):
@@ -40,19 +51,19 @@ class Sampler(Record):
     n_burnin: int
 
 
-def new_sampler(
-    structure: Structure, priors: Priors, chain: Chain, n_burnin: int, n_leaps: int, is_first: bool
-) -> Sampler:
+def new_sampler(structure: Structure, chain: Chain, budget: Budget, is_first: bool) -> Sampler:
     """Give some chains their steps. The first group of a fit makes the outlier weights for all."""
+    # A smooth season competes with a slow level, along a ridge that takes longer paths to cross.
+    has_ridge = any(each.harmonics for each in structure.seasons)
+    n_leaps = hamiltonian.N_LEAPS + 2 * (has_ridge and budget.n_samples > 2 * QUICK_DRAWS)
+    priors, n_values = chain.priors, len(chain.model.value)
     return Sampler(
         chain=chain,
-        step=hamiltonian.new_hamiltonian(
-            new_coordinates(structure, priors), len(chain.model.value), n_leaps
-        ),
+        step=hamiltonian.new_hamiltonian(new_coordinates(structure, priors), n_values, n_leaps),
         jump=jumps.new_jump(structure, priors),
-        grids=grids.new_grids(priors, len(chain.model.value) - 1),
+        grids=grids.new_grids(priors, n_values - 1),
         pilot=pilot.new_pilot(priors, is_first and structure.robust),
-        n_burnin=n_burnin,
+        n_burnin=max(budget.n_burnin, 1),  # The mass matrix needs a sweep of tuning.
     )
 
 

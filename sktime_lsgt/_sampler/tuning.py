@@ -36,18 +36,19 @@ def _simulate_score(chain: Chain, step: Hamiltonian, score: Rows) -> None:
     bias that would swamp the rest. That part is even in the errors, so a difference removes it.
     """
     p, track, mirrored = chain.p, chain.track, step.momentum
+    kept, errors = chain.proposed, chain.column
     coordinates.read_position(chain, step.at, step.position)
     for i in range(1, len(track.residual)):
-        chain.square[i] = track.residual[i]
+        kept[i] = track.residual[i]
         scale = sqrt(p.chi2 * track.variance[i])
-        chain.power[i] = scale * variates.student_t(chain.stream, p.nu)
-        track.residual[i] = eq.skewed(p, chain.power[i])
+        errors[i] = scale * variates.student_t(chain.stream, p.nu)
+        track.residual[i] = eq.skewed(p, errors[i])
     coordinates.likelihood_slope(chain, step.at, step.position, score)
     for i in range(1, len(track.residual)):
-        track.residual[i] = eq.skewed(p, -chain.power[i])
+        track.residual[i] = eq.skewed(p, -errors[i])
     coordinates.likelihood_slope(chain, step.at, step.position, mirrored)
     for i in range(1, len(track.residual)):
-        track.residual[i] = chain.square[i]
+        track.residual[i] = kept[i]
     for k in range(len(score)):
         score[k] = 0.5 * (score[k] - mirrored[k])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._calendar.timeline import Timeline
-from sktime_lsgt._choices.repeats import find_period
+from sktime_lsgt._choices.seasons.repeats import find_period
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._inputs.values import some
@@ -37,8 +37,10 @@ def of_regressors(
             f"X's columns {some(columns)} are unknown at steps that the forecast depends on. The "
             "intervals allow for what they have done in the past.",
         )
-    excess, x = standardiser.excess(np.nan_to_num(scores[steps])), x[steps]
-    for k in standardiser.source[(np.abs(excess[:, : len(standardiser.source)]) > 1).any(axis=0)]:
+    overshoot, x = standardiser.overshoot(np.nan_to_num(scores[steps])), x[steps]
+    for k in standardiser.source[
+        (np.abs(overshoot[:, : len(standardiser.source)]) > 1).any(axis=0)
+    ]:
         yield Caution(
             "X beyond its range",
             f"X's column {history.columns[k]!r} has a value far outside the range that the fit "

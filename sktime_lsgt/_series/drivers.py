@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._inputs.delays import Regressor
+from sktime_lsgt._model.delays import Regressor
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._numerics.tolerances import ROUNDING

@@ -3,8 +3,8 @@
 import numpy as np
 
 from sktime_lsgt._choices.model import choose_model
-from sktime_lsgt._choices.regression import choose_outer_slopes
-from sktime_lsgt._choices.unknown import choose_stretch, towards_normal
+from sktime_lsgt._choices.regressors.regression import choose_outer_slopes
+from sktime_lsgt._choices.regressors.unknown import choose_inflation, towards_normal
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import fingerprint
@@ -21,33 +21,27 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     # The values make the seed, so that the columns of a frame do not share their noise.
     seed = root_seed << 64 | fingerprint(history.y[data.steps])
     rng = np.random.default_rng([seed, SAMPLING])
-    standardiser, stretch = choice.standardiser, np.ones(1)
+    standardiser, inflation = choice.standardiser, np.ones(1)
     if history.columns:
         is_unknown = np.isnan(standardiser.scores(choice.history.x)[data.steps].sum(axis=1))
-        found = choose_stretch(data, structure, is_unknown)
-        standardiser, stretch = standardiser._replace(unknown_stretch=found), found**is_unknown
-        priors = towards_normal(priors, stretch)
-    draws, is_slow = sample_posterior(structure, priors, data, choice.guess, budget, rng, stretch)
+        found = choose_inflation(data, structure, is_unknown)
+        standardiser, inflation = standardiser._replace(unknown_inflation=found), found**is_unknown
+        priors = towards_normal(priors, inflation)
+    draws, is_slow = sample_posterior(structure, priors, data, choice.guess, budget, rng, inflation)
     if history.columns:
         outer_slope = choose_outer_slopes(data, standardiser, structure.coefficients(draws))
         standardiser = standardiser._replace(outer_slope=outer_slope)
+    choice = choice._replace(standardiser=standardiser)
+    kept = {name: x for name, x in choice._asdict().items() if name in FittedSeries._fields}
     fitted = FittedSeries(
-        history=choice.history,
-        start=choice.start,
-        left_out=choice.left_out,
-        periods=choice.periods,
-        calendar=choice.calendar,
-        scaling=choice.scaling,
-        standardiser=standardiser,
-        structure=structure,
+        **kept,
         heteroscedastic=settings.heteroscedastic,
         draws=compact(draws),
-        drift_correction=0.0,
         root_seed=root_seed,
         seed=seed,
     )
     if structure.running is not None and not budget.draws_only:
         fitted = fitted._replace(
-            drift_correction=fitted.predictor().find_drift_correction(priors.gamma[0])
+            surplus_trend=fitted.predictor().find_surplus_trend(priors.gamma[0])
         )
     return fitted, not (is_slow and forecasts_differ(fitted))

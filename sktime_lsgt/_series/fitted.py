@@ -14,9 +14,9 @@ from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._predictive.extrapolation import with_scenarios, with_uncertainty
 from sktime_lsgt._predictive.paths import Predictor
 from sktime_lsgt._prefit.decomposition import MOST_WILD
+from sktime_lsgt._series.extrapolation import with_scenarios, with_uncertainty
 
 # Streams of one seed.
 SAMPLING, _SIMULATION, _EXTRAPOLATION = range(3)
@@ -27,7 +27,7 @@ class FittedSeries(NamedTuple):
 
     history: History
     start: int  # The model leaves out the steps before this one.
-    left_out: Ints  # And these, as wild values.
+    left_out: Ints  # The steps of wild values, which it leaves out too.
     periods: tuple[float, ...]
     calendar: CalendarDesign
     scaling: Scaling
@@ -35,9 +35,9 @@ class FittedSeries(NamedTuple):
     structure: Structure
     heteroscedastic: bool
     draws: Draws
-    drift_correction: float
     root_seed: int  # What a refit starts from.
     seed: int
+    surplus_trend: float = 0.0
 
     @property
     def cycles(self) -> tuple[Cycle, ...]:
@@ -83,7 +83,7 @@ class FittedSeries(NamedTuple):
     def outlier_steps(self) -> Ints:
         """List the steps whose values were left out or mostly downweighted."""
         steps = np.setdiff1d(self.history.observed_steps(), self.used_steps())
-        steps = steps[self.history.y[steps] != 0]  # Those precede a launch, or are closed.
+        steps = steps[self.history.y[steps] != 0]  # Zeros before a launch, or closures.
         if np.count_nonzero(steps < self.start) > MOST_WILD:  # The rise before a fade.
             steps = steps[steps >= self.start]
         steps = np.union1d(steps, self.left_out[self.left_out <= self.history.cutoff])
@@ -123,14 +123,14 @@ class FittedSeries(NamedTuple):
             positions=self.calendar.positions(len(x)),
             seed=[self.seed, _SIMULATION],
             mean_level=self.scaling.mean,
-            drift_correction=self.drift_correction,
+            surplus_trend=self.surplus_trend,
         )
         if not history.columns:
             return predictor
         standardiser, seed = self.standardiser, [self.seed, _EXTRAPOLATION]
         scores = standardiser.scores(x)
         is_unknown = np.isnan(scores).any(axis=1) & (np.arange(len(x)) <= history.cutoff)
-        predictor = predictor._replace(stretch=standardiser.unknown_stretch**is_unknown)
+        predictor = predictor._replace(inflation=standardiser.unknown_inflation**is_unknown)
         ahead = standardiser.fill(scores)[last + 1 :]
         predictor = with_uncertainty(predictor, standardiser, ahead, seed)
         if steps is None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sktime_lsgt._choices.start import find_wild_count
+from sktime_lsgt._choices.values.left_out import find_wild_count
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.forecast import Forecast

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sktime_lsgt._inputs.regressors import is_closed
-from sktime_lsgt._limits import MAX_CELLS, check_limit
+from sktime_lsgt._limits import MAX_NUMBERS, check_limit
 from sktime_lsgt._model.terms import REGRESSOR
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.lanes import WIDTH
@@ -18,7 +18,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import records as walk
 from sktime_lsgt._predictive.coupling import SCORING_PATHS, draw_innovations, normal_scores, reorder
 from sktime_lsgt._predictive.paths import (
-    CELLS_AT_ONCE,
+    NUMBERS_AT_ONCE,
     Predictor,
     count_pairs,
     quantile_ranks,
@@ -78,7 +78,7 @@ class BaseForecast(ABC):
 
     def covariance(self) -> Floats:
         """Give the paths' covariance between steps."""
-        check_limit("Steps of fh × steps of fh", len(self.steps) ** 2, MAX_CELLS, "Shorten fh.")
+        check_limit("Steps of fh × steps of fh", len(self.steps) ** 2, MAX_NUMBERS, "Shorten fh.")
         return np.atleast_2d(np.cov(self.paths(), ddof=0))
 
     def cautions(self) -> Iterator[Caution]:
@@ -149,11 +149,11 @@ class Forecast(BaseForecast):
         self._scaling, self._overall = fitted.scaling, fitted
 
     def paths(self) -> Floats:
-        check_cells(len(self.steps), self.n_paths)
+        check_size(len(self.steps), self.n_paths)
         paths = self._predictor.paths(self.steps, self.n_paths)
         if self._panel_seed is not None:
             self._couple(paths, self._panel_seed)
-        for rows in blocks(len(paths), self.n_paths, CELLS_AT_ONCE):
+        for rows in blocks(len(paths), self.n_paths, NUMBERS_AT_ONCE):
             paths[rows] = self._scaling.to_user(paths[rows])  # It makes several copies.
         return self._close(paths)
 
@@ -228,7 +228,7 @@ class Forecast(BaseForecast):
             reorder(paths[-len(ahead) :], predictor.template(ahead, self.n_paths, innovations))
 
 
-def check_cells(n_steps: int, n_paths: int) -> None:
+def check_size(n_steps: int, n_paths: int) -> None:
     """Refuse too many steps × paths."""
-    cells = n_steps * max(n_paths, 2 * WIDTH)
-    check_limit("Steps of fh × n_paths", cells, MAX_CELLS, "Shorten fh or lower n_paths.")
+    size = n_steps * max(n_paths, 2 * WIDTH)
+    check_limit("Steps of fh × n_paths", size, MAX_NUMBERS, "Shorten fh or lower n_paths.")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sktime_lsgt._choices.profiles import find_turn
-from sktime_lsgt._choices.regression import list_quantities
+from sktime_lsgt._choices.regressors.regression import list_quantities
+from sktime_lsgt._choices.seasons.profiles import find_turn
 from sktime_lsgt._learning.pooling import SeriesPosterior, average_to_one
 from sktime_lsgt._learning.quantities import FIRST_DAY, Kind, LearntPriors, Quantity, dilute
 from sktime_lsgt._model import equations as eq

@@ -58,11 +58,11 @@ class PanelForecaster(BaseForecaster):
         rows, columns = self._kept.rows, self._kept.columns
         if self._kept.is_lone:
             return
-        template, table = self._template(), np.full(len(self._kept.cells), None)
-        for k, cell in enumerate(self._kept.cells):
-            if cell not in self._kept.errors:
-                table[k] = self._member(template, self._kept.alone(cell, k))
-                table[k]._row = cell.row
+        template, table = self._template(), np.full(len(self._kept.keys), None)
+        for k, key in enumerate(self._kept.keys):
+            if key not in self._kept.errors:
+                table[k] = self._member(template, self._kept.alone(key, k))
+                table[k]._row = key.row
         labels = [
             ["forecasters"] if rows is None else rows,
             columns if len(columns) > 1 else ["forecasters"],
@@ -129,8 +129,8 @@ class PanelForecaster(BaseForecaster):
         found = {"forecasters": table}
         shared = "priors", "pretrained_priors"
         found |= {name: getattr(self, f"{name}_") for name in shared if hasattr(self, f"{name}_")}
-        cells = itertools.product(table.index, table.columns)
-        for labels, each in zip(cells, table.to_numpy().ravel(), strict=True):
+        pairs = itertools.product(table.index, table.columns)
+        for labels, each in zip(pairs, table.to_numpy().ravel(), strict=True):
             shown = ",".join(f"'{x}'" if isinstance(x, str) else str(x) for x in labels)
             key = f"forecasters.loc[{shown}]"
             found[key] = each

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._inputs.checks import check_numeric, check_stamps
-from sktime_lsgt._panel.cells import Cell, list_rows, split_rows
+from sktime_lsgt._panel.keys import Key, list_rows, split_rows
 from sktime_lsgt._panel.panel import Panel
 
 
@@ -44,7 +44,7 @@ def own_rows(X: Any, row: Any) -> Any:
     if row is None or not isinstance(X, pd.DataFrame) or X.index.nlevels == 1:
         return X
     if row not in (parts := split_rows(X)):
-        raise ValueError(f"X has no rows for {Cell(row, None)}.")
+        raise ValueError(f"X has no rows for {Key(row, None)}.")
     return parts[row]
 
 
@@ -138,7 +138,7 @@ def label_regressors(panel: Panel | None, X: pd.DataFrame, y: Any) -> pd.DataFra
 
 
 def _refuse_if_incomplete(panel: Panel) -> None:
-    if len(panel.series) < len(panel.cells):
+    if len(panel.series) < len(panel.keys):
         raise ValueError("Some series have no fit, so an array cannot be labelled. Pass a frame.")
 
 

@@ -23,19 +23,19 @@ def split_point(marginals: Marginals, cells: Ints, point: Floats, mean: bool) ->
     x[: len(overall.history.x)] = overall.history.x
     daily = Forecast(overall, days, x, FEW_PATHS).components(mean)
     names: list[str] = [name for name in ("holiday", "regression") if name in daily]
-    unit = split.days.n_slots if overall.structure.counts else 1  # Those are totals.
+    unit = split.days.n_slots if overall.structure.counts else 1  # Its days are totals.
     terms = {k: each[row] / unit for k, each in daily.items() if k not in (*names, "seasonal")}
     effects, shift = _effects(marginals, cells, names, mean), overall.scaling.shift
     others = (sum(terms.values()) + shift) * np.prod([*effects.values()], axis=0)
     seasonal = np.divide(point + shift, others, out=np.ones(len(point)), where=others != 0)
-    if (closed := marginals.is_closed[cells]).any():  # That is X's doing, and not the season's.
+    if (closed := marginals.is_closed[cells]).any():  # A closure is X's part, and not the season's.
         effects["regression"][closed] *= seasonal[closed]
         seasonal[closed] = 1.0
     return terms | {"seasonal": seasonal} | dict(reversed(effects.items()))
 
 
 def _effects(marginals: Marginals, cells: Ints, names: list[str], mean: bool) -> dict[str, Floats]:
-    """Restate the knots' factors for the shift of the daily means, and blend them."""
+    """Restate the nodes' factors for the shift of the daily means, and blend them."""
     needed, before, after, weight = marginals.sides(cells)
     days, slots = np.divmod(needed, marginals.split.days.n_slots)
     factors, shift = np.ones((len(names), len(needed))), marginals.split.overall.scaling.shift
@@ -57,8 +57,8 @@ def _effects(marginals: Marginals, cells: Ints, names: list[str], mean: bool) ->
 def split_parts(
     marginals: Marginals, cells: Ints, point: Floats, mean: bool, reference: Floats
 ) -> tuple[Floats, Parts]:
-    """Blend the knots' contributions. Their baselines about the day's mean are the daily season."""
-    split, n_slots, knots = marginals.split, marginals.split.days.n_slots, marginals.split.knots
+    """Blend the nodes' contributions. Their baselines about the day's mean are the daily season."""
+    split, n_slots, nodes = marginals.split, marginals.split.days.n_slots, marginals.split.nodes
     needed, before, after, weight = marginals.sides(cells)
     days = np.union1d(needed // n_slots, cells // n_slots)
     tables: defaultdict[str | int, Floats] = defaultdict(lambda: np.zeros((len(days), n_slots)))
@@ -78,7 +78,7 @@ def split_parts(
             for column, each in added.items():
                 side[column][own] += np.nan_to_num(each)
         parts = {name: parts[name] + share * side[name] for name in parts}
-    level = tables[BASELINE][:, knots].mean(axis=1)[np.searchsorted(days, cells // n_slots)]
+    level = tables[BASELINE][:, nodes].mean(axis=1)[np.searchsorted(days, cells // n_slots)]
     day = parts.pop(BASELINE) + split.look_up(split.offsets, cells) - level
     names = sorted((x for x in parts if isinstance(x, str)), key=HOLIDAYS.__eq__)
     added = Parts({"season: day": day}) | {

@@ -5,12 +5,10 @@ import numpy as np
 from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._calendar.units import weekday
-from sktime_lsgt._choices.closures import find_closures
-from sktime_lsgt._choices.likelihood import choose_likelihood
-from sktime_lsgt._choices.offsets import RECENT_DAYS, choose_offsets
-from sktime_lsgt._choices.periods import choose_periods
-from sktime_lsgt._choices.regression import choose_standardiser
-from sktime_lsgt._choices.split import MOST_DAYS, MOST_MEANS, choose_daily_periods
+from sktime_lsgt._choices.regressors.regression import choose_standardiser
+from sktime_lsgt._choices.seasons.periods import choose_periods
+from sktime_lsgt._choices.values.closures import find_closures
+from sktime_lsgt._choices.values.likelihood import choose_likelihood
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.settings import Settings
@@ -22,10 +20,12 @@ from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.follow import follow_series
+from sktime_lsgt._split.choice import MOST_DAYS, MOST_MEANS, choose_daily_periods
 from sktime_lsgt._split.forecast import choose_memory, recent_scores
 from sktime_lsgt._split.grid import Grid
 from sktime_lsgt._split.marginals import Marginals
 from sktime_lsgt._split.models import DailyModels
+from sktime_lsgt._split.offsets import RECENT_DAYS, choose_offsets
 from sktime_lsgt._split.runs import FAR
 from sktime_lsgt._split.shared import SharedEvidence
 
@@ -37,14 +37,14 @@ _UNSETTLED_SHARE = 0.5  # Among so many models, the chains of one or two will al
 
 
 def lay_grid(history: History, days: Days, settings: Settings) -> tuple[Grid, Closures, int, int]:
-    """Give a history's grid and closures, and the first days that the knots and the means see."""
+    """Give a history's grid and closures, and the first days that the nodes and the means see."""
     steps = history.observed_steps()
     cells = days.cells(history.timeline, steps)
     first, last = cells[[0, -1]] // days.n_slots
     first_seen, first_mean = (int(max(first, last + 1 - n)) for n in (MOST_DAYS, MOST_MEANS))
     closures = () if settings.paper else find_closures(history, steps)
-    is_knot = np.isin(cells % days.n_slots, days.knots) & (cells >= first_seen * days.n_slots)
-    if is_closed(closures, history.x[steps[is_knot]]).all():  # The knots need some values.
+    is_node = np.isin(cells % days.n_slots, days.nodes) & (cells >= first_seen * days.n_slots)
+    if is_closed(closures, history.x[steps[is_node]]).all():  # The nodes need some values.
         closures = ()
     return Grid(history, days, first_seen, closures), closures, first_seen, first_mean
 
@@ -52,7 +52,7 @@ def lay_grid(history: History, days: Days, settings: Settings) -> tuple[Grid, Cl
 def fit_split(
     history: History, days: Days, settings: Settings, root_seed: int
 ) -> tuple[DailyModels, str]:
-    """Sample the models of the daily means and of each knot, and say what is amiss, if anything."""
+    """Sample the models of the daily means and of each node, and say what is amiss, if anything."""
     steps = history.observed_steps()
     likelihood = choose_likelihood(history.y[steps], settings.likelihood)
     grid, closures, first_seen, first_mean = lay_grid(history, days, settings)
@@ -60,11 +60,11 @@ def fit_split(
     settings = settings._replace(likelihood=likelihood)
     means = grid.daily_means(standardiser, likelihood == "counts", first_mean)
     overall, _ = fit_series(means, _of_means(settings, days), root_seed)
-    shared = SharedEvidence(history, standardiser, overall, days.n_slots, grid.y[:, days.knots])
-    models, constants, unsettled = _fit_knots(grid, shared, days, settings, root_seed, {})
+    shared = SharedEvidence(history, standardiser, overall, days.n_slots, grid.y[:, days.nodes])
+    models, constants, unsettled = _fit_nodes(grid, shared, days, settings, root_seed, {})
     if not (models or constants):
         raise ValueError(
-            f"by_time_of_day=True needs values on the hour, or at every {days.knots[1]}th step."
+            f"by_time_of_day=True needs values on the hour, or at every {days.nodes[1]}th step."
         )
     split = DailyModels(
         history=history,
@@ -91,15 +91,15 @@ def fit_split(
         persistence=fit_persistence(scores, days.n_slots), width=_choose_width(scores)
     )
 
-    if len(unsettled) < _UNSETTLED_SHARE * len(days.knots):
+    if len(unsettled) < _UNSETTLED_SHARE * len(days.nodes):
         return split, ""
     fault = convergence_fault(unsettled[0])
-    where = f"at {len(unsettled)} of {len(days.knots)} times of day"
+    where = f"at {len(unsettled)} of {len(days.nodes)} times of day"
     return split, fault and f"{where}; at the first, {fault}"
 
 
 def _choose_width(scores: Floats) -> float:
-    """Widen all knots as far as their recent errors together have been larger than they expect."""
+    """Widen all nodes as far as their recent errors together have been larger than they expect."""
     known = scores[~np.isnan(scores)].clip(-FAR, FAR)
     return float(np.sqrt(max(known @ known / (_FITTED_SQUARE * len(known) + TINY), 1.0)))
 
@@ -124,9 +124,9 @@ def follow_split(split: DailyModels, history: History, settings: Settings) -> Da
     followed = follow_series(overall, means, settings.robust)
     overall = followed or fit_series(means, _of_means(settings, days), seed)[0]
     shared = SharedEvidence(
-        history, split.standardiser, overall, days.n_slots, grid.y[:, days.knots]
+        history, split.standardiser, overall, days.n_slots, grid.y[:, days.nodes]
     )
-    models, constants, _ = _fit_knots(grid, shared, days, settings, seed, split.models)
+    models, constants, _ = _fit_nodes(grid, shared, days, settings, seed, split.models)
     return split._replace(history=history, overall=overall, models=models, constants=constants)
 
 
@@ -147,7 +147,7 @@ def _of_means(settings: Settings, days: Days) -> Settings:
     return settings._replace(domain=settings.domain._replace(bounds=(-np.inf, np.inf)))
 
 
-def _fit_knots(
+def _fit_nodes(
     grid: Grid,
     shared: SharedEvidence,
     days: Days,
@@ -155,15 +155,15 @@ def _fit_knots(
     root_seed: int,
     old: dict[int, FittedSeries],
 ) -> tuple[dict[int, FittedSeries], dict[int, float], list[FittedSeries]]:
-    """Give each knot its old model if that can serve, a constant, or a new model.
+    """Give each node its old model if that can serve, a constant, or a new model.
 
     Also lists the new models whose chains disagree.
     """
-    most = np.count_nonzero(~np.isnan(grid.y[:, days.knots]), axis=0).max()
+    most = np.count_nonzero(~np.isnan(grid.y[:, days.nodes]), axis=0).max()
     asked, models, constants, unsettled = settings.budget.n_samples, {}, {}, []
     n_samples = min(max(asked // _DRAWS_DIVISOR, _FEWEST_DRAWS), asked)
     settings = settings._replace(budget=settings.budget._replace(n_samples=n_samples))
-    for slot in days.knots.tolist():
+    for slot in days.nodes.tolist():
         history = grid.time_of_day(slot, old[slot].history.delayed if slot in old else ())
         values = history.y[~np.isnan(history.y)]
         by_chance = shared.is_rare and not values.any()
@@ -186,9 +186,9 @@ def _fit_knots(
 
 
 def _with_offsets(split: DailyModels, y: Floats) -> DailyModels:
-    """Find how far the recent cells lie from the line between their knots, each with its own X."""
+    """Find how far the recent cells lie from the line between their nodes, each with its own X."""
     days = split.days
-    if len(split.knots) == days.n_slots:
+    if len(split.nodes) == days.n_slots:
         return split
     marginals, rows = Marginals(split, split.history.x), np.arange(len(y))[-RECENT_DAYS:]
     values = np.append(y, np.full(days.n_slots, np.nan))

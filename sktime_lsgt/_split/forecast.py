@@ -15,9 +15,9 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import draw_innovations, reorder
 from sktime_lsgt._series import cautions
 from sktime_lsgt._series.contributions import Parts
-from sktime_lsgt._series.forecast import BaseForecast, check_cells
+from sktime_lsgt._series.forecast import BaseForecast, check_size
 from sktime_lsgt._split.components import split_parts, split_point
-from sktime_lsgt._split.marginals import BLOCK_CELLS, Marginals
+from sktime_lsgt._split.marginals import BLOCK_NUMBERS, Marginals
 from sktime_lsgt._split.models import DailyModels
 from sktime_lsgt._split.runs import FAR, Run, find_run
 
@@ -57,9 +57,9 @@ class SplitForecast(BaseForecast):
         self._is_ahead = self._cells >= self._end
 
     def paths(self) -> Floats:
-        check_cells(len(self.steps), self.n_paths)
+        check_size(len(self.steps), self.n_paths)
         paths, template = self._reduce(np.asarray), self._template()
-        for block in blocks(len(paths), self.n_paths, BLOCK_CELLS):
+        for block in blocks(len(paths), self.n_paths, BLOCK_NUMBERS):
             pairs = np.stack([template[block], -template[block]], axis=-1)
             reorder(paths[block], pairs.reshape(len(pairs), -1)[:, : self.n_paths])
         return paths
@@ -71,7 +71,7 @@ class SplitForecast(BaseForecast):
             x.scaling.cuts_counts for x in fitted.models.values()
         ):
             return None
-        runs = (self._cells[rows] for rows in blocks(len(self.steps), self.n_paths, BLOCK_CELLS))
+        runs = (self._cells[rows] for rows in blocks(len(self.steps), self.n_paths, BLOCK_NUMBERS))
         plain = np.concatenate([marginals.values(x, self.n_paths).mean(axis=1) for x in runs])
         shifted = self._reduce(lambda values: values.mean(axis=1))
         ratios = np.divide(shifted, plain, out=np.ones(len(plain)), where=plain > 0)
@@ -98,7 +98,7 @@ class SplitForecast(BaseForecast):
     def _reduce(self, summary: Callable[[Floats], Floats], ranks: Ints | None = None) -> Floats:
         n_paths, (means, deviations) = self.n_paths, self._score_moments
         every, found = special.ndtri((np.arange(n_paths) + 0.5) / n_paths), []
-        for block in blocks(len(self.steps), n_paths, BLOCK_CELLS):
+        for block in blocks(len(self.steps), n_paths, BLOCK_NUMBERS):
             cells, n_slots = self._cells[block], self.fitted.days.n_slots
             chances = self._run.chances(cells, n_slots) if self._run else np.zeros(1)
             scores = every if ranks is None or chances.any() else every[ranks]
@@ -134,7 +134,7 @@ class SplitForecast(BaseForecast):
             found = persistence.predict(self._marginals.scores(0, cells[~ahead].max() + 1))
             means[~ahead], variances[~ahead] = (each[cells[~ahead]] for each in found)
         if ahead.any():
-            # A run carries what lies further out, where the knots' tails have little in common.
+            # A run carries what lies further out, where the nodes' tails have little in common.
             most = np.inf if self.fitted.legacy.drops_runs else FAR
             known = self._last_scores.clip(-most, most)
             found = persistence.predict(np.append(known, np.full(_TELLING_DAYS * n_slots, np.nan)))

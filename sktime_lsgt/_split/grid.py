@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from sktime_lsgt._calendar.days import Days
-from sktime_lsgt._choices.regression import choose_standardiser
-from sktime_lsgt._inputs.delays import Regressor, list_delays
+from sktime_lsgt._choices.regressors.regression import choose_standardiser
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.standardiser import Standardiser
+from sktime_lsgt._model.delays import Regressor, list_delays
 from sktime_lsgt._numerics.records import Floats, Ints
 
 _WHOLE_DAY = 0.9  # Of the usual number of values. The mean of fewer would depend on their times.
@@ -23,8 +23,8 @@ def to_grid(days: Days, cells: Ints, values: Floats, n_days: int) -> Floats:
     return grid.reshape(n_days, days.n_slots, *values.shape[1:])
 
 
-class KnotRegressors:
-    """x at each knot, with the delays that it asks for. Those run over the series' own steps."""
+class NodeRegressors:
+    """x at each node, with the delays that it asks for. Those run over the series' own steps."""
 
     def __init__(self, days: Days, cells: Ints, x: Floats, n_days: int) -> None:
         self._days, self._x, self._delayed = days, x, dict[Regressor, Floats]()
@@ -32,9 +32,9 @@ class KnotRegressors:
         self._steps[cells] = np.arange(len(cells))
 
     def at(self, slot: int, delayed: tuple[Regressor, ...]) -> Floats:
-        """Give a knot's values on each day, or else those of the nearest slot that has them."""
+        """Give a node's values on each day, or else those of the nearest slot that has them."""
         columns, steps, days = self._columns(delayed), self._steps, self._days
-        cells, width = np.arange(slot, len(steps), days.n_slots), days.n_slots // len(days.knots)
+        cells, width = np.arange(slot, len(steps), days.n_slots), days.n_slots // len(days.nodes)
         found = np.full((len(columns), len(cells)), np.nan)
         for distance in sorted(range(width - 1, -width, -1), key=abs) if columns else ():
             near = steps[(cells + distance).clip(0, len(steps) - 1)]
@@ -63,11 +63,11 @@ class Grid:
         self._whole = to_grid(days, cells, y, n_days)
         self.y = to_grid(days, cells, np.where(is_open, y, np.nan), n_days)
         self._x = to_grid(days, cells, history.x[: len(cells)], n_days)
-        self._regressors = KnotRegressors(days, cells, history.x[: len(cells)], n_days)
+        self._regressors = NodeRegressors(days, cells, history.x[: len(cells)], n_days)
         self.y[:first_seen], self._timeline = np.nan, days.timeline()
 
     def candidates(self, settings: Settings) -> tuple[Regressor, ...]:
-        """List the delayed regressors that a knot may choose from."""
+        """List the delayed regressors that a node may choose from."""
         columns, delays = self._history.columns, list_delays(self.y.size, self._days.n_slots)
         plain = [x for x in self._plain if settings.effect_of(columns[x.source]) != "linear"]
         return tuple(each._replace(delay=delay) for each in plain for delay in delays)
@@ -77,7 +77,7 @@ class Grid:
         return choose_standardiser(self._history, self._history.observed_steps()).regressors
 
     def time_of_day(self, slot: int, delayed: tuple[Regressor, ...]) -> History:
-        """Give a knot's history."""
+        """Give a node's history."""
         x, y = self._regressors.at(slot, delayed), self.y[:, slot].copy()
         cutoff = (self._end - slot) // self._days.n_slots
         return self._history._replace(
@@ -105,10 +105,10 @@ class Grid:
         return History(self._timeline, y, x, labels, [None] * len(labels), len(y) - 1)
 
 
-def between_knots(cells: Ints, knots: Ints, n_slots: int) -> tuple[Ints, Ints, Floats]:
-    """Give the knots' cells on each side of some cells, and the weight of the later one."""
+def between_nodes(cells: Ints, nodes: Ints, n_slots: int) -> tuple[Ints, Ints, Floats]:
+    """Give the nodes' cells on each side of some cells, and the weight of the later one."""
     day, slot = np.divmod(cells, n_slots)
-    around = np.concatenate([knots[-1:] - n_slots, knots, knots[:1] + n_slots])
+    around = np.concatenate([nodes[-1:] - n_slots, nodes, nodes[:1] + n_slots])
     place = np.searchsorted(around, slot, side="right")
     before, after = day * n_slots + around[place - 1], day * n_slots + around[place]
     weight = (cells - before) / (after - before)

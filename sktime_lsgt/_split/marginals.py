@@ -12,17 +12,17 @@ from sktime_lsgt._predictive.coupling import normal_scores
 from sktime_lsgt._series.contributions import Parts, column_logs
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.forecast import Forecast
-from sktime_lsgt._split.grid import KnotRegressors, between_knots, to_grid
+from sktime_lsgt._split.grid import NodeRegressors, between_nodes, to_grid
 from sktime_lsgt._split.models import DailyModels
 
-BLOCK_CELLS = 8_000_000
+BLOCK_NUMBERS = 8_000_000
 FEW_PATHS = 512  # Enough for a score, a median or a part, which other noise swamps.
-_OWN_NOISE = 3.0  # Of the knots' variance: a departure from their line varies this much anyway.
+_OWN_NOISE = 3.0  # Of the nodes' variance: a departure from their line varies this much anyway.
 _GOLDEN = (5**0.5 - 1) / 2  # Its multiples fill the unit interval evenly.
 
 
 class Marginals:
-    """Each cell's sorted paths: a day ahead up to the cutoff. Between knots they are blended.
+    """Each cell's sorted paths: a day ahead up to the cutoff. Between nodes they are blended.
 
     `x` has a row for each step from 0 on, and `cells` holds those steps' cells.
     """
@@ -31,7 +31,7 @@ class Marginals:
         self.split, days, history = split, split.days, split.history
         self.cells = days.cells(history.timeline, np.arange(len(x)))
         n_days = self.cells.max() // days.n_slots + 2  # The last steps lead up to the next day.
-        self._regressors = KnotRegressors(days, self.cells, x, n_days)
+        self._regressors = NodeRegressors(days, self.cells, x, n_days)
         past = history.y[: history.cutoff + 1]
         self.y = to_grid(days, self.cells[: len(past)], past, n_days).ravel()
         self.is_closed = np.zeros(len(self.y), bool)
@@ -43,13 +43,13 @@ class Marginals:
         self._range = max(low, 0.0) if nonnegative else low, high
 
     def forecast(self, slot: int, days: Ints, n_paths: int) -> Forecast:
-        """Forecast some days at a knot that has a model."""
+        """Forecast some days at a node that has a model."""
         model = self.split.models[slot]
         return Forecast(model, days, self._regressors.at(slot, model.history.delayed), n_paths)
 
     def sides(self, cells: Ints) -> tuple[Ints, Ints, Ints, Floats]:
-        """Give the knots' cells that some cells need, each one's two among them, and its weight."""
-        before, after, weight = between_knots(cells, self.split.knots, self.split.days.n_slots)
+        """Give the nodes' cells that some cells need, each one's two among them, and its weight."""
+        before, after, weight = between_nodes(cells, self.split.nodes, self.split.days.n_slots)
         needed = np.union1d(before, after)
         return needed, np.searchsorted(needed, before), np.searchsorted(needed, after), weight
 
@@ -107,21 +107,21 @@ class Marginals:
         values = np.rint(values) if self.split.overall.structure.counts else values
         return np.where(self.is_closed[cells, None], 0.0, np.clip(values, *self._range))
 
-    def with_own_x(self, values: Floats, knots: Ints, cells: Ints) -> Floats:
-        """Turn rows of values at some knots' cells into what they would be with other cells' X."""
-        for model, own, logs in self.own_logs(knots, cells):
+    def with_own_x(self, values: Floats, nodes: Ints, cells: Ints) -> Floats:
+        """Turn rows of values at some nodes' cells into what they would be with other cells' X."""
+        for model, own, logs in self.own_logs(nodes, cells):
             factors, scaling = np.exp(sum(logs.values()))[:, None], model.scaling
             with np.errstate(divide="ignore"):
                 values[own] = scaling.to_user(scaling.to_working(values[own]) * factors)
         return values
 
     def own_logs(
-        self, knots: Ints, cells: Ints
+        self, nodes: Ints, cells: Ints
     ) -> Iterator[tuple[FittedSeries, np.ndarray, Parts]]:
-        """For each model: the cells near its knot, and by column what their own X adds in logs."""
-        split, (days, slots) = self.split, np.divmod(knots, self.split.days.n_slots)
+        """For each model: the cells near its node, and by column what their own X adds in logs."""
+        split, (days, slots) = self.split, np.divmod(nodes, self.split.days.n_slots)
         for slot, model in () if split.legacy.borrows_x else split.models.items():
-            if split.history.columns and (own := (slots == slot) & (knots != cells)).any():
+            if split.history.columns and (own := (slots == slot) & (nodes != cells)).any():
                 found, delayed = model.standardiser, model.history.delayed
                 there = found.fill(found.scores(self._regressors.at(slot, delayed)))[days[own]]
                 here = found.scores(self._regressors.of_cells(cells[own], delayed))
@@ -132,7 +132,7 @@ class Marginals:
         """Give the normal scores of a run of cells. NaN stands for a gap, or for a certainty."""
         scores = np.full(stop - start, np.nan)
         cells = start + np.flatnonzero(~np.isnan(self.y[start:stop]))
-        for block in blocks(len(cells), FEW_PATHS, BLOCK_CELLS):
+        for block in blocks(len(cells), FEW_PATHS, BLOCK_NUMBERS):
             paths = self.values(cells[block], FEW_PATHS)
             found = normal_scores(paths, self.y[cells[block]])
             scores[cells[block] - start] = np.where(paths[:, 0] < paths[:, -1], found, np.nan)

@@ -15,19 +15,19 @@ from sktime_lsgt._series.fitted import FittedSeries
 
 
 class DailyModels(NamedTuple):
-    """The daily models of the knots, and what joins them up into a forecast of every step."""
+    """The daily models of the nodes, and what joins them up into a forecast of every step."""
 
     history: History
     days: Days
-    first_seen: int  # The knots' models leave out the days before this one.
-    first_mean: int  # And the model of the daily means those before this.
+    first_seen: int  # The nodes' models leave out the days before this one.
+    first_mean: int  # The model of the daily means leaves out the days before this one.
     periods: tuple[float, ...]
     standardiser: Standardiser  # It lists X's categories, constants and closures.
     overall: FittedSeries  # Of the daily means, or totals of counts. It forecasts nothing.
-    # By slot, a knot's model or the one value that it has had. With too few values it has neither.
+    # By slot, a node's model or the one value that it has had. With too few values it has neither.
     models: dict[int, FittedSeries]
     constants: dict[int, float]
-    # How far each slot usually lies from the line between its knots, and how far that varies. They
+    # How far each slot usually lies from the line between its nodes, and how far that varies. They
     # have one row, or a row for each weekday.
     offsets: Floats
     spreads: Floats
@@ -40,7 +40,7 @@ class DailyModels(NamedTuple):
     legacy: Legacy = Legacy()
 
     @property
-    def knots(self) -> Ints:
+    def nodes(self) -> Ints:
         """The slots that have a model or a constant."""
         return np.array(sorted([*self.models, *self.constants]), np.int64)
 

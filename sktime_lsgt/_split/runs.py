@@ -11,7 +11,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._split.marginals import FEW_PATHS, Marginals
 
 FAR = 2.5  # As a normal score.
-_LAST_VALUES = 3  # That give its size.
+_LAST_VALUES = 3  # A run's size is the median departure of this many.
 _SLIGHT = 0.02  # A share of the paths that is not worth moving.
 
 
@@ -25,7 +25,7 @@ class Run(NamedTuple):
     departure: float
 
     def chances(self, cells: Ints, n_slots: int) -> Floats:
-        """Give the chance that it reaches each cell. A knot that has seen it twice follows it."""
+        """Give the chance that it reaches each cell. A node that has seen it twice follows it."""
         chances = (self.length - 1) / (self.length - 1 + np.maximum(cells - self.last, 1))
         times_seen = (self.last - cells) // n_slots - (self.first - 1 - cells) // n_slots
         return chances * ((cells > self.last) & (times_seen < 2) & (chances > _SLIGHT))

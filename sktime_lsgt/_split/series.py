@@ -4,7 +4,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from sktime_lsgt._choices.split import choose_daily_periods
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._inputs.settings import Settings
@@ -14,6 +13,7 @@ from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.forecast import BaseForecast
 from sktime_lsgt._series.interface import SingleSeries
 from sktime_lsgt._series.posterior import last_levels
+from sktime_lsgt._split.choice import choose_daily_periods
 from sktime_lsgt._split.fit import follow_split
 from sktime_lsgt._split.forecast import SplitForecast
 from sktime_lsgt._split.models import DailyModels
@@ -51,8 +51,8 @@ class SplitSeries(DailyModels):
     def effects(self) -> list[Effect]:
         levels = {slot: last_levels(model).ravel() for slot, model in self.models.items()}
         levels |= {slot: np.array([value]) for slot, value in self.constants.items()}
-        draws = np.column_stack(np.broadcast_arrays(*(levels[slot] for slot in self.knots)))
-        labels = [str(self.days.label(slot))[:5] for slot in self.knots.tolist()]
+        draws = np.column_stack(np.broadcast_arrays(*(levels[slot] for slot in self.nodes)))
+        labels = [str(self.days.label(slot))[:5] for slot in self.nodes.tolist()]
         day = Effect("day", labels, draws, is_factor=False, is_cycle=True)
         return [day, *list_effects(self.overall)]
 

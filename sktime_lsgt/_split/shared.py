@@ -1,6 +1,6 @@
-"""What all times of day and the whole history tell each knot, as the centres of its priors.
+"""What all times of day and the whole history tell each node, as the centres of its priors.
 
-A knot strays from them as far as its own data shows.
+A node strays from them as far as its own data shows.
 """
 
 from functools import cached_property
@@ -10,7 +10,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.periods import FEWEST_WEEKS, name_frequency
 from sktime_lsgt._calendar.units import DAYS_PER_WEEK
-from sktime_lsgt._choices.scaling import rough_scaling
+from sktime_lsgt._choices.values.scaling import rough_scaling
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._inputs.settings import Settings
@@ -26,16 +26,16 @@ from sktime_lsgt._prefit.evidence import TINY
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.unitless import unitless_posterior
 
-_SCARCE = 3  # With fewer days that differ, a knot cannot tell a regressor's effect.
-_SPREAD = 0.3  # Between the knots, as a share of an effect, and at the least of a rate.
+_SCARCE = 3  # With fewer days that differ, a node cannot tell a regressor's effect.
+_SPREAD = 0.3  # Between the nodes, as a share of an effect, and at the least of a rate.
 _MOST_ROWS, _N_ROUNDS = 20_000, 3
 _CLEAR = 4.0  # The ratio of a season's variance to that of its errors.
-_RARE = 20.0  # Under this many counts at a knot in all, even none may be chance.
+_RARE = 20.0  # Under this many counts at a node in all, even none may be chance.
 _STEADY = 1.0, 100.0  # The prior of α, so that one rare count does not become the rate.
 
 
 class SharedEvidence:
-    """The evidence of a whole series. `knots` holds the knots' values, as days × knots."""
+    """The evidence of a whole series. `nodes` holds the nodes' values, as days × nodes."""
 
     def __init__(
         self,
@@ -43,29 +43,29 @@ class SharedEvidence:
         standardiser: Standardiser,
         overall: FittedSeries,
         n_slots: int,
-        knots: Floats,
+        nodes: Floats,
     ) -> None:
         self._history, self._standardiser = history, standardiser
         self._overall, self._n_slots = overall, n_slots
-        self._knots = knots[:, (~np.isnan(knots)).any(axis=0)]
+        self._nodes = nodes[:, (~np.isnan(nodes)).any(axis=0)]
 
     @cached_property
     def is_rare(self) -> bool:
-        """Whether the values are counts so rare that a knot may have had none by chance."""
-        values = self._knots[~np.isnan(self._knots)]
-        return bool(is_count(values).all() and 0 < values.sum() < _RARE * self._knots.shape[1])
+        """Whether the values are counts so rare that a node may have had none by chance."""
+        values = self._nodes[~np.isnan(self._nodes)]
+        return bool(is_count(values).all() and 0 < values.sum() < _RARE * self._nodes.shape[1])
 
-    def inform(self, settings: Settings, knot: History) -> Settings:
-        """Add to a knot's settings. The user's priors and a population's overrule these."""
-        scarce, priors = self._of_scarce(knot), dict[str, Any]()
+    def inform(self, settings: Settings, node: History) -> Settings:
+        """Add to a node's settings. The user's priors and a population's overrule these."""
+        scarce, priors = self._of_scarce(node), dict[str, Any]()
         learnt = self._of_calendar | scarce
         if self._overall.structure.counts and self.is_rare:
-            priors["log_anchor"] = priors["l1"] = self._log_rate(knot.y)
+            priors["log_anchor"] = priors["l1"] = self._log_rate(node.y)
             priors["alpha"] = _STEADY
-        # The horseshoe suits departures that the knot can see, but runs wild where it cannot.
+        # The horseshoe suits departures that the node can see, but runs wild where it cannot.
         if settings.population is None and learnt and not scarce:
             priors["s_regression"] = Priors.s_regression
-        frequency = name_frequency(knot.timeline.freq)
+        frequency = name_frequency(node.timeline.freq)
         if settings.population:
             learnt |= settings.population.priors_for(settings.likelihood, frequency)
         population = Population(frequency, {settings.likelihood: learnt}) if learnt else None
@@ -86,7 +86,7 @@ class SharedEvidence:
         for cycle in overall.cycles:
             if cycle.by_date and cycle.identity in found.seasons:
                 logs, variances = found.seasons[cycle.identity]
-                if logs.var() < _CLEAR * variances.mean():  # It would only slow the knots.
+                if logs.var() < _CLEAR * variances.mean():  # An unclear season only costs time.
                     continue
                 spread, identity = _SPREAD * logs.std(), cycle.identity
                 learnt |= {
@@ -95,12 +95,12 @@ class SharedEvidence:
                 }
         return learnt
 
-    def _of_scarce(self, knot: History) -> LearntPriors:
-        """Give the slopes of the regressors that hardly vary in a knot's own data."""
+    def _of_scarce(self, node: History) -> LearntPriors:
+        """Give the slopes of the regressors that hardly vary in a node's own data."""
         history, found = self._history, self._standardiser
         if not history.columns:
             return {}
-        x = np.sort(found.values(knot.x[~np.isnan(knot.y), : len(history.columns)]), axis=0)
+        x = np.sort(found.values(node.x[~np.isnan(node.y), : len(history.columns)]), axis=0)
         medians = x[(~np.isnan(x)).sum(axis=0) // 2, range(x.shape[1])]
         is_scarce = np.count_nonzero(np.abs(x - medians) > 0, axis=0) < _SCARCE
         labels = found.labels(history)
@@ -140,8 +140,8 @@ class SharedEvidence:
         return [LearntPrior(*each, 1) for each in zip(slopes * unit, spreads * unit, strict=True)]
 
     def _log_rate(self, y: Floats) -> tuple[float, float]:
-        """Give a knot's log rate and its deviation, if the knots' rates are gamma distributed."""
-        rates, sizes = np.nanmean(self._knots, axis=0), (~np.isnan(self._knots)).sum(axis=0)
+        """Give a node's log rate and its deviation, if the nodes' rates are gamma distributed."""
+        rates, sizes = np.nanmean(self._nodes, axis=0), (~np.isnan(self._nodes)).sum(axis=0)
         mean = rates.mean()
         variance = max(rates.var() - np.mean(mean / sizes), (_SPREAD * mean) ** 2)
         shape = mean**2 / variance + np.nansum(y)

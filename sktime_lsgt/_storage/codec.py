@@ -14,7 +14,6 @@ from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._inputs.bounds import Link
 from sktime_lsgt._inputs.curves import Curves
-from sktime_lsgt._inputs.delays import Delay, Regressor
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.standardiser import Standardiser
@@ -23,9 +22,10 @@ from sktime_lsgt._learning.quantities import LearntPrior
 from sktime_lsgt._learning.table import read_quantity, write_quantity
 from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.delays import Delay, Regressor
 from sktime_lsgt._model.structure import RunningScale, Structure
 from sktime_lsgt._model.terms import Term
-from sktime_lsgt._panel.panel import Panel, list_cells
+from sktime_lsgt._panel.panel import Panel, list_keys
 from sktime_lsgt._predictive.persistence import Persistence
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.interface import SingleSeries
@@ -68,11 +68,11 @@ def encode_panel(panel: Panel) -> Stored:
             for likelihood, priors in population.learnt.items()
         }
         population = population.frequency, learnt
-    places = {cell: k for k, cell in enumerate(panel.cells)}
+    places = {key: k for k, key in enumerate(panel.keys)}
     return panel._asdict() | {
-        "series": _encode([panel.series.get(cell) for cell in places]),
-        "errors": {places[cell]: each for cell, each in panel.errors.items()},
-        "faults": {places[cell]: each for cell, each in panel.faults.items()},
+        "series": _encode([panel.series.get(key) for key in places]),
+        "errors": {places[key]: each for key, each in panel.errors.items()},
+        "faults": {places[key]: each for key, each in panel.faults.items()},
         "population": population,
     }
 
@@ -86,10 +86,10 @@ def decode_panel(stored: Stored) -> Panel:
         }
         population = Population(population[0], learnt)
     rows, columns = stored["rows"], stored["columns"]
-    cells = list_cells(rows, columns)
-    series = {k: x for k, x in zip(cells, _decode(stored["series"]), strict=True) if x is not None}
+    keys = list_keys(rows, columns)
+    series = {k: x for k, x in zip(keys, _decode(stored["series"]), strict=True) if x is not None}
     errors, faults = (
-        {cells[k]: x for k, x in stored[name].items()} for name in ("errors", "faults")
+        {keys[k]: x for k, x in stored[name].items()} for name in ("errors", "faults")
     )
     return Panel(rows, columns, series, errors, faults, population, stored["seed"])
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._panel.panel import Panel, list_cells
+from sktime_lsgt._panel.panel import Panel, list_keys
 from sktime_lsgt._storage.codec import Stored, decode_panel, encode_panel, within
 
 FORMAT = 8
@@ -54,8 +54,8 @@ def load(state: dict[str, Any]) -> dict[str, Any]:
         columns = pd.Index([name], tupleize_cols=False)
         stored = {"rows": None, "columns": columns, "series": [stored]}
     series = stored["series"]
-    for step in (_to_2, _to_3, _to_4, _to_5, _to_6, _to_7, _to_8)[version - 1 :]:
-        series = list(map(step, series))
+    for later, step in {2: _to_2, 3: _to_3, 4: _to_4, 5: _to_5, 6: _to_6, 8: _to_8}.items():
+        series = [step(each) if each and version < later else each for each in series]
     stored = (
         {"population": None, "seed": None, "errors": {}, "faults": {}} | stored | {"series": series}
     )
@@ -66,7 +66,7 @@ def _join_format_1(table: pd.DataFrame) -> Panel:
     parts = [each._panel() for each in table.to_numpy().ravel()]
     rows = None if list(table.index) == ["forecasters"] else table.index
     columns = table.columns if table.shape[1] > 1 else parts[0].columns
-    series = dict(zip(list_cells(rows, columns), (each.first for each in parts), strict=True))
+    series = dict(zip(list_keys(rows, columns), (each.first for each in parts), strict=True))
     return Panel(rows, columns, series, {}, {}, None, None)
 
 
@@ -130,10 +130,9 @@ def _to_6(series: Stored) -> Stored:
     """Format 6 tags its records, names its terms, and has settings in place of editions."""
     if "parts" not in series:
         return _model_to_6(series) | {"record": "single"}
-    n_knots, persistence = len(series["parts"]), series["persistence"]
-    parts = {k * series["days"]["n_slots"] // n_knots: x for k, x in enumerate(series["parts"])}
+    n_nodes, persistence = len(series["parts"]), series["persistence"]
+    parts = {k * series["days"]["n_slots"] // n_nodes: x for k, x in enumerate(series["parts"])}
     rates = persistence["rates"] if series["overall"]["edition"] < 4 else []
-    plain = dict.fromkeys(("own_x", "dithers", "carries_runs"), False)
     streams = tuple(1 + round(-100 / np.log(rate)) for rate in rates)
     return _inputs_to_6(series) | {
         "record": "split",
@@ -141,7 +140,7 @@ def _to_6(series: Stored) -> Stored:
         "first_mean": series["first_seen"],
         "offsets": series["offsets"][None],
         "spreads": 0 * series["offsets"][None],
-        "joins": _tag("joins", plain, memory=3 * series["days"]["n_slots"], width=1.0),
+        "joins": {"memory": 3 * series["days"]["n_slots"], "width": 1.0},
         "overall": _model_to_6(series["overall"]),
         "models": {slot: _model_to_6(x) for slot, x in parts.items() if type(x) is dict},
         "constants": {slot: x for slot, x in parts.items() if isinstance(x, float)},
@@ -179,17 +178,11 @@ def _model_to_6(model: Stored) -> Stored:
         "cycles": tuple(_tag("cycle", each) for each in model["cycles"]),
         "holidays": _tag("holidays", model["holidays"], weekend=(5, 6)),
     }
+    gauge = old["gauge"]
     structure = {
         "seasons": tuple(_tag("basis", each) for each in old["seasons"]),
         "regression": _list_terms(model),
-        "running": old["gauge"]
-        and _tag(
-            "running",
-            old["gauge"],
-            robust=old["gauge"]["holds_back"],
-            trusting=False,
-            slots_step=False,
-        ),
+        "running": gauge and _tag("running", gauge, robust=gauge["holds_back"], trusting=False),
         "anchor_rate": 0.0,
         "wary": (),
         "learnt_scales": {},  # Only the sampler reads them.
@@ -219,19 +212,14 @@ def _list_terms(model: Stored) -> tuple[Stored, ...]:
     return tuple(_tag("term", {"kind": k, "name": n, "columns": c}, group=k) for k, n, c in terms)
 
 
-def _to_7(value: Any) -> Any:
-    """In format 6 the states take in a step with an unknown X like any other."""
-    is_running = type(value) is dict and value.get("record") == "running"
-    return value | {"shrinks": False} if is_running else within(_to_7, value)
-
-
 def _to_8(series: Stored) -> Stored:
-    """Format 8 has one record for what only old models do."""
-    if not series:
-        return series
+    """Format 8 gathers the switches of formats 6 and 7, and renames three fields."""
+    old = series["standardiser"]
+    series = series | {"standardiser": old | {"unknown_inflation": old["unknown_stretch"]}}
     if series["record"] != "split":
-        legacy, old = _to_legacy(series, {}), series["structure"]
-        return series | {"structure": old | {"legacy": legacy}}
+        old = series["structure"]
+        structure = old | {"legacy": _to_legacy(series, {}), "weekly": old["wary"]}
+        return series | {"structure": structure, "surplus_trend": series["drift_correction"]}
     joins, models = series["joins"], within(_to_8, series["models"])
     legacy = _to_legacy(series["overall"], joins, series["persistence"]["streams"])
     return (
@@ -240,6 +228,7 @@ def _to_8(series: Stored) -> Stored:
 
 
 def _to_legacy(model: Stored, joins: Stored, streams: tuple[int, ...] = ()) -> Stored:
+    """Turn round the switches of what a model had. One that its format lacks is off."""
     had = (model["structure"]["running"] or {}) | model["paths"] | joins
     lacks = {
         "smooths_slot_jumps": "slots_step",
@@ -250,7 +239,7 @@ def _to_legacy(model: Stored, joins: Stored, streams: tuple[int, ...] = ()) -> S
         "rounds_counts": "dithers",
         "drops_runs": "carries_runs",
     }
-    switches = {name: not had.get(old, True) for name, old in lacks.items()}
+    switches = {name: not had.get(old) for name, old in lacks.items()}
     switches |= {"has_no_ceiling": had["headroom"] == np.inf, "averages_counts": True}
     return _tag("legacy", switches, streams=streams)
 

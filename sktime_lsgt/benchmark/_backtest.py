@@ -9,7 +9,7 @@ from sktime_lsgt._calendar.periods import natural_periods
 from sktime_lsgt._inputs.checks import check_numeric, check_stamps
 from sktime_lsgt._inputs.history import start_history
 from sktime_lsgt._inputs.values import Domain
-from sktime_lsgt._panel.cells import Cell, list_rows, split_with_frequency
+from sktime_lsgt._panel.keys import Key, list_rows, split_with_frequency
 from sktime_lsgt._panel.panel import split_regressors
 from sktime_lsgt.benchmark._cases import Case
 
@@ -66,7 +66,7 @@ def rolling_cases(
     for row, rows in split_with_frequency(frame).items():
         x = x_parts[row]
         for column, values in rows.items():
-            name = Cell(row, column).label
+            name = Key(row, column).label
             check_stamps(values.index, name)
             history = start_history(values, None, Domain())
             series = history.to_series().rename(values.name)  # Dropped rows come back as NaN.

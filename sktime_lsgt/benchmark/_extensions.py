@@ -65,10 +65,10 @@ def _together_and_alone(sp: tuple[int, int], options: Options) -> dict[str, Any]
 
 
 def _seasonal_walk(
-    rng: np.random.Generator, length: int, sp: tuple[int, ...], drift: float
+    rng: np.random.Generator, length: int, sp: tuple[int, ...], wander: float
 ) -> pd.Series:
     """Simulate a log random walk with three harmonics for each period, and 4 % noise."""
-    log_y = np.cumsum(rng.normal(0, drift, length)) + rng.normal(0, 0.04, length)
+    log_y = np.cumsum(rng.normal(0, wander, length)) + rng.normal(0, 0.04, length)
     for period in sp:
         for harmonic in 1, 2, 3:
             angle = 2 * np.pi * (harmonic * np.arange(length) / period + rng.uniform())

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sktime_lsgt._choices import links
+from sktime_lsgt._choices.values import links
 from tests.support.series import fit
 
 pytestmark = pytest.mark.statistical

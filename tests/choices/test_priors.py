@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import signal
 
-from sktime_lsgt._choices.presets import choose_priors
+from sktime_lsgt._choices.priors.presets import choose_priors
 from sktime_lsgt._model.observations import Observations
 from tests.support.models import positions
 from tests.support.seeds import generator, most_seeds

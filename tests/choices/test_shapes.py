@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sktime_lsgt._choices.repeats import _variogram, find_period
+from sktime_lsgt._choices.seasons.repeats import _variogram, find_period
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
 

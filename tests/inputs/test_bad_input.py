@@ -127,7 +127,7 @@ def test_a_long_variance_takes_bounded_memory_and_a_long_covariance_is_refused(m
     with pytest.raises(ValueError, match=r"Steps of fh × steps of fh.*limit"):
         forecaster.predict_var(range(1, 60_001), cov=True)
     whole = forecaster.predict_samples(range(1, 5001)).to_numpy()
-    monkeypatch.setattr("sktime_lsgt._predictive.paths.CELLS_AT_ONCE", whole.size // 20)
+    monkeypatch.setattr("sktime_lsgt._predictive.paths.NUMBERS_AT_ONCE", whole.size // 20)
     tracemalloc.start()
     variances = forecaster.predict_var(range(1, 5001))
     peak = tracemalloc.get_traced_memory()[1]

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from sktime_lsgt._choices.learnt import tighten
-from sktime_lsgt._choices.profiles import _own_opening
+from sktime_lsgt._choices.priors.learnt import tighten
+from sktime_lsgt._choices.seasons.profiles import _own_opening
 from sktime_lsgt._learning.pooling import SeriesPosterior, pool_priors
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, Quantity, scalar
 from sktime_lsgt._model.observations import Observations

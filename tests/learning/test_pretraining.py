@@ -11,7 +11,7 @@ from sktime.transformations.boxcox import LogTransformer
 
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._calendar.periods import name_frequency
-from sktime_lsgt._choices.periods import list_layouts
+from sktime_lsgt._choices.seasons.periods import list_layouts
 from sktime_lsgt._panel import pretraining
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, fit, learner, stack

@@ -149,7 +149,7 @@ def predictor(case, p, seed=0):
         x,
         positions(structure, np.arange(len(x))),
         [moved(seed)],
-        stretch=naive.stretch(structure, np.arange(len(x))),
+        inflation=naive.inflation(structure, np.arange(len(x))),
     )
 
 
@@ -193,8 +193,8 @@ def errors_of_the_seed(case, n_steps):
 def test_simulation(case, chi2):
     structure, p, steps, values, _ = case
     p, future = p | {"chi2": np.full(WIDTH, chi2)}, steps[-1] + np.arange(1, 13)
-    drift_correction = 0.03 if structure.running else 0.0
-    simulator = predictor(case, p)._replace(mean_level=10.0, drift_correction=drift_correction)
+    surplus_trend = 0.03 if structure.running else 0.0
+    simulator = predictor(case, p)._replace(mean_level=10.0, surplus_trend=surplus_trend)
     paths = simulator.paths(future, 2 * WIDTH)
 
     twins = np.split(paths, 2, axis=1)
@@ -207,7 +207,7 @@ def test_simulation(case, chi2):
             symmetric=symmetric if structure.running else None,
             lasting=lasting,
             headroom=2,
-            correction=drift_correction * 10.0 ** -p["rho"],
+            correction=surplus_trend * 10.0 ** -p["rho"],
         )
         np.testing.assert_allclose(twin, expected, rtol=1e-5)
     assert (paths < 1e-3).any() == (chi2 == 100)
@@ -243,7 +243,7 @@ def test_the_trend_components(case):
 
 
 @pytest.mark.parametrize("gamma", [-0.5, -0.001, 0.001, 0.5])
-def test_the_drift_correction(case, gamma):
+def test_the_surplus_trend(case, gamma):
     structure, p, steps, values, x = case
     p, level_steps = p | {"gamma": np.full(WIDTH, gamma)}, []
     state, sums = naive.Filter(structure, p, x, steps[0], values[0]), np.zeros((2, WIDTH))
@@ -259,7 +259,7 @@ def test_the_drift_correction(case, gamma):
         sums[1, lane] += unexplained * (sum(others) + np.sign(largest) * abs(others[-1]))
     fitted, taken = np.median(sums, axis=1) / (len(steps) - 1)
     expected = fitted - np.median([0, fitted, taken])
-    assert predictor(case, p).find_drift_correction() == pytest.approx(expected, abs=1e-9)
+    assert predictor(case, p).find_surplus_trend() == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ def test_a_step_does_not_depend_on_the_others(fitted):
 
 def test_quantiles_in_blocks_equal_those_at_once(fitted, monkeypatch):
     at_once = bands(fitted, np.arange(-20, 20))
-    monkeypatch.setattr("sktime_lsgt._predictive.paths.CELLS_AT_ONCE", 7 * 4096)
+    monkeypatch.setattr("sktime_lsgt._predictive.paths.NUMBERS_AT_ONCE", 7 * 4096)
     np.testing.assert_array_equal(bands(fitted, np.arange(-20, 20)), at_once)
 
 

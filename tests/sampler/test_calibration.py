@@ -17,7 +17,8 @@ from sktime_lsgt._model.parameters import PLACES
 from sktime_lsgt._model.priors import nu_grid
 from sktime_lsgt._prefit.profiles import estimate_effects
 from sktime_lsgt._sampler import grids
-from sktime_lsgt._sampler.run import Budget, sample_posterior
+from sktime_lsgt._sampler.run import sample_posterior
+from sktime_lsgt._sampler.sweep import Budget
 from tests.support import naive
 from tests.support.models import COUNTS, LEARNT, PRIORS, STRUCTURES, positions
 from tests.support.seeds import generator

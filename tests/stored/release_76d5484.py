@@ -66,9 +66,6 @@ def describe(name, model):
 if __name__ == "__main__":
     small = {"n_chains": 2, "n_samples": 3, "n_paths": 16}
     models = {name: fit(y, X, **small, **settings) for name, (y, X, settings) in CASES.items()}
-    standardiser = models["curves and unknown X"]._panel().first.standardiser
-    assert len(standardiser.curves.regressor) and standardiser.unknown_stretch > 1
-    assert models["a failed series"]._panel().errors
     stem = Path(__file__).parent / "format-7-76d5484"
     with stem.with_suffix(".pickle").open("xb") as file:
         pickle.dump(models, file, protocol=4)

@@ -10,7 +10,7 @@ from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import RunningScale, Structure, lay_out
 from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, list_terms
 from sktime_lsgt._numerics.lanes import WIDTH
-from tests.support.naive import stretch
+from tests.support.naive import inflation
 
 QUARTERS = SeasonalBasis(4, (0, 1, 2, 3))
 RUNNING = RunningScale(first_size=0.15, least_size=0.02, first_spread=0.03, robust=True)
@@ -30,12 +30,12 @@ STRUCTURES = {
     "robust non-seasonal": Structure((), (), True, True, True, RUNNING),
     "robust seasonal": Structure((QUARTERS,), (), True, True, True, RUNNING),
     "two periods and regressors": Structure(TWO_PERIODS, X_AND_HOLIDAY, True, True, True, RUNNING),
-    "unknown X": Structure((QUARTERS,), GAPPY_X, True, True, True, RUNNING, wary=(0,)),
+    "unknown X": Structure((QUARTERS,), GAPPY_X, True, True, True, RUNNING, weekly=(0,)),
     "learnt": Structure(
         (PROFILED,), X_AND_HOLIDAY, True, True, True, RUNNING, False, (0.1, -0.05), SCALES
     ),
     "anchored and wary": Structure(
-        (QUARTERS,), (), True, True, True, RUNNING, anchor_rate=0.1, wary=(0,)
+        (QUARTERS,), (), True, True, True, RUNNING, anchor_rate=0.1, weekly=(0,)
     ),
     "trusting": Structure((QUARTERS,), (), True, True, True, replace(RUNNING, trusting=True)),
     "anchored": Structure(
@@ -136,5 +136,5 @@ def to_records(structure, p, steps, values, x):
     for name, value in p.items():
         getattr(record, name)[:] = value
     gaps = np.diff(steps, prepend=steps[0] - 1) - 1
-    places, factors = positions(structure, steps), stretch(structure, steps)
+    places, factors = positions(structure, steps), inflation(structure, steps)
     return lay_out(structure, places, values, gaps, x[steps], factors), record

@@ -27,7 +27,7 @@ def initial_log_factors(structure, effects):
     return tables
 
 
-def stretch(structure, t):
+def inflation(structure, t):
     """The factor on the variance. A regressor named "gappy" is unknown at some early steps."""
     is_gappy = any(term.name == "gappy" for term in structure.regression)
     return np.where(is_gappy & (t % 5 < 2) & (t < 25), 2.5, 1.0)
@@ -90,7 +90,7 @@ class Filter:
         level = np.minimum(level, ceiling)
         variance = p["chi2"] * (p["phi"] ** 2 + (1 - p["phi"]) ** 2 * level ** (2 * p["tau"]))
         variance = variance * (1 + p["kappa"] * ((self.size / self.usual_size) ** 2 - 1))
-        scale = np.sqrt(variance * (1 + p["alpha"] ** 2 * gap) * stretch(self.structure, t))
+        scale = np.sqrt(variance * (1 + p["alpha"] ** 2 * gap) * inflation(self.structure, t))
         return mode, scale * s if self.structure.errors_scale_with_season else scale
 
     def observe(self, t, y):
@@ -98,10 +98,10 @@ class Filter:
         reach = 1 + p["alpha"] * gap
         alpha, expected = p["alpha"] * (1 + gap) / reach, old + reach * self.centre
         deviation = x - expected
-        noise = np.sqrt(stretch(self.structure, t))
+        noise = np.sqrt(inflation(self.structure, t))
         typical = self.size + (noise - 1) * self.usual_size
         limit = reach * p["bound"] * typical if self.structure.robust else np.inf
-        for lasts in (self.slot_excess[j] for j in self.structure.wary):
+        for lasts in (self.slot_excess[j] for j in self.structure.weekly):
             last = lasts[t % len(lasts)]
             lowered = np.minimum(limit, np.maximum(abs(last) / 2, 3 * noise * self.usual_size))
             limit = np.where(last * deviation > 0, lowered, limit)
@@ -154,7 +154,7 @@ class Filter:
             if not steps:
                 recurring.append(confirm(excess, last))
                 continue
-            recurring.append(kept * agree(offered, before if j in self.structure.wary else last))
+            recurring.append(kept * agree(offered, before if j in self.structure.weekly else last))
             claim = confirm(offered, last)
             excess = excess * (1 - np.nan_to_num(claim / offered))
             offered, seen = offered - claim, seen - claim

@@ -15,8 +15,8 @@ from sktime_lsgt._calendar.periods import (
     year_slots,
 )
 from sktime_lsgt._calendar.timeline import Timeline
-from sktime_lsgt._choices.bases import LONGEST_SHORT_PERIOD
-from sktime_lsgt._choices.profiles import learnt_periods
+from sktime_lsgt._choices.seasons.bases import LONGEST_SHORT_PERIOD
+from sktime_lsgt._choices.seasons.profiles import learnt_periods
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.quantities import LearntPriors

@@ -9,15 +9,15 @@ from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.events import Calendar
 from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._calendar.timeline import Timeline
-from sktime_lsgt._choices.shapes import Shapes
-from sktime_lsgt._choices.windows import choose_lags
+from sktime_lsgt._choices.regressors.shapes import Shapes
+from sktime_lsgt._choices.regressors.windows import choose_lags
 from sktime_lsgt._inputs.curves import cut_curves
-from sktime_lsgt._inputs.delays import Regressor
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._learning.quantities import Kind, LearntPriors, Quantity
 from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
+from sktime_lsgt._model.delays import Regressor
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, Term, count_columns, list_terms
@@ -97,8 +97,8 @@ def choose_regression(
             weight[k] = prior.spread / Priors.s_regression or weight[k]
             slopes[k] = prior.centre / (weight[k] or 1.0)
             known[k] = _PLAUSIBLE_SWING / np.hypot(slopes[k], Priors.s_regression)
-    stretch = weight / np.where(standardiser.weight, standardiser.weight, np.inf)
-    low, high = stretch * standardiser.low, stretch * standardiser.high
+    ratio = weight / np.where(standardiser.weight, standardiser.weight, np.inf)
+    low, high = ratio * standardiser.low, ratio * standardiser.high
     standardiser = standardiser._replace(
         weight=weight, low=np.minimum(low, -known), high=np.maximum(high, known)
     )

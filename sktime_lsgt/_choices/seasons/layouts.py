@@ -9,10 +9,10 @@ from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._calendar.units import DAYS_PER_WEEK
-from sktime_lsgt._choices.bases import Season, choose_bases
-from sktime_lsgt._choices.periods import Candidate
-from sktime_lsgt._choices.profiles import align, choose_profiles
-from sktime_lsgt._choices.regression import Regression
+from sktime_lsgt._choices.regressors.regression import Regression
+from sktime_lsgt._choices.seasons.bases import Season, choose_bases
+from sktime_lsgt._choices.seasons.periods import Candidate
+from sktime_lsgt._choices.seasons.profiles import align, choose_profiles
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.quantities import LearntPriors
 from sktime_lsgt._model.basis import SeasonalBasis

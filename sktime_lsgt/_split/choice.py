@@ -72,8 +72,8 @@ def _count_days(history: History, days: Days) -> float:
     """Count the recent values of a typical time of day, among those that have any."""
     cells = days.cells(history.timeline, history.observed_steps())
     recent = cells[cells // days.n_slots > cells[-1] // days.n_slots - MOST_DAYS]
-    counts = np.bincount(recent % days.n_slots, minlength=days.n_slots)[days.knots]
-    # Data that mostly misses the knots, such as readings at five past each hour, is not split.
-    if counts.sum() * days.n_slots < len(recent) * len(days.knots) / 2:
+    counts = np.bincount(recent % days.n_slots, minlength=days.n_slots)[days.nodes]
+    # Data that mostly misses the nodes, such as readings at five past each hour, is not split.
+    if counts.sum() * days.n_slots < len(recent) * len(days.nodes) / 2:
         return 0
     return float(np.median(counts[counts > 0]))

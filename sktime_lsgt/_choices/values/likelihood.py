@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sktime_lsgt._choices.scaling import STRAY_SHARE
+from sktime_lsgt._choices.values.scaling import STRAY_SHARE
 from sktime_lsgt._inputs.values import is_count
 from sktime_lsgt._numerics.records import Floats
 

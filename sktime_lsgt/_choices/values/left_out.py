@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from sktime_lsgt._choices.bases import is_belied
+from sktime_lsgt._choices.seasons.bases import is_belied
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.states import CONFIRMING
 from sktime_lsgt._numerics.order import median

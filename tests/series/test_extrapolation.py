@@ -50,7 +50,7 @@ def test_scores_bend_as_documented():
     np.testing.assert_allclose(
         limited.apply(x[:, None])[:, 0], x.clip(-1, 2) + np.divide(beyond, 2)
     )
-    np.testing.assert_allclose(3 * np.tanh(limited.excess(x[:, None]))[:, 0], beyond)
+    np.testing.assert_allclose(3 * np.tanh(limited.overshoot(x[:, None]))[:, 0], beyond)
 
 
 @pytest.mark.filterwarnings("ignore:X's column")

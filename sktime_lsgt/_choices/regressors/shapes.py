@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sktime_lsgt._inputs.delays import NOW, Regressor, list_delays
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.delays import NOW, Regressor, list_delays
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._numerics.tolerances import RIDGE, ROUNDING
@@ -55,7 +55,7 @@ def choose_shapes(
         return Shapes(standardiser.delayed)
     whiten = choose_filter(adjusted[-_MOST_ROWS:])
     seasons = map(SeasonalBasis.design, bases, data.positions.T)
-    # The level's start and its drift are unknown too.
+    # The level's start and its slope are unknown too.
     others = np.column_stack([np.arange(n) == 0, data.steps, *seasons, np.delete(data.x, free, 1)])
     target, lines = whiten(data.log_values), whiten(data.x[:, free])
     span = _orthonormal(whiten(others))

@@ -17,7 +17,7 @@ _SAME_FREQUENCY = 1e-3  # So that twelve months are a year.
 _LOW_HARMONICS, _MAX_HARMONICS, _MAX_SPIKES = 8, 48, 12
 _NEAR = 7  # Slots, or harmonics, that are compared with each other.
 _FEW_CYCLES = 3  # Too few for a median.
-_ECHO = 0.25  # The share of a first cycle's course that bears it out, if the second takes it.
+_ECHO = 0.25  # A second cycle confirms the first if its slope on the first is at least this.
 _ODDS = 20.0  # Against a season that nothing but the data vouches for.
 
 
@@ -118,7 +118,7 @@ def _smooth_basis(
 
 
 def _calm(steps: Ints, detrended: Floats, period: int) -> Floats:
-    """Downweight the stretches that lie far off the median cycle, as in a lockdown."""
+    """Downweight the spells that lie far off the median cycle, as in a lockdown."""
     if len(steps) < _FEW_CYCLES * period:
         return detrended
     residuals = detrended - slot_medians(steps, detrended, period)[steps % period]

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sktime_lsgt._choices.offsets import choose_offsets
 from sktime_lsgt._predictive.persistence import fit_persistence
 from sktime_lsgt._split import fit as split_fit
 from sktime_lsgt._split.forecast import recent_scores
 from sktime_lsgt._split.marginals import Marginals
+from sktime_lsgt._split.offsets import choose_offsets
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import drifting, fit, noisy
 

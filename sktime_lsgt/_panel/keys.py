@@ -13,7 +13,7 @@ from sktime_lsgt._calendar.inference import find_timeline, with_frequency
 _MIN_STAMPS = 3
 
 
-class Cell(NamedTuple):
+class Key(NamedTuple):
     """One series of a panel. `row` is None if y has no levels but time, `column` if it has one."""
 
     row: Hashable
@@ -30,11 +30,11 @@ class Cell(NamedTuple):
         return ", ".join(f"{kind} {_plain(x)!r}" for kind, x in labels.items() if x is not None)
 
 
-def derive_seed(seed: int, cell: Cell) -> int:
+def derive_seed(seed: int, key: Key) -> int:
     """Mix labels into a seed, so that neither order nor company affects it."""
-    if cell == Cell(None, None):
+    if key == Key(None, None):
         return seed
-    return int.from_bytes(hashlib.sha256(f"{seed} {cell}".encode()).digest()[:8])
+    return int.from_bytes(hashlib.sha256(f"{seed} {key}".encode()).digest()[:8])
 
 
 def list_rows(frame: pd.DataFrame) -> pd.Index | None:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from sktime_lsgt._choices.links import choose_links
+from sktime_lsgt._choices.values.links import choose_links
 from sktime_lsgt._inputs.bounds import apply_links
 from sktime_lsgt._inputs.scaling import NEGATIVE_HEADROOM, Scaling
 from sktime_lsgt._inputs.settings import Settings

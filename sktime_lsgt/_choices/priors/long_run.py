@@ -38,7 +38,7 @@ def add_long_run(
     if chance > _SLIGHT:
         chance = min(chance, _chance_of_turns(np.exp(adjusted - adjusted.max()))[0])
     turns = share * chance
-    returns = 0.0 if structure.running.trusting else share - turns  # Or it would undo each jump.
+    returns = 0.0 if structure.running.trusting else share - turns  # A return undoes jumps.
     most_lambda = _STRONG_LAMBDA**turns
     priors = priors.replace(
         reversion=_blend(_NO_REVERSION, _MONTHLY if by_months else _REVERSION, returns),

@@ -4,13 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from sktime_lsgt._calendar.periods import steps_per_day
 from sktime_lsgt._calendar.units import DAY, HOUR, WEEK
+from sktime_lsgt._choices.regressors.regression import Regression
+from sktime_lsgt._choices.seasons.layouts import Seasons
+from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._learning.quantities import LearntPriors, scalar
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import GRID_SIZE, HALF_SLACK, PAPERS_NU_POINTS, Priors
 from sktime_lsgt._model.scalars import LEAST_BOUND, SCALARS
 from sktime_lsgt._model.structure import RunningScale, Structure
-from sktime_lsgt._model.terms import Term
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats, Pair
 from sktime_lsgt._prefit.decomposition import list_slots, mean_change, median_size, typical_change
@@ -31,32 +35,40 @@ _LEAST_SIZE = 0.05  # Of the running scale, as a share of the typical change.
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
 _GAMMA_SCALE_WHEN_SHORT = 1e-3
 _WIDEST_LEVEL_SPREAD = 0.7  # Of a log level of counts, before the fit.
-_FIRST_COUNTS = 6  # That place the first level.
+_FIRST_COUNTS = 6  # The prior of the first level is about the mean of this many.
 
 
 def choose_structure(
     data: Observations,
-    seasons: tuple[SeasonalBasis, ...],
-    regression: tuple[Term, ...],
-    centres: Floats,
-    running: RunningScale | None,
-    paper: bool,
+    seasons: Seasons,
+    regression: Regression,
     counts: bool,
+    settings: Settings,
+    learnt: LearntPriors,
 ) -> Structure:
-    """Choose the terms that go with some seasons."""
+    """Choose the terms that go with some seasons and regressors."""
+    (_, calendar, bases), paper = seasons, settings.paper
+    is_default, size = not (paper or counts), learnt.get(scalar("log_error_size"))
+    # Christmas and New Year are a week apart.
+    weekly = [j for j, cycle in enumerate(calendar.cycles) if not cycle.by_date]
+    signs = regression.standardiser.signs if regression.standardiser.directions else np.empty(0)
     return Structure(
-        seasons=tuple(replace(each, even=each.even or counts) for each in seasons),
-        regression=regression,
+        seasons=tuple(replace(each, even=each.even or counts) for each in bases),
+        regression=regression.terms,
         errors_scale_with_season=not paper,
-        autoregressive=not (paper or counts) and _ar_share(len(data.values), seasons) > 0,
-        has_local_trend=not (counts or (paper and seasons)),
+        autoregressive=is_default and _ar_share(len(data.values), bases) > 0,
+        has_local_trend=not (counts or (paper and bases)),
+        running=_running_scale(data, bases, settings.robust, size and size[:2])
+        if is_default
+        else None,
         counts=counts,
-        running=running,
-        centres=tuple(centres.tolist()) if centres.any() else (),
+        centres=tuple(regression.centres.tolist()) if regression.centres.any() else (),
+        weekly=tuple(weekly) if steps_per_day(calendar.timeline.freq) >= 1 else (),
+        signs=tuple(signs.tolist()),
     )
 
 
-def choose_running_scale(
+def _running_scale(
     data: Observations, seasons: tuple[SeasonalBasis, ...], robust: bool, log_size: Pair | None
 ) -> RunningScale | None:
     """Start the running scale from the data's changes, and any normal prior on their log size."""
@@ -80,9 +92,7 @@ def choose_running_scale(
     )
 
 
-def choose_priors(
-    data: Observations, structure: Structure, paper: bool, steps_per_day: float
-) -> Priors:
+def choose_priors(data: Observations, structure: Structure, paper: bool, per_day: float) -> Priors:
     """Choose the hyperparameters for the observed steps and their values."""
     if structure.counts:
         return _count_priors(data, structure)
@@ -100,9 +110,7 @@ def choose_priors(
     # A season and an AR term leave the local trend less to explain.
     seasonal = bool(structure.seasons) and not paper
     ar = 0.0 if paper else _ar_share(len(values), structure.seasons)
-    alpha, zeta = (
-        (_PAPER, _PAPER) if paper else _smoothing_priors(data, structure, ar, steps_per_day)
-    )
+    alpha, zeta = (_PAPER, _PAPER) if paper else _smoothing_priors(data, structure, ar, per_day)
     trusting = structure.running and structure.running.trusting
     return Priors(
         alpha=alpha,
@@ -163,18 +171,18 @@ def _mean_square(differences: Floats) -> float:
 
 
 def _smoothing_priors(
-    data: Observations, structure: Structure, ar: float, steps_per_day: float
+    data: Observations, structure: Structure, ar: float, per_day: float
 ) -> tuple[Pair, Pair]:
     """Give the default shapes for α and ζ."""
     periods = [basis.period for basis in structure.seasons]
     # Without dates, two periods of which the shorter is long can hardly be anything but hours.
-    steps_per_day = steps_per_day or (periods[0] if len(periods) > 1 else 0)
-    if periods and steps_per_day >= DAY / HOUR:
+    per_day = per_day or (periods[0] if len(periods) > 1 else 0)
+    if periods and per_day >= DAY / HOUR:
         # Neighbouring hours are so alike that one-step errors favour a level that chases them. Its
         # intervals would grow far too fast, so the AR term gets that job.
-        return (1.0, 25.0 * steps_per_day), (1.0, 60.0)
+        return (1.0, 25.0 * per_day), (1.0, 60.0)
     slowness = _PAPER[1] + ar  # An AR term leaves the level less to explain.
-    if not periods and structure.n_regressors and steps_per_day >= DAY / WEEK:
+    if not periods and structure.n_regressors and per_day >= DAY / WEEK:
         # As far as X moves them, weekly or daily sales are mostly noise about a steady level.
         changes = np.diff(data.log_values)
         left = changes - np.diff(data.x @ regress(data, ()))

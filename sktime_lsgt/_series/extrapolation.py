@@ -22,14 +22,14 @@ def with_uncertainty(
 
     The move is a uniform share of that. An effect with a direction can only go further.
     """
-    if not (excess := standardiser.excess(scores)).any():
+    if not (overshoot := standardiser.overshoot(scores)).any():
         return predictor
-    reach = np.tanh(excess) ** 2 * (standardiser.high - standardiser.low)
+    reach = np.tanh(overshoot) ** 2 * (standardiser.high - standardiser.low)
     below, above = standardiser.end_slopes(predictor.structure.coefficients(predictor.draws))
     shares = np.random.default_rng(seed).uniform(-1, 1, above.shape)
     is_free = standardiser.signs[: len(reach.T)] == 0
     down, up = (np.where(is_free, shares, side * np.abs(shares)) for side in (-1, 1))
-    x = np.hstack([reach * (excess < 0), reach * (excess > 0)])
+    x = np.hstack([reach * (overshoot < 0), reach * (overshoot > 0)])
     return _with_columns(predictor, x, np.concatenate([down * below, up * above], axis=-1))
 
 

@@ -1,0 +1,1 @@
+"""The columns of X and of the holidays, with their curves, delays and windows."""

@@ -1,0 +1,1 @@
+"""Which values the model sees, under which likelihood, and in which units."""
