@@ -1,5 +1,6 @@
 import inspect
 import os
+import warnings
 
 # Before numba and matplotlib load: kernels check every index, and plots need no screen.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
@@ -9,6 +10,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from sktime.datasets import load_airline
 
+from sktime_lsgt import ConvergenceWarning
 from tests.support import seeds
 from tests.support.series import fit
 
@@ -21,33 +23,49 @@ def pytest_configure(config):
     seeds.move_all(config.getoption("seed"))
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_fixture_setup():
+    """A fixture cannot be tried again, so its chains may disagree."""
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        return (yield)
+
+
 def pytest_pyfunc_call(pyfuncitem):
-    """Put a `statistical` test that misses to the sequential test, on fresh data and fixtures.
+    """Put a miss to the sequential test, on fresh data and fixtures.
 
     One miss takes five passes to outweigh. A fault is caught about as often as by one seed alone.
+    Any test may miss by chains that disagree, but only a claim about noisy data by anything else.
     """
     test, given = pyfuncitem.obj, pyfuncitem.funcargs
-    if not pyfuncitem.get_closest_marker("statistical") or hasattr(test, "takes_seeds"):
-        return None
+    takes_seeds, by_chance = hasattr(test, "takes_seeds"), (ConvergenceWarning,)
+    if takes_seeds or pyfuncitem.get_closest_marker("statistical"):
+        by_chance = AssertionError, Warning, pytest.fail.Exception
 
-    def call(function, read):
-        return function(**{name: read(name) for name in inspect.signature(function).parameters})
+    def call(function, read, **more):
+        return function(**{x: read(x) for x in inspect.signature(function).parameters}, **more)
 
     def rebuild(name):
         fixture = getattr(pyfuncitem.module, name, globals().get(name))
-        return (
-            call(fixture.__wrapped__, rebuild) if hasattr(fixture, "__wrapped__") else given[name]
-        )
+        if (
+            not hasattr(fixture, "__wrapped__")
+            or "request" in inspect.signature(fixture).parameters
+        ):
+            return given[name]
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            return call(fixture.__wrapped__, rebuild)
 
     def trial(turn):
         if turn and "monkeypatch" in given:
             given["monkeypatch"].undo()
+        if takes_seeds:
+            return call(test, given.get, seed=turn)
         with seeds.moved_on(turn):
-            call(test, rebuild if turn else given.get)
+            return call(test, rebuild if turn else given.get)
 
-    n_misses, n_seeds = seeds.sequential_test(trial, enough=1)
-    if n_misses:
-        pyfuncitem.user_properties.append(("misses", f"{n_misses} of {n_seeds} seeds"))
+    misses, n_seeds = seeds.sequential_test(trial, 8 if takes_seeds else 1, by_chance)
+    if misses:
+        text = f"{len(misses)} of {n_seeds} seeds, by {' or '.join(sorted(set(misses)))}"
+        pyfuncitem.user_properties.append(("misses", text))
     return True
 
 

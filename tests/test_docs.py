@@ -7,8 +7,6 @@ import pytest
 
 from tests.support.seeds import moved
 
-pytestmark = pytest.mark.statistical
-
 ROOT = Path(__file__).parents[1]
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 SAMPLE = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)

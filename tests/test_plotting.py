@@ -8,6 +8,7 @@ import pytest
 from sktime.utils.plotting import plot_series
 
 from sktime_lsgt.plotting import plot_components, plot_effects, plot_forecast, plot_trace
+from tests.support.seeds import exactly
 from tests.support.series import (
     drifting,
     fit,
@@ -19,12 +20,11 @@ from tests.support.series import (
     seasonal,
 )
 
-pytestmark = pytest.mark.statistical
-
 
 @pytest.fixture(autouse=True)
 def close_figures():
     yield
+    plt.close("all")
 
 
 def test_fan_chart(fitted):
@@ -78,6 +78,7 @@ def drawn(ax):
     return {each.get_text(): line[int(each.get_position()[0])] for each in ax.get_xticklabels()}
 
 
+@pytest.mark.statistical
 def test_each_effect_has_its_own_named_panel():
     days = pd.date_range("2021-03-10", periods=1100)
     X = pd.DataFrame({"offer": 5.0 * (np.arange(1100) % 11 == 0)}, days)
@@ -93,6 +94,7 @@ def test_each_effect_has_its_own_named_panel():
         assert ax.lines[0].get_xdata()[0] == pytest.approx(factor, rel=0.05)
 
 
+@pytest.mark.statistical
 def test_each_column_has_its_curve_and_its_response():
     X = frame(heat=drifting(600, 0.3).clip(-2.5, 2.5), deal=offers(600)).assign(
         sky=["dry", "dry", "wet"] * 200
@@ -110,11 +112,13 @@ def test_each_column_has_its_curve_and_its_response():
         assert len(plot_effects(forecaster, axes=plt.subplots(count, squeeze=False)[1])) == count
 
 
+@pytest.mark.statistical
 def test_components_are_drawn_in_the_units_of_y():
     axes = plot_components(fit(monthly(seasonal() - 100)))
     assert axes[-1].lines[0].get_ydata().max() == pytest.approx(30, abs=2)
 
 
+@pytest.mark.statistical
 def test_effects_are_as_they_stand_now_and_in_units_that_can_be_read(airline, fitted):
     seasonal_part = fitted.predict_components(range(1, 13))["seasonal"]
     np.testing.assert_allclose([*drawn(plot_effects(fitted)[0]).values()], seasonal_part, rtol=0.02)
@@ -124,5 +128,5 @@ def test_effects_are_as_they_stand_now_and_in_units_that_can_be_read(airline, fi
     day, week = plot_effects(fit(pd.Series(noisy(100.0 * (hours.hour == 12)), hours), n_samples=16))
     assert (drawn(day)["02:00"], drawn(day)["12:00"]) == pytest.approx((0, 100), abs=10)
     assert week.get_title("left") == "week"
-    with pytest.raises(ValueError, match="no season, holiday or regressor"):
+    with exactly(), pytest.raises(ValueError, match="no season, holiday or regressor"):
         plot_effects(fit(airline, sp=1))

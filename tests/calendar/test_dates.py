@@ -9,8 +9,6 @@ import pytest
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import fit
 
-pytestmark = pytest.mark.statistical
-
 QUICK = {"n_samples": 50, "n_paths": 512}
 WEEKDAYS = np.array([160, 110, 100, 90, 60])
 
@@ -28,6 +26,7 @@ def christmas(days):
     )
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("freq", "sp", "found"),
     [
@@ -45,6 +44,7 @@ def test_christmas_keeps_its_date_after_a_leap_day(freq, sp, found):
     np.testing.assert_allclose(forecaster.predict(future.index), future, rtol=0.1)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("sp", ["auto", 52.18])
 @pytest.mark.parametrize("stamp", ["last day", "first day", "period"])
 def test_the_christmas_week_keeps_its_place_after_53_weeks(stamp, sp):
@@ -56,6 +56,7 @@ def test_the_christmas_week_keeps_its_place_after_53_weeks(stamp, sp):
     np.testing.assert_allclose(forecast, truth[-20:], rtol=0.08)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("period", "length"), [(52.18, 900), (30.44, 500), (7.5, 200), (2.4, 100)])
 def test_a_fractional_period_is_honoured(period, length):
     truth = 100 * np.exp(0.3 * np.sin(2 * np.pi * np.arange(length + 60) / period))
@@ -83,6 +84,7 @@ def test_the_papers_model_only_counts_steps():
     np.testing.assert_array_equal(dated.predict([1, 9]), plain.predict([1, 9]))
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("sp", ["auto", 5])
 def test_business_days_with_holidays_keep_their_week(sp):
     closed = pd.date_range("2024-01-10", periods=20, freq="11D")
@@ -101,6 +103,7 @@ def shop(hours):
     )
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("closes", [16, 17], ids=["business hours", "hours with gaps"])
 def test_opening_hours_keep_their_day(closes):
     hours = pd.date_range("2024-01-01", periods=24 * 7 * 7, freq="h")
@@ -115,6 +118,7 @@ def test_opening_hours_keep_their_day(closes):
                 forecaster.predict(pd.DatetimeIndex([time]))
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("start", "freq"), [("2024-03-17", "h"), ("2024-10-13", "30min")])
 @pytest.mark.parametrize("n_days", [13, 15])
 def test_a_daily_pattern_follows_the_local_clock(start, freq, n_days):

@@ -17,10 +17,9 @@ from sktime.transformations.boxcox import LogTransformer
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt.plotting import plot_components
-from tests.support.seeds import generator
+from tests.support.expected import unsettled_chains
+from tests.support.seeds import exactly, generator
 from tests.support.series import fit, learner
-
-pytestmark = pytest.mark.statistical
 
 QUICK = {"n_samples": 50, "n_paths": 512}
 DAYS = pd.date_range("2019-01-01", "2022-12-31")
@@ -45,6 +44,8 @@ def trade():
     return fit(noisy(us_trade())[:"2021"], sp=7, holidays="US", **QUICK)
 
 
+@pytest.mark.statistical
+@unsettled_chains
 def test_each_kind_of_day_is_forecast(trade):
     future = us_trade()["2022":]
     np.testing.assert_allclose(trade.predict(future.index), future, rtol=0.08)
@@ -59,28 +60,33 @@ def test_each_kind_of_day_is_forecast(trade):
     assert len(trade.outliers_) <= 1 and us_trade()[trade.outliers_.index].isin([80, 100]).all()
 
 
+@pytest.mark.statistical
 def test_the_holiday_is_a_component(trade):
     days = pd.DatetimeIndex(["2022-09-05", "2022-09-14"])
     parts = trade.predict_components(days)
     np.testing.assert_allclose(parts["holiday"], [0.7, 1], rtol=0.03)
     factors = parts[["seasonal", "holiday"]]
     rebuilt = parts.drop(columns=factors.columns).sum(axis=1) * factors.prod(axis=1)
-    np.testing.assert_allclose(rebuilt, trade.predict(days))
+    with exactly():
+        np.testing.assert_allclose(rebuilt, trade.predict(days))
     assert plot_components(trade)[-1].get_ylabel() == "holiday"
     plt.close("all")
 
 
+@pytest.mark.statistical
 def test_a_saved_model_needs_no_package_and_takes_updates(trade, monkeypatch):
     saved, day = pickle.dumps(trade), pd.DatetimeIndex(["2022-11-24"])
     monkeypatch.setitem(sys.modules, "holidays", None)
     loaded = pickle.loads(saved)
-    assert loaded.predict(day).equals(trade.predict(day))
+    with exactly():
+        assert loaded.predict(day).equals(trade.predict(day))
     loaded.update(noisy(us_trade())["2022-01":"2022-07-04"], update_params=False)
     np.testing.assert_allclose(loaded.predict([1, 2]), 100, rtol=0.04)
-    with pytest.raises(ImportError, match="'holidays' extra"):
+    with exactly(), pytest.raises(ImportError, match="'holidays' extra"):
         fit(us_trade(), holidays="NZ")
 
 
+@pytest.mark.statistical
 def test_a_name_seen_once_or_never_gets_the_common_effect():
     events = {day: f"fair {k % 4}" for k, day in enumerate(DAYS[10:300:20])}
     events |= {"2019-11-05": "once", "2020-01-08": "never", "2020-01-15": "once"}
@@ -89,6 +95,7 @@ def test_a_name_seen_once_or_never_gets_the_common_effect():
     np.testing.assert_allclose(forecaster.predict(range(1, 21)), truth["2020":][:20], rtol=0.05)
 
 
+@pytest.mark.statistical
 def test_easter_moves_and_closes_the_shop_beside_a_regressor():
     calendar = holidays.Germany()
     closed = np.array([day in holidays.Germany() for day in DAYS])
@@ -101,6 +108,7 @@ def test_easter_moves_and_closes_the_shop_beside_a_regressor():
     assert len(calendar) == 0
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("freq", ["W", "7D", "3h"])
 def test_weeks_and_hours(freq):
     days = DAYS[:240] if freq == "3h" else DAYS
@@ -112,6 +120,7 @@ def test_weeks_and_hours(freq):
     np.testing.assert_allclose(forecast, truth[end:], rtol=0.06)
 
 
+@pytest.mark.statistical
 def test_the_open_day_before_a_closed_one():
     closed = DAYS[DAYS.dayofweek == 0][3::5]
     days = pd.bdate_range("2019-01-01", periods=300, freq="C", holidays=closed)
@@ -120,6 +129,7 @@ def test_the_open_day_before_a_closed_one():
     np.testing.assert_allclose(forecaster.predict(range(1, 51)), truth[250:], rtol=0.05)
 
 
+@pytest.mark.statistical
 def test_each_series_of_a_panel_has_its_own_effects():
     truth = us_trade()["2021":"2022-07-10"]
     y = pd.concat({"down": noisy(truth), "up": noisy(1e4 / truth)}).to_frame("y")
@@ -153,6 +163,7 @@ def halved_on(calendar, days=DAYS):
     return pd.Series(np.where([day in calendar for day in days], 50.0, 100.0), days)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     "clone",
     [
@@ -163,6 +174,7 @@ def halved_on(calendar, days=DAYS):
     ],
     ids=["alone", "in a pipeline", "by hand", "by scikit-learn"],
 )
+@unsettled_chains
 def test_a_calendar_and_a_named_tuple_survive_cloning(clone):
     calendar, bounds = holidays.US(), collections.namedtuple("Bounds", "low high")(None, 999)
     original = learner(holidays=calendar, bounds=bounds, **QUICK)
@@ -177,6 +189,7 @@ def test_a_calendar_that_a_grid_has_emptied_warns():
         fit(noisy(us_trade())[:30], holidays={}, **QUICK)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("calendar", ["NG", holidays.TR(language="tr")], ids=["code", "Turkish"])
 def test_an_estimated_feast_is_the_same_feast(calendar):
     source = holidays.NG(language="en_US") if calendar == "NG" else holidays.TR(language="tr")
@@ -189,6 +202,7 @@ def test_an_estimated_feast_is_the_same_feast(calendar):
     assert not forecaster.holidays_.index.str.contains("estimated|tahmini").any()
 
 
+@pytest.mark.statistical
 def test_a_remark_is_part_of_a_name_unless_it_is_a_mark():
     factors = {"Match": 1.5, "Match (home)": 3.0, "Match (away)": 0.5}
     events = {day: list(factors)[k % 3] for k, day in enumerate(DAYS[5:365:12])}
@@ -203,6 +217,7 @@ def set_language(monkeypatch):
     return lambda language: monkeypatch.setenv("LANGUAGE", language)
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 def test_priors_do_not_depend_on_the_language(set_language):
     days, english = DAYS[:730], holidays.DE(language="en_US")

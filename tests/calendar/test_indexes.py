@@ -7,9 +7,8 @@ from sktime.forecasting.base import ForecastingHorizon
 
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._calendar.periods import name_frequency
+from tests.support.seeds import exactly
 from tests.support.series import fit, monthly, seasonal
-
-pytestmark = pytest.mark.statistical
 
 TINY = {"n_samples": 2, "n_burnin": 2, "n_paths": 16}
 DATE_PERIODS = {
@@ -112,15 +111,20 @@ def test_a_midnight_that_does_not_exist():
     assert [(stamp.day, stamp.hour) for stamp in index] == [(4, 1), (5, 0)]
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("freq", "sp"), [("MS", 12), ("B", 5), ("h", 24)])
 def test_dropped_rows_are_missing_values(freq, sp):
     y = pd.Series(seasonal(6 * sp, sp), pd.date_range("2021-03-01", periods=6 * sp, freq=freq))
     dropped = y.drop(y.index[[3, 4, 17]])
     forecast = fit(dropped).predict(range(1, sp + 1))
-    pd.testing.assert_series_equal(forecast, fit(dropped.asfreq(freq)).predict(range(1, sp + 1)))
+    with exactly():
+        pd.testing.assert_series_equal(
+            forecast, fit(dropped.asfreq(freq)).predict(range(1, sp + 1))
+        )
     np.testing.assert_allclose(forecast, y[:sp], atol=6)
 
 
+@pytest.mark.statistical
 def test_slots_that_are_never_seen():
     y = pd.Series(seasonal(70, 7), pd.date_range("2021-03-01", periods=70))
     with pytest.warns(UserWarning, match="no value at the same point of its season as 2021-05-15"):

@@ -12,14 +12,13 @@ from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._calendar.cycles import MONTH_LAYOUTS, Cycle
 from sktime_lsgt._calendar.holidays import LAGS
 from sktime_lsgt._calendar.inference import find_timeline
-from tests.support.seeds import moved
+from tests.support.seeds import exactly, moved
 from tests.support.series import fit, learner, noisy
-
-pytestmark = pytest.mark.statistical
 
 QUICK = {"n_samples": 50, "n_paths": 512}
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("start", "fall"), [("2018-01-01", 1), ("2017-06-01", 14)])
 @pytest.mark.parametrize("sharp", [True, False])
 def test_august_survives_a_lockdown(start, fall, sharp):
@@ -32,6 +31,7 @@ def test_august_survives_a_lockdown(start, fall, sharp):
     assert by_month[8] == pytest.approx(630 if sharp else 680, abs=80)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("freq", "paydays"), [*(("D", each) for each in ("MS", "ME", "BME", "BMS")), ("B", "BME")]
 )
@@ -46,6 +46,7 @@ def test_paydays(freq, paydays):
     assert len(forecaster.outliers_) < 5
 
 
+@pytest.mark.statistical
 def test_a_new_item_learns_its_siblings_payday():
     days = pd.date_range("2023-01-10", periods=260)
     truth = pd.Series(np.where(days.is_month_start, 360.0, 200.0), days)
@@ -90,12 +91,14 @@ def factory():
     return truth, fit(noisy(truth)[:"2024-11"], holidays="CN", **QUICK)
 
 
+@pytest.mark.statistical
 def test_a_long_window(factory):
     truth, forecaster = factory
     np.testing.assert_allclose(forecaster.predict(truth["2025":].index), truth["2025":], rtol=0.2)
     shapes, name = forecaster.holiday_shapes_, "Chinese New Year (Spring Festival)"
     np.testing.assert_allclose(shapes.loc[name, [-6, 0, 3, 12]], [0.77, 0.3, 0.3, 0.79], rtol=0.12)
-    np.testing.assert_allclose(forecaster.holidays_.loc[name], shapes.loc[name, [0, -1, 3]])
+    with exactly():
+        np.testing.assert_allclose(forecaster.holidays_.loc[name], shapes.loc[name, [0, -1, 3]])
     assert (shapes.drop(name)[[-6, 12]] == 1).all(axis=None)
     assert sum("substituted" in each for each in shapes.index) == 1
 
@@ -112,6 +115,7 @@ def test_the_weights_of_the_knots(factory):
     np.testing.assert_allclose(events.weigh_lags(name, days), expected, atol=1e-12)
 
 
+@pytest.mark.statistical
 def test_a_bridge_day():
     days, calendar = pd.date_range("2019-01-01", "2023-10-08"), holidays.DE()
     is_off = np.array([day in calendar for day in days])
@@ -124,6 +128,7 @@ def test_a_bridge_day():
     np.testing.assert_allclose(forecaster.predict(days[-10:]), truth[-10:], rtol=0.12)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("first_year", [2004, 2012, 2013])
 def test_the_month_of_easter_sunday(first_year):
     months = pd.date_range(str(first_year), periods=180, freq="MS")
@@ -132,6 +137,7 @@ def test_the_month_of_easter_sunday(first_year):
     np.testing.assert_allclose(forecast, truth[144:], rtol=0.06)
 
 
+@pytest.mark.statistical
 def test_a_list_mixes_codes_calendars_and_mappings():
     days = pd.date_range("2022-01-01", "2024-07-31")
     own = {easter(year): "Easter" for year in range(2022, 2025)}
@@ -144,6 +150,7 @@ def test_a_list_mixes_codes_calendars_and_mappings():
     np.testing.assert_allclose(forecast, [50, 100, 50, 50], rtol=0.15)
 
 
+@pytest.mark.statistical
 def test_the_year_leaves_the_month_its_harmonics():
     days = pd.date_range("2019-01-01", periods=1500)
     y = pd.Series(

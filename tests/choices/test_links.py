@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from sktime_lsgt._choices.values import links
+from tests.support.expected import unsettled_chains
 from tests.support.series import fit
-
-pytestmark = pytest.mark.statistical
 
 STEPS = np.arange(40)
 
@@ -15,6 +14,8 @@ def choose_links(y, low, high):
     return links.choose_links(y, y, low, high)
 
 
+@pytest.mark.statistical
+@unsettled_chains
 def test_a_fall_levels_off_above_its_floor():
     y = 50 + 100 / (1 + np.exp((STEPS - 30) / 5)) + np.sin(STEPS**2) / 4
     assert 50.5 < fit(y, bounds=(50, None)).predict([12]).item() < 56

@@ -5,15 +5,13 @@ import pandas as pd
 import pytest
 
 from sktime_lsgt._calendar.cycles import MONTH_LAYOUTS
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import daily, fit, noisy
 
 START = "2019-01-01"
 TINY = {"n_samples": 2, "n_burnin": 0}
-pytestmark = [
-    pytest.mark.statistical,
-    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
-]
+pytestmark = unsettled_chains
 
 
 @most_seeds
@@ -33,6 +31,7 @@ def test_weekdays_do_not_pass_for_a_payday_on_business_days(seed):
     assert forecaster._lone_series().calendar.cycles[1].offset in MONTH_LAYOUTS[:2]
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("length", [200, 12000])
 def test_noise_has_no_hour(length):
     times, rng = pd.date_range("2024", periods=length, freq="min"), generator()
@@ -40,6 +39,7 @@ def test_noise_has_no_hour(length):
     assert fit(y, **TINY).sp_ == 1440
 
 
+@pytest.mark.statistical
 def test_christmas_eve_keeps_its_week():
     days = pd.date_range("2012-01-02", "2023-12-31")
     truth = pd.Series(100.0 + 700 * (days.strftime("%m%d") == "1224"), days)
@@ -84,6 +84,7 @@ def test_a_window_is_more_than_one_lag(seed):
     assert count_lags([(0, 0), (3, 0.1), (6, 0)], slice(None), seed) > 1
 
 
+@pytest.mark.statistical
 def test_under_four_months_make_no_window():
     y = daily(noisy(np.interp(np.arange(100) % 50, [10, 20, 30], [100, 200, 100]), 0.02), START)
     forecaster = fit(y, sp=7, holidays=dict.fromkeys(y.index[20::50], "fair"), **TINY)

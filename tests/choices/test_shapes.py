@@ -8,13 +8,12 @@ from sktime_lsgt._choices.seasons.repeats import _variogram, find_period
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
 
-pytestmark = pytest.mark.statistical
-
 
 def weekly(values):
     return pd.Series(values, pd.date_range("2021-01-03", periods=len(values), freq="W"))
 
 
+@pytest.mark.statistical
 def test_a_season_that_adds_to_a_trend():
     truth = 50 + 4 * np.arange(156) + 40 * wave(156)
     y = monthly(truth + generator().normal(0, 3, 156))
@@ -22,11 +21,13 @@ def test_a_season_that_adds_to_a_trend():
     assert abs(median - truth[144:]).mean() < 3 and 8 < (upper - lower).mean() < 20
 
 
+@pytest.mark.statistical
 def test_factors_stay_unless_the_effects_add(airline):
     assert fit(airline).shift_ == fit(monthly(seasonal(600)), n_samples=8).shift_ == 0
     assert not any(fit(monthly(seasonal(seed=k)), n_samples=8).shift_ for k in range(4))
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("peak", "freq"), [(15, "W"), (105, "D"), (9, "MS")])
 def test_a_fading_product_never_recovers(peak, freq):
     t = np.arange(1, 6 * peak) / peak
@@ -38,6 +39,7 @@ def test_a_fading_product_never_recovers(peak, freq):
     assert len(forecaster.outliers_) < peak / 2
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("length", [56, 70])
 def test_a_summer_that_the_second_year_bears_out_comes_back(length):
     truth = weekly(100 * np.exp(1.2 - 1.2 * np.cos(2 * np.pi * (np.arange(length + 26) + 4) / 52)))
@@ -46,6 +48,7 @@ def test_a_summer_that_the_second_year_bears_out_comes_back(length):
     )
 
 
+@pytest.mark.statistical
 def test_a_year_that_the_second_belies_is_left_out():
     y = weekly(noisy(np.interp(np.arange(62), [0, 10], [30, 100])))
     np.testing.assert_allclose(fit(y).predict([10, 44]), 100, rtol=0.35)
@@ -53,11 +56,13 @@ def test_a_year_that_the_second_belies_is_left_out():
     assert "initial_seasonal" in fit(y, sp=52, n_samples=8).posterior_
 
 
+@pytest.mark.statistical
 def test_a_second_wave_that_is_higher_bears_the_year_out():
     y = noisy(np.exp(2 * wave(70, 52)) * np.exp(np.clip(np.arange(70) - 50, 0, 10) / 8))
     assert "initial_seasonal" in fit(weekly(y), n_samples=8).posterior_
 
 
+@pytest.mark.statistical
 def test_a_rise_that_speeds_up_is_no_outlier():
     waves = sum(
         300 * np.exp(-abs(np.arange(330) - at) / 2.5) for at in (30, 85, 128, 187, 240, 330)
@@ -67,6 +72,7 @@ def test_a_rise_that_speeds_up_is_no_outlier():
     assert len(forecaster.outliers_) < 3 and forecaster.predict([1]).item() > 0.8 * y.iloc[-3]
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("period", [4, 7, 12, 52])
 def test_a_plain_season_without_dates_names_its_period(period):
     y = noisy(100 + 30 * wave(9 * period, period) + np.arange(9 * period) / period)
@@ -74,6 +80,7 @@ def test_a_plain_season_without_dates_names_its_period(period):
         fit(y, n_samples=8)
 
 
+@pytest.mark.statistical
 @pytest.mark.filterwarnings("error:y repeats")
 def test_no_season_is_named_if_there_is_none_or_sp_is_given():
     fit(noisy(seasonal(108), 0.1), sp=1)

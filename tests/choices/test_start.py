@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.support.expected import unsettled_chains
 from tests.support.series import fit, monthly
-
-pytestmark = pytest.mark.statistical
 
 
 def first_step(y, **settings):
@@ -63,5 +62,6 @@ STEPS = np.arange(210)
     ],
     ids=["one slip", "one zero", "mostly zeros", "before a launch"],
 )
+@unsettled_chains
 def test_what_counts_as_a_closure(y, is_shut, found):
     assert closes(y, is_shut) == found

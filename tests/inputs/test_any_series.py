@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import moved
 from tests.support.series import bands, fit
 
-pytestmark = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
+pytestmark = unsettled_chains
 finite = st.floats(allow_nan=False, allow_infinity=False)
 plain = st.one_of(st.integers(0, 3).map(float), st.floats(-100, 100), st.just(np.nan))
 

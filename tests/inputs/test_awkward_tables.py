@@ -14,11 +14,10 @@ from holidays.countries import Germany
 from tests.support.seeds import generator
 from tests.support.series import daily, fit, hours, learner, noisy, panel
 
-pytestmark = pytest.mark.statistical
-
 QUICK = {"n_samples": 32, "n_paths": 256}
 
 
+@pytest.mark.statistical
 def test_the_weekend_is_the_countrys_own():
     days = pd.date_range("2019", "2025-04-30")
     is_off = days.dayofweek.isin([4, 5]) | days.isin(
@@ -65,6 +64,7 @@ def test_a_translated_calendar_can_be_saved():
     assert loaded.holidays["2024-12-25"] == "Christmas Day"
 
 
+@pytest.mark.statistical
 def test_a_holiday_that_was_never_seen_has_a_wide_interval():
     y = daily(noisy(np.full(700, 100.0), 0.02))
     events = {y.index[k]: "abcd"[k // 25 % 4] for k in range(10, 700, 25)}
@@ -75,6 +75,7 @@ def test_a_holiday_that_was_never_seen_has_a_wide_interval():
     assert forecaster.summary().sd.filter(like="holiday").idxmax() == "holiday_effects[unseen]"
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("freq", "seconds"), [("min", 4), ("15min", 20), ("h", 50), ("D", 30)])
 @pytest.mark.parametrize("zone", [None, "UTC"])
 def test_a_loggers_stamps_are_read_as_their_grid(freq, seconds, zone):

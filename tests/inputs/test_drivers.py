@@ -19,8 +19,6 @@ from tests.support.series import (
     stack,
 )
 
-pytestmark = pytest.mark.statistical
-
 FH = np.arange(1, 8)
 
 
@@ -29,6 +27,7 @@ def forecast(truth, X, n_ahead=7, share=0.02, seed=0, **settings):
     return fit(y, X, **settings).predict(np.arange(1, n_ahead + 1), X).to_numpy()
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     "curve",
     [
@@ -46,6 +45,7 @@ def test_an_effect_bends(curve):
     assert np.abs(straight / curve(x)[-7:] - 1).max() > 0.1
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("freq", ["D", "W", "MS"])
 @pytest.mark.parametrize(
     "response",
@@ -58,6 +58,7 @@ def test_an_effect_lingers(response, freq):
     np.testing.assert_allclose(forecast(truth, frame(freq, x=x)), truth[-7:], rtol=0.06)
 
 
+@pytest.mark.statistical
 def test_a_category_lingers():
     x = offers(200)
     X = frame(x=x).map({0.0: "none", 1.0: "mailing"}.get)
@@ -65,6 +66,7 @@ def test_a_category_lingers():
     np.testing.assert_allclose(forecast(truth, X), truth[-7:], rtol=0.05)
 
 
+@pytest.mark.statistical
 def test_counts_and_bounded_values_have_delays():
     x = offers(400)
     truth, X = 20 * np.exp(np.convolve(x, [0.9, -0.7])[:400]), frame(x=x)
@@ -74,6 +76,7 @@ def test_counts_and_bounded_values_have_delays():
     np.testing.assert_allclose(forecast(truth, X, bounds=(0, 100)), truth[-7:], rtol=0.07)
 
 
+@pytest.mark.statistical
 def test_the_memory_of_hours_runs_over_their_own_steps():
     x = drifting(24 * 61, 0.3)
     truth = 100 * np.exp(0.2 * np.roll(x, 3))
@@ -81,6 +84,7 @@ def test_the_memory_of_hours_runs_over_their_own_steps():
     np.testing.assert_allclose(found, truth[-24:], rtol=0.06)
 
 
+@pytest.mark.statistical
 def test_delays_reach_across_an_update_a_gap_in_the_horizon_and_the_cutoff():
     x = offers(200)
     X = frame(x=x)
@@ -93,6 +97,7 @@ def test_delays_reach_across_an_update_a_gap_in_the_horizon_and_the_cutoff():
     np.testing.assert_allclose(found, truth[-6:-2], rtol=0.05)
 
 
+@pytest.mark.statistical
 def test_a_short_series_takes_its_delay_from_its_panel():
     xs = [offers(length, seed) for seed, length in enumerate([150] * 8 + [20])]
     xs[-1][:-7] = 0
@@ -138,6 +143,7 @@ def test_a_direction_holds_in_every_path(direction, sign, curve):
     assert (sign * np.diff(paths, axis=0) > -1e-3).all()
 
 
+@pytest.mark.statistical
 def test_a_direction_keeps_the_curve_that_obeys_it():
     x = np.append(drifting(500, 0.5).clip(-2.5, 2.5), np.linspace(-2, 2, 7))
     truth = 100 + 40 * np.maximum(x - 0.5, 0)
@@ -145,6 +151,7 @@ def test_a_direction_keeps_the_curve_that_obeys_it():
     np.testing.assert_allclose(found, truth[-7:], rtol=0.07)
 
 
+@pytest.mark.statistical
 def test_one_column_can_be_kept_straight():
     X = frame(
         a=np.append(drifting(400, 0.3), np.zeros(7)),
@@ -179,6 +186,7 @@ def test_bad_effects_are_refused(effects, error, message):
         fit(noisy(100 + 0 * X.price), X, effects=effects)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("as_category", [False, True])
 def test_an_x_that_starts_late_and_has_gaps_loses_no_value_of_y(as_category):
     x = offers(400, rate=0.3)
@@ -194,6 +202,7 @@ def test_an_x_that_starts_late_and_has_gaps_loses_no_value_of_y(as_category):
     assert forecaster.predict_residuals().notna().sum() == len(y)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("factor", "n_unknown"), [(3.0, 250), (0.5, 250), (1.5, 340)])
 def test_hidden_effects_are_not_taken_for_the_level_the_season_or_the_noise(factor, n_unknown):
     X = frame(x=offers(400, rate=0.3))
@@ -205,6 +214,7 @@ def test_hidden_effects_are_not_taken_for_the_level_the_season_or_the_noise(fact
     assert len(forecaster.outliers_) < 4
 
 
+@pytest.mark.statistical
 def test_an_unknown_future_widens_the_interval_by_what_the_column_might_do():
     X = frame(x=drifting(1007, 0.0))
     forecaster = fit(noisy(100 * np.exp(0.2 * X.x), 0.02)[:-7], X)
@@ -218,6 +228,7 @@ def test_an_unknown_future_widens_the_interval_by_what_the_column_might_do():
     assert median[1:].mean() == pytest.approx(100, rel=0.06)
 
 
+@pytest.mark.statistical
 def test_an_unknown_column_that_lasts_widens_the_sum_of_the_paths():
     X = frame(x=drifting(1007, 0.9))
     forecaster = fit(noisy(100 * np.exp(0.2 * X.x), 0.01)[:-7], X)

@@ -9,10 +9,8 @@ import pytest
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._inputs.bounds import Link
 from sktime_lsgt._predictive.paths import winsorised_mean
-from tests.support.seeds import generator, most_seeds
+from tests.support.seeds import exactly, generator, most_seeds
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
-
-pytestmark = pytest.mark.statistical
 
 FH = np.arange(1, 25)
 
@@ -23,6 +21,7 @@ def adoption(length=60, seed=0):
     return (curve + generator(seed).normal(0, 0.4, length)).clip(0, 100)
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 def test_means_add_up_to_slow_demand_where_medians_do_not():
     rng = generator()
@@ -34,6 +33,7 @@ def test_means_add_up_to_slow_demand_where_medians_do_not():
     assert totals["median"] < 0.2 * 72 and totals["mean"] == pytest.approx(72, rel=0.15)
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 def test_the_mean_is_steady_under_heavy_tails():
     spreads = []
@@ -50,17 +50,22 @@ def test_a_few_wild_paths_do_not_sway_the_mean():
     assert winsorised_mean(paths).item() == pytest.approx(plain, rel=0.01)
 
 
+@pytest.mark.statistical
 def test_the_mean_serves_components_and_residuals_and_leaves_quantiles(airline, fitted):
     forecaster = fit(airline, point="mean")
     mean, parts = forecaster.predict(FH), forecaster.predict_components(FH)
     np.testing.assert_allclose(mean, fitted.predict_samples(FH).mean(axis=1), rtol=0.003)
     assert not np.allclose(mean, fitted.predict(FH), rtol=1e-4)
-    np.testing.assert_allclose(parts.drop(columns="seasonal").sum(axis=1) * parts["seasonal"], mean)
-    np.testing.assert_array_equal(bands(forecaster, FH), bands(fitted, FH))
+    with exactly():
+        np.testing.assert_allclose(
+            parts.drop(columns="seasonal").sum(axis=1) * parts["seasonal"], mean
+        )
+        np.testing.assert_array_equal(bands(forecaster, FH), bands(fitted, FH))
     residual = airline.iloc[-1] - forecaster.predict([0]).item()
     assert forecaster.predict_residuals().iloc[-1] == pytest.approx(residual)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("bounds", [(0, 100), (None, 100)])
 @pytest.mark.parametrize("sign", [1, -1])
 def test_forecasts_bend_towards_a_bound(bounds, sign):
@@ -75,6 +80,7 @@ def test_forecasts_bend_towards_a_bound(bounds, sign):
     assert 3 < gap[0] < 7 and 0 < gap[11] < gap[0] / 2 and gap[0] - gap[4] > 2 * (gap[12] - gap[16])
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     "y",
     [
@@ -106,6 +112,7 @@ def test_a_floor_under_a_steady_series_leaves_its_factors(seed):
     np.testing.assert_allclose(fit(y, bounds=(0, None)).predict(FH), fit(y).predict(FH))
 
 
+@pytest.mark.statistical
 def test_bounds_around_zero_and_on_counts():
     y = np.sin(np.arange(60) / 3) - 0.5
     paths = fit(y, bounds=(-1.5, 0.5)).predict_samples(FH).to_numpy()
@@ -117,16 +124,18 @@ def test_bounds_around_zero_and_on_counts():
     assert forecaster.predict([1]).item() == pytest.approx(paths.mean())
 
 
+@pytest.mark.statistical
 def test_an_update_may_reach_the_bound_but_not_pass_it():
     y = monthly(np.append(adoption(45), [100, 100.5]))
     forecaster = fit(y[:45], bounds=(0, 100)).update(y[45:46], update_params=False)
     before = forecaster.predict(FH)
     assert before.between(60, 100).all()
-    with pytest.raises(ValueError, match=r"y is 100.5 at 2003-11, above the upper bound 100"):
-        forecaster.update(y[46:])
-    assert pickle.loads(pickle.dumps(forecaster)).predict(FH).equals(before)
-    with pytest.raises(ValueError, match=r"at 2000-01, below the lower bound 5"):
-        fit(y, bounds=(5, None))
+    with exactly():
+        with pytest.raises(ValueError, match=r"y is 100.5 at 2003-11, above the upper bound 100"):
+            forecaster.update(y[46:])
+        assert pickle.loads(pickle.dumps(forecaster)).predict(FH).equals(before)
+        with pytest.raises(ValueError, match=r"at 2000-01, below the lower bound 5"):
+            fit(y, bounds=(5, None))
 
 
 @pytest.mark.parametrize("bounds", [5, (1, 2, 3), (2, 2), ("a", None), (np.nan, 1)], ids=str)

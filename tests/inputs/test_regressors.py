@@ -2,10 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.seeds import generator
+from tests.support.expected import an_undated_season, unsettled_chains, x_beyond_its_range
+from tests.support.seeds import exactly, generator
 from tests.support.series import bands, fit, monthly, seasonal, wave
-
-pytestmark = pytest.mark.statistical
 
 FH = np.arange(1, 13)
 
@@ -22,6 +21,7 @@ def promoted(seed=0):
     return y * 1.4 ** X["promotion"] * np.exp(-1e-4 * (X["price"] - 5000)), X
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("preset", ["default", "paper"])
 def test_effects_are_recovered_in_the_users_units(preset):
     y, X = promoted()
@@ -33,6 +33,7 @@ def test_effects_are_recovered_in_the_users_units(preset):
     assert "coefficients[promotion]" in forecaster.summary().index
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 def test_credible_intervals_cover():
     covered = []
@@ -43,6 +44,7 @@ def test_credible_intervals_cover():
     assert 0.82 <= np.mean(covered) <= 0.97
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 def test_noise_columns_cost_little():
     errors = []
@@ -55,6 +57,8 @@ def test_noise_columns_cost_little():
     assert with_noise < 1.05 * without
 
 
+@pytest.mark.statistical
+@x_beyond_its_range
 def test_the_uncertainty_of_a_coefficient_reaches_the_intervals():
     y, X = promoted()
     forecaster = fit(y[:120], X[:120])
@@ -62,6 +66,7 @@ def test_the_uncertainty_of_a_coefficient_reaches_the_intervals():
     assert np.ptp(np.log(far)) > 2 * np.ptp(np.log(near))
 
 
+@pytest.mark.statistical
 def test_constant_collinear_reordered_and_extra_columns():
     y, X = promoted()
     X = X.assign(one=1, copy=X["promotion"], other=~X["promotion"])
@@ -69,7 +74,8 @@ def test_constant_collinear_reordered_and_extra_columns():
     forecast = forecaster.predict(FH, X[120:])
     np.testing.assert_allclose(forecast, y[120:], rtol=0.04)
     assert forecaster.coef_["one"] == 0
-    assert forecaster.predict(FH, X.iloc[:, ::-1].assign(new=2.0)).equals(forecast)
+    with exactly():
+        assert forecaster.predict(FH, X.iloc[:, ::-1].assign(new=2.0)).equals(forecast)
 
 
 def test_extra_and_constant_columns_are_ignored():
@@ -83,7 +89,9 @@ def test_extra_and_constant_columns_are_ignored():
     assert fit(y).predict(FH, X.assign(note="text")).equals(fit(y).predict(FH))
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("dtype", [object, "category", "string"])
+@unsettled_chains
 def test_categories_are_encoded(dtype):
     weather = monthly(generator().choice(["sun", "rain", "snow"], 132))
     y = sales() * weather.map({"sun": 1.2, "rain": 1.0, "snow": 0.5})
@@ -107,20 +115,23 @@ def test_a_numeric_column_cannot_turn_to_text():
         fit(y[:120], X[:120]).predict(FH, X.assign(price="high"))
 
 
+@pytest.mark.statistical
 def test_skipped_steps_need_no_rows_and_the_past_needs_no_x():
     y, X = promoted()
     forecaster = fit(y[:120], X[:120])
     whole = forecaster.predict(FH, X[120:])
-    assert forecaster.predict([3, 12], X.iloc[[122, 131]]).equals(whole.iloc[[2, 11]])
+    with exactly():
+        assert forecaster.predict([3, 12], X.iloc[[122, 131]]).equals(whole.iloc[[2, 11]])
     errors = abs(forecaster.predict(np.arange(-59, 1)) / y[60:120] - 1)
     assert errors.mean() < 0.02 and errors.max() < 0.08
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("update_params", [False, True])
 def test_update(update_params):
     y, X = promoted()
     forecaster = fit(y[:100], X[:100])
-    with pytest.raises(ValueError, match="X is missing"):
+    with exactly(), pytest.raises(ValueError, match="X is missing"):
         forecaster.update(y[100:120], update_params=update_params)
     forecaster.update(y[90:120], X[100:120], update_params)
     np.testing.assert_allclose(forecaster.predict(FH, X[120:]), y[120:], rtol=0.04)
@@ -169,7 +180,10 @@ def test_missing_columns():
         fit(y[:120], X[:120]).predict(FH)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("names", [["Summer 2024", "none"], ["none", "May 2024"]], ids=str)
+@an_undated_season
+@unsettled_chains
 def test_a_category_with_a_year_is_no_date(names):
     X = pd.DataFrame({"campaign": np.resize(names, 43)})
     y = pd.Series(np.resize([100.0, 150], 40) + generator().normal(size=40))

@@ -4,18 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.seeds import generator
+from tests.support.expected import unsettled_chains
+from tests.support.seeds import exactly, generator
 from tests.support.series import bands, fit, monthly, seasonal, wave
 
 FH = np.arange(1, 13)
 T = np.arange(72.0)
-pytestmark = [
-    pytest.mark.statistical,
-    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
-]
+pytestmark = unsettled_chains
 both_presets = pytest.mark.parametrize("preset", ["default", "paper"])
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("sp", [1, 12])
 @pytest.mark.parametrize("rate", [0.3, 1, 3])
 def test_counts_get_non_negative_forecasts_that_cover_them(rate, sp):
@@ -31,6 +30,7 @@ def test_counts_get_non_negative_forecasts_that_cover_them(rate, sp):
     assert np.mean(medians) == pytest.approx(rate, abs=0.6)
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 def test_temperature_is_forecast_like_an_additive_model():
     truth = 3 + 12 * wave(12)
@@ -40,6 +40,7 @@ def test_temperature_is_forecast_like_an_additive_model():
     np.testing.assert_allclose((upper - lower).mean(axis=0), 3.5, atol=0.5)
 
 
+@pytest.mark.statistical
 def test_a_falling_series_goes_on_below_its_minimum():
     y = 50 - 2 * T + generator().normal(size=72)
     np.testing.assert_allclose(fit(y[:60]).predict(FH), 50 - 2 * T[60:], atol=3)
@@ -53,6 +54,7 @@ def test_non_positive_data_can_be_refused(value):
         fit([3, 5, 4], nonpositive="raise").update(pd.Series([value], [3]))
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("missing", [slice(7), slice(20, 37), slice(-5, None), slice(1, None, 5)])
 def test_missing_values_keep_the_season_and_the_trend(missing):
     y = seasonal(84) * (1 + 0.01 * np.arange(84))
@@ -65,10 +67,12 @@ def test_missing_values_keep_the_season_and_the_trend(missing):
     assert len(forecaster.predict_residuals()) == np.isfinite(train).sum()
 
 
+@pytest.mark.statistical
 def test_a_missing_tail_is_a_longer_horizon():
     y = 100 + generator().normal(size=140).cumsum()
     tailed, plain = fit(np.append(y, [np.nan] * 6)), fit(y)
-    np.testing.assert_array_equal(bands(tailed, [1]), bands(plain, [7]))
+    with exactly():
+        np.testing.assert_array_equal(bands(tailed, [1]), bands(plain, [7]))
     assert np.ptp(bands(tailed, [1])) > 2 * np.ptp(bands(plain, [1]))
 
 
@@ -81,11 +85,13 @@ def test_a_constant_is_forecast(constant, sp, preset):
     )
 
 
+@pytest.mark.statistical
 def test_a_price_that_seldom_changes_gets_an_interval():
     lower, median, upper = bands(fit(np.repeat([9.99, 10.49, 10.99, 9.99], 15)), [1])
     assert median == pytest.approx(9.99, abs=0.01) and 0.03 < upper - lower < 1
 
 
+@pytest.mark.statistical
 @both_presets
 @pytest.mark.parametrize("sp", [1, 12])
 @pytest.mark.parametrize(
@@ -99,11 +105,13 @@ def test_exact_shapes_are_continued(y, sp, preset):
     np.testing.assert_allclose(np.median(found, axis=0), y[60:], rtol=0.015)
 
 
+@pytest.mark.statistical
 def test_a_line_with_gaps_is_continued():
     y = np.where((T > 20) & (T < 35) | (T > 51) & (T < 59), np.nan, 10 + 2 * T)
     np.testing.assert_allclose(fit(y[:60]).predict(FH), 10 + 2 * T[60:], rtol=0.01)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("y", "width"),
     [([12, 15, 13, 18], 4), ([3, 4, 3.5, 5], 2), ([5, 6, 8], 3), ([5, 6], 3), ([5], 3)],
@@ -115,6 +123,7 @@ def test_short_series_get_wide_intervals(y, width, sp):
     assert 0.9 * min(y) < median < 1.2 * max(y)
 
 
+@pytest.mark.statistical
 def test_a_season_is_fitted_once_the_data_repeats_it():
     short, longer = fit(monthly(seasonal(8))), fit(monthly(seasonal(18)))
     assert short.sp_ == 12 and "initial_seasonal" not in short.posterior_
@@ -122,6 +131,7 @@ def test_a_season_is_fitted_once_the_data_repeats_it():
     assert "initial_seasonal" in short.update(monthly(seasonal(30))).posterior_
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("factor", [1e-300, 1e-9, 1e12, 1e300])
 @pytest.mark.parametrize("shift", [0, -100])
 def test_units_do_not_matter(factor, shift):
@@ -129,6 +139,7 @@ def test_units_do_not_matter(factor, shift):
     np.testing.assert_allclose(bands(fit(y * factor), FH) / factor, bands(fit(y), FH), atol=0.3)
 
 
+@pytest.mark.statistical
 def test_small_noise_on_a_large_level():
     lower, median, upper = bands(fit(monthly(1e9 + seasonal(240) / 100)), FH) - 1e9
     np.testing.assert_allclose(median, 1 + 0.3 * wave(12), atol=0.02)
@@ -143,6 +154,7 @@ def test_dtypes(dtype):
     pd.testing.assert_series_equal(fit(y.astype(dtype)).predict(FH), fit(y).predict(FH))
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("position", "factor"), [(0, 5), (30, 5), (30, 100), (55, 1e-5)])
 def test_an_outlier_does_not_throw_the_forecast(position, factor):
     y = seasonal(84)
@@ -150,6 +162,7 @@ def test_an_outlier_does_not_throw_the_forecast(position, factor):
     np.testing.assert_allclose(fit(monthly(y[:72])).predict(FH), y[72:], rtol=0.1)
 
 
+@pytest.mark.statistical
 def test_a_strong_season():
     y = 100 * np.exp(4 * wave(84) + 0.1 * generator().normal(size=84))
     np.testing.assert_allclose(

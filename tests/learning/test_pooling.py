@@ -8,11 +8,10 @@ from sktime_lsgt._choices.seasons.profiles import _own_opening
 from sktime_lsgt._learning.pooling import SeriesPosterior, pool_priors
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, Quantity, scalar
 from sktime_lsgt._model.observations import Observations
+from tests.support.expected import x_beyond_its_range
 from tests.support.models import PRIORS
 from tests.support.seeds import generator
 from tests.support.series import fit, learner, monthly, noisy, stack
-
-pytestmark = pytest.mark.statistical
 
 PRICE = Quantity(Kind.COEFFICIENT, "price")
 
@@ -34,6 +33,7 @@ def test_what_few_of_many_series_have_is_no_learnt_prior():
     assert pool_priors(series) == {} and scalar("ar") in pool_priors(series[:10])
 
 
+@pytest.mark.statistical
 def test_unrelated_seasons_give_next_to_no_profile():
     factors = generator().normal(0, 0.3, (8, 365))
     learnt = pool_priors([SeriesPosterior("", {}, {}, {(True, 365): (x, 0 * x)}) for x in factors])
@@ -81,17 +81,20 @@ def growing():
     return learner(sp=1).pretrain(panel).priors_
 
 
+@pytest.mark.statistical
 def test_a_new_item_need_not_bear_out_its_siblings_growth(growing):
     assert fit(monthly([100.0, 103, 99]), sp=1, priors=growing).predict([24]).item() > 130
 
 
+@pytest.mark.statistical
 def test_siblings_inform_the_running_scale_of_a_few_values(growing):
     y = monthly([100.0, 100.01, 103.0])
     forecaster = fit(y[:2], sp=1, priors=growing)
     assert forecaster.update(y[2:], update_params=False).outliers_.empty
 
 
-@pytest.mark.filterwarnings("ignore:X's column")
+@pytest.mark.statistical
+@x_beyond_its_range
 def test_a_learnt_prior_carries_an_effect_beyond_a_short_series_range():
     X = monthly(generator().uniform(-0.5, 0.5, 40)).to_frame("price")
     panel = stack(noisy(100 * np.exp(-X["price"]), 0.03, k) for k in range(6))

@@ -13,15 +13,15 @@ from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._choices.seasons.periods import list_layouts
 from sktime_lsgt._panel import pretraining
-from tests.support.seeds import generator, most_seeds
+from tests.support.expected import ragged_ends, unsettled_chains
+from tests.support.seeds import exactly, generator, most_seeds
 from tests.support.series import bands, fit, learner, stack
-
-pytestmark = pytest.mark.statistical
 
 FH = np.arange(1, 13)
 PROFILE = np.array([0.8, 0.7, 0.9, 1, 1.1, 1.2, 1.3, 1.1, 1, 0.9, 1.1, 2.0])
 
 
+@pytest.mark.statistical
 def test_long_series_keep_their_own_prior_of_the_return():
     days = pd.date_range("2022-01-01", periods=300)
     siblings = stack([pd.Series(generator(k).normal(100, 10, 300), days) for k in range(5)])
@@ -52,6 +52,7 @@ def priors(siblings):
     return learner().pretrain(siblings).priors_
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 @pytest.mark.parametrize("n", [1, 3, 9])
 def test_a_short_series_gets_its_siblings_season_and_honest_intervals(priors, n):
@@ -66,6 +67,7 @@ def test_a_short_series_gets_its_siblings_season_and_honest_intervals(priors, n)
     assert sum(helped) >= (14 if n == 1 else 16)  # A lone point may itself be far off.
 
 
+@pytest.mark.statistical
 def test_learnt_priors_allow_for_the_shift_of_data_with_zeros():
     def slow(seed, length):
         y = item(seed, length)
@@ -75,6 +77,7 @@ def test_learnt_priors_allow_for_the_shift_of_data_with_zeros():
     assert 0.7 < ragged.set_index("parameter").loc["season 12[11]", "centre"] < 1.4  # Truly 1.1.
 
 
+@pytest.mark.statistical
 def test_a_zero_in_a_short_series_does_not_inflate_its_season(priors):
     y = pd.Series(100 * np.tile(PROFILE, 2), pd.period_range("2020-01", periods=24, freq="M"))
     train = y[8:14].mask(y[8:14].index.month == 1, 0.0)
@@ -83,15 +86,18 @@ def test_a_zero_in_a_short_series_does_not_inflate_its_season(priors):
     np.testing.assert_allclose(forecaster.predict(np.arange(1, 11)), y[14:], rtol=0.35)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("values", "bounds"), [([0, 0, 0], None), ([-3, 2, 1], None), ([9, 5, 1], (0, None))], ids=str
 )
+@unsettled_chains
 def test_a_season_does_not_multiply_the_shift_of_a_series_near_zero(priors, values, bounds):
     y = pd.Series(values, pd.period_range("2025-08", periods=3, freq="M"))
     november, december = fit(y, priors=priors, bounds=bounds).predict([1, 2])
     assert abs(december - november) < 2 * np.ptp(values) + 0.01  # The shift is 20 ranges, or one.
 
 
+@pytest.mark.statistical
 def test_series_that_cross_zero_share_their_season():
     def degrees(seed):
         y = item(seed)
@@ -102,6 +108,7 @@ def test_series_that_cross_zero_share_their_season():
     assert np.mean(abs(pretrained.fit(y[:10]).predict(FH) - y[10:22])) < 1.5
 
 
+@pytest.mark.statistical
 def test_the_table_reads_in_calendar_order_and_travels_as_text(priors, siblings):
     centres = priors.set_index("parameter")["centre"]
     expected = np.log(PROFILE / PROFILE.mean())
@@ -109,7 +116,8 @@ def test_the_table_reads_in_calendar_order_and_travels_as_text(priors, siblings)
     assert np.exp(centres["log_error_size"]) == pytest.approx(0.04, rel=0.3)
     pretrained = learner().pretrain(siblings).fit(item(50, 5))
     for copy in pd.read_csv(io.StringIO(priors.to_csv())), priors.to_dict("list"):
-        assert fit(item(50, 5), priors=copy).predict(FH).equals(pretrained.predict(FH))
+        with exactly():
+            assert fit(item(50, 5), priors=copy).predict(FH).equals(pretrained.predict(FH))
 
 
 @pytest.mark.slow
@@ -133,6 +141,7 @@ def shop(seed, length, sunday):
     return pd.Series(generator(seed).poisson(rate), days), rate
 
 
+@pytest.mark.statistical
 @pytest.mark.filterwarnings("error::sktime_lsgt.ConvergenceWarning")
 @pytest.mark.parametrize("likelihood", ["student-t", "counts"])
 @pytest.mark.parametrize(("theirs", "own", "length"), [(0, 0, 9), (0, 0.5, 9), (0.5, 0, 30)])
@@ -147,6 +156,7 @@ def test_a_shop_keeps_its_own_sundays(likelihood, theirs, own, length):
     assert (upper - lower < 60).all()
 
 
+@pytest.mark.statistical
 def test_the_users_own_priors_overrule_the_learnt_ones():
     growing = stack(item(seed) * 1.03 ** np.arange(48) for seed in range(8))
     y = item(50, 4, noise=0.01) * 1.03 ** np.arange(4)
@@ -167,6 +177,8 @@ def test_the_users_own_priors_overrule_the_learnt_ones():
     assert free > 5 * tight
 
 
+@pytest.mark.statistical
+@ragged_ends
 def test_unrelated_series_do_no_harm():
     rng = generator()
     series = [
@@ -182,6 +194,7 @@ def test_unrelated_series_do_no_harm():
     assert pooled < 1.04 * alone
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("likelihood", ["student-t", "counts"])
 def test_weekdays_holidays_and_regressors_are_learnt_by_name(likelihood):
     days, rng = pd.date_range("2024-01-01", periods=160), generator()
@@ -199,6 +212,7 @@ def test_weekdays_holidays_and_regressors_are_learnt_by_name(likelihood):
     assert set(forecaster.priors_["likelihood"]) == {likelihood}
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("likelihood", ["student-t", "counts"])
 def test_a_regressor_in_other_units_gets_its_own_effect(likelihood):
     months = pd.period_range("2020-01", periods=48, freq="M")
@@ -211,6 +225,8 @@ def test_a_regressor_in_other_units_gets_its_own_effect(likelihood):
     np.testing.assert_allclose(found, mean[36:], rtol=0.2)
 
 
+@pytest.mark.statistical
+@unsettled_chains
 def test_sales_in_the_siblings_closed_season_are_not_taken_for_a_trough():
     summer = np.array([0, 0, 0, 0.5, 1.5, 3, 4, 3, 0.5, 0, 0, 0])
     pretrained = learner().pretrain(stack(item(k, profile=summer) for k in range(6)))
@@ -218,6 +234,7 @@ def test_sales_in_the_siblings_closed_season_are_not_taken_for_a_trough():
     assert 50 < pretrained.fit(y).predict([7]).item() < 600
 
 
+@pytest.mark.statistical
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_a_slot_that_only_the_siblings_have_seen_is_no_guess(priors):
     y, truth = item(50, 18), item(50, 18, noise=0)
@@ -225,12 +242,14 @@ def test_a_slot_that_only_the_siblings_have_seen_is_no_guess(priors):
     np.testing.assert_allclose(forecaster.predict(FH), truth[6:], rtol=0.06)
 
 
+@pytest.mark.statistical
 def test_a_likelihood_that_the_panel_lacked_borrows_its_season(priors):
     y = pd.Series([3, 4, 3], pd.period_range("2025-08", periods=3, freq="M"))
     november, december = fit(y, priors=priors, likelihood="auto", point="mean").predict([1, 2])
     assert december / november == pytest.approx(2 / 1.1, rel=0.1)
 
 
+@pytest.mark.statistical
 def test_the_life_cycle(siblings, priors):
     y, forecaster = item(50, 6), learner().fit(siblings, fh=[1])
     forecaster.pretrain(siblings)
@@ -238,11 +257,15 @@ def test_the_life_cycle(siblings, priors):
     first = forecaster.fit(y[:5]).predict(FH)
     saved = pickle.loads(pickle.dumps(forecaster))
     for each in forecaster.clone().fit(y[:5]), saved, forecaster.fit(y[:5]):
-        assert each.predict(FH).equals(first) and each.priors_.equals(priors)
-    assert saved.update(y[5:]).predict(FH).equals(fit(y, priors=priors).predict(FH))
-    with pytest.raises(ValueError, match="infinite"):
-        forecaster.pretrain(siblings * np.where(np.arange(len(siblings)) == 3, np.inf, 1)[:, None])
-    assert forecaster.predict(FH).equals(first)
+        with exactly():
+            assert each.predict(FH).equals(first) and each.priors_.equals(priors)
+    with exactly():
+        assert saved.update(y[5:]).predict(FH).equals(fit(y, priors=priors).predict(FH))
+        with pytest.raises(ValueError, match="infinite"):
+            forecaster.pretrain(
+                siblings * np.where(np.arange(len(siblings)) == 3, np.inf, 1)[:, None]
+            )
+        assert forecaster.predict(FH).equals(first)
     twice = forecaster.pretrain(stack(item(k, profile=np.ones(12)) for k in range(4))).priors_
     december = twice.set_index("parameter").loc["season 12[11]"]
     assert (
@@ -251,18 +274,21 @@ def test_the_life_cycle(siblings, priors):
     assert not hasattr(forecaster.reset(), "priors_")
 
 
+@pytest.mark.statistical
+@ragged_ends
 def test_pooling_is_both_steps_and_works_in_a_pipeline(siblings):
     new = item(50, 15)
     panel = pd.concat([siblings, stack([new[:3]]).rename({0: 99}, level=0)])
     pooled = fit(panel, pool=True, n_samples=40)
     both = learner(n_samples=40).pretrain(panel).fit(panel)
-    assert pooled.predict(FH).equals(both.predict(FH))
-    assert pooled.forecasters_.iloc[0, 0].priors_.equals(both.priors_)
-    assert fit(
-        panel[::-1].sort_index(level=1, sort_remaining=False).loc[[99, *range(12)]],
-        pool=True,
-        n_samples=40,
-    ).priors_.equals(both.priors_)
+    with exactly():
+        assert pooled.predict(FH).equals(both.predict(FH))
+        assert pooled.forecasters_.iloc[0, 0].priors_.equals(both.priors_)
+        assert fit(
+            panel[::-1].sort_index(level=1, sort_remaining=False).loc[[99, *range(12)]],
+            pool=True,
+            n_samples=40,
+        ).priors_.equals(both.priors_)
     pipeline = TransformedTargetForecaster([LogTransformer(offset=0), learner(pool=True)])
     found = pipeline.fit(
         panel * 0 + np.exp(panel / panel.groupby(level=0).transform("mean"))
@@ -326,6 +352,7 @@ def labelled(periods, freq):
     return pd.date_range(first, periods=len(periods), freq=freq)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("steps", "sp", "labels"),
     [
@@ -356,9 +383,12 @@ def test_a_peak_keeps_its_place_however_the_steps_are_labelled(steps, sp, labels
             np.testing.assert_allclose(found, truth[first + 3 : first + 8], rtol=0.2)
 
 
+@pytest.mark.statistical
+@ragged_ends
 def test_a_new_item_in_an_update_starts_from_the_panels_priors(siblings):
     new, pooled = item(50, 15), fit(siblings, pool=True, n_samples=40)
-    assert pooled.get_fitted_params()["priors"].equals(pooled.priors_)
+    with exactly():
+        assert pooled.get_fitted_params()["priors"].equals(pooled.priors_)
     pooled.update(stack([new[:3]]).rename({0: 99}, level=0), update_params=False)
     truth = item(50, 15, noise=0)[3:]
     np.testing.assert_allclose(pooled.predict(FH).loc[99, "sales"], truth, rtol=0.13)

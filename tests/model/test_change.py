@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, daily, drifting, fit, monthly, noisy
-
-pytestmark = pytest.mark.statistical
 
 FAST = {"n_samples": 32}
 
@@ -25,6 +24,7 @@ def test_a_level_returns_and_its_interval_stops_growing(seed):
     assert level.diff().iloc[1] < -12
 
 
+@pytest.mark.statistical
 def test_a_random_walk_keeps_most_of_its_level():
     pulls = []
     for walk in 1000 + np.cumsum(generator().normal(0, 5, (16, 1000)), axis=1):
@@ -33,6 +33,7 @@ def test_a_random_walk_keeps_most_of_its_level():
     assert np.mean(pulls) < 0.12  # One walk gives 0.077 ± 0.057, so this is three standard errors.
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("freq", ["D", "W", "MS"])
 def test_a_long_trend_is_not_pulled_back(freq):
     truth = pd.Series(100 + np.arange(460.0), pd.date_range("1990", periods=460, freq=freq))
@@ -50,6 +51,7 @@ def weekends(new, n_weeks, length=730):
     ("new", "n_weeks", "length"), [(250, 3, 730), (1200, 4, 300), (300, 8, 1500)]
 )
 @most_seeds
+@unsettled_chains
 def test_a_weekday_that_has_changed_is_followed(seed, new, n_weeks, length):
     truth = weekends(new, n_weeks, length)
     found = fit(noisy(truth, 0.02, seed)[:-7], **FAST).predict(np.arange(1, 8))
@@ -63,6 +65,7 @@ def test_christmas_and_new_year_do_not_change_their_weekday(seed):
     np.testing.assert_allclose(fit(y, **FAST).predict(np.arange(1, 8)), 100, rtol=0.1)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("n_years", [6, 20])
 @pytest.mark.parametrize(
     ("old", "recent", "expected"),
@@ -88,6 +91,7 @@ def test_a_trend_that_has_turned_is_followed(seed, freq, per_year, sign):
     assert (upper - lower)[1] > 3 * (upper - lower)[0]  # It may turn again.
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("start", "length", "is_high"),
     [
@@ -105,11 +109,13 @@ def test_days_are_counted_from_either_end_of_a_month_or_a_quarter(start, length,
     np.testing.assert_allclose(found, truth[length:], rtol=0.15)
 
 
+@pytest.mark.statistical
 def test_a_year_brings_no_quarter():
     wave = 100 + 30 * np.abs(np.sin(np.pi * np.arange(2500) / 365.25)) ** 8
     assert fit(daily(noisy(wave, 0.02)), **FAST).sp_ == (7, 365)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("n_high", "least"), [(1, 165), (3, 190)])
 def test_without_robustness_a_last_jump_is_believed(n_high, least):
     y = daily(noisy(np.repeat([100.0, 200.0], [700, n_high]), 0.015))

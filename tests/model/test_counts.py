@@ -8,10 +8,8 @@ import pytest
 from sktime.performance_metrics.forecasting.probabilistic import LogLoss
 
 from sktime_lsgt import LSGTForecaster
-from tests.support.seeds import generator, most_seeds
+from tests.support.seeds import exactly, generator, most_seeds
 from tests.support.series import bands, daily, fit, monthly, seasonal
-
-pytestmark = pytest.mark.statistical
 
 FH = np.arange(1, 15)
 
@@ -24,6 +22,7 @@ def counts(y, X=None, **settings):
     return fit(y, X, likelihood="counts", **settings)
 
 
+@pytest.mark.statistical
 def test_the_mean_and_the_chance_of_a_zero_are_the_datas():
     y = pd.DataFrame(poisson(0.7, (300, 16)))
     forecaster = counts(y, point="mean")
@@ -32,6 +31,7 @@ def test_the_mean_and_the_chance_of_a_zero_are_the_datas():
     np.testing.assert_allclose(chances, np.mean(y == 0), atol=0.05)
 
 
+@pytest.mark.statistical
 def test_forecasts_and_their_distribution_are_whole():
     y = poisson(0.7, 300)
     forecaster = counts(y, point="mean")
@@ -39,7 +39,8 @@ def test_forecasts_and_their_distribution_are_whole():
     assert (paths == np.rint(paths)).all() and paths.min() == 0
     assert bands(forecaster, [1])[[0, 2], 0].tolist() in ([0, 2], [0, 3])
     distribution = forecaster.predict_proba([1, 9])
-    np.testing.assert_allclose(distribution.cdf(1), distribution.pmf(0) + distribution.pmf(1))
+    with exactly():
+        np.testing.assert_allclose(distribution.cdf(1), distribution.pmf(0) + distribution.pmf(1))
     np.testing.assert_allclose(distribution.pdf(1), distribution.pmf(1), rtol=0.01)
     assert np.isfinite(LogLoss()(pd.DataFrame([0, 90], distribution.index), distribution))
     assert forecaster.likelihood_ == "counts"
@@ -48,6 +49,7 @@ def test_forecasts_and_their_distribution_are_whole():
     }
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("values", "least_mean", "most_mean", "most_upper"),
     [
@@ -81,6 +83,7 @@ def test_a_shop_closed_on_sundays(size, seed):
     assert forecaster.posterior_["initial_seasonal"].mean() == pytest.approx(1)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("point", ["median", "mean"])
 def test_regressors_holidays_gaps_and_components(point):
     days = pd.date_range("2023-01-01", periods=820)
@@ -93,10 +96,12 @@ def test_regressors_holidays_gaps_and_components(point):
     assert forecaster.holidays_.loc["fair", "day"] == pytest.approx(5, rel=0.3)
     parts = forecaster.predict_components(FH, X)
     assert list(parts) == ["level", "seasonal", "regression", "holiday"]
-    np.testing.assert_allclose(parts.prod(axis=1), forecaster.predict(FH, X))
+    with exactly():
+        np.testing.assert_allclose(parts.prod(axis=1), forecaster.predict(FH, X))
     assert forecaster.outliers_.empty and np.isfinite(forecaster.summary()).all(axis=None)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("update_params", [False, True])
 def test_an_update_moves_the_level_and_survives_saving(update_params):
     y = monthly(np.append(poisson(1, 40), poisson(8, 12)))
@@ -104,7 +109,8 @@ def test_an_update_moves_the_level_and_survives_saving(update_params):
     before = forecaster.predict([1]).item()
     after = forecaster.update(y[40:], update_params=update_params).predict([1])
     assert after.item() > 3 * before
-    assert pickle.loads(pickle.dumps(forecaster)).predict([1]).equals(after)
+    with exactly():
+        assert pickle.loads(pickle.dumps(forecaster)).predict([1]).equals(after)
 
 
 @pytest.mark.parametrize("value", [2.5, -1.0, 1e20])
@@ -117,6 +123,7 @@ def test_a_value_that_is_no_count_is_named(value):
         counts(y[:2]).update(y[2:], update_params=False)
 
 
+@pytest.mark.statistical
 def test_auto_chooses_for_each_series_and_again_when_it_must():
     columns = {
         "slow": poisson(0.5, 48),
@@ -129,7 +136,8 @@ def test_auto_chooses_for_each_series_and_again_when_it_must():
     forecaster = fit(y, likelihood="auto")
     chosen = [each.likelihood_ for each in forecaster.forecasters_.iloc[0]]
     assert chosen == 2 * ["counts"] + 3 * ["student-t"]
-    assert forecaster.predict([1])["slow"].equals(counts(y["slow"]).predict([1]))
+    with exactly():
+        assert forecaster.predict([1])["slow"].equals(counts(y["slow"]).predict([1]))
     assert forecaster.predict_components([1]).notna().all(axis=None)
     assert forecaster.to_xarray()["dispersion"].notnull().any(["chain", "draw"]).sum() == 2
     slow = fit(y["slow"][:-1], likelihood="auto")

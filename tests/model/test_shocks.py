@@ -12,8 +12,6 @@ from sktime_lsgt.plotting import plot_forecast
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, daily, fit, monthly, wave
 
-pytestmark = pytest.mark.statistical
-
 YEAR = np.arange(1, 13)
 WEEK = np.array([1.0, 1.1, 1.1, 1.1, 1.2, 0.8, 0.7])
 seeds = pytest.mark.parametrize("seed", range(3))
@@ -68,6 +66,7 @@ def test_hires_with_rainy_days_do_not_soar(seed):
     assert fit(daily(y)).predict(range(359, 366)).mean() == pytest.approx(14_000, rel=0.15)
 
 
+@pytest.mark.statistical
 @seeds
 def test_a_holiday_at_the_end_leaves_usual_weeks(seed):
     y = noisy(100 * np.resize(WEEK, 140), seed, 0.02)
@@ -77,6 +76,7 @@ def test_a_holiday_at_the_end_leaves_usual_weeks(seed):
     assert forecaster.outliers_.index[-1] == daily(y).index[-1]
 
 
+@pytest.mark.statistical
 @seeds
 def test_a_last_jump_is_downweighted(seed):
     lower, median, upper = bands(fit(last_jump(seed)), [1])
@@ -84,12 +84,14 @@ def test_a_last_jump_is_downweighted(seed):
     assert upper - median > 2 * (median - lower)
 
 
+@pytest.mark.statistical
 def test_a_last_jump_that_is_known_to_be_real_moves_the_forecast():
     trusting = [fit(last_jump(seed), robust=False) for seed in range(16)]
     assert np.mean([each.predict([1]) for each in trusting]) > 80
     assert all(each.outliers_.empty for each in trusting)
 
 
+@pytest.mark.statistical
 def test_one_bad_june_is_not_a_season():
     forecasts = []
     for seed in range(5):
@@ -103,6 +105,7 @@ def test_one_bad_june_is_not_a_season():
     np.testing.assert_allclose(np.mean(forecasts, axis=0), 100 + 30 * wave(12), rtol=0.06)
 
 
+@pytest.mark.statistical
 def test_a_change_that_recurs_is_a_season():
     y = noisy(100 * np.resize(WEEK, 210))
     y[104::7] *= 0.3
@@ -110,6 +113,7 @@ def test_a_change_that_recurs_is_a_season():
     np.testing.assert_allclose(fit(daily(y)).predict(range(1, 8)), expected, rtol=0.12)
 
 
+@pytest.mark.statistical
 @seeds
 @pytest.mark.parametrize("factor", [0.1, 5])
 @pytest.mark.parametrize("sp", [1, 12])
@@ -120,6 +124,7 @@ def test_a_wild_first_value_is_left_out(factor, sp, seed):
     assert list(spoilt.outliers_.index[:1]) == [y.index[0]]
 
 
+@pytest.mark.statistical
 def test_a_wild_second_cycle_or_steep_growth_does_not_blame_the_first_value():
     y = noisy(100 + 30 * wave(72), noise=0.02)
     y[12] *= 0.1
@@ -127,6 +132,7 @@ def test_a_wild_second_cycle_or_steep_growth_does_not_blame_the_first_value():
     assert fit([1, 6, 13, 19, 28, 34, 45, 52, 63, 70, 82, 90]).outliers_.empty
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("n_zeros", [1, 12, 60])
 def test_zeros_before_a_launch_are_left_out(n_zeros):
     launched, plain = fit(monthly(np.append(np.zeros(n_zeros), months()))), fit(monthly(months()))
@@ -135,6 +141,7 @@ def test_zeros_before_a_launch_are_left_out(n_zeros):
     assert np.isfinite(bands(launched, np.arange(-47 - n_zeros, 1))).all()
 
 
+@pytest.mark.statistical
 def test_an_intermittent_series_keeps_its_zeros():
     y = np.append(np.zeros(12), generator().poisson(0.7, 36))
     forecaster = fit(monthly(y))
@@ -149,6 +156,7 @@ def test_an_update_before_the_launch_samples_again():
     )
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("position", [20, 33, 35])
 def test_one_return_does_not_make_sales_negative(position):
     found = []
@@ -162,12 +170,14 @@ def test_one_return_does_not_make_sales_negative(position):
     assert median.mean() == pytest.approx(8, abs=3) and lower.min() >= 0
 
 
+@pytest.mark.statistical
 def test_a_return_among_slow_sales():
     y = generator().poisson(0.8, 60)
     y[30] = -1
     assert fit(y).predict_samples(YEAR).min(axis=None) == 0
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     "y",
     [
@@ -181,6 +191,7 @@ def test_a_series_that_crosses_zero_may_go_below_it(y):
     assert y.min() < 0 and fit(monthly(y)).predict_quantiles(YEAR, alpha=0.02).min(axis=None) < 0
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("factor", [0.5, 1.5, 10])
 @pytest.mark.parametrize("sp", [1, 7])
 def test_a_step_is_mostly_followed_within_four_points(factor, sp):
@@ -191,6 +202,7 @@ def test_a_step_is_mostly_followed_within_four_points(factor, sp):
     np.testing.assert_allclose(followed, 1, atol=0.5)
 
 
+@pytest.mark.statistical
 def test_an_update_holds_an_outlier_back_as_a_fit_does():
     y = monthly(months(60))
     y.iloc[-1] *= 3
@@ -216,6 +228,7 @@ def test_the_paper_holds_nothing_back():
     assert forecaster.predict([1]).equals(fit(y, preset="paper", robust=False).predict([1]))
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 @pytest.mark.parametrize("exact", [False, True])
 def test_a_warning_is_rare_where_the_forecast_is_not_in_doubt(airline, exact):
@@ -226,6 +239,7 @@ def test_a_warning_is_rare_where_the_forecast_is_not_in_doubt(airline, exact):
     assert sum(issubclass(each.category, UserWarning) for each in caught) <= 2
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 def test_wild_errors_do_not_feed_on_the_level_that_they_raise():
     reaches = []

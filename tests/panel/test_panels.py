@@ -6,10 +6,9 @@ import pytest
 from dask.distributed import Client, LocalCluster
 
 from sktime_lsgt import LSGTForecaster
-from tests.support.seeds import generator
+from tests.support.expected import ragged_ends, unsettled_chains
+from tests.support.seeds import exactly, generator
 from tests.support.series import bands, fit, learner, monthly, panel, seasonal
-
-pytestmark = pytest.mark.statistical
 
 FH = [0, 1, 3]
 LAYOUTS = {
@@ -26,6 +25,7 @@ def last_series(y):
     return key, y.columns[-1]
 
 
+@pytest.mark.statistical
 @pytest.mark.filterwarnings("ignore::pandas.errors.PerformanceWarning")
 @pytest.mark.parametrize("y", LAYOUTS.values(), ids=LAYOUTS)
 def test_every_method_gives_each_series_its_own_results(y):
@@ -37,7 +37,8 @@ def test_every_method_gives_each_series_its_own_results(y):
 
     for method in "predict", "predict_quantiles", "predict_interval", "predict_var":
         mine = getattr(whole, method)(FH).loc[rows][[column]]
-        np.testing.assert_array_equal(mine, getattr(part, method)(FH))
+        with exactly():
+            np.testing.assert_array_equal(mine, getattr(part, method)(FH))
     for method, arguments in (
         ("predict_samples", [FH]),
         ("predict_components", [FH]),
@@ -45,12 +46,15 @@ def test_every_method_gives_each_series_its_own_results(y):
     ):
         mine = getattr(whole, method)(*arguments).loc[rows]
         mine = mine[column] if y.shape[1] > 1 else mine
-        pd.testing.assert_frame_equal(mine, getattr(part, method)(*arguments))
-    np.testing.assert_array_equal(whole.predict_proba(FH).quantile([0.5]), forecast)
-    assert whole.predict_proba(FH).index.equals(forecast.index)
+        with exactly():
+            pd.testing.assert_frame_equal(mine, getattr(part, method)(*arguments))
+    with exactly():
+        np.testing.assert_array_equal(whole.predict_proba(FH).quantile([0.5]), forecast)
+        assert whole.predict_proba(FH).index.equals(forecast.index)
     residuals = whole.predict_residuals(y)
-    pd.testing.assert_frame_equal(residuals, whole.predict_residuals())
-    pd.testing.assert_frame_equal(residuals, y - whole.predict(np.arange(-39, 1)))
+    with exactly():
+        pd.testing.assert_frame_equal(residuals, whole.predict_residuals())
+        pd.testing.assert_frame_equal(residuals, y - whole.predict(np.arange(-39, 1)))
     assert whole.to_xarray().sizes["series"] == whole.forecasters_.size
 
 
@@ -60,13 +64,16 @@ def test_a_series_does_not_depend_on_its_company():
     pd.testing.assert_frame_equal(apart, together.loc[["s2", "s0"]])
 
 
+@pytest.mark.statistical
 def test_a_column_does_not_depend_on_the_other_columns():
     a, b = monthly(seasonal()), monthly(seasonal(seed=1))
     alone = fit(a).predict(FH)
     for columns in {"a": a}, {"a": a, "b": b}, {"b": b, "a": a}, {"a": a, "twin": a}:
-        np.testing.assert_array_equal(fit(pd.DataFrame(columns)).predict(FH)["a"], alone)
+        with exactly():
+            np.testing.assert_array_equal(fit(pd.DataFrame(columns)).predict(FH)["a"], alone)
     wide = LAYOUTS["panel with columns"]
-    assert fit(wide).predict(FH)[["sales"]].equals(fit(wide[["sales"]]).predict(FH))
+    with exactly():
+        assert fit(wide).predict(FH)[["sales"]].equals(fit(wide[["sales"]]).predict(FH))
     paths = fit(pd.DataFrame({"a": a, "b": b, "twin": 2 * a})).predict_samples([1])
     correlations = np.corrcoef(paths.to_numpy().reshape(3, -1).argsort().argsort())
     assert correlations[0, 2] > 0.8 and abs(correlations[0, 1]) < 0.35  # From 72 errors.
@@ -94,6 +101,7 @@ def test_an_update_may_reorder_the_columns_or_hold_some(y, update_params):
 @pytest.mark.parametrize(
     "freq", [pd.offsets.CustomBusinessDay(weekmask="1111110"), "2B", "SMS", "WOM-2TUE"], ids=str
 )
+@unsettled_chains
 def test_a_panel_keeps_the_frequency_of_its_index(freq):
     times = pd.date_range("2024-01-01", periods=46, freq=freq)
     y = pd.DataFrame({"y": seasonal(80)}, pd.MultiIndex.from_product([["a", "b"], times[:40]]))
@@ -145,6 +153,7 @@ def test_a_dask_cluster_matches_the_serial_run():
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 12
 
 
+@ragged_ends
 def test_short_and_ragged_series_with_dates():
     days = pd.date_range("2020-01-01", periods=40, freq="MS")
     parts = {"long": days, "gappy": days.delete([3, 9]), "two": days[[4, 6]], "one": days[[10]]}
@@ -156,6 +165,7 @@ def test_short_and_ragged_series_with_dates():
     assert forecaster.to_xarray()["zeta"].sel(series="one").isnull().all()
 
 
+@pytest.mark.statistical
 def test_regressors_are_matched_by_label():
     y, rng = panel(2, 44), generator()
     X = pd.DataFrame({"promotion": rng.uniform(size=88) < 0.3}, y.index)
@@ -164,10 +174,11 @@ def test_regressors_are_matched_by_label():
     forecaster = fit(y[past], X[past].loc[["s1", "s0"]])
     forecast = forecaster.predict([1, 2, 3, 4], X[~past].loc[["s1", "s0"]])
     np.testing.assert_allclose(forecast, y[~past], rtol=0.06)
-    with pytest.raises(ValueError, match="In series 's0': X is missing"):
+    with exactly(), pytest.raises(ValueError, match="In series 's0': X is missing"):
         forecaster.predict([1], X[~past].loc[["s1"]])
 
 
+@ragged_ends
 def test_an_update_may_hold_some_of_the_series():
     forecaster = fit(panel(3, 30))
     before = forecaster.predict([1])
@@ -215,6 +226,7 @@ def test_two_rows_for_one_time_are_refused(times, place):
         calls[place]()
 
 
+@pytest.mark.statistical
 def test_levels_are_matched_by_name():
     rng, names = generator(), ["store", "item", "month"]
     index = pd.MultiIndex.from_product([[0, 1], [0, 1], monthly(range(44)).index], names=names)
@@ -246,6 +258,8 @@ def test_a_new_series_in_an_update_gets_the_fit_that_it_would_have_had(y, update
     assert pickle.loads(pickle.dumps(grown)).forecasters_.size == grown.forecasters_.size
 
 
+@pytest.mark.statistical
+@ragged_ends
 def test_a_new_item_needs_only_its_first_row():
     y = panel(2, 30)
     y.index = y.index.set_levels(y.index.levels[-1].to_timestamp(), level=-1)
@@ -253,7 +267,7 @@ def test_a_new_item_needs_only_its_first_row():
     new = pd.DataFrame({"sales": 7.0}, pd.MultiIndex.from_tuples([("new", X.index[30])]))
     X, next_month = pd.concat(dict.fromkeys(["s0", "s1", "new"], X)), X.index[31]
     forecaster = fit(y, X)
-    with pytest.raises(ValueError, match="new series 'new', so X needs the columns x"):
+    with exactly(), pytest.raises(ValueError, match="new series 'new', so X needs the columns x"):
         forecaster.update(new)
     forecast = forecaster.update(new, X).predict([1], X)
     assert forecast.loc[("new", next_month), "sales"] == pytest.approx(7, rel=0.1)

@@ -12,10 +12,8 @@ from sktime.split import SingleWindowSplitter
 from sktime.transformations.series.exponent import ExponentTransformer
 
 from sktime_lsgt.plotting import plot_components, plot_effects, plot_forecast, plot_trace
-from tests.support.seeds import generator, most_seeds
+from tests.support.seeds import exactly, generator, most_seeds
 from tests.support.series import daily, drifting, fit, learner, noisy
-
-pytestmark = pytest.mark.statistical
 
 WEEKS = pd.date_range("2024-01-07", periods=64, freq="W", name="week")
 QUICK = {"n_samples": 32, "n_paths": 256}
@@ -35,6 +33,7 @@ def prices(*names):
     )
 
 
+@pytest.mark.statistical
 def test_the_report_says_why_to_look():
     y = table(
         fine=item(0).drop(WEEKS[[5, 6]]),
@@ -61,7 +60,8 @@ def test_the_report_says_why_to_look():
     assert report.likelihood["slow"] == "counts"
     assert forecaster.outliers_.loc[("typo", WEEKS[59]), "observed"] == 1000
     assert report.outliers["typo"] == len(forecaster.outliers_.loc["typo"])
-    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(forecaster)).report(), report)
+    with exactly():
+        pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(forecaster)).report(), report)
 
 
 def test_a_lone_series_and_a_wide_frame_have_reports():
@@ -125,6 +125,7 @@ def test_a_series_that_fails_costs_the_others_nothing(bad, pool):
     assert forecaster.update(table(a=item(9))).predict([1]).notna().all(axis=None)
 
 
+@pytest.mark.statistical
 def test_a_series_whose_update_fails_loses_nothing():
     forecaster = fit(table(a=item(0), b=item(1)), on_error="warn", **QUICK)
     week = table(a=item(2, WEEKS[60:61]), b=item(3, WEEKS[60:61]))
@@ -179,6 +180,7 @@ def test_a_slow_item_discounts_a_lone_wild_value(seed, how):
     assert forecaster.outliers_.empty
 
 
+@pytest.mark.statistical
 def test_a_burst_that_is_usual_or_explained_is_believed():
     usual = slow_item(0, 100).mask(np.arange(80) % 17 == 3, 70)
     assert fit(usual, likelihood="counts", **QUICK).outliers_.empty
@@ -187,6 +189,7 @@ def test_a_burst_that_is_usual_or_explained_is_believed():
     assert fit(y, likelihood="counts", robust=False, **QUICK).outliers_.empty
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("update_params", [True, False])
 def test_a_return_leaves_counts_counts(update_params):
     y = slow_item(0, -1, 2, -2)

@@ -5,14 +5,13 @@ import pandas as pd
 import pytest
 from sktime.forecasting.base import ForecastingHorizon
 
-from tests.support.seeds import generator
+from tests.support.seeds import exactly, generator
 from tests.support.series import bands, fit, monthly, seasonal, wave
-
-pytestmark = pytest.mark.statistical
 
 FH = np.arange(1, 13)
 
 
+@pytest.mark.statistical
 def test_airline_is_forecast_well(airline):
     lower, median, upper = bands(fit(airline[:-12]), FH)
     actual = airline[-12:].to_numpy()
@@ -35,6 +34,7 @@ def test_every_method_reads_the_same_paths(fitted):
     np.testing.assert_allclose(distribution.mean().iloc[:, 0], paths.mean(axis=1))
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("n_paths", [1, 2, 7, 100, 5001])
 @pytest.mark.parametrize("n_chains", [1, 11])
 def test_any_number_of_paths_and_chains(n_paths, n_chains):
@@ -56,6 +56,7 @@ def test_quantiles_agree_where_a_level_falls_on_a_rank(airline, n_paths):
     np.testing.assert_array_equal(forecaster.predict_interval(FH, coverage=[0.9, 0.7]), inner)
 
 
+@pytest.mark.statistical
 def test_the_density_is_that_of_the_paths():
     forecaster = fit(100 + generator().normal(size=300), n_paths=40_000)
     distribution, paths = forecaster.predict_proba([1, 2]), forecaster.predict_samples([1, 2])
@@ -68,6 +69,7 @@ def test_the_density_is_that_of_the_paths():
     assert -100 < distribution.iloc[[1]].log_pdf(1000).iloc[0, 0] < -15
 
 
+@pytest.mark.statistical
 def test_paths_are_joint():
     ratios = []
     for changes in generator().normal(size=(4, 200)):
@@ -102,12 +104,14 @@ def test_in_sample_forecasts_do_not_see_their_own_value():
     assert after.iloc[2] != before.iloc[2]
 
 
+@pytest.mark.statistical
 def test_residuals_and_in_sample_intervals():
     y = monthly(seasonal(240))
     forecaster, fh = fit(y), np.arange(-239, 1)
     residuals = forecaster.predict_residuals()
-    pd.testing.assert_series_equal(residuals, y - forecaster.predict(fh))
-    pd.testing.assert_series_equal(forecaster.predict_residuals(y[50:]), residuals[50:])
+    with exactly():
+        pd.testing.assert_series_equal(residuals, y - forecaster.predict(fh))
+        pd.testing.assert_series_equal(forecaster.predict_residuals(y[50:]), residuals[50:])
     assert residuals.std() == pytest.approx(1, abs=0.15)
     lower, _, upper = bands(forecaster, fh)
     assert np.mean((lower < y) & (y < upper)) == pytest.approx(0.9, abs=0.05)
@@ -145,19 +149,23 @@ def test_the_posterior_holds_what_the_model_has(airline, settings, names):
     assert {"sp", "posterior", "shift", "scale"} <= set(forecaster.get_fitted_params())
 
 
+@pytest.mark.statistical
 def test_units_of_the_posterior():
     posterior = fit(monthly(seasonal())).posterior_
-    np.testing.assert_allclose(posterior["initial_seasonal"].prod(axis=-1), 1)
+    with exactly():
+        np.testing.assert_allclose(posterior["initial_seasonal"].prod(axis=-1), 1)
     shape = posterior["level"][..., None] * posterior["initial_seasonal"]
     np.testing.assert_allclose(shape.mean(axis=(0, 1)), 100 + 30 * wave(12), atol=2)
 
 
+@pytest.mark.statistical
 def test_priors_can_be_overridden(airline):
     posterior = fit(airline, priors={"alpha": (9000, 1000), "s_gamma": 1e-9}).posterior_
     assert posterior["alpha"].mean() == pytest.approx(0.9, abs=0.01)
     assert np.median(abs(posterior["gamma"])) < 1e-7
 
 
+@pytest.mark.statistical
 def test_the_horseshoe_shrinks_a_false_season():
     y = monthly(100 + 5 * generator().normal(size=48))
     horseshoe, cauchy = (
@@ -167,6 +175,7 @@ def test_the_horseshoe_shrinks_a_false_season():
     assert horseshoe < 0.6 * cauchy
 
 
+@pytest.mark.statistical
 def test_errors_scale_with_the_season_except_in_the_paper():
     y = monthly(100 * np.exp(wave(96) + 0.03 * generator().normal(size=96)))
     for preset, low, high in ("default", 5, 10), ("paper", 0.5, 3):

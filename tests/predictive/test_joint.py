@@ -9,10 +9,9 @@ import pytest
 from scipy import stats
 
 from sktime_lsgt._predictive import coupling
-from tests.support.seeds import SIGNIFICANCE, generator, most_seeds
+from tests.support.expected import an_undated_season
+from tests.support.seeds import SIGNIFICANCE, exactly, generator, most_seeds
 from tests.support.series import fit, panel
-
-pytestmark = pytest.mark.statistical
 
 QUICK = {"n_samples": 32, "n_paths": 2048}
 DAYS = pd.date_range("2023-01-01", periods=240)
@@ -40,6 +39,7 @@ def by_series(forecaster, fh):
     return paths.reshape(len(fh), -1, forecaster.n_paths)
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 @pytest.mark.parametrize("likelihood", ["student-t", "counts", "auto"])
 @pytest.mark.parametrize(("correlation", "n_series"), [(0, 6), (0.5, 6), (-0.5, 2)])
@@ -62,7 +62,8 @@ def test_sums_over_time_and_series_of_random_walks(seed):
     fh = range(1, 9)
     paths = by_series(fit(y, **QUICK), fh)
     alone = fit(y[0], **QUICK).predict_samples(fh).to_numpy()
-    np.testing.assert_array_equal(np.sort(paths[:, 0]), np.sort(alone))
+    with exactly():
+        np.testing.assert_array_equal(np.sort(paths[:, 0]), np.sort(alone))
     assert width(paths[:, 0].sum(axis=0)) == pytest.approx(width(alone.sum(axis=0)), rel=0.05)
     assert width(np.diff(paths[:, 0], axis=0)) == pytest.approx(
         width(np.diff(alone, axis=0)), rel=0.1
@@ -71,6 +72,7 @@ def test_sums_over_time_and_series_of_random_walks(seed):
     assert width(paths.sum(axis=(0, 1))) == pytest.approx(0.798 * deviation, rel=0.15)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("freq", ["D", "B", "h", "MS"])
 def test_errors_are_matched_by_date(freq):
     rng = generator()
@@ -102,12 +104,14 @@ def test_partitions_and_horizons_give_the_paths_of_one_fit():
     assert pickle.loads(pickle.dumps(whole)).predict_samples([-1, 1, 3]).equals(paths)
 
 
+@pytest.mark.statistical
 def test_short_twins_share_their_doubt_about_the_trend():
     y = 100 + generator().normal(2, 3, 12).cumsum()
     paths = by_series(fit(pd.DataFrame({"a": y, "b": y + 1}), **QUICK), [12])[0]
     assert stats.spearmanr(*paths).statistic > 0.68
 
 
+@pytest.mark.statistical
 def test_a_distribution_samples_whole_futures():
     y = pd.DataFrame(100 + shocks(0.9, 2, 240, generator()), DAYS)
     stacked = y.T.stack().to_frame("y")
@@ -115,27 +119,32 @@ def test_a_distribution_samples_whole_futures():
     assert np.corrcoef(draws.to_numpy().reshape(500, 2).T)[0, 1] > 0.7
 
 
+@pytest.mark.statistical
+@an_undated_season
 def test_a_series_with_no_errors_to_show_stays_independent():
     y = pd.concat({"old": pd.Series(np.arange(40.0) % 7 + 50), "new": pd.Series([9.0], [39])})
     paths = fit(y.to_frame("y"), **QUICK).predict_samples([1])
     assert abs(paths.T.corr(method="spearman").iloc[0, 1]) < 0.1
 
 
+@pytest.mark.statistical
 def test_a_panel_of_format_3_keeps_its_paths_until_it_is_sampled_again():
     old = pickle.loads((Path(__file__).parents[1] / "stored" / "format-3.pickle").read_bytes())[
         "panel"
     ]
     series = old.forecasters_.iloc[0, 0]._lone_series()
     own = series.predictor(np.empty((32, 0))).paths(np.array([30, 31]), 32)
-    np.testing.assert_array_equal(
-        old.predict_samples([1, 2]).loc["s0"], series.scaling.to_user(own)
-    )
+    with exactly():
+        np.testing.assert_array_equal(
+            old.predict_samples([1, 2]).loc["s0"], series.scaling.to_user(own)
+        )
     twins = panel(2, 96)
     twins.loc["s1"] = 2 * twins.loc["s0"].to_numpy()
     old.n_samples, old.n_paths = 200, 1024
     assert stats.spearmanr(*old.update(twins).predict_samples([1]).to_numpy()).statistic > 0.7
 
 
+@pytest.mark.statistical
 def test_innovations_are_normal_with_the_correlation_of_the_scores():
     scores, dates = shocks(0.6, 2, 30, generator()).T, np.arange(30)
     a, b = (coupling.draw_innovations(each, dates, np.arange(50, 60), 2048, 7) for each in scores)

@@ -6,15 +6,13 @@ import pytest
 from scipy import optimize, stats
 
 from sktime_lsgt._prefit.evidence import evidence_of_fit
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, daily, fit, monthly, noisy, seasonal, wave
 
 YEAR = range(1, 13)
 QUICK = {"n_samples": 32}
-pytestmark = [
-    pytest.mark.statistical,
-    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
-]
+pytestmark = unsettled_chains
 
 
 @most_seeds
@@ -25,6 +23,7 @@ def test_a_clear_year_counts_from_a_year_and_a_half(length, seed):
     assert forecast.mean() == pytest.approx(truth[-30:].mean(), rel=0.15)
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 @pytest.mark.parametrize("length", [560, 700])
 def test_a_wandering_level_is_seldom_a_year(length):
@@ -33,6 +32,7 @@ def test_a_wandering_level_is_seldom_a_year(length):
     assert sum(each.sp_ != 7 for each in fits) <= 25  # One in ten is: 12, with a deviation of 3.3.
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("month", "value"), [(5, 0), (30, 0), (100, 0.01), (17, 3000)])
 def test_one_slip_in_the_airline_series_is_as_a_gap(airline, month, value):
     is_slip = np.arange(len(airline)) == month
@@ -51,6 +51,7 @@ def test_a_slip_that_is_corrected_counts_again(airline):
     assert airline.index[100] not in forecaster.update(airline, update_params=False).outliers_.index
 
 
+@pytest.mark.statistical
 def test_wild_values_that_have_their_like_stay_in_the_tails():
     lone = noisy(np.full(100, 100.0), 0.03) * np.where(np.arange(100) == 20, 3, 1)
     several = lone * np.where(np.isin(np.arange(100), [35, 50, 70, 80]), 3, 1)
@@ -58,12 +59,14 @@ def test_wild_values_that_have_their_like_stay_in_the_tails():
     assert calm < 115 and wild > 120
 
 
+@pytest.mark.statistical
 def test_a_one_off_that_x_explains_is_no_slip():
     X = pd.DataFrame({"event": np.isin(np.arange(61), [30, 60])})
     forecaster = fit(noisy(100 * 10.0 ** X["event"], 0.005)[:60], X)
     assert forecaster.predict([1], X).item() == pytest.approx(1000, rel=0.1)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("length", "factor", "count"),
     [(24, 30, 1), (24, 0.03, 1), (30, 5, 1), (36, 30, 1), (60, 1000, 1), (48, 5, 5), (48, 30, 4)],
@@ -89,6 +92,7 @@ def test_a_column_of_noise_leaves_a_random_walk_as_it_is(seed):
     assert np.ptp(bands(with_x, [8], X)) == pytest.approx(np.ptp(bands(plain, [8])), rel=0.12)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("length", [80, 99, 119])
 def test_one_more_old_value_does_not_change_the_model(length):
     """The oldest value is the mean of the next ones, so it says next to nothing."""
@@ -102,6 +106,7 @@ def test_one_more_old_value_does_not_change_the_model(length):
     assert np.mean(moves) < 0.04
 
 
+@pytest.mark.statistical
 def test_the_shift_lies_between_as_far_as_the_effects_do():
     t, shifts = np.arange(120), []
     for share in 0, 0.5, 1:

@@ -7,14 +7,12 @@ from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH, splat
 from sktime_lsgt._sampler import pilot, survey
 from tests.support.chains import evaluate, make_case
+from tests.support.expected import unsettled_chains
 from tests.support.models import STRUCTURES
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, fit, learner, panel
 
-pytestmark = [
-    pytest.mark.statistical,
-    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
-]
+pytestmark = unsettled_chains
 
 
 @most_seeds
@@ -42,6 +40,7 @@ def test_only_a_chain_far_behind_starts_again_from_the_best():
     np.testing.assert_array_equal(chain.p.alpha, before[[0, 1, 2] + [1] * (WIDTH - 3)])
 
 
+@pytest.mark.statistical
 def test_data_that_spans_twelve_orders_of_magnitude_is_sampled_in_double_precision():
     y = 10 * 1.5 ** np.arange(70)
     widths = [np.ptp(bands(fit(y[:-1], random_state=seed), [1])) for seed in range(11)]

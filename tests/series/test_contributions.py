@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.seeds import generator
+from tests.support.seeds import exactly, generator
 from tests.support.series import daily, drifting, fit, frame, noisy, offers, stack
-
-pytestmark = pytest.mark.statistical
 
 FH = np.arange(1, 8)
 WEEK = np.array([20, 20, 20, 20, 20, -50, -50.0])
@@ -23,6 +21,7 @@ def shop():
     return y, X, dict.fromkeys(fairs, "fair")
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     "settings",
     [{}, {"point": "mean"}, {"bounds": (0, 900)}, {"likelihood": "counts"}, {"preset": "paper"}],
@@ -33,7 +32,8 @@ def test_contributions_add_up_and_each_is_its_own(shop, settings):
     forecaster, fh = fit(y.round(), X, sp=7, holidays=fairs, **settings), [-9, 0, *FH]
     parts = forecaster.predict_contributions(fh, X)
     assert list(parts) == ["baseline", "season: week", "holidays", "deal", "price"]
-    np.testing.assert_allclose(parts.sum(axis=1), forecaster.predict(fh, X))
+    with exactly():
+        np.testing.assert_allclose(parts.sum(axis=1), forecaster.predict(fh, X))
     parts, ahead = parts[-7:], X[-7:]
     np.testing.assert_allclose(parts["baseline"], 200, rtol=0.06)
     np.testing.assert_allclose(parts["season: week"], np.resize(WEEK, 307)[-7:], atol=9)
@@ -43,6 +43,7 @@ def test_contributions_add_up_and_each_is_its_own(shop, settings):
     assert np.corrcoef(parts["price"], ahead.price)[0, 1] < -0.9
 
 
+@pytest.mark.statistical
 def test_a_lone_columns_contribution_is_what_leaving_it_out_takes_away():
     x = offers(200)
     X = frame(deal=x)
@@ -57,6 +58,7 @@ def test_a_lone_columns_contribution_is_what_leaving_it_out_takes_away():
     np.testing.assert_allclose(forecaster.predict_contributions(FH, X).deal, difference, atol=0.5)
 
 
+@pytest.mark.statistical
 def test_each_season_has_its_own_contribution():
     short = 20 * np.sin(np.arange(420) * 2 * np.pi / 5)
     long = 10 * np.cos(np.arange(420) * 2 * np.pi / 12)
@@ -67,19 +69,23 @@ def test_each_season_has_its_own_contribution():
     np.testing.assert_allclose(parts["season: 12 steps"], long[:60], atol=1.5)
 
 
+@pytest.mark.statistical
 def test_a_panel_has_contributions_and_effects(shop):
     y, X, _ = shop
     flat = noisy(50 * 2**X.deal)[-19:-7].rename(None)
     X = pd.concat({0: X, 1: X})
     forecaster = fit(stack([flat, y]), X)
     parts = forecaster.predict_contributions(FH, X)
-    np.testing.assert_allclose(parts.sum(axis=1), forecaster.predict(FH, X).sales)
+    with exactly():
+        np.testing.assert_allclose(parts.sum(axis=1), forecaster.predict(FH, X).sales)
     assert forecaster.effects_.loc[(1, "deal"), "percent"] == pytest.approx(50, abs=3)
-    pd.testing.assert_frame_equal(
-        forecaster.effects_.loc[0], forecaster.forecasters_.iloc[0, 0].effects_
-    )
+    with exactly():
+        pd.testing.assert_frame_equal(
+            forecaster.effects_.loc[0], forecaster.forecasters_.iloc[0, 0].effects_
+        )
 
 
+@pytest.mark.statistical
 def test_a_column_keeps_its_name_and_a_closure_takes_all():
     X = frame(baseline=np.arange(107) % 10 != 3)
     forecaster = fit(noisy(80 * X.baseline)[:-7], X)
@@ -91,6 +97,7 @@ def test_a_column_keeps_its_name_and_a_closure_takes_all():
     )
 
 
+@pytest.mark.statistical
 def test_effects_are_in_units_and_in_per_cent(shop):
     y, X, fairs = shop
     table = fit(y, X, holidays=fairs).effects_
@@ -99,10 +106,12 @@ def test_effects_are_in_units_and_in_per_cent(shop):
     np.testing.assert_allclose(table.percent, percents, rtol=0.1)
     np.testing.assert_allclose(table.effect, 2 * percents, rtol=0.12)
     assert ((table.lower < table.effect) & (table.effect < table.upper)).all()
-    np.testing.assert_allclose(table.percent_upper / table.percent, table.upper / table.effect)
+    with exactly():
+        np.testing.assert_allclose(table.percent_upper / table.percent, table.upper / table.effect)
     assert fit(y).effects_.empty
 
 
+@pytest.mark.statistical
 def test_effects_are_right_under_a_shift():
     X = frame(deal=offers(400))
     level = np.minimum(np.linspace(-100, 300, 400), 200)
@@ -113,6 +122,7 @@ def test_effects_are_right_under_a_shift():
     )
 
 
+@pytest.mark.statistical
 def test_an_effect_is_summed_over_the_steps_that_feel_it():
     x = offers(200)
     forecaster = fit(
@@ -125,6 +135,7 @@ def test_an_effect_is_summed_over_the_steps_that_feel_it():
     assert forecaster.coef_["deal"] == pytest.approx(np.log(1.2), abs=0.04)
 
 
+@pytest.mark.statistical
 def test_a_category_is_measured_against_the_commonest():
     kinds = generator().choice(["rain", "dry", "sun"], 200, p=[0.2, 0.6, 0.2])
     X = daily(kinds).to_frame("sky")
@@ -134,6 +145,7 @@ def test_a_category_is_measured_against_the_commonest():
     )
 
 
+@pytest.mark.statistical
 def test_hours_have_contributions_and_effects():
     index = pd.date_range("2024-01-01", periods=24 * 71, freq="h")
     day = np.where((index.hour >= 8) & (index.hour < 20), 600.0, 0)
@@ -142,9 +154,10 @@ def test_hours_have_contributions_and_effects():
     y = noisy(day * np.where(index.normalize().isin(days_off), 0.4, 1) * 1.5**X.deal, 0.02)
     forecaster = fit(y[:-24], X, holidays=dict.fromkeys(days_off, "off"), n_samples=32)
     parts = forecaster.predict_contributions(np.arange(1, 25), X)
-    np.testing.assert_allclose(
-        parts.sum(axis=1), forecaster.predict(np.arange(1, 25), X), atol=1e-6
-    )
+    with exactly():
+        np.testing.assert_allclose(
+            parts.sum(axis=1), forecaster.predict(np.arange(1, 25), X), atol=1e-6
+        )
     np.testing.assert_allclose(parts["baseline"], 300, atol=15)
     np.testing.assert_allclose(parts["season: day"], day[:24] - 300, atol=15)
     np.testing.assert_allclose(parts["deal"], 300 * X.deal[-24:], atol=20)

@@ -10,10 +10,9 @@ import pytest
 
 from sktime_lsgt import ConvergenceWarning
 from sktime_lsgt._inputs.standardiser import Standardiser
-from tests.support.seeds import generator, most_seeds
+from tests.support.expected import x_beyond_its_range
+from tests.support.seeds import exactly, generator, most_seeds
 from tests.support.series import bands, fit, monthly, noisy, seasonal
-
-pytestmark = pytest.mark.statistical
 
 DAYS = pd.date_range("2021-01-04", periods=930)
 
@@ -31,6 +30,7 @@ def on_a_day_of(forecaster, degree_days):
     return bands(forecaster, [1], pd.DataFrame({"degree_days": [degree_days]}, DAYS[730:731]))[:, 0]
 
 
+@pytest.mark.statistical
 @pytest.mark.filterwarnings("error")
 def test_a_sure_effect_goes_on_and_its_interval_widens(heating):
     within, beyond = on_a_day_of(heating, 24), on_a_day_of(heating, 30)
@@ -38,6 +38,7 @@ def test_a_sure_effect_goes_on_and_its_interval_widens(heating):
     assert np.ptp(on_a_day_of(heating, 40)) > 3 * np.ptp(beyond) > 3.3 * np.ptp(within)
 
 
+@pytest.mark.statistical
 def test_a_value_far_outside_levels_off_and_warns(heating):
     with pytest.warns(UserWarning, match="'degree_days' has a value far outside"):
         assert on_a_day_of(heating, 1e9)[1] == pytest.approx(20 + 10 * 48, rel=0.1)
@@ -53,7 +54,8 @@ def test_scores_bend_as_documented():
     np.testing.assert_allclose(3 * np.tanh(limited.overshoot(x[:, None]))[:, 0], beyond)
 
 
-@pytest.mark.filterwarnings("ignore:X's column")
+@pytest.mark.statistical
+@x_beyond_its_range
 def test_columns_that_are_rarely_above_zero_do_no_harm():
     rng, errors = generator(), []
     for seed in range(20):
@@ -67,7 +69,7 @@ def test_columns_that_are_rarely_above_zero_do_no_harm():
     assert np.mean(errors) < 0.08
 
 
-@pytest.mark.filterwarnings("ignore:X's column")
+@x_beyond_its_range
 @most_seeds
 def test_an_unsure_effect_stops_near_the_end_of_its_range(seed):
     X = monthly(np.append(generator(seed).uniform(size=60), 100)).to_frame("x")
@@ -75,6 +77,7 @@ def test_an_unsure_effect_stops_near_the_end_of_its_range(seed):
     assert forecaster._lone_series().standardiser.outer_slope.max() < 0.2
 
 
+@pytest.mark.statistical
 def test_a_trend_in_x_carries_on():
     X = monthly(1.01 ** np.arange(120)).to_frame("index")
     y = 100 * X["index"]
@@ -91,6 +94,7 @@ def shop(closed=0, is_open=1):
     return pd.Series(5000.0 * trades, DAYS), X
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("values", [(0, 1), (True, False), ("shut", "trading")])
 @pytest.mark.parametrize("likelihood", ["student-t", "counts"])
 def test_a_column_closes_the_shop(values, likelihood):
@@ -101,6 +105,7 @@ def test_a_column_closes_the_shop(values, likelihood):
     assert forecaster.shift_ == 0 and not forecaster.predict_samples([3], X).any(axis=None)
 
 
+@pytest.mark.statistical
 @pytest.mark.filterwarnings("error")
 def test_a_closure_serves_every_method():
     truth, X = shop()
@@ -110,7 +115,7 @@ def test_a_closure_serves_every_method():
     assert (parts["regression"] == 0).tolist() == closed == (parts.prod(axis=1) == 0).tolist()
     assert (forecaster.predict_var(fh, X).iloc[:, 0] == 0).tolist() == closed
     assert forecaster.coef_["open"] == np.inf and len(forecaster.outliers_) < 5
-    with pytest.raises(ValueError, match="X is missing"):
+    with exactly(), pytest.raises(ValueError, match="X is missing"):
         forecaster.predict([1])
     draws = forecaster.posterior_["alpha"]
     forecaster.update(y[910:913], X, update_params=False)
@@ -118,6 +123,7 @@ def test_a_closure_serves_every_method():
     assert forecaster.predict([1], X).item() == pytest.approx(5000, rel=0.05)
 
 
+@pytest.mark.statistical
 def test_zeros_before_a_launch_or_by_chance_close_nothing():
     X = monthly(np.where(np.arange(61) % 52 < 8, 9.0, 5.0 + np.arange(61) % 3)).to_frame("price")
     X.iloc[52:60] = 6.0

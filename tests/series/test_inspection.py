@@ -11,6 +11,7 @@ from scipy import signal
 from sktime_lsgt import ConvergenceWarning
 from sktime_lsgt._sampler.agreement import disagreement
 from sktime_lsgt._series.diagnostics import convergence_fault
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import (
     bands,
@@ -20,8 +21,6 @@ from tests.support.series import (
     seasonal,
     wave,
 )
-
-pytestmark = pytest.mark.statistical
 
 FH = np.arange(-24, 13)
 HASTY = {"n_burnin": 0, "n_samples": 5}
@@ -64,12 +63,14 @@ def test_components_are_what_made_the_data(seed):
     assert np.log(parts["seasonal"][-12:]).mean() == pytest.approx(0, abs=0.002)
 
 
+@pytest.mark.statistical
 def test_the_global_trend_is_the_slope_of_a_walk():
     y = 1000 + np.cumsum(5 + generator().normal(size=80))
     parts = fit(y, priors={"alpha": (1000, 1), "s_lambda": 1e-6}).predict_components([1, 6])
     np.testing.assert_allclose(parts["global_trend"], 5, atol=0.4)
 
 
+@pytest.mark.statistical
 def test_the_local_trend_is_the_recent_slope():
     slopes = 5 * np.sin(np.arange(80) / 6 + 1)
     y = 1000 + np.cumsum(slopes + 0.1 * generator().normal(size=80))
@@ -77,6 +78,7 @@ def test_the_local_trend_is_the_recent_slope():
     np.testing.assert_allclose(parts["local_trend"], slopes[-62:-1], atol=0.6)
 
 
+@pytest.mark.statistical
 def test_the_ar_term_is_the_share_of_the_last_error_that_lasts():
     shocks = np.append(0, generator().normal(size=2999))  # The level starts at 100.
     errors = signal.lfilter([1], [1, -0.6], shocks)
@@ -97,11 +99,13 @@ def test_summary_agrees_with_arviz_on_the_export(fitted):
 
 
 @pytest.mark.parametrize(("n_chains", "n_samples", "known"), [(1, 100, True), (2, 2, False)])
+@unsettled_chains
 def test_summary_of_few_draws(airline, n_chains, n_samples, known):
     summary = fit(airline, n_chains=n_chains, n_samples=n_samples).summary()
     assert np.isfinite(summary.loc["alpha", "r_hat"]) == known
 
 
+@pytest.mark.statistical
 def test_the_screen_sees_a_chain_that_is_shifted_or_narrow():
     draws = generator().standard_cauchy((8, 200))
     first = np.arange(8)[:, None] == 0
@@ -126,6 +130,7 @@ def test_chains_that_disagree_warn_once(y, message, seed):
     assert len(found) == 1 and re.search(f"{message}.*Raise n_burnin", found[0])
 
 
+@pytest.mark.statistical
 def test_an_ordinary_fit_is_silent(airline):
     with warnings.catch_warnings(action="error", category=UserWarning):
         assert all(fit(airline, random_state=seed).is_fitted for seed in range(5))
@@ -138,6 +143,7 @@ def test_chains_that_stand_still_get_a_readable_figure(fitted):
     assert fault == "r_hat is above 10 for alpha"
 
 
+@pytest.mark.statistical
 @pytest.mark.filterwarnings("error::sktime_lsgt.ConvergenceWarning")
 def test_a_long_series_with_shocks_gets_a_posterior_that_can_be_read():
     rng = generator()
@@ -150,6 +156,7 @@ def test_a_long_series_with_shocks_gets_a_posterior_that_can_be_read():
     assert (draws["ar"] + draws["alpha"] * draws["lambda"] < 1).all()
 
 
+@pytest.mark.statistical
 def test_a_quick_run_forecasts_alike_and_its_summary_warns_until_the_advice_is_taken(airline):
     with warnings.catch_warnings(action="error", category=ConvergenceWarning):
         quick, full = fit(airline, n_samples=32), fit(airline, n_samples=1000, n_burnin=500)
@@ -160,12 +167,14 @@ def test_a_quick_run_forecasts_alike_and_its_summary_warns_until_the_advice_is_t
         fit(airline, n_samples=12).summary()
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 def test_the_airlines_chains_mix_for_nearly_every_seed(airline):
     summaries = [fit(airline, random_state=seed).summary() for seed in range(60)]
     assert sum(x["r_hat"].max() < 1.05 and x["ess_bulk"].min() > 200 for x in summaries) >= 54
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("slope", [0.0, 0.3])
 def test_the_global_trend_is_the_slope_of_the_forecast(slope):
     errors = 20 * generator().exponential(size=1000)

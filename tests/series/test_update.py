@@ -5,20 +5,20 @@ import pandas as pd
 import pytest
 from sktime.split import ExpandingWindowSplitter
 
-from tests.support.seeds import generator
+from tests.support.seeds import exactly, generator
 from tests.support.series import bands, fit, learner, monthly, panel, seasonal
-
-pytestmark = pytest.mark.statistical
 
 FH = np.arange(1, 13)
 
 
+@pytest.mark.statistical
 def test_without_a_refit_the_draws_stay_and_the_states_move(airline, monkeypatch):
     forecaster = fit(airline[:-24])
     before = forecaster.posterior_
     monkeypatch.delattr("sktime_lsgt._series.fit.sample_posterior")
     after = forecaster.update(airline[-24:-12], update_params=False).posterior_
-    np.testing.assert_array_equal(after["alpha"], before["alpha"])
+    with exactly():
+        np.testing.assert_array_equal(after["alpha"], before["alpha"])
     assert after["level"].mean() > 1.08 * before["level"].mean()
     np.testing.assert_allclose(forecaster.predict(FH), airline[-12:], rtol=0.12)
 
@@ -51,13 +51,16 @@ def test_an_update_may_skip_steps_or_start_earlier(airline, fitted):
     pd.testing.assert_series_equal(earlier.predict(FH), fitted.predict(FH))
 
 
+@pytest.mark.statistical
 def test_an_earlier_cutoff_hides_later_data_but_keeps_it(airline, fitted):
     before, one_step = fitted.predict(FH), fitted.predict([-11])
     fitted.update(airline[-14:-12], update_params=False)
-    assert fitted.predict([1]).index.equals(one_step.index)
+    with exactly():
+        assert fitted.predict([1]).index.equals(one_step.index)
     assert fitted.predict([1]).iloc[0] == pytest.approx(one_step.iloc[0], rel=0.005)
     fitted.update(airline[-1:], update_params=False)
-    pd.testing.assert_series_equal(fitted.predict(FH), before)
+    with exactly():
+        pd.testing.assert_series_equal(fitted.predict(FH), before)
 
 
 @pytest.mark.parametrize("start", [0, 100], ids=["whole", "only the new values"])
@@ -74,6 +77,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("shape", SHAPES)
 def test_arrays_of_every_layout_continue_with_their_regressors(shape):
     x = generator().integers(2, size=66).astype(float)
@@ -90,17 +94,19 @@ def test_arrays_of_every_layout_continue_with_their_regressors(shape):
     np.testing.assert_allclose(expected, form(a[[60, 65]]).reshape(expected.shape), rtol=0.05)
     for first in 48, 0:
         updated = start().update(form(a[first:60]), regressors(slice(first, 60)))
-        np.testing.assert_array_equal(
-            updated.predict([1, 6], regressors(slice(60, None))), expected
-        )
+        with exactly():
+            np.testing.assert_array_equal(
+                updated.predict([1, 6], regressors(slice(60, None))), expected
+            )
         assert updated.cutoff[0] == 59
     at_once = start().update_predict_single(form(a[48:60]), [1, 6], regressors(slice(48, None)))
-    np.testing.assert_array_equal(at_once, expected)
-    np.testing.assert_array_equal(
-        whole.fit_predict(form(a[:60]), regressors(slice(None)), [1, 6]), expected
-    )
-    with pytest.raises(ValueError, match="X is missing"):
-        start().update_predict_single(form(a[48:60]), [1], regressors(slice(48, 60)))
+    with exactly():
+        np.testing.assert_array_equal(at_once, expected)
+        np.testing.assert_array_equal(
+            whole.fit_predict(form(a[:60]), regressors(slice(None)), [1, 6]), expected
+        )
+        with pytest.raises(ValueError, match="X is missing"):
+            start().update_predict_single(form(a[48:60]), [1], regressors(slice(48, 60)))
 
 
 def test_an_array_of_other_series_is_refused():
@@ -108,12 +114,14 @@ def test_an_array_of_other_series_is_refused():
         fit(panel()).update(np.ones(3))
 
 
+@pytest.mark.statistical
 def test_update_predict(airline):
     cv = ExpandingWindowSplitter(fh=[1], initial_window=1)
     forecasts = fit(airline[:-12]).update_predict(airline[-12:], cv, update_params=False)
     np.testing.assert_allclose(forecasts, airline[-11:], rtol=0.12)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("update_params", [False, True])
 @pytest.mark.parametrize("n_new", [1, 6], ids=["zero", "negatives"])
 def test_the_first_zero_or_negative(update_params, n_new):

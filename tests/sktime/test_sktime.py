@@ -29,12 +29,17 @@ from sktime.utils.estimator_checks import check_estimator
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._sktime.base import PRIVATE_NAMES
+from tests.support.expected import an_unseen_slot, ragged_ends, unsettled_chains
 from tests.support.seeds import generator
 from tests.support.series import bands, learner, panel, wave
 
 CV = ExpandingWindowSplitter(fh=np.arange(1, 13), initial_window=108, step_length=12)
 
 
+@unsettled_chains
+@ragged_ends
+@an_unseen_slot
+@pytest.mark.filterwarnings("ignore:The panel is too small")
 def test_check_estimator_passes_whole():
     results = check_estimator(LSGTForecaster, verbose=False)
     assert len(results) > 700

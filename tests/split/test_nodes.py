@@ -11,14 +11,12 @@ from sktime_lsgt._split import fit as split_fit
 from sktime_lsgt._split.forecast import recent_scores
 from sktime_lsgt._split.marginals import Marginals
 from sktime_lsgt._split.offsets import choose_offsets
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import drifting, fit, noisy
 
 TINY = {"n_samples": 4, "n_burnin": 8}
-pytestmark = [
-    pytest.mark.statistical,
-    pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning"),
-]
+pytestmark = unsettled_chains
 
 
 def quarters(n_days=14):
@@ -27,6 +25,7 @@ def quarters(n_days=14):
     return pd.Series(noisy(np.tile([100.0, 100, 100, 500], n_days), 0.01), times)
 
 
+@pytest.mark.statistical
 def test_noise_gets_next_to_no_offsets():
     noise = generator().normal(size=(5, 2000))
     offsets, _ = choose_offsets(noise, np.arange(5), counts=False)
@@ -70,6 +69,7 @@ def test_a_split_warns_only_if_half_its_models_are_unsettled(n_unsettled, warns,
     assert any("of 4 times of day" in str(each.message) for each in caught) == warns
 
 
+@pytest.mark.statistical
 def test_clouds_that_last_all_day_say_little_of_the_next():
     rng, is_day = generator(), np.arange(24) < 10
     scores = np.where(is_day, rng.normal(size=(4000, 1)) + rng.normal(0, 0.2, (4000, 24)), np.nan)
@@ -83,6 +83,7 @@ def test_a_correlation_that_falls_short_by_chance_is_trusted(seed):
     assert fit_persistence(drifting(1000, 0.9, seed), 24).trust[:8].min() == 1
 
 
+@pytest.mark.statistical
 def test_the_first_lag_is_matched_most_closely():
     noise = generator().normal(size=20000)
     scores = np.convolve(noise, np.ones(12) / np.sqrt(12), "valid")

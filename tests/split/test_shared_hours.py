@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.seeds import generator
+from tests.support.seeds import exactly, generator
 from tests.support.series import bands, drifting, fit, hours, noisy, profile
-
-pytestmark = pytest.mark.statistical
 
 QUICK = {"n_samples": 16, "n_paths": 1024}
 
@@ -33,6 +31,7 @@ def closed_at_odd_hours(freq="h"):
     return profile(times) * is_open, pd.DataFrame({"open": 1.0 * is_open}, times)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("make", [promotion_at_a_new_hour, closed_at_odd_hours])
 @pytest.mark.parametrize(("freq", "per_day"), [("h", 24), ("15min", 96)])
 @pytest.mark.parametrize("is_split", [True, False])
@@ -42,12 +41,14 @@ def test_the_split_knows_what_the_single_model_knows(make, freq, per_day, is_spl
     np.testing.assert_allclose(found, truth[-per_day:], rtol=0.1)
 
 
+@pytest.mark.statistical
 def test_a_category_is_known_at_a_new_hour():
     truth, X = promotion_at_a_new_hour()
     found = forecast(truth, 24, X.map({0.0: "none", 1.0: "deal"}.get))
     np.testing.assert_allclose(found, truth[-24:], rtol=0.1)
 
 
+@pytest.mark.statistical
 def test_a_step_between_the_hours_has_its_own_x():
     times = hours(29, "15min")
     X = pd.DataFrame({"deal": 1.0 * (times.minute == 30) * (drifting(len(times), 0.0) > 1)}, times)
@@ -58,6 +59,7 @@ def test_a_step_between_the_hours_has_its_own_x():
     np.testing.assert_allclose(added, (truth - profile(times))[-96:], rtol=0.15, atol=1e-6)
 
 
+@pytest.mark.statistical
 def test_a_step_between_the_hours_has_its_own_closure():
     times = hours(31, "15min", "2024-01-06")
     minutes = 60 * times.hour + times.minute
@@ -67,10 +69,12 @@ def test_a_step_between_the_hours_has_its_own_closure():
     np.testing.assert_allclose(median, 100 * X.open[-288:], rtol=0.06)
     assert ((upper > lower) == X.open[-288:]).all()
     parts = forecaster.predict_contributions(fh, X)
-    np.testing.assert_allclose(parts.sum(axis=1), median, atol=1e-6)
+    with exactly():
+        np.testing.assert_allclose(parts.sum(axis=1), median, atol=1e-6)
     assert forecaster.effects_.percent["open"] == pytest.approx(-100)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("weekdays", [range(5), [2], [5, 6]], ids=str)
 def test_a_job_keeps_to_its_days_and_has_its_own_noise(weekdays):
     times = hours(42, "10min")
@@ -82,6 +86,7 @@ def test_a_job_keeps_to_its_days_and_has_its_own_noise(weekdays):
     assert (upper - lower)[runs[-week:]].mean() > 2 * (upper - lower)[~runs[-week:]].mean()
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("factor", "n_hours"), [(2, 12), (10, 6), (0.3, 8), (2, 30)])
 def test_a_departure_that_has_lasted_carries_on_at_its_own_size(factor, n_hours):
     truth = pd.Series(100.0, hours(29))[:-12]
@@ -89,6 +94,7 @@ def test_a_departure_that_has_lasted_carries_on_at_its_own_size(factor, n_hours)
     np.testing.assert_allclose(forecast(truth, 3, share=0.015), truth[-3:], rtol=0.1)
 
 
+@pytest.mark.statistical
 def test_rough_weeks_at_all_hours_widen_each_hours_interval():
     times, widths = hours(120), []
     sizes = np.where(times > times[-1] - pd.Timedelta(weeks=3), 8, 5)
@@ -99,18 +105,21 @@ def test_rough_weeks_at_all_hours_widen_each_hours_interval():
     assert 0.875 < np.mean(widths) / (2 * 1.645 * 8) < 1.1
 
 
+@pytest.mark.statistical
 def test_one_wild_hour_does_not_carry_on():
     truth = pd.Series(100.0, hours(29))
     truth.iloc[-4] = 1000
     np.testing.assert_allclose(forecast(truth, 3), 100, rtol=0.08)
 
 
+@pytest.mark.statistical
 def test_the_first_step_keeps_what_it_should_of_an_ordinary_departure():
     y = pd.Series(100 + 5 * drifting(60 * 24, 0.9), hours(60))
     found = fit(y, **QUICK).predict(np.arange(-499, 1))
     assert np.polyfit(y[-501:-1], found, 1)[0] == pytest.approx(0.9, abs=0.07)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("by_x", [True, False])
 def test_an_event_of_over_a_year_ago_is_remembered(by_x):
     times = hours(1000, "6h")
@@ -121,12 +130,14 @@ def test_an_event_of_over_a_year_ago_is_remembered(by_x):
     np.testing.assert_allclose(found, [100] * 4 + [200] * 4, rtol=0.1)
 
 
+@pytest.mark.statistical
 def test_years_of_hours_have_a_yearly_season():
     times = hours(2 * 365 + 180, "4h")
     truth = profile(times) * (1 + 0.3 * np.cos(2 * np.pi * times.dayofyear.to_numpy() / 365))
     np.testing.assert_allclose(forecast(truth, 6 * 180), truth[-6 * 180 :], rtol=0.1)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(("freq", "per_day"), [("h", 24), ("15min", 96)])
 def test_rare_counts_are_possible_at_every_step(freq, per_day):
     times = hours(30, freq)
@@ -139,6 +150,7 @@ def test_rare_counts_are_possible_at_every_step(freq, per_day):
     assert paths.mean(axis=None) == pytest.approx(0.05, rel=0.3)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("zone", ["UTC", "Europe/Berlin"], ids=["sun", "people"])
 def test_the_evidence_picks_the_clock(zone):
     times = hours(200, start="2023-09-18", tz="Europe/Berlin")  # It changes on the 196th day.
@@ -147,6 +159,7 @@ def test_the_evidence_picks_the_clock(zone):
     np.testing.assert_allclose(forecast(truth, 24 * 8), truth[-24 * 8 :], rtol=0.1)
 
 
+@pytest.mark.statistical
 def test_the_cutoff_can_move_back_into_an_earlier_day():
     y = noisy(profile(hours(30)), 0.03)
     forecaster = fit(y, **QUICK).update(y[-30:-24], update_params=False)

@@ -13,10 +13,9 @@ from scipy import linalg, stats
 from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._predictive.persistence import Persistence, fit_persistence
 from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
-from tests.support.seeds import generator
+from tests.support.expected import unsettled_chains
+from tests.support.seeds import exactly, generator
 from tests.support.series import bands, drifting, fit, hours, learner, profile
-
-pytestmark = pytest.mark.statistical
 
 QUICK = {"n_samples": 32, "n_paths": 1024}
 DAY = np.arange(1, 25)
@@ -55,6 +54,7 @@ def split(splits):
     return splits[0]
 
 
+@pytest.mark.statistical
 def test_solar_power_keeps_its_noon_and_its_nights():
     times = hours(28)
     sun = np.maximum(-1500 * np.cos(2 * np.pi * times.hour / 24) - 300, 0)
@@ -79,6 +79,7 @@ def office():
     return fit(noisy(truth)[:"2024-07-02"], holidays="US", **QUICK)
 
 
+@pytest.mark.statistical
 def test_a_holiday_empties_the_office_by_day_and_leaves_the_night_alone(office):
     times = pd.DatetimeIndex(["2024-07-03 12:00", "2024-07-04 03:00", "2024-07-04 12:00"])
     np.testing.assert_allclose(office.predict(times), [300, 100, 100], rtol=0.1)
@@ -88,6 +89,7 @@ def test_a_holiday_empties_the_office_by_day_and_leaves_the_night_alone(office):
     assert office.holidays_.loc["Labor Day", "day"] == pytest.approx(100 / 175, rel=0.1)
 
 
+@pytest.mark.statistical
 def test_a_holiday_takes_the_rush_hour_away_and_adds_to_the_afternoon():
     times = hours(100)
     events = dict.fromkeys(times[72::336].normalize(), "day off")
@@ -99,6 +101,7 @@ def test_a_holiday_takes_the_rush_hour_away_and_adds_to_the_afternoon():
     np.testing.assert_allclose(forecaster.predict(DAY), truth[day:][:24], rtol=0.12)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("freq", "n_days", "sp"), [("10s", 1, (360, 8640)), ("5min", 12, (12, 288))]
 )
@@ -113,6 +116,8 @@ def test_an_hourly_job_is_found(freq, n_days, sp):
     assert fit(noisy(profile(times))[:end], **QUICK).sp_ == sp[1]
 
 
+@pytest.mark.statistical
+@unsettled_chains
 def test_what_is_split(load):
     numbered, tiny = load.reset_index(drop=True), {"n_samples": 4, "n_burnin": 4}
     assert is_split(fit(load[: 9 * 24], **tiny)) and is_split(fit(load[::12], **tiny))
@@ -124,10 +129,14 @@ def test_what_is_split(load):
     assert named.sp_ == (24, 168) and named.times_of_day_[3].sp_ == 7
     np.testing.assert_allclose(named.predict(DAY), profile(hours(1)), atol=25)
     for y in numbered, load[::24], load[::7]:
-        with pytest.raises(ValueError, match="by_time_of_day=True needs steps that fill a day"):
+        with (
+            exactly(),
+            pytest.raises(ValueError, match="by_time_of_day=True needs steps that fill a day"),
+        ):
             fit(y, by_time_of_day=True)
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 @pytest.mark.parametrize("freq", ["h", "10min"])
 def test_paths_start_from_the_last_value(freq):
@@ -142,6 +151,7 @@ def test_paths_start_from_the_last_value(freq):
     assert min(np.mean(shares[::2]), np.mean(shares[1::2])) > 0.44  # Falls, and rises.
 
 
+@pytest.mark.statistical
 @pytest.mark.slow
 def test_a_days_total_and_peak_have_the_right_spread(splits):
     more = [fit(make_load(seed)[:-7], **QUICK) for seed in range(6, 14)]
@@ -168,6 +178,7 @@ def test_all_methods_agree_whatever_else_is_asked(split):
     assert pickle.loads(pickle.dumps(split)).predict_samples(fh).equals(paths)
 
 
+@pytest.mark.statistical
 def test_in_sample_forecasts_are_one_step_ahead(splits, loads):
     covered, widths = [], []
     for split, load in zip(splits, loads, strict=True):
@@ -179,7 +190,8 @@ def test_in_sample_forecasts_are_one_step_ahead(splits, loads):
     assert 0.84 < np.mean(covered) < 0.96
 
 
-@pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWarning")
+@pytest.mark.statistical
+@unsettled_chains
 def test_released_attributes_answer_as_for_a_single_model(load):
     X = pd.DataFrame(
         {"x": drifting(1100, 0.5, 9), "kind": np.resize([*"aab"], 1100)}, hours(50)[:1100]
@@ -193,7 +205,8 @@ def test_released_attributes_answer_as_for_a_single_model(load):
     # Its 42 daily means are too few for a level that returns.
     assert split["posterior"].keys() == single["posterior"].keys() - {"reversion"}
     assert split["posterior"]["alpha"].shape == (8, 32)
-    assert split["coef"].index.equals(single["coef"].index)
+    with exactly():
+        assert split["coef"].index.equals(single["coef"].index)
     assert y.index[500] in split["outliers"].index
     assert list(both[0].summary()) == list(both[1].summary()) and "alpha" in both[0].to_xarray()
 
@@ -202,7 +215,8 @@ def test_released_attributes_answer_as_for_a_single_model(load):
     assert list(parts) == list(both[1].predict_components(fh, X))
     factors = parts[["seasonal", "regression", "holiday"]]
     rebuilt = (parts.drop(columns=factors.columns).sum(axis=1) + shift) * factors.prod(axis=1)
-    np.testing.assert_allclose(rebuilt - shift, forecaster.predict(fh, X))
+    with exactly():
+        np.testing.assert_allclose(rebuilt - shift, forecaster.predict(fh, X))
     assert abs(np.log(parts["regression"]) - 0.2 * X["x"][1002:1037]).mean() < 0.06
     assert len(plot_components(forecaster, DAY, X)) == 7 and len(plot_trace(forecaster, "alpha"))
     assert (
@@ -211,6 +225,7 @@ def test_released_attributes_answer_as_for_a_single_model(load):
     plt.close("all")
 
 
+@pytest.mark.statistical
 def test_each_time_of_day_has_its_own_coefficient():
     times = hours(31)
     X = pd.DataFrame({"heat": drifting(len(times), 0.5)}, times)
@@ -220,6 +235,7 @@ def test_each_time_of_day_has_its_own_coefficient():
     np.testing.assert_allclose(forecaster.predict([14], X[-11:-10]), truth.iloc[-11], rtol=0.04)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("freq", ["h", "15min"])
 def test_counts_bounds_and_means(freq):
     times = hours(28, freq)
@@ -236,6 +252,7 @@ def test_counts_bounds_and_means(freq):
     assert capped.predict_samples(fh).max(axis=None) == 290
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("start", ["2024-03-05", "2024-10-01"])
 @pytest.mark.parametrize("end", [-200, -50])
 def test_a_change_of_the_clock_in_the_data_or_the_forecast(start, end):
@@ -245,6 +262,7 @@ def test_a_change_of_the_clock_in_the_data_or_the_forecast(start, end):
     np.testing.assert_allclose(forecast, truth[end:], rtol=0.12)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("business", [False, True])
 def test_opening_hours_and_gaps(business):
     times = hours(35, "bh" if business else "h")
@@ -268,6 +286,7 @@ def test_an_update_by_an_hour_samples_nothing(split, load, monkeypatch):
     assert forecaster.update(load[-7:]).predict(DAY).equals(refit.predict(DAY))
 
 
+@pytest.mark.statistical
 def test_an_update_by_hours_moves_the_next_one(splits, loads):
     def after(split, values):
         forecaster = pickle.loads(pickle.dumps(split))
@@ -280,6 +299,7 @@ def test_an_update_by_hours_moves_the_next_one(splits, loads):
     assert np.mean(rises) == pytest.approx(13, abs=5)
 
 
+@pytest.mark.statistical
 def test_an_update_that_one_time_of_day_cannot_follow_samples_that_one():
     times = hours(21)
     y = noisy(profile(times)).mask(times.hour == 3, 0.0)
@@ -294,6 +314,7 @@ def test_an_update_that_one_time_of_day_cannot_follow_samples_that_one():
     np.testing.assert_allclose(rewound.predict([1]), y.iloc[30], rtol=0.15)
 
 
+@pytest.mark.statistical
 def test_a_panel_is_joint_and_the_same_on_any_back_end(load):
     own = [3 * drifting(len(load), 0.9, seed) for seed in (1, 2)]
     unrelated = make_load(3)
@@ -303,9 +324,12 @@ def test_a_panel_is_joint_and_the_same_on_any_back_end(load):
     assert correlations[0, 1] > 0.7 and abs(correlations[0, 2]) < 0.3
     config = {"backend:parallel": "threading", "backend:parallel:params": {"n_jobs": 2}}
     apart = learner(**QUICK).set_config(**config).fit(y.loc[["b", "c"]])
-    assert apart.predict_samples([30]).equals(paths[1:])
+    with exactly():
+        assert apart.predict_samples([30]).equals(paths[1:])
 
 
+@pytest.mark.statistical
+@unsettled_chains
 def test_each_time_of_day_learns_from_its_siblings():
     times = hours(63, "6h")
     events = dict.fromkeys(times[12::44].normalize(), "fair")
@@ -319,10 +343,11 @@ def test_each_time_of_day_learns_from_its_siblings():
     assert is_split(new) and not is_split(fit(truth[:8], **settings))
     released = priors[~priors["parameter"].str.startswith("at ")]
     assert not is_split(fit(noisy(truth), priors=released, **QUICK))
-    with pytest.raises(ValueError, match="priors were learnt for a single model"):
+    with exactly(), pytest.raises(ValueError, match="priors were learnt for a single model"):
         fit(truth, priors=released, by_time_of_day=True)
 
 
+@pytest.mark.statistical
 def test_only_the_last_year_is_fitted_and_a_saved_year_is_small():
     y = noisy(profile(hours(500)))
     forecaster = fit(y, holidays="US")
@@ -353,6 +378,7 @@ def test_simulated_scores_have_the_covariance_that_is_left_given_the_past():
     np.testing.assert_allclose(responses @ responses.T, left / left[0, 0], rtol=1e-8)
 
 
+@pytest.mark.statistical
 def test_series_stay_tied_whichever_parts_their_errors_have(load):
     forecaster = fit(pd.DataFrame({"a": load[:336], "b": load[:336] + 1}), **QUICK)
     series = forecaster._kept.series
@@ -363,6 +389,7 @@ def test_series_stay_tied_whichever_parts_their_errors_have(load):
     assert stats.spearmanr(*paths).statistic > 0.85
 
 
+@pytest.mark.statistical
 def test_the_persistence_has_the_scores_autocorrelation():
     found = fit_persistence(0.8 * drifting(50_000, 0.9) + 0.6 * drifting(50_000, 0, 1), 24)
     lags = np.arange(1, 24)

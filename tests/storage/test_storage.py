@@ -16,6 +16,7 @@ from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._storage import migrations
 from tests.stored import layouts, release_76d5484, release_cd4b171
 from tests.stored.make import SETTINGS, describe
+from tests.support.expected import unsettled_chains
 from tests.support.series import fit, monthly, panel, seasonal
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -82,6 +83,7 @@ def test_every_layout_of_format_1_opens_whole():
 
 
 @pytest.mark.parametrize("version", range(1, migrations.FORMAT + 1))
+@unsettled_chains
 def test_models_of_every_format_open_whole(version):
     models = pickle.loads((STORED / f"format-{version}.pickle").read_bytes())
     expected = json.loads((STORED / f"format-{version}.json").read_text())
@@ -149,6 +151,7 @@ def test_size(length, kib):
     ],
     ids=repr,
 )
+@unsettled_chains
 def test_a_loaded_model_has_the_zone_that_it_was_given(zone):
     y = zoned(zone)
     forecaster = fit(y, n_samples=5)

@@ -1,7 +1,6 @@
 """Every seed of the tests comes from here, so that `pytest --seed N` moves them all."""
 
 import contextlib
-import functools
 import inspect
 import itertools
 
@@ -39,33 +38,42 @@ def generator(seed=0, stream=0):
     return np.random.default_rng([moved(seed), stream] if stream else moved(seed))
 
 
-def sequential_test(trial, enough):
-    """Wald's test: call `trial(0)`, `trial(1)` and so on, and give the numbers of misses and calls.
+class BrokenIdentity(Exception):
+    """A failure that is never tried again."""
 
-    A pass scores 1 and a miss -4. The test passes at the score `enough`, and fails at -20. A claim
-    that misses for one seed in 20 so fails under once in 100,000 runs, or for one in 10, in 600.
+
+@contextlib.contextmanager
+def exactly():
+    """Hold the identities and the errors of a test whose other claims are about noisy data."""
+    try:
+        yield
+    except (AssertionError, pytest.fail.Exception) as error:
+        raise BrokenIdentity(str(error)) from error
+
+
+def sequential_test(trial, enough, by_chance):
+    """Wald's test: call `trial(0)`, `trial(1)` and so on, and give the misses and the count of calls.
+
+    A pass scores 1, and a miss, which raises one of `by_chance`, -4. The test passes at the score
+    `enough`, and fails at -20. A claim that misses for one seed in 20 so fails under once in
+    100,000 runs, or for one in 10, in 600.
     """
-    score = n_misses = 0
+    score, misses = 0, []
     for turn in itertools.count():
         try:
             trial(turn)
-        except (AssertionError, Warning, pytest.fail.Exception):
-            n_misses += 1
+        except by_chance as error:
+            misses.append(type(error).__name__)
             if (score := score + _MISS) <= _HOPELESS:
                 raise
         else:
             if (score := score + 1) == enough:
-                return n_misses, turn + 1
+                return misses, turn + 1
 
 
 def most_seeds(test):
     """Ask for a score of 8. A fault that shows in one series of three is caught 91 times in 100."""
-
-    @functools.wraps(test)
-    def run(**arguments):
-        sequential_test(lambda seed: test(seed=seed, **arguments), enough=8)
-
     names = inspect.signature(test).parameters
-    run.__signature__ = inspect.Signature([names[each] for each in names if each != "seed"])
-    run.takes_seeds = True
-    return run
+    test.__signature__ = inspect.Signature([names[each] for each in names if each != "seed"])
+    test.takes_seeds = True
+    return test
