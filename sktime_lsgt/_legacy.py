@@ -11,6 +11,8 @@ class Legacy(NamedTuple):
     has_no_ceiling: bool = False  # The errors' scale grows with a path's level without end.
     deals_in_turn: bool = False  # Neighbouring draws go to neighbouring lanes, and not to one.
     reports_trend_term: bool = False  # The global trend's component is γ l^ρ, and not the slope.
+    offsets_by_recent_size: bool = False  # The skew's offset goes by a alone, with its floor a₀.
+    rises_unevenly: bool = False  # A path's states take in rises that no fall could match.
     # Of a series that is split by time of day.
     borrows_x: bool = False  # A step between two nodes goes by their X.
     rounds_counts: bool = False  # A blend of counts goes to the nearest, and not at random.

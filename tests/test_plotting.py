@@ -44,7 +44,7 @@ def test_component_and_trace_plots(fitted):
     assert len(axes[4].lines[0].get_xdata()) == 143 + 12
     grid = plot_trace(fitted, ["alpha", "initial_seasonal[3]"])
     np.testing.assert_array_equal(grid[0, 1].lines[7].get_ydata(), fitted.posterior_["alpha"][7])
-    assert plot_trace(fitted).shape == (16, 2)
+    assert plot_trace(fitted).shape == (17, 2)
     assert plot_components(fitted, axes=axes)[0] is axes[0]
 
 

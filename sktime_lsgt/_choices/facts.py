@@ -1,4 +1,4 @@
-"""The facts of a series, before any estimate: closures, likelihood, calendar, launch, returns."""
+"""The facts of a series, before any estimate: closures, outages, calendar, launch, returns."""
 
 from typing import NamedTuple
 
@@ -8,23 +8,29 @@ from sktime_lsgt._calendar.holidays import Holidays, list_holidays, list_years
 from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._choices.priors.learnt import not_overruled
 from sktime_lsgt._choices.regressors.regression import name_holidays
+from sktime_lsgt._choices.seasons.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
 from sktime_lsgt._choices.seasons.periods import Candidate, choose_periods, list_candidates
+from sktime_lsgt._choices.seasons.profiles import align, choose_profiles
 from sktime_lsgt._choices.values.closures import find_closures
 from sktime_lsgt._choices.values.left_out import find_launch
 from sktime_lsgt._choices.values.likelihood import choose_likelihood
+from sktime_lsgt._choices.values.oddities import explains_negatives, find_outages
 from sktime_lsgt._choices.values.scaling import rough_scaling
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.settings import Settings
-from sktime_lsgt._learning.quantities import LearntPriors
-from sktime_lsgt._numerics.records import Ints
+from sktime_lsgt._learning.quantities import LearntPriors, dilute_priors
+from sktime_lsgt._model.observations import Observations
+from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._prefit.decomposition import Decomposition, decompose
 
 
 class Facts(NamedTuple):
     """The steps that tell of the series, and what is known of them."""
 
-    steps: Ints  # Those with a value, less closures, zeros before a launch, and returns.
+    steps: Ints  # Those with a value, less closures, outages, zeros before a launch, and returns.
+    outages: Ints
     closures: Closures
     counts: bool
     candidates: list[Candidate]
@@ -34,11 +40,14 @@ class Facts(NamedTuple):
 
 
 def read_facts(history: History, settings: Settings) -> Facts:
-    """Read the facts. The paper's model knows no closures, launches or returns."""
+    """Read the facts. The paper's model knows no closures, outages, launches or returns."""
     timeline, steps, y = history.timeline, history.observed_steps(), history.y
     closures = () if settings.paper else find_closures(history, steps)
-    steps = steps[~is_closed(closures, history.x[steps])]
-    likelihood, learnt = choose_likelihood(y[steps], settings.likelihood), LearntPriors()
+    outages = find_outages(history, closures, settings)
+    steps = np.setdiff1d(steps[~is_closed(closures, history.x[steps])], outages, assume_unique=True)
+    has_negatives = explains_negatives(history, steps, settings)
+    likelihood = choose_likelihood(y[steps], settings.likelihood, has_negatives)
+    learnt = LearntPriors()
     if settings.population:
         learnt = settings.population.priors_for(likelihood, name_frequency(timeline.freq))
     learnt, holidays = not_overruled(learnt, settings.priors), None
@@ -50,8 +59,28 @@ def read_facts(history: History, settings: Settings) -> Facts:
 
     steps = steps[y[steps] >= 0] if likelihood == "counts" else steps
     steps = steps if settings.paper else steps[find_launch(y[steps]) :]
-    may_stray = not settings.paper and not -np.inf < settings.domain.bounds[0] < 0
+    may_stray = not (settings.paper or has_negatives or -np.inf < settings.domain.bounds[0] < 0)
     rough = rough_scaling(y[steps], may_stray)
     steps = steps[rough.sees(y[steps])]
     candidates = list_candidates(periods, timeline, steps[-1] - steps[0] + 1, settings)
-    return Facts(steps, closures, likelihood == "counts", candidates, holidays, learnt, rough)
+    return Facts(
+        steps, outages, closures, likelihood == "counts", candidates, holidays, learnt, rough
+    )
+
+
+def decompose_facts(history: History, facts: Facts, x: Floats) -> Decomposition:
+    """Decompose on the short periods, beyond any learnt seasons. The result has the units of y."""
+    timeline, steps, rough = history.timeline, facts.steps, facts.rough
+    learnt, y = dilute_priors(facts.learnt, rough.dilution), history.y[steps]
+    usual = tuple(align(each.layouts[0], timeline, learnt) for each in facts.candidates)
+    cycles = [*usual, *(cycle for each in facts.candidates for cycle in each.layouts[1:])]
+    slots = [(each.positions(timeline, steps), each.n_slots) for each in cycles]
+    positions = np.array([each for each, _ in slots], np.int64).reshape(-1, len(steps)).T
+    data = Observations(steps, positions[:, : len(usual)], rough.to_working(y), x)
+    own = data.without(choose_profiles(usual, timeline, data, learnt, facts.counts))
+    short = [Season(x.n_slots, x.length, False) for x in usual if x.n_slots <= LONGEST_SHORT_PERIOD]
+    bases = choose_bases(own, short, smooth=False)
+    parts = decompose(own._replace(positions=positions[:, list(bases)]), (*bases.values(),), slots)
+    values = rough.to_user(parts.cleaned.values * data.values / own.values)
+    cleaned = parts.cleaned._replace(values=np.where(parts.weights < 1, values, y))
+    return parts._replace(cleaned=cleaned, trend=rough.to_user(parts.trend))

@@ -7,9 +7,10 @@ import numpy as np
 
 from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.periods import name_frequency, steps_per_day
-from sktime_lsgt._choices.facts import Facts, read_facts
+from sktime_lsgt._choices.facts import Facts, decompose_facts, read_facts
 from sktime_lsgt._choices.priors import presets
 from sktime_lsgt._choices.priors.learnt import effect_scales, tighten
+from sktime_lsgt._choices.priors.limits import choose_slab
 from sktime_lsgt._choices.priors.long_run import add_long_run
 from sktime_lsgt._choices.regressors.regression import (
     choose_regression,
@@ -17,9 +18,7 @@ from sktime_lsgt._choices.regressors.regression import (
     plain_columns,
 )
 from sktime_lsgt._choices.regressors.shapes import Shapes, choose_shapes
-from sktime_lsgt._choices.seasons.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
 from sktime_lsgt._choices.seasons.layouts import choose_seasons
-from sktime_lsgt._choices.seasons.profiles import align, choose_profiles
 from sktime_lsgt._choices.values.left_out import find_fade, find_wild, find_wild_count
 from sktime_lsgt._choices.values.scaling import choose_scaling
 from sktime_lsgt._inputs.history import History
@@ -31,7 +30,7 @@ from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._prefit.decomposition import Decomposition, decompose, mean_change
+from sktime_lsgt._prefit.decomposition import mean_change
 from sktime_lsgt._prefit.profiles import estimate_effects
 
 
@@ -77,7 +76,7 @@ def _choose(
 
     # The values: what is left out, and the working units.
     x, holidays = plain_columns(history, facts.steps, facts.holidays, shapes)
-    parts = _decompose(history, facts, x)
+    parts = decompose_facts(history, facts, x)
     if not (settings.paper or facts.counts):
         longest = max((x.length for x in facts.candidates if x.is_given), default=1)
         parts = parts.take(slice(find_fade(parts.cleaned, round(longest)), None))
@@ -105,7 +104,7 @@ def _choose(
         if (wild := find_wild_count(known, own.x)) is not None:
             rest = facts._replace(steps=np.delete(steps, wild))
             choice = _choose(given, rest, settings, shapes, is_trial, may_leave_out=False)
-            return choice._replace(left_out=steps[wild : wild + 1])
+            return choice._replace(left_out=np.union1d(steps[wild], facts.outages))
 
     # The terms and their priors. The preset's yield to the population's, and both to the user's.
     basis = data if settings.paper and not learnt else own  # The paper's priors read the values.
@@ -124,10 +123,12 @@ def _choose(
         scales = effect_scales(structure, cycles, quantities, learnt, settings.priors)
         structure = replace(structure, learnt_scales=scales)
         priors = tighten(priors, learnt, len(steps), mean_change(basis, seasons.bases))
+    if not (settings.paper or facts.counts):
+        priors = priors.replace(slab=choose_slab(data, structure, settings.priors))
     return Choice(
         history=history.with_delayed(regression.standardiser.delayed),
         start=int(steps[0]) if steps[0] > history.observed_steps()[0] else 0,
-        left_out=left_out,
+        left_out=np.union1d(left_out, facts.outages),
         periods=seasons.periods,
         calendar=seasons.calendar,
         scaling=scaling,
@@ -141,21 +142,3 @@ def _choose(
         data=data,
         guess=guess,
     )
-
-
-def _decompose(history: History, facts: Facts, x: Floats) -> Decomposition:
-    """Decompose on the short periods, beyond any learnt seasons. The result has the units of y."""
-    timeline, steps, rough = history.timeline, facts.steps, facts.rough
-    learnt, y = dilute_priors(facts.learnt, rough.dilution), history.y[steps]
-    usual = tuple(align(each.layouts[0], timeline, learnt) for each in facts.candidates)
-    cycles = [*usual, *(cycle for each in facts.candidates for cycle in each.layouts[1:])]
-    slots = [(each.positions(timeline, steps), each.n_slots) for each in cycles]
-    positions = np.array([each for each, _ in slots], np.int64).reshape(-1, len(steps)).T
-    data = Observations(steps, positions[:, : len(usual)], rough.to_working(y), x)
-    own = data.without(choose_profiles(usual, timeline, data, learnt, facts.counts))
-    short = [Season(x.n_slots, x.length, False) for x in usual if x.n_slots <= LONGEST_SHORT_PERIOD]
-    bases = choose_bases(own, short, smooth=False)
-    parts = decompose(own._replace(positions=positions[:, list(bases)]), (*bases.values(),), slots)
-    values = rough.to_user(parts.cleaned.values * data.values / own.values)
-    cleaned = parts.cleaned._replace(values=np.where(parts.weights < 1, values, y))
-    return parts._replace(cleaned=cleaned, trend=rough.to_user(parts.trend))

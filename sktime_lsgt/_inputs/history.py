@@ -16,6 +16,14 @@ from sktime_lsgt._model.delays import Regressor
 from sktime_lsgt._numerics.records import Floats, Ints
 
 
+class WildValue(NamedTuple):
+    """A value of X that counts as unknown."""
+
+    step: int
+    column: int
+    value: float
+
+
 class History(NamedTuple):
     """A series and its regressors from step 0, with NaN for what is unknown.
 
@@ -31,6 +39,19 @@ class History(NamedTuple):
     cutoff: int
     # A time of day cannot work out delays from its own steps, so its x ends in these.
     delayed: tuple[Regressor, ...] = ()
+    wild_x: tuple[WildValue, ...] = ()  # x has NaN in their places.
+
+    def with_wild_x(self, wild_x: tuple[WildValue, ...]) -> "History":
+        """Put the wild values of x back, and take out those of some others that it holds."""
+        if not (wild_x or self.wild_x):
+            return self
+        x = self.x.copy()
+        for step, column, value in self.wild_x:
+            x[step, column] = value
+        wild_x = tuple(each for each in wild_x if x[each.step, each.column] == each.value)
+        for step, column, _ in wild_x:
+            x[step, column] = np.nan
+        return self._replace(x=x, wild_x=wild_x)
 
     def with_delayed(self, kept: tuple[Regressor, ...]) -> "History":
         """Keep only some of the delayed regressors that x ends in, if it has any."""
@@ -39,6 +60,12 @@ class History(NamedTuple):
         n = len(self.columns)
         places = [*range(n), *(n + self.delayed.index(each) for each in kept)]
         return self._replace(x=self.x[:, places], delayed=kept)
+
+    def without(self, steps: Ints) -> "History":
+        """Make the values of some steps missing."""
+        y = self.y.copy()
+        y[steps] = np.nan
+        return self._replace(y=y)
 
     def observed_steps(self) -> Ints:
         """List the steps up to the cutoff that have a value. There must be one."""
@@ -91,12 +118,14 @@ class History(NamedTuple):
         merged_y = _pad(self.y, n_before, length)
         merged_y[steps[observed]] = values[observed]
         categories = list_categories(X, self.columns, self.categories)
-        x = _pad(self.x, n_before, length)
+        x = _pad(self.with_wild_x(()).x, n_before, length)
         merged = History(
             timeline, merged_y, x, self.columns, categories, int(steps[-1]), self.delayed
         )
         merged._fill_x(x, X, steps[observed], constants, _pad(self.y, n_before, length))
-        return merged
+        return merged.with_wild_x(
+            tuple(x._replace(step=x.step + int(n_before)) for x in self.wild_x)
+        )
 
     def horizon(self, asked: pd.Index, is_relative: bool) -> Ints:
         """Find the steps of a horizon: rising counts or durations from the cutoff, or labels."""

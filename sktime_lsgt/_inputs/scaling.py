@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from sktime_lsgt._inputs.bounds import Link, apply_links
 from sktime_lsgt._inputs.values import is_count
 from sktime_lsgt._numerics.records import Floats
+from sktime_lsgt._numerics.tolerances import ROUNDING
 
 # How far above zero the minimum of data with negatives is put, in ranges. The model is then almost
 # additive.
@@ -67,12 +68,21 @@ class Scaling(NamedTuple):
         y = np.where(self.sees(y), y, np.nan)
         return y if self.counts else np.maximum(self._apply(y), self.mean / _DYNAMIC_RANGE)
 
+    def find_limits(self, y: Floats) -> Floats:
+        """Give a working value that maps back to y exactly where y is at a limit, and else NaN."""
+        side = np.select([y == self.bounds[1], y == self._lowest], [1, -1], np.nan)
+        return self.to_working(y) * (1 + ROUNDING * side)
+
+    @property
+    def _lowest(self) -> float:
+        return max(self.bounds[0], 0.0) if self.nonnegative else self.bounds[0]
+
     def to_user(self, z: Floats) -> Floats:
         """Map z to y, which is within the bounds, and not negative if the data was not."""
-        y, (low, high) = z / self.gain - self.offset, self.bounds
+        y = z / self.gain - self.offset
         for link in reversed(self.links):
             y = link.undo(y)
-        return np.clip(self._unscale(y), max(low, 0.0) if self.nonnegative else low, high)
+        return np.clip(self._unscale(y), self._lowest, self.bounds[1])
 
     def to_user_difference(self, z: Floats) -> Floats:
         """Map a change in z to a change in y."""

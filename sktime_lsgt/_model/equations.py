@@ -57,7 +57,8 @@ def one_step(model: Model, p: Parameters, past: Past, i: int, inverse_factor: La
     short_term = autoregression(p, past.error, gap) + local_trend(p, past.local, gap)
     # The short-term terms feed back the rest of the pull.
     rise = p.gamma * weight + short_term + slack(p.alpha, p.lambda_, p.ar) * pulled
-    return OneStep(rise, skew_offset(p, past.size), variance, weight, shape, ratio * ratio)
+    offset = p.skew * offset_per_skew(model, p, past.size, past.usual_size)
+    return OneStep(rise, offset, variance, weight, shape, ratio * ratio)
 
 
 @inline
@@ -77,11 +78,11 @@ def log_seasonal(model: Model, seasons: Rows, i: int) -> Lanes:
 
 @inline
 def log_regression(model: Model, p: Parameters, i: int) -> Lanes:
-    """Compute x · b at step i."""
-    total = splat(model.x_centre[i])
+    """Compute x · w at step i, within its limits."""
+    total = splat(0.0)
     for entry in range(model.x_start[i], model.x_start[i + 1]):
         total += model.x_value[entry] * p.effects[model.x_column[entry]]
-    return total
+    return model.x_centre[i] + clip(total, model.x_limits[0], model.x_limits[1])
 
 
 @inline
@@ -177,12 +178,13 @@ def unskewed(residual: Lanes, factors: tuple[Lanes, Lanes]) -> Lanes:
 
 
 @inline
-def skew_offset(p: Parameters, size: Lanes) -> Lanes:
-    """Give the distance from the errors' mode up to their mean.
+def offset_per_skew(model: Model, p: Parameters, size: Lanes, usual_size: Lanes) -> Lanes:
+    """Give the distance from the errors' mode up to their mean, for each unit of k.
 
-    The size is the running one, so the offset is free of χ², τ, φ and ν, and their steps hold.
+    The sizes are the running ones, so it is free of χ², τ, φ and ν, and their steps hold. If it
+    had to follow the recent size, a steady series would need a quick level to cancel that.
     """
-    return OFFSET_PER_SKEW * p.skew * size
+    return OFFSET_PER_SKEW * (size + p.steadiness * (usual_size - size) - model.idle_size)
 
 
 @inline

@@ -82,7 +82,7 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
     d_anchor, d_pull = splat(0.0), splat(0.0)
     slack = eq.slack(p.alpha, p.lambda_, p.ar)
     pull = slack * p.reversion
-    d_alpha = d_beta = d_gamma = d_lambda = d_ar = d_skew = splat(0.0)
+    d_alpha = d_beta = d_gamma = d_lambda = d_ar = d_skew = d_steadiness = splat(0.0)
     for i in range(len(model.value) - 1, 0, -1):
         gap, error, local = model.gap[i], track.error[i], track.local[i - 1]
         gain, fade, reach = st.level_gain(p, gap), eq.fade(gap), eq.reach(p, gap)
@@ -134,11 +134,13 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
             size = track.size[i - 1]
             usual_size = track.usual_size[i - 1]
             variance_ratio = track.variance_ratio[i]
-            d_skew += d_residual * (eq.OFFSET_PER_SKEW * size - absolute(even))
+            d_skew += d_residual * (eq.offset_per_skew(model, p, size, usual_size) - absolute(even))
+            d_offset = d_residual * eq.OFFSET_PER_SKEW * p.skew
+            d_steadiness += d_offset * (usual_size - size)
             d_ratio = 2.0 * d_log_variance * p.kappa * variance_ratio
             d_ratio /= eq.volatility(p.kappa, variance_ratio) * size * usual_size
-            d_size += d_residual * eq.OFFSET_PER_SKEW * p.skew + d_ratio * usual_size
-            d_usual -= d_ratio * size
+            d_size += d_offset * (1.0 - p.steadiness) + d_ratio * usual_size
+            d_usual += d_offset * p.steadiness - d_ratio * size
         if gap != 0:
             d_alpha -= (d_global * p.gamma + d_local_term * p.lambda_ * local) * gap / reach
             d_alpha += d_log_variance * 2.0 * p.alpha * gap / (1.0 + p.alpha * p.alpha * gap)
@@ -165,6 +167,7 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
     d.p.l1 = st.first_spread(model, p) * d_log_level
     d.p.alpha, d.p.beta = d_alpha - model.first_spread * p.l1 * d_log_level, d_beta
     d.p.gamma, d.p.lambda_, d.p.ar, d.p.skew = d_gamma, d_lambda, d_ar, d_skew
+    d.p.steadiness = d_steadiness
     d.p.reversion, d_slack = d_pull * slack, d_pull * p.reversion
     d.p.alpha -= d_slack * p.lambda_
     d.p.lambda_ -= d_slack * p.alpha

@@ -23,6 +23,11 @@ class Observations(NamedTuple):
         """The values' logarithms, with half a count added if there are zeros."""
         return np.log(self.values + (0.0 if self.values.all() else 0.5))
 
+    @property
+    def n_informative(self) -> int:
+        """Count the values, but the commonest only once: many zeros tell of just one thing."""
+        return int(len(self.values) + 1 - np.unique(self.values, return_counts=True)[1].max())
+
     def without(self, profiles: list[tuple[float, ...]], centres: Any = ()) -> "Observations":
         """Divide out the known part of each season, and of the regression."""
         log_factors = self.x @ centres if len(centres) else np.zeros(len(self.values))

@@ -27,6 +27,7 @@ class Priors(Record, **_DEFAULTS):
     half_slack: float = HALF_SLACK
     s_seasonal: float = 1.0
     s_regression: float = 0.1
+    slab: Floats = np.empty(0)  # If any, the precision of a normal factor on each effect's prior.
     nu_points: int = GRID_SIZE  # A long series would never step between as few as the paper's.
     horseshoe: bool = True
     heteroscedastic: bool = True

@@ -68,7 +68,11 @@ _ROWS = (
         learnt_as="reversion",
         set_as="reversion",
     ),
-    Scalar("skew", _running, NORMAL, (0, 0.3), (-0.9, 0.9), learnt_as="skew"),
+    # More skew would fit the edge of the errors at the cost of their mean. The paths get the rest.
+    Scalar("skew", _running, NORMAL, (0, 0.3), (-0.5, 0.5), learnt_as="skew"),
+    Scalar(
+        "steadiness", lambda x: x.running and not x.legacy.offsets_by_recent_size, start=_CENTRAL
+    ),
     Scalar("step_share", _robust, BETA, (3, 1), start=_CENTRAL),
     # It starts low, since the chains learn nothing of the step share until a value is an outlier.
     Scalar("bound", _robust, BETA, (1, 1.5), (LEAST_BOUND, 6), PILOT, start=(LEAST_BOUND, 5)),

@@ -11,7 +11,7 @@ from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.scalars import SCALARS, Scalar
 from sktime_lsgt._model.terms import SEASON, Term, count_columns, list_terms
-from sktime_lsgt._numerics.records import Floats, Ints, Record, Switch
+from sktime_lsgt._numerics.records import Floats, Ints, Pair, Record, Switch
 from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE
 
 # The rates at which the running scale's recent and usual measures settle. Until then they are
@@ -51,6 +51,7 @@ class Structure:
     anchor_rate: float = 0.0  # At which the anchor follows the level. With none, there is none.
     weekly: tuple[int, ...] = ()  # The seasons whose slots must be outliers three times, not two.
     signs: tuple[float, ...] = ()  # If any, those that the first coefficients must have, or zero.
+    x_limits: Pair = (-np.inf, np.inf)  # Of the regression's log factor, beside its centres.
     legacy: Legacy = field(default_factory=Legacy)
 
     @cached_property
@@ -130,6 +131,7 @@ class Model(Record):
     anchor_lag: float  # The mean age of the levels that the anchor holds.
     first_size: float
     least_size: float
+    idle_size: float  # The part of the running size that is no error's.
     first_spread: float
     first_slot: Ints  # Where each period starts in the table of seasons, and then its length.
     profile: Floats  # The initial log factors if every effect is zero.
@@ -151,6 +153,7 @@ class Model(Record):
     x_column: Ints
     x_value: Floats
     x_centre: Floats  # Each step's log factor if every effect is zero.
+    x_limits: Pair
     run_start: Ints  # Cuts the steps after the first into runs in which no slot comes back.
 
 
@@ -184,8 +187,10 @@ def lay_out(
         first_slot=first_slot,
         profile=np.concatenate([[], *(basis.centre for basis in structure.seasons)]),
         x_centre=x @ structure.centres if structure.centres else np.zeros(len(x)),
+        x_limits=structure.x_limits,
         tracks_scale=structure.running is not None,
         **vars(running),
+        idle_size=0.0 if structure.legacy.offsets_by_recent_size else running.least_size,
         legacy_slots=structure.legacy.smooths_slot_jumps,
         legacy_unknown_x=structure.legacy.trusts_unknown_x,
         recent_rate=np.maximum(mean_rate, _RECENT_RATE),

@@ -15,7 +15,9 @@ from sktime_lsgt._numerics.lanes import (
     splat,
     to_bits,
     where,
+    with_lane,
 )
+from sktime_lsgt._numerics.records import Floats
 
 _LOG_2 = math.log(2)
 
@@ -75,6 +77,15 @@ def average(x: Lanes) -> float:
     for index in range(WIDTH):
         total += lane(x, index)
     return total / WIDTH
+
+
+@inline
+def pick(table: Floats, share: Lanes) -> Lanes:
+    """Read the entry that lies a share of the way through a table."""
+    places = clip(share * len(table), 0.0, len(table) - 1.0)
+    for index in range(WIDTH):
+        share = with_lane(share, index, table[int(lane(places, index))])
+    return share
 
 
 @inline

@@ -164,6 +164,16 @@ def lane(_: Any, x: Any, index: Any) -> Any:
 
 
 @intrinsic
+def with_lane(_: Any, x: Any, index: Any, value: Any) -> Any:
+    """Replace one lane."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        return builder.insert_element(args[0], args[2], args[1])
+
+    return x(x, types.intp, x.scalar), emit
+
+
+@intrinsic
 def sqrt(_: Any, x: Any) -> Any:
     """Take the square root of every lane."""
 

@@ -9,7 +9,7 @@ from sktime_lsgt._numerics.records import Floats, Ints, Record
 def median(values: Floats) -> float:
     """Give the median of values that are not NaN. For a few, NumPy takes five times as long."""
     ordered, n = np.sort(values), len(values)
-    return float(ordered[n // 2] + ordered[(n - 1) // 2]) / 2
+    return float(ordered[n // 2] / 2 + ordered[(n - 1) // 2] / 2)
 
 
 def robust_mean(values: Floats) -> Floats:

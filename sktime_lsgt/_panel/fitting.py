@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt._choices.regressors.wild import doubt_wild_x
 from sktime_lsgt._inputs.history import History, start_history
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import fingerprint, some, to_floats
@@ -168,6 +169,7 @@ def _update(
 
 
 def _sample(history: History, settings: Settings, seed: int) -> tuple[Fitted, str]:
+    history = doubt_wild_x(history, settings)
     if days := choose_days(history, settings):
         split, fault = fit_split(history, days, settings, seed)
         return SplitSeries(*split), fault

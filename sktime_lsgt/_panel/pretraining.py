@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._choices.regressors.wild import doubt_wild_x
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._inputs.values import to_floats
@@ -40,6 +41,7 @@ def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Populatio
     histories = run("read", partial(read_series, settings), {key: tasks[key][:2] for key in chosen})
     if len(histories := sort_out(histories)[0]) < FEWEST_SERIES:
         return None
+    histories = {key: doubt_wild_x(each, settings) for key, each in histories.items()}
     seeds = {key: tasks[key][2] for key in chosen}
     population = _learn(histories, seeds, settings, run, "pretrain")
     return population and _add_times_of_day(population, histories, seeds, settings, run)

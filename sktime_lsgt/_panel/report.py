@@ -9,6 +9,7 @@ import pandas as pd
 from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._calendar.units import DAYS_PER_WEEK
 from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.values import some
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.keys import Key
 from sktime_lsgt._panel.panel import Panel, split_regressors
@@ -81,6 +82,7 @@ def describe(
         notes.append(
             _of_silence(history, int(history.timeline.match(cutoff, "y")[0][0]) - steps[-1])
         )
+    notes += _of_wild_x(history)
     notes += [each.note for each in cautions.of_fit(fitted.overall, history, has_sp)]
     return {
         "last_date": last[0],
@@ -104,6 +106,13 @@ def _of_values(y: Floats) -> Iterator[str]:
         before = y[np.argmax(y != 0) : -n_zeros]
         if np.mean(before == 0) ** n_zeros < _BY_CHANCE:  # A slow item often ends in some.
             yield f"ends in {_count(n_zeros, 'zero')}"
+
+
+def _of_wild_x(history: History) -> Iterator[str]:
+    for k in sorted({each.column for each in history.wild_x}):
+        steps = np.array([each.step for each in history.wild_x if each.column == k])
+        times = some(history.timeline.labels(steps).astype(str))
+        yield f"X's column {history.columns[k]!r} is wild at {times}, and counts as unknown there"
 
 
 def _of_silence(history: History, n_steps: int) -> str:

@@ -15,6 +15,7 @@ from sktime_lsgt._numerics.order import median, select
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.variates import Stream, seed_rows
 from sktime_lsgt._predictive.records import (
+    ERRORS,
     EVERY,
     EXCESS_SHARE,
     TRENDS,
@@ -24,6 +25,7 @@ from sktime_lsgt._predictive.records import (
     Path,
     Walk,
 )
+from sktime_lsgt._predictive.shape import MOST_ERRORS, ErrorShape, learn_shape
 from sktime_lsgt._predictive.walk import walk_draws
 
 # Relative to the smallest and the largest observation.
@@ -74,6 +76,7 @@ class Predictor(NamedTuple):
     mean_level: float = 1.0
     surplus_trend: float = 0.0
     inflation: Floats = np.ones(0)  # Of the squared scale, at the first steps.
+    shape: ErrorShape = ErrorShape()
     season: int = EVERY  # The season whose factor is reported.
 
     def paths(
@@ -147,6 +150,14 @@ class Predictor(NamedTuple):
         fitted, taken = (median(sums[:, k].ravel()) / n_errors for k in range(2))
         return fitted - sorted([expected, fitted, taken])[1]
 
+    def find_shape(self, limits: Floats) -> ErrorShape:
+        """Find the shape of the last one-step errors, given each step's limit if it lay on one."""
+        if not len(steps := np.flatnonzero(~np.isnan(self.values))[1:][-MOST_ERRORS:]):
+            return ErrorShape()
+        errors, taken = self._walk(ERRORS, steps, self._evenly(2 * WIDTH)).mean(axis=(1, 3)).T
+        nu, skew = (median(self.draws[name].ravel()) for name in ("nu", "skew"))
+        return learn_shape(errors, taken, limits[steps], nu, skew)
+
     @property
     def _last_step(self) -> Ints:
         return np.array([len(self.values) - 1])
@@ -206,6 +217,8 @@ class Predictor(NamedTuple):
             surplus_trend=self.surplus_trend,
             log_mean_level=np.log(self.mean_level),
             headroom=np.inf if legacy.has_no_ceiling else _HEADROOM,
+            legacy_rises=legacy.rises_unevenly,
+            **{f"own_{name}": each for name, each in self.shape._asdict().items()},
             floor=_FLOOR * np.nanmin(self.values),
             ceiling=_CEILING * np.nanmax(self.values),
             trace=to_trace(self.draws, dealt),

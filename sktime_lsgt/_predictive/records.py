@@ -4,15 +4,16 @@ from sktime_lsgt._model.parameters import Parameters, Trace
 from sktime_lsgt._model.states import States
 from sktime_lsgt._model.structure import Model
 from sktime_lsgt._numerics.lanes import Lanes
-from sktime_lsgt._numerics.records import Ints, OwnLanes, Record, Rows
+from sktime_lsgt._numerics.records import Floats, Ints, OwnLanes, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
-# What a walk can report for a step: its value, a count's mean, a part of its forecast, or else what
-# is known once it has been observed. The last is two sums over the series so far: of the global
-# trend that was fitted, and in the mirror's place, of the trend that the states took in. `SLOPE`
+# What a walk can report for a step: its value, a count's mean, or a part of its forecast. `SLOPE`
 # is the steady rise for each step that the global trend's term leads to.
 VALUE, MEAN, SLOPE, GLOBAL_TREND, LOCAL_TREND, AUTOREGRESSION, SEASONAL, REGRESSION = range(8)
-UPDATED_LEVEL, EXCESS_SHARE, TRENDS = range(8, 11)
+# Or else what is known once it has been observed. The last two have a second part, in the mirror's
+# place: the error in scales, and what the states took in of it; the sum so far of the global trend
+# that was fitted, and of the trend that the states took in.
+UPDATED_LEVEL, EXCESS_SHARE, ERRORS, TRENDS = range(8, 12)
 UNWANTED = EVERY = -1
 
 
@@ -45,6 +46,12 @@ class Walk(Record):
     surplus_trend: float
     log_mean_level: float
     headroom: float  # How far above its `peak` a path's log level still widens its errors.
+    legacy_rises: bool
+    # An `ErrorShape`.
+    own_share: float
+    own_errors: Floats
+    own_taken: Floats
+    own_limits: Floats
     floor: float
     ceiling: float
     trace: Trace

@@ -1,14 +1,16 @@
 """One step of a path: its error, its forecast, and the move of its states."""
 
+import math
+from typing import NamedTuple
+
 from sktime_lsgt._model import counts
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import states as st
-from sktime_lsgt._model.parameters import Parameters
 from sktime_lsgt._model.priors import HALF_SLACK
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
-from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
+from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum, pick
+from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, sqrt, where
 from sktime_lsgt._predictive.records import (
     EVERY,
     GLOBAL_TREND,
@@ -21,14 +23,46 @@ from sktime_lsgt._predictive.records import (
     Walk,
 )
 
+_LOGISTIC_SLOPE = 1.7  # With it, the logistic curve is within 0.01 of the normal distribution.
+
+
+class Chance(NamedTuple):
+    """What decides the errors of a pair of paths at one step."""
+
+    student: Lanes  # A symmetric error.
+    crossed: Lanes  # Its size if it is to cross to the longer side, or else zero.
+    rank: Lanes  # Between 0 and 1 among the series' own errors, or above 1 to take Student's.
+
+
+class Error(NamedTuple):
+    """One path's error, in scales."""
+
+    shown: Lanes  # In its value, about the mode.
+    taken: Lanes  # By its states, with a mean of zero.
+    limit: Lanes  # The working value of zero or of a bound, if the error once led there. Or NaN.
+    is_own: Lanes
+
 
 @kernel
-def draw_error(walk: Walk) -> tuple[Lanes, Lanes]:
-    """Draw a symmetric error, and its size if it is to cross to the longer side, or else zero."""
-    error, other_size = variates.student_t_and_size(walk.stream, walk.p.nu)
-    if not walk.model.tracks_scale:
-        return error, splat(0.0)
-    return error, where(variates.uniform(walk.stream) < absolute(walk.p.skew), other_size, 0.0)
+def draw_chance(walk: Walk) -> Chance:
+    """Draw a step's chance."""
+    student, other_size = variates.student_t_and_size(walk.stream, walk.p.nu)
+    crossed = splat(0.0)
+    if walk.model.tracks_scale:
+        crossed = where(variates.uniform(walk.stream) < absolute(walk.p.skew), other_size, 0.0)
+    return Chance(student, crossed, _draw_rank(walk))
+
+
+@inline
+def given_chance(walk: Walk, z: Lanes) -> Chance:
+    """Give a chance whose errors rise with a normal score."""
+    rank = where(_draw_rank(walk) < 1.0, 1.0 / (1.0 + exp(-_LOGISTIC_SLOPE * z)), 2.0)
+    return Chance(_to_student(walk.p.nu, z), splat(0.0), rank)
+
+
+@inline
+def _draw_rank(walk: Walk) -> Lanes:
+    return variates.uniform(walk.stream) / walk.own_share if walk.own_share else splat(2.0)
 
 
 @inline
@@ -38,18 +72,29 @@ def innovation(walk: Walk, i: int, entry: int) -> Lanes:
 
 
 @inline
-def to_student(nu: Lanes, z: Lanes) -> Lanes:
+def _to_student(nu: Lanes, z: Lanes) -> Lanes:
     """Map a normal score to about the same quantile of Student's t (Wallace, 1959)."""
     widened = z * (8.0 * nu + 3.0) / (8.0 * nu + 1.0)
     size = sqrt(nu * maximum(exp(widened * widened / nu) - 1.0, 0.0))
     return where(z < 0.0, -size, size)
 
 
-@inline
-def with_skew(p: Parameters, error: Lanes, crossed: Lanes) -> Lanes:
-    """Skew a symmetric error. The longer side holds more of the mass, so some errors cross."""
-    crosses = (crossed > 0.0) & (p.skew * error < 0.0)
-    return eq.skewed(p, where(crosses, where(error < 0.0, crossed, -crossed), error))
+@kernel
+def to_error(walk: Walk, chance: Chance, is_mirror: int) -> Error:
+    """Give one path of a pair its error. The longer side holds more of the mass, so some cross."""
+    p, (even, crossed, rank) = walk.p, chance
+    even, is_own = -even if is_mirror else even, rank < 1.0
+    crosses = (crossed > 0.0) & (p.skew * even < 0.0)
+    shown = eq.skewed(p, where(crosses, where(even < 0.0, crossed, -crossed), even))
+    if everywhere(rank >= 1.0):
+        return Error(shown, even, splat(math.nan), splat(0.0))
+    rank = 1.0 - rank if is_mirror else rank
+    return Error(
+        where(is_own, pick(walk.own_errors, rank), shown),
+        where(is_own, pick(walk.own_taken, rank), even),
+        where(is_own, pick(walk.own_limits, rank), math.nan),
+        where(is_own, 1.0, 0.0),
+    )
 
 
 @kernel
@@ -68,9 +113,9 @@ def advance(walk: Walk, path: Path, i: int, adjusted: Lanes) -> None:
 
 @kernel
 def predict(
-    walk: Walk, path: Path, i: int, lasting: Lanes, error: Lanes, column: int
+    walk: Walk, path: Path, i: int, lasting: Lanes, error: Error, column: int
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Report what is wanted of step i under a standardised error.
+    """Report what is wanted of step i under an error.
 
     Returns the adjusted value, its mean and scale, and γ's weight in that mean.
     """
@@ -79,10 +124,12 @@ def predict(
     ahead = one_step(walk, path, i, 1.0 / factor)
     is_later = 1.0 if i > walk.first else 0.0  # The first value sets the level, with no trend.
     mean, scale = states.level + is_later * ahead.rise + lasting, sqrt(p.chi2 * ahead.variance)
-    adjusted = clip(mean - ahead.offset + scale * error, walk.floor, walk.ceiling)
+    adjusted = clip(mean - ahead.offset + scale * error.shown, walk.floor, walk.ceiling)
     if walk.row[i] != UNWANTED:
         if walk.quantity == VALUE:
+            # The forecast has moved since that error was made, so it would miss its limit.
             value = adjusted * factor
+            value = where(absolute(value - error.limit) < scale * factor, error.limit, value)
         elif walk.quantity >= SEASONAL:
             value = _factor(walk, path, i)
         elif walk.quantity == SLOPE:

@@ -6,10 +6,11 @@ from sktime_lsgt._model.parameters import load
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import entry_point, inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, clip, exp, log, maximum, minimum
-from sktime_lsgt._numerics.lanes import Lanes, splat, where
+from sktime_lsgt._numerics.lanes import Lanes, splat, sqrt, where
 from sktime_lsgt._numerics.tolerances import LEAST_SINGLE
 from sktime_lsgt._predictive import step
 from sktime_lsgt._predictive.records import (
+    ERRORS,
     EXCESS_SHARE,
     TRENDS,
     UNWANTED,
@@ -22,6 +23,7 @@ from sktime_lsgt._predictive.records import (
 _LASTING_CHANCE = 0.06
 # How much of the errors' skew still reaches a path's states, for each further step ahead.
 _SKEW_MEMORY = 0.9
+_LARGEST_FALL = 0.9  # That a path's states take in, as a share of its mean.
 
 
 @entry_point
@@ -58,9 +60,10 @@ def _follow_history(walk: Walk, entry: int) -> None:
                 step.predict_count(walk, path, i, 2 * entry)
                 step.predict_count(walk, path, i, 2 * entry + 1)
             else:
-                error, crossed = step.draw_error(walk)
-                step.predict(walk, path, i, none, step.with_skew(p, error, crossed), 2 * entry)
-                step.predict(walk, path, i, none, step.with_skew(p, -error, crossed), 2 * entry + 1)
+                chance = step.draw_chance(walk)
+                for side in range(2):
+                    error = step.to_error(walk, chance, side)
+                    step.predict(walk, path, i, none, error, 2 * entry + side)
         excess_share = none
         if i > walk.first and model.value[i] >= 0:
             log_factor, gap = eq.log_factor(model, p, states.seasons, i), model.gap[i]
@@ -69,6 +72,8 @@ def _follow_history(walk: Walk, entry: int) -> None:
             elif walk.quantity == TRENDS:
                 trends = _advance_trends(walk, i, model.value[i] * exp(-log_factor))
                 fitted, taken = fitted + trends[0], taken + trends[1]
+            elif wanted and walk.quantity == ERRORS:
+                _advance_errors(walk, i, exp(-log_factor), entry)
             else:
                 adjusted = model.value[i] * exp(-log_factor)
                 deviation = adjusted - st.expected_value(p, states.level, states.centre, gap)
@@ -79,9 +84,23 @@ def _follow_history(walk: Walk, entry: int) -> None:
         if wanted and walk.quantity == TRENDS:
             step.report(walk, i, 2 * entry, fitted)
             step.report(walk, i, 2 * entry + 1, taken)
-        elif wanted and walk.quantity >= UPDATED_LEVEL:
+        elif wanted and walk.quantity in (UPDATED_LEVEL, EXCESS_SHARE):
             known = excess_share if walk.quantity == EXCESS_SHARE else states.level
             step.report(walk, i, 2 * entry, known)
+
+
+@inline
+def _advance_errors(walk: Walk, i: int, inverse_factor: Lanes, entry: int) -> None:
+    """Move the path past an observation, and report its two `ERRORS`."""
+    path, adjusted = walk.origin, walk.model.value[i] * inverse_factor
+    ahead, states = step.one_step(walk, path, i, inverse_factor), path.states
+    error, scale = adjusted - states.level - ahead.rise, sqrt(walk.p.chi2 * ahead.variance)
+    limit = walk.p.bound * minimum(states.size, states.usual_size)
+    step.advance(walk, path, i, adjusted)
+    # Paths repeat errors one at a time. So a step counts once, and nothing confirms it.
+    error -= states.confirmed
+    step.report(walk, i, 2 * entry, (error + ahead.offset) / scale)
+    step.report(walk, i, 2 * entry + 1, error * st.outlier_weight(error, limit) / scale)
 
 
 @inline
@@ -140,27 +159,33 @@ def _simulate(walk: Walk, entry: int) -> None:
     p, path, mirror = walk.p, walk.path, walk.mirror
     surplus_gamma, memory = step.surplus_gamma(walk), 1.0
     unconfirmed = path.states.unclaimed - path.states.confirmed
-    chance = variates.uniform(walk.stream) if walk.model.robust else splat(0.5)
+    is_default = walk.model.errors_scale_with_season and not walk.legacy_rises
+    is_steadied = walk.model.tracks_scale or is_default  # Two values have no running scale.
+    turn = variates.uniform(walk.stream) if walk.model.robust else splat(0.5)
     for i in range(walk.n_known, len(walk.row)):
         if len(walk.innovations):
-            error, crossed = step.to_student(p.nu, step.innovation(walk, i, entry)), splat(0.0)
+            chance = step.given_chance(walk, step.innovation(walk, i, entry))
         else:
-            error, crossed = step.draw_error(walk)
+            chance = step.draw_chance(walk)
         memory = memory * _SKEW_MEMORY if memory > LEAST_SINGLE else 0.0  # Denormals are slow.
         growth = (p.gamma - surplus_gamma) * exp((p.rho - 1.0) * path.peak)
         path.peak = mirror.peak = path.peak + clip(growth, 0.0, 1.0)
         for side in range(2):
-            each, sign = (mirror, -1.0) if side else (path, 1.0)
-            skewed = step.with_skew(p, sign * error, crossed)
-            rank = 1.0 - chance if side else chance
+            each, error = mirror if side else path, step.to_error(walk, chance, side)
+            rank = 1.0 - turn if side else turn
             lasting = unconfirmed * maximum(1.0 - rank / _LASTING_CHANCE, 0.0)
             value, mean, scale, weight = step.predict(
-                walk, each, i, lasting, skewed, 2 * entry + side
+                walk, each, i, lasting, error, 2 * entry + side
             )
-            if walk.model.tracks_scale:
+            if is_steadied:
                 # The skew's offset is rough, and over many steps its bias would pass for a trend.
-                steady = maximum(mean - surplus_gamma * weight, walk.floor) + sign * scale * error
-                value = clip(memory * value + (1.0 - memory) * steady, walk.floor, walk.ceiling)
+                centre = maximum(mean - surplus_gamma * weight, walk.floor)
+                taken = scale * error.taken
+                if not walk.legacy_rises:  # If falls alone were cut short, the level would rise.
+                    most = _LARGEST_FALL * centre
+                    taken = maximum(where(error.is_own > 0.0, taken, minimum(taken, most)), -most)
+                value = memory * value + (1.0 - memory) * (centre + taken)
+                value = clip(value, walk.floor, walk.ceiling)
             # A path at the floor leaves its level and its season as they were.
             step.advance(walk, each, i, where(value > walk.floor, value, each.states.level))
         unconfirmed = splat(0.0)

@@ -18,7 +18,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._prefit.evidence import TINY
 from sktime_lsgt._prefit.profiles import detrend, regress, slot_medians
 
-_BOUND = 5.0  # In scales.
+BOUND = 5.0  # In scales.
 _WINDOW, _N_ROUNDS = 5, 3
 MOST_WILD = 3  # Of the first values.
 Slots = tuple[Ints, int]  # A cycle's positions, and its number of slots.
@@ -54,7 +54,7 @@ def decompose(
             effects += slot_medians(steps, detrended, basis.period)[steps % basis.period]
         trend = running_median(logs - effects)
         residuals = logs - effects - trend
-        if not len(far := np.flatnonzero(np.abs(residuals) > _BOUND * scale)):
+        if not len(far := np.flatnonzero(np.abs(residuals) > BOUND * scale)):
             return Decomposition(data, np.exp(trend), residuals, np.ones(len(logs)), bases)
         confirmed = np.array([0 * far, *(_recurring(residuals, far, *each) for each in cycles)])
         residuals[far] -= np.clip(residuals[far], confirmed.min(axis=0), confirmed.max(axis=0))
@@ -67,7 +67,7 @@ def decompose(
 
 def outlier_weights(residuals: Floats, scale: float) -> Floats:
     """Give full weight up to the bound, and ever less beyond it, as the model does."""
-    bound = _BOUND * scale + np.sqrt(TINY)
+    bound = BOUND * scale + np.sqrt(TINY)
     return (bound / np.maximum(np.abs(residuals), bound)) ** 2
 
 

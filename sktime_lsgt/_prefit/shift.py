@@ -13,7 +13,7 @@ from sktime_lsgt._prefit.decomposition import mean_change
 from sktime_lsgt._prefit.profiles import estimate_effects, regress, slot_medians
 
 ZERO_SHIFT = 0.05  # As a share of the mean.
-_DIP = 0.01  # Below this share of the trend, a value begins to count as zero.
+DIP = 0.01  # Below this share of the trend, a value begins to count as zero.
 _PER_ZERO = 25.0  # Times the odds of a zero, and the relative variance of the noise.
 _MANY_CYCLES = 12
 _MOST_SIZES = 6.0  # A few shocks that neither form explains must not decide between them.
@@ -25,7 +25,7 @@ def least_shift(
     y: Floats, cleaned: Observations, trend: Floats, bases: tuple[SeasonalBasis, ...]
 ) -> float:
     """Keep the shift off -min(y). Zeros in noisy data need a large one: ratios there are wild."""
-    floor, mean = _DIP * np.maximum(trend, LEAST_DOUBLE), cleaned.values.mean()
+    floor, mean = DIP * np.maximum(trend, LEAST_DOUBLE), cleaned.values.mean()
     nearness = np.where(y <= NEGLIGIBLE * median(y), 1.0, 1 - np.minimum(y, floor) / floor)
     if not (nearness.any() and mean):
         return 0.0

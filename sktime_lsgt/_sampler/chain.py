@@ -31,6 +31,7 @@ class Chain(Record):
     # An effect's prior variance is its own ψ² times the δ² of its group.
     psi2: Rows
     delta2: Rows  # One for each group.
+    slab: Floats  # Its precision is added to each effect's.
     group_start: Ints
     group_scale: Floats  # Of the prior on each δ.
     group_prior: Ints
@@ -76,6 +77,7 @@ def new_chain(
         gradient=new_gradient(structure),
         psi2=structure.n_effects,
         delta2=len(groups),
+        slab=priors.slab if len(priors.slab) else np.zeros(structure.n_effects),
         group_start=[*(term.columns.start for term in structure.groups), structure.n_effects],
         group_scale=[scale for _, scale in groups],
         group_prior=[kind for kind, _ in groups],

@@ -129,7 +129,8 @@ def read_position(chain: Chain, at: Coordinates, position: Rows) -> None:
     for group in range(len(chain.delta2)):
         for k in range(chain.group_start[group], chain.group_start[group + 1]):
             position[at.effects + k] = p.effects[k]
-            at.prior_precision[at.effects + k] = 1.0 / (chain.psi2[k] * chain.delta2[group])
+            variance = chain.psi2[k] * chain.delta2[group]
+            at.prior_precision[at.effects + k] = 1.0 / variance + chain.slab[k]
 
 
 @kernel

@@ -111,7 +111,7 @@ def _log_surrogate(chain: Chain, jump: Jump) -> Lanes:
     effects, n = chain.p.effects, len(jump.pull)
     total = splat(0.0)
     for i in range(n):
-        slope = splat(jump.pull[i])
+        slope = jump.pull[i] + 0.5 * chain.slab[i] * effects[i]  # The slab is no approximation.
         for j in range(n):
             slope -= 0.5 * jump.metric.information[i * n + j] * effects[j]
         total += slope * effects[i]

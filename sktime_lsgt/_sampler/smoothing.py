@@ -106,7 +106,8 @@ def _weigh_levels(chain: Chain) -> Lanes:
             chain.mean[i] = _MEAN_PER_SKEW * chain.p.skew / sqrt(chain.precision[i])
         else:
             chain.mean[i] = 0.0
-        offset = eq.skew_offset(chain.p, track.size[i - 1])
+        sizes = track.size[i - 1], track.usual_size[i - 1]
+        offset = chain.p.skew * eq.offset_per_skew(chain.model, chain.p, *sizes)
         track.residual[i] = track.adjusted[i] - track.level[i - 1] + offset
         track.residual[i] -= likelihood.pull(chain.model, chain.p, track, i)
         target = track.residual[i] - chain.mean[i]

@@ -41,6 +41,8 @@ def starting_parameters(
     # The horseshoe is slow to release an effect that starts at zero.
     error = np.sqrt(variance / len(steps)) / priors.mean_level
     p.effects[:] = effects[:, None] + min(error, 0.1) * rng.standard_normal(p.effects.shape)
+    if len(priors.slab):  # Least squares runs wild where the effects outnumber the values.
+        p.effects[:] /= np.maximum(np.abs(p.effects) * np.sqrt(priors.slab[:, None]) / 2, 1)
     return p
 
 

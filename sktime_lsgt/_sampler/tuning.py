@@ -25,7 +25,7 @@ def learn_shape(chain: Chain, step: Hamiltonian, jump: Jump, sweep: int) -> None
     _learn_information(chain, step, weight, sweep)
     if jump.enabled:
         _learn_centre(chain, jump, weight)
-        _refresh_surrogate(step, jump)
+        _refresh_surrogate(chain, step, jump)
 
 
 @inline
@@ -110,8 +110,8 @@ def _learn_centre(chain: Chain, jump: Jump, weight: float) -> None:
 
 
 @kernel
-def _refresh_surrogate(step: Hamiltonian, jump: Jump) -> None:
-    """Give the surrogate the effects' block of the information, and its linear term."""
+def _refresh_surrogate(chain: Chain, step: Hamiltonian, jump: Jump) -> None:
+    """Give the surrogate the effects' block of the information, its linear term, and the slab."""
     n, first = len(jump.centre), step.at.effects
     for i in range(n):
         jump.pull[i] = -_SURROGATE_POWER * jump.slope[i]
@@ -120,4 +120,5 @@ def _refresh_surrogate(step: Hamiltonian, jump: Jump) -> None:
             entry *= _SURROGATE_POWER
             jump.metric.information[i * n + j] = entry
             jump.pull[i] += entry * jump.centre[j]
+        jump.metric.information[i * n + i] += chain.slab[i]
         jump.metric.information_diagonal[i] = jump.metric.information[i * n + i]

@@ -1,8 +1,11 @@
 """From a series' history to its posterior: choose, sample, check."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sktime_lsgt._choices.model import choose_model
+from sktime_lsgt._choices.priors.limits import choose_x_limits
 from sktime_lsgt._choices.regressors.regression import choose_outer_slopes
 from sktime_lsgt._choices.regressors.unknown import choose_inflation, towards_normal
 from sktime_lsgt._inputs.history import History
@@ -31,7 +34,10 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     if history.columns:
         outer_slope = choose_outer_slopes(data, standardiser, structure.coefficients(draws))
         standardiser = standardiser._replace(outer_slope=outer_slope)
-    choice = choice._replace(standardiser=standardiser)
+    if structure.n_regressors and not settings.paper:
+        limits = choose_x_limits(data, draws["effects"], choice.scaling.dilution)
+        structure = replace(structure, x_limits=limits)
+    choice = choice._replace(standardiser=standardiser, structure=structure)
     kept = {name: x for name, x in choice._asdict().items() if name in FittedSeries._fields}
     fitted = FittedSeries(
         **kept,
@@ -41,7 +47,9 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
         seed=seed,
     )
     if structure.running is not None and not budget.draws_only:
+        predictor = fitted.predictor()
         fitted = fitted._replace(
-            surplus_trend=fitted.predictor().find_surplus_trend(priors.gamma[0])
+            surplus_trend=predictor.find_surplus_trend(priors.gamma[0]),
+            shape=predictor.find_shape(choice.scaling.find_limits(history.y)),
         )
     return fitted, not (is_slow and forecasts_differ(fitted))

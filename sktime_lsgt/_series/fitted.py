@@ -15,11 +15,13 @@ from sktime_lsgt._model.draws import Draws
 from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.paths import Predictor
+from sktime_lsgt._predictive.shape import ErrorShape
 from sktime_lsgt._prefit.decomposition import MOST_WILD
 from sktime_lsgt._series.extrapolation import with_scenarios, with_uncertainty
 
 # Streams of one seed.
 SAMPLING, _SIMULATION, _EXTRAPOLATION = range(3)
+_BEYOND = 100.0  # In ranges of the data. Draws from all but a constant know nothing of such errors.
 
 
 class FittedSeries(NamedTuple):
@@ -38,6 +40,7 @@ class FittedSeries(NamedTuple):
     root_seed: int  # What a refit starts from.
     seed: int
     surplus_trend: float = 0.0
+    shape: ErrorShape = ErrorShape()
 
     @property
     def cycles(self) -> tuple[Cycle, ...]:
@@ -67,7 +70,11 @@ class FittedSeries(NamedTuple):
         seen, n = np.full(len(history.y), False), min(old.cutoff + 1, len(history.y))
         seen[:n] = history.y[:n] == old.y[:n]
         seen |= self.is_closed(history.x)
-        return self.scaling.covers(history.y[: history.cutoff + 1][~seen[: history.cutoff + 1]])
+        new = history.y[: history.cutoff + 1][~seen[: history.cutoff + 1]]
+        known = old.y[self.used_steps()]
+        with np.errstate(over="ignore"):
+            is_beyond = np.abs(new - known[-1]) > _BEYOND * np.ptp(known)
+        return self.scaling.covers(new) and bool(self.structure.counts or not is_beyond.any())
 
     def is_closed(self, x: Floats) -> np.ndarray:
         """Tell at which rows of x the series is zero for certain."""
@@ -124,6 +131,7 @@ class FittedSeries(NamedTuple):
             seed=[self.seed, _SIMULATION],
             mean_level=self.scaling.mean,
             surplus_trend=self.surplus_trend,
+            shape=self.shape,
         )
         if not history.columns:
             return predictor

@@ -62,7 +62,7 @@ class SingleSeries(FittedSeries):
         return Forecast(self, steps, x, n_paths, seed)
 
     def follow(self, history: History, settings: Settings) -> Self | None:
-        followed = follow_series(self, history, settings.robust)
+        followed = follow_series(self, history, settings)
         return followed and type(self)(*followed)
 
     def forecasting_models(self) -> list[FittedSeries]:

@@ -9,8 +9,9 @@ from sktime_lsgt._choices.regressors.regression import choose_standardiser
 from sktime_lsgt._choices.seasons.periods import choose_periods
 from sktime_lsgt._choices.values.closures import find_closures
 from sktime_lsgt._choices.values.likelihood import choose_likelihood
+from sktime_lsgt._choices.values.oddities import explains_negatives
 from sktime_lsgt._inputs.history import History
-from sktime_lsgt._inputs.regressors import Closures, is_closed
+from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.quantities import LearntPriors
 from sktime_lsgt._numerics.records import Floats
@@ -36,8 +37,8 @@ _FITTED_SQUARE = 0.9  # The mean square of scores that a model was fitted to, if
 _UNSETTLED_SHARE = 0.5  # Among so many models, the chains of one or two will always disagree.
 
 
-def lay_grid(history: History, days: Days, settings: Settings) -> tuple[Grid, Closures, int, int]:
-    """Give a history's grid and closures, and the first days that the nodes and the means see."""
+def lay_grid(history: History, days: Days, settings: Settings) -> tuple[Grid, int, int]:
+    """Give a history's grid, and the first days that the nodes and the means see."""
     steps = history.observed_steps()
     cells = days.cells(history.timeline, steps)
     first, last = cells[[0, -1]] // days.n_slots
@@ -46,7 +47,7 @@ def lay_grid(history: History, days: Days, settings: Settings) -> tuple[Grid, Cl
     is_node = np.isin(cells % days.n_slots, days.nodes) & (cells >= first_seen * days.n_slots)
     if is_closed(closures, history.x[steps[is_node]]).all():  # The nodes need some values.
         closures = ()
-    return Grid(history, days, first_seen, closures), closures, first_seen, first_mean
+    return Grid(history, days, first_seen, closures, settings), first_seen, first_mean
 
 
 def fit_split(
@@ -54,9 +55,10 @@ def fit_split(
 ) -> tuple[DailyModels, str]:
     """Sample the models of the daily means and of each node, and say what is amiss, if anything."""
     steps = history.observed_steps()
-    likelihood = choose_likelihood(history.y[steps], settings.likelihood)
-    grid, closures, first_seen, first_mean = lay_grid(history, days, settings)
-    standardiser = choose_standardiser(history, steps)._replace(closures=closures)
+    has_negatives = explains_negatives(history, steps, settings)
+    likelihood = choose_likelihood(history.y[steps], settings.likelihood, has_negatives)
+    grid, first_seen, first_mean = lay_grid(history, days, settings)
+    standardiser = choose_standardiser(history, steps)._replace(closures=grid.closures)
     settings = settings._replace(likelihood=likelihood)
     means = grid.daily_means(standardiser, likelihood == "counts", first_mean)
     overall, _ = fit_series(means, _of_means(settings, days), root_seed)
@@ -68,6 +70,7 @@ def fit_split(
         )
     split = DailyModels(
         history=history,
+        left_out=grid.outages,
         days=days,
         first_seen=first_seen,
         first_mean=first_mean,
@@ -116,18 +119,20 @@ def follow_split(split: DailyModels, history: History, settings: Settings) -> Da
     n_seen = np.count_nonzero(overall.used_steps() >= split.first_seen)
     if history.cutoff < split.history.cutoff - days.n_slots * (n_seen // 2):
         return None
-    grid = Grid(history, days, split.first_seen, split.standardiser.closures)
+    grid = Grid(history, days, split.first_seen, split.standardiser.closures, settings)
     if overall.structure.counts and not overall.scaling.covers(grid.y):
         return None
     settings = settings._replace(likelihood=overall.likelihood)
     means = grid.daily_means(split.standardiser, overall.structure.counts, split.first_mean)
-    followed = follow_series(overall, means, settings.robust)
+    followed = follow_series(overall, means, _of_means(settings, days))
     overall = followed or fit_series(means, _of_means(settings, days), seed)[0]
     shared = SharedEvidence(
         history, split.standardiser, overall, days.n_slots, grid.y[:, days.nodes]
     )
     models, constants, _ = _fit_nodes(grid, shared, days, settings, seed, split.models)
-    return split._replace(history=history, overall=overall, models=models, constants=constants)
+    return split._replace(
+        history=history, left_out=grid.outages, overall=overall, models=models, constants=constants
+    )
 
 
 def daily_settings(settings: Settings, days: Days, slot: int) -> Settings:
@@ -167,10 +172,8 @@ def _fit_nodes(
         history = grid.time_of_day(slot, old[slot].history.delayed if slot in old else ())
         values = history.y[~np.isnan(history.y)]
         by_chance = shared.is_rare and not values.any()
-        followed = (
-            len(values) and slot in old and follow_series(old[slot], history, settings.robust)
-        )
-        if followed:
+        own = daily_settings(settings, days, slot)
+        if followed := len(values) and slot in old and follow_series(old[slot], history, own):
             models[slot] = followed
         elif len(values) >= _FEWEST_VALUES and not np.ptp(values) and not by_chance:
             constants[slot] = float(values[0])
@@ -179,8 +182,7 @@ def _fit_nodes(
         elif len(values) >= np.clip(most, 1, _FEWEST_VALUES):
             seed = root_seed * (days.n_slots + 1) + slot + 1
             history = grid.time_of_day(slot, grid.candidates(settings))
-            own = shared.inform(daily_settings(settings, days, slot), history)
-            models[slot], agree = fit_series(history, own, seed)
+            models[slot], agree = fit_series(history, shared.inform(own, history), seed)
             unsettled += [] if agree else [models[slot]]
     return models, constants, unsettled
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._choices.regressors.regression import choose_standardiser
+from sktime_lsgt._choices.values.oddities import find_outages
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.settings import Settings
@@ -53,9 +54,13 @@ class NodeRegressors:
 
 
 class Grid:
-    """The data up to the cutoff. `y` starts at `first_seen`, and leaves out the closed steps."""
+    """The data up to the cutoff. `y` starts at `first_seen`, without closures and outages."""
 
-    def __init__(self, history: History, days: Days, first_seen: int, closures: Closures) -> None:
+    def __init__(
+        self, history: History, days: Days, first_seen: int, closures: Closures, settings: Settings
+    ) -> None:
+        self.closures, self.outages = closures, find_outages(history, closures, settings)
+        history = history.without(self.outages)
         cells = days.cells(history.timeline, np.arange(history.cutoff + 1))
         self._history, self._days, self._end = history, days, int(cells.max())
         n_days = self._end // days.n_slots + 1
@@ -81,7 +86,7 @@ class Grid:
         x, y = self._regressors.at(slot, delayed), self.y[:, slot].copy()
         cutoff = (self._end - slot) // self._days.n_slots
         return self._history._replace(
-            timeline=self._timeline, y=y, x=x, cutoff=cutoff, delayed=delayed
+            timeline=self._timeline, y=y, x=x, cutoff=cutoff, delayed=delayed, wild_x=()
         )
 
     def daily_means(self, standardiser: Standardiser, counts: bool, first: int) -> History:

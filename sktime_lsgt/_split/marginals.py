@@ -32,7 +32,7 @@ class Marginals:
         self.cells = days.cells(history.timeline, np.arange(len(x)))
         n_days = self.cells.max() // days.n_slots + 2  # The last steps lead up to the next day.
         self._regressors = NodeRegressors(days, self.cells, x, n_days)
-        past = history.y[: history.cutoff + 1]
+        past = history.without(split.left_out).y[: history.cutoff + 1]
         self.y = to_grid(days, self.cells[: len(past)], past, n_days).ravel()
         self.is_closed = np.zeros(len(self.y), bool)
         self.is_closed[self.cells] = is_closed(split.standardiser.closures, x)

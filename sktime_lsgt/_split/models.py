@@ -18,6 +18,7 @@ class DailyModels(NamedTuple):
     """The daily models of the nodes, and what joins them up into a forecast of every step."""
 
     history: History
+    left_out: Ints  # The steps of outages.
     days: Days
     first_seen: int  # The nodes' models leave out the days before this one.
     first_mean: int  # The model of the daily means leaves out the days before this one.

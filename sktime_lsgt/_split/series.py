@@ -32,7 +32,7 @@ class SplitSeries(DailyModels):
         return followed and type(self)(*followed)
 
     def used_steps(self) -> Ints:
-        steps = self.history.observed_steps()
+        steps = self.history.without(self.left_out).observed_steps()
         return steps[~is_closed(self.standardiser.closures, self.history.x[steps])]
 
     def outlier_steps(self) -> Ints:
@@ -43,7 +43,7 @@ class SplitSeries(DailyModels):
             for days in [model.outlier_steps()]
         ]
         cells = self.days.cells(self.history.timeline, steps)
-        return steps[np.isin(cells, np.concatenate([[], *found]))]
+        return np.union1d(steps[np.isin(cells, np.concatenate([[], *found]))], self.left_out)
 
     def forecasting_models(self) -> list[FittedSeries]:
         return list(self.models.values())

@@ -14,7 +14,7 @@ from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._inputs.bounds import Link
 from sktime_lsgt._inputs.curves import Curves
-from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.history import History, WildValue
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._learning.population import Population
@@ -27,6 +27,7 @@ from sktime_lsgt._model.structure import RunningScale, Structure
 from sktime_lsgt._model.terms import Term
 from sktime_lsgt._panel.panel import Panel, list_keys
 from sktime_lsgt._predictive.persistence import Persistence
+from sktime_lsgt._predictive.shape import ErrorShape
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.interface import SingleSeries
 from sktime_lsgt._split.series import SplitSeries
@@ -37,6 +38,8 @@ _RECORDS: dict[str, Any] = {
     "split": SplitSeries,
     "model": FittedSeries,
     "history": History,
+    "wild value": WildValue,
+    "shape": ErrorShape,
     "timeline": Timeline,
     "calendar": CalendarDesign,
     "cycle": Cycle,

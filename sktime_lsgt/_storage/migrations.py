@@ -213,13 +213,19 @@ def _list_terms(model: Stored) -> tuple[Stored, ...]:
 
 
 def _to_8(series: Stored) -> Stored:
-    """Format 8 gathers the switches of formats 6 and 7, and renames three fields."""
+    """Format 8 gathers the older switches. It has the errors' shape, and limits for X."""
     old = series["standardiser"]
     series = series | {"standardiser": old | {"unknown_inflation": old["unknown_stretch"]}}
+    series = _fill(series, history={"wild_x": ()}, left_out=np.empty(0, np.int64))
     if series["record"] != "split":
         old = series["structure"]
         structure = old | {"legacy": _to_legacy(series, {}), "weekly": old["wary"]}
-        return series | {"structure": structure, "surplus_trend": series["drift_correction"]}
+        students = dict.fromkeys(("errors", "taken", "limits"), np.empty(0))
+        return series | {
+            "structure": structure | {"x_limits": (-np.inf, np.inf)},
+            "surplus_trend": series["drift_correction"],
+            "shape": _tag("shape", students, share=0.0),
+        }
     joins, models = series["joins"], within(_to_8, series["models"])
     legacy = _to_legacy(series["overall"], joins, series["persistence"]["streams"])
     return (
@@ -240,8 +246,8 @@ def _to_legacy(model: Stored, joins: Stored, streams: tuple[int, ...] = ()) -> S
         "drops_runs": "carries_runs",
     }
     switches = {name: not had.get(old) for name, old in lacks.items()}
-    switches |= {"has_no_ceiling": had["headroom"] == np.inf, "averages_counts": True}
-    return _tag("legacy", switches, streams=streams)
+    switches |= dict.fromkeys(("averages_counts", "offsets_by_recent_size", "rises_unevenly"), True)
+    return _tag("legacy", switches, has_no_ceiling=had["headroom"] == np.inf, streams=streams)
 
 
 def _tag(tag: str, record: Any, **fields: Any) -> Any:

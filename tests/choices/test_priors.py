@@ -70,6 +70,7 @@ def test_one_huge_value_does_not_widen_the_intervals():
 @pytest.mark.statistical
 @pytest.mark.slow
 @pytest.mark.parametrize("growth", [1.03, 1.2, 0.9])
+@unsettled_chains
 def test_exact_growth_goes_on(growth):
     y = 10 * growth ** np.arange(70)
     forecasts = [fit(y[:60], random_state=seed).predict([10]) for seed in range(21)]

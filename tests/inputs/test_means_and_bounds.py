@@ -9,6 +9,7 @@ import pytest
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._inputs.bounds import Link
 from sktime_lsgt._predictive.paths import winsorised_mean
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import exactly, generator, most_seeds
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
 
@@ -35,6 +36,7 @@ def test_means_add_up_to_slow_demand_where_medians_do_not():
 
 @pytest.mark.statistical
 @pytest.mark.slow
+@unsettled_chains
 def test_the_mean_is_steady_under_heavy_tails():
     spreads = []
     for y in 5000 + generator(3).standard_cauchy((5, 100)).cumsum(axis=1):

@@ -87,7 +87,8 @@ def test_a_constant_is_forecast(constant, sp, preset):
 
 @pytest.mark.statistical
 def test_a_price_that_seldom_changes_gets_an_interval():
-    lower, median, upper = bands(fit(np.repeat([9.99, 10.49, 10.99, 9.99], 15)), [1])
+    # Only one step in 20 has had a change, so the next lies mostly outside a 90 % interval.
+    lower, median, upper = bands(fit(np.repeat([9.99, 10.49, 10.99, 9.99], 15)), [4])
     assert median == pytest.approx(9.99, abs=0.01) and 0.03 < upper - lower < 1
 
 

@@ -8,6 +8,7 @@ import pytest
 from sktime.performance_metrics.forecasting.probabilistic import LogLoss
 
 from sktime_lsgt import LSGTForecaster
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import exactly, generator, most_seeds
 from tests.support.series import bands, daily, fit, monthly, seasonal
 
@@ -150,6 +151,7 @@ def test_an_unknown_likelihood_is_refused():
 
 
 @most_seeds
+@unsettled_chains
 def test_ragged_sales_do_not_explode_under_the_default_likelihood(seed):
     rng = generator(seed)
     bursts = np.repeat(rng.choice([1, 8], 150, p=[0.8, 0.2]), 8)

@@ -1,6 +1,7 @@
 """The compiled recursion, likelihood, gradient and simulation against their naive twins."""
 
 import copy
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ from sktime_lsgt._numerics.variates import (
 )
 from sktime_lsgt._predictive import records as walk
 from sktime_lsgt._predictive.paths import Predictor
+from sktime_lsgt._predictive.shape import ErrorShape
 from sktime_lsgt._sampler import metric
 from tests.support import naive
 from tests.support.chains import evaluate, make_case, reevaluate
@@ -166,6 +168,7 @@ class Scratch(Record):
     second: Rows
     third: Rows
     fourth: Rows
+    fifth: Rows
 
 
 @entry_point
@@ -176,13 +179,20 @@ def _draw_variates(stream, out, p, model):
     for i in range(len(out.second)):
         out.second[i], out.third[i] = student_t_and_size(stream, p.nu)
         out.fourth[i] = uniform(stream) if model.tracks_scale else splat(1.0)
+        if len(out.fifth):
+            out.fifth[i] = uniform(stream)
 
 
-def errors_of_the_seed(case, n_steps):
-    """The symmetric and the skewed errors of a path and its lasting share, and then its twin's."""
-    rng, skew = generator(), case[1]["skew"]
-    out = Scratch(first=seed_rows(rng, 1), second=n_steps, third=n_steps, fourth=n_steps)
+def replay(case, n_steps, with_ranks=False):
+    rng, sizes = generator(), dict.fromkeys(["second", "third", "fourth"], n_steps)
+    out = Scratch(first=seed_rows(rng, 1), **sizes, fifth=n_steps * with_ranks)
     _draw_variates(new_stream(rng), out, *to_records(*case)[::-1])
+    return out
+
+
+def errors_of_the_seed(case, n_steps, with_ranks=False):
+    """The symmetric and the skewed errors of a path and its lasting share, and then its twin's."""
+    out, skew = replay(case, n_steps, with_ranks), case[1]["skew"]
     for symmetric, chance in (out.second, out.first[0]), (-out.second, 1 - out.first[0]):
         crosses = (out.fourth < abs(skew)) & (skew * symmetric < 0)
         error = np.where(crosses, np.sign(skew) * out.third, symmetric)
@@ -204,13 +214,48 @@ def test_simulation(case, chi2):
             future,
             errors,
             floor=1e-6 * values.min(),
-            symmetric=symmetric if structure.running else None,
+            symmetric=symmetric if structure.errors_scale_with_season else None,
             lasting=lasting,
             headroom=2,
             correction=surplus_trend * 10.0 ** -p["rho"],
         )
         np.testing.assert_allclose(twin, expected, rtol=1e-5)
     assert (paths < 1e-3).any() == (chi2 == 100)
+
+
+def test_simulation_with_the_series_own_errors_and_limits_on_x():
+    structure = replace(STRUCTURES["two periods and regressors"], x_limits=(-0.05, 0.1))
+    _, p, steps, values, _ = case = make_case(structure, "gaps")
+    future, own = steps[-1] + np.arange(1, 13), np.array([-1.0, -0.9, -0.2, 0.5, 4.0])
+    shape = ErrorShape(0.6, own, np.minimum(own, 2), np.full(5, np.nan))
+    twins = np.split(predictor(case, p)._replace(shape=shape).paths(future, 2 * WIDTH), 2, axis=1)
+    rank = replay(case, 12, with_ranks=True).fifth / shape.share
+    place, is_own = (5 * rank).astype(int).clip(0, 4), rank < 1
+    for twin, k, (symmetric, errors, lasting) in zip(
+        twins, (place, 4 - place), errors_of_the_seed(case, 12, with_ranks=True), strict=True
+    ):
+        expected = naive.simulate(
+            filtered(case, p),
+            future,
+            np.where(is_own, own[k], errors),
+            floor=1e-6 * values.min(),
+            symmetric=np.where(is_own, shape.taken[k], symmetric),
+            lasting=lasting,
+            headroom=2,
+            is_own=is_own,
+        )
+        np.testing.assert_allclose(twin, expected, rtol=1e-5)
+
+
+def test_a_series_own_errors_are_its_one_step_errors(case):
+    structure, p, steps, values, x = case
+    state, errors = naive.Filter(structure, p, x, steps[0], values[0]), []
+    for t, y in zip(steps[1:], values[1:], strict=True):
+        (mode, scale), factor = state.forecast(t), state.factor(t)
+        state.observe(t, y)
+        errors.append(np.mean((y - mode - factor * (state.unclaimed - state.unconfirmed)) / scale))
+    shape = predictor(case, p).find_shape(np.full(steps[-1] + 1, np.nan))
+    np.testing.assert_allclose(shape.errors[1:-1], np.sort(errors)[1:-1], atol=1e-7)
 
 
 def test_in_sample_draws_are_one_step_ahead(case):
@@ -286,7 +331,7 @@ def test_the_metric_solves_like_numpy(size):
     matrix = np.diag(np.diag(root @ root.T))
     matrix[:n, :n] = mass.information[:] = (root @ root.T)[:n, :n]
     mass.information_diagonal[:] = np.diag(matrix)
-    work = Scratch(first=size, second=size, third=n * n, fourth=0)
+    work = Scratch(first=size, second=size, third=n * n, fourth=0, fifth=0)
     target = rng.normal(size=(size, WIDTH))
     work.first[:], work.second[:] = rng.uniform(size=(size, WIDTH)), target
     _solve(mass, work)
@@ -323,7 +368,7 @@ def test_a_template_is_driven_by_its_innovations(case):
         future,
         errors * (1 + p["skew"] * np.sign(errors)),
         floor=1e-6 * values.min(),
-        symmetric=errors if structure.running else None,
+        symmetric=errors if structure.errors_scale_with_season else None,
         lasting=next(errors_of_the_seed(case, 6))[2],
         headroom=2,
     )

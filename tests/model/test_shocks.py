@@ -9,6 +9,7 @@ import pytest
 from scipy import signal, stats
 
 from sktime_lsgt.plotting import plot_forecast
+from tests.support.expected import an_undated_season, unsettled_chains
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, daily, fit, monthly, wave
 
@@ -41,6 +42,7 @@ def width(forecaster, fh=YEAR):
     [(120, [15, 40, 70, 95], 200, 90), (180, range(15, 170, 27), -60, 180)],
     ids=["bursts", "dips"],
 )
+@an_undated_season
 def test_shocks_that_fade_are_no_trend(length, starts, size, horizon, index, seed):
     y = np.full(length, 100.0)
     for start in starts:
@@ -241,6 +243,7 @@ def test_a_warning_is_rare_where_the_forecast_is_not_in_doubt(airline, exact):
 
 @pytest.mark.statistical
 @pytest.mark.slow
+@unsettled_chains
 def test_wild_errors_do_not_feed_on_the_level_that_they_raise():
     reaches = []
     for shocks in generator().standard_t(3, (31, 400)):

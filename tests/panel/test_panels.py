@@ -154,6 +154,7 @@ def test_a_dask_cluster_matches_the_serial_run():
 
 
 @ragged_ends
+@unsettled_chains
 def test_short_and_ragged_series_with_dates():
     days = pd.date_range("2020-01-01", periods=40, freq="MS")
     parts = {"long": days, "gappy": days.delete([3, 9]), "two": days[[4, 6]], "one": days[[10]]}

@@ -39,8 +39,9 @@ def test_every_method_reads_the_same_paths(fitted):
 @pytest.mark.parametrize("n_chains", [1, 11])
 def test_any_number_of_paths_and_chains(n_paths, n_chains):
     forecaster = fit(monthly(seasonal()), n_paths=n_paths, n_chains=n_chains, n_samples=50)
-    paths = forecaster.predict_samples([1])
-    assert paths.shape == (1, n_paths) and paths.iloc[0].is_unique
+    paths = forecaster.predict_samples(range(1, 9))  # At one step, two may repeat the same error.
+    with exactly():
+        assert paths.shape == (8, n_paths) and not paths.T.duplicated().any()
     assert forecaster.posterior_["level"].shape == (n_chains, 50)
     assert forecaster.predict([1]).iloc[0] == pytest.approx(100, abs=6)
 
@@ -129,7 +130,7 @@ def test_seeds(airline):
 
 COMMON = {"alpha", "gamma", "rho", "chi2", "nu", "level"}
 SEASON, SHAPE = {"zeta", "initial_seasonal"}, {"tau", "phi"}
-DEFAULT, HOLDING = {"beta", "lambda", "ar", "kappa", "skew"}, {"bound", "step_share"}
+DEFAULT, HOLDING = {"beta", "lambda", "ar", "kappa", "skew", "steadiness"}, {"bound", "step_share"}
 
 
 @pytest.mark.parametrize(

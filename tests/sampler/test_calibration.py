@@ -59,7 +59,8 @@ def draw_from_prior(structure, priors, n, rng):
         "b1": priors.b1[1] * cauchy(),
         "lambda_": prior.ppf(rng.uniform(*prior.cdf(priors.lambda_range), n)),
         "ar": normal_within(1, *priors.ar),
-        "skew": normal_within(0.9, *priors.skew),
+        "skew": normal_within(0.5, *priors.skew),
+        "steadiness": rng.uniform(size=n),
         "kappa": on_grid(0.9 * unit, *priors.kappa),
         "l1": rng.normal(size=n),
         "bound": 3 + (priors.bound_range[1] - 3) * rng.beta(1, 1.5, n),
@@ -90,15 +91,16 @@ def draw_from_prior(structure, priors, n, rng):
     return p
 
 
-def chance_of_keeping(structure, p):
-    """The prior's factor that keeps the short-term terms stable."""
+def chance_of_keeping(structure, priors, p):
+    """The prior's factors: the effects' slab, and one that keeps the short-term terms stable."""
+    slab = np.exp(-0.5 * priors.slab @ p["effects"] ** 2) if len(priors.slab) else 1
     if not structure.running:
-        return 1
+        return slab
     gain = p["alpha"] * p["beta"]
     rows = [p["ar"], p["lambda_"]], [gain * p["ar"], 1 - p["beta"] + gain * p["lambda_"]]
     is_stable = abs(np.linalg.eigvals(np.transpose(rows, (2, 0, 1)))).max(axis=1) < 1
     slack = 1 - p["ar"] - p["alpha"] * p["lambda_"]
-    return is_stable * (slack / (slack + 0.02) if structure.autoregressive else 1)
+    return slab * is_stable * (slack / (slack + 0.02) if structure.autoregressive else 1)
 
 
 def quantities(structure, p, steps, values, x):
@@ -124,7 +126,7 @@ def rank_truths(structure, priors, n_data_sets, steps=STEPS, seed=0):
             errors = naive.draw_errors(truth, len(steps) - 1, rng)
             data = naive.simulate(naive.Filter(structure, truth, x, 0, 10.0), steps[1:], errors)
         usable = ((data > 1) & (data < 100)).all(axis=0)
-        usable &= rng.uniform(size=n) < chance_of_keeping(structure, truth)
+        usable &= rng.uniform(size=n) < chance_of_keeping(structure, priors, truth)
     data = np.vstack([np.full(n, 1.0 if structure.counts else 10.0), data])
     usable = np.flatnonzero(usable)[:n_data_sets]
     assert len(usable) == n_data_sets
@@ -172,6 +174,7 @@ def case_id(each):
         ("paper's seasonal", {"nu_points": 9}),
         ("paper's seasonal", {"horseshoe": False, "heteroscedastic": False, "zeta": (1.0, 0.5)}),
         ("not robust", {"lambda_range": (-1.0, 1.0)}),
+        ("non-seasonal with regressors", {"slab": np.array([400.0, 2000.0])}),
         ("anchored", {"lambda_range": (-1.0, 1.0)}),
         ("counts", {"alpha": (2.0, 5.0)}),
         ("seasonal counts", {"alpha": (2.0, 5.0)}),

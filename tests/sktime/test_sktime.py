@@ -29,7 +29,7 @@ from sktime.utils.estimator_checks import check_estimator
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._sktime.base import PRIVATE_NAMES
-from tests.support.expected import an_unseen_slot, ragged_ends, unsettled_chains
+from tests.support.expected import an_undated_season, an_unseen_slot, ragged_ends, unsettled_chains
 from tests.support.seeds import generator
 from tests.support.series import bands, learner, panel, wave
 
@@ -40,6 +40,7 @@ CV = ExpandingWindowSplitter(fh=np.arange(1, 13), initial_window=108, step_lengt
 @ragged_ends
 @an_unseen_slot
 @pytest.mark.filterwarnings("ignore:The panel is too small")
+@an_undated_season
 def test_check_estimator_passes_whole():
     results = check_estimator(LSGTForecaster, verbose=False)
     assert len(results) > 700
@@ -105,6 +106,7 @@ def test_grid_search_finds_the_period(airline):
 
 @pytest.mark.parametrize("strategy", ["refit", "update", "no-update_params"])
 @pytest.mark.statistical
+@unsettled_chains
 def test_evaluate_with_probabilistic_metrics(airline, strategy):
     scoring = [PinballLoss(), EmpiricalCoverage(), CRPS(), LogLoss()]
     forecaster = learner(n_paths=512)
@@ -118,6 +120,7 @@ def test_evaluate_with_probabilistic_metrics(airline, strategy):
     assert scores["test_EmpiricalCoverage"] > 0.6
 
 
+@unsettled_chains
 def test_forecasting_benchmark():
     benchmark = ForecastingBenchmark()
     benchmark.add_estimator(learner())

@@ -102,6 +102,7 @@ def random_parameters(structure, rng):
         "bound": (3, 5),
         "step_share": (0.1, 0.9),
         "reversion": (0, 0.5),
+        "steadiness": (0, 1),
     }
     p = {
         name: rng.uniform(*bounds, WIDTH) * (name in structure.scalars)

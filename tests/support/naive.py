@@ -66,6 +66,7 @@ class Filter:
 
     def factor(self, t):
         regression = self.x[t] @ self.p["effects"][: self.structure.n_regressors]
+        regression = np.clip(regression, *self.structure.x_limits)
         regression = regression + np.sum(self.x[t] * (self.structure.centres or 0))
         return np.exp(regression + sum(table[t % len(table)] for table in self.seasons))
 
@@ -86,7 +87,9 @@ class Filter:
     def forecast(self, t, ceiling=np.inf):
         """The mode and scale of y[t]. The scale grows with the level up to a ceiling."""
         p, level, gap, s = self.p, self.level, t - self.last_step - 1, self.factor(t)
-        mode = (level + sum(self.terms(t)) - 1.75 * p["skew"] * self.size) * s
+        size = (1 - p["steadiness"]) * self.size + p["steadiness"] * self.usual_size
+        size = size - (self.structure.running.least_size if self.structure.running else 0)
+        mode = (level + sum(self.terms(t)) - 1.75 * p["skew"] * size) * s
         level = np.minimum(level, ceiling)
         variance = p["chi2"] * (p["phi"] ** 2 + (1 - p["phi"]) ** 2 * level ** (2 * p["tau"]))
         variance = variance * (1 + p["kappa"] * ((self.size / self.usual_size) ** 2 - 1))
@@ -243,10 +246,12 @@ def simulate(
     correction=0,
     lasting=0,
     headroom=np.inf,
+    is_own=None,
 ):
     """Continue a `Filter` with the given standardised errors.
 
-    Given the `symmetric` errors behind them, the states lean to those, as in a forecast.
+    Given the `symmetric` errors behind them, the states lean to those, as in a forecast. They
+    fall by nine tenths at most, and rise no further unless the error `is_own`, the series' own.
     `lasting` is the share of the last unconfirmed excess that the first step repeats. The scale
     grows with the level up to `headroom` times the data's highest, carried on by the global trend.
     """
@@ -259,7 +264,9 @@ def simulate(
         paths.append(y)
         if symmetric is not None:
             mean = state.level + sum(state.terms(t)) - correction * state.level ** state.p["rho"]
-            steady = np.maximum(mean + extra, floor) * s + scale * symmetric[ahead]
+            mean = np.maximum(mean + extra, floor) * s
+            most = np.where(False if is_own is None else is_own[ahead], np.inf, 0.9 * mean)
+            steady = mean + np.clip(scale * symmetric[ahead], -0.9 * mean, most)
             y = steady + 0.9 ** (ahead + 1) * (y - steady)
         state.observe(t, np.where(y > floor * s, y, state.level * s))
     return np.array(paths)

@@ -52,7 +52,7 @@ def exactly():
 
 
 def sequential_test(trial, enough, by_chance):
-    """Wald's test: call `trial(0)`, `trial(1)` and so on, and give the misses and the count of calls.
+    """Wald's test: call `trial(0)`, `trial(1)` and so on, and give the misses and the calls' count.
 
     A pass scores 1, and a miss, which raises one of `by_chance`, -4. The test passes at the score
     `enough`, and fails at -20. A claim that misses for one seed in 20 so fails under once in

@@ -27,6 +27,7 @@ _LEAST_RESIDUAL, _LEAST_RESIDUAL_WHEN_SHORT = 1e-9, 0.1
 _MIN_OBSERVATIONS = 3
 # Between these lengths, a series without a season comes to tell an AR term from its local trend.
 _AR_LENGTHS = 80, 120
+_YOUNG = 14  # With fewer values, a wide prior on λ would let one change set off a lasting trend.
 _STEEP = 5.0  # In median changes.
 _BOUND_WITHOUT_AR, _BOUND_IN_SURGES = 20.0, 100.0
 _PAPER = 1.0, 0.5  # Its Beta prior of each smoothing weight.
@@ -34,6 +35,7 @@ _WHOLE_STEP = 200.0, 1.0  # The Beta prior of the step share, if the user vouche
 _LEAST_SIZE = 0.05  # Of the running scale, as a share of the typical change.
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
 _GAMMA_SCALE_WHEN_SHORT = 1e-3
+_TAU_SCALE_WHEN_SHORT = 0.1  # One error cannot show that errors grow with the level.
 _WIDEST_LEVEL_SPREAD = 0.7  # Of a log level of counts, before the fit.
 _FIRST_COUNTS = 6  # The prior of the first level is about the mean of this many.
 
@@ -111,6 +113,7 @@ def choose_priors(data: Observations, structure: Structure, paper: bool, per_day
     seasonal = bool(structure.seasons) and not paper
     ar = 0.0 if paper else _ar_share(len(values), structure.seasons)
     alpha, zeta = (_PAPER, _PAPER) if paper else _smoothing_priors(data, structure, ar, per_day)
+    maturity = min(len(values) / _YOUNG, 1.0) ** 2
     trusting = structure.running and structure.running.trusting
     return Priors(
         alpha=alpha,
@@ -118,12 +121,13 @@ def choose_priors(data: Observations, structure: Structure, paper: bool, per_day
         zeta=zeta,
         gamma=(0.0, _GAMMA_SCALE_WHEN_SHORT if short else hundredth),
         step_share=_WHOLE_STEP if trusting else SCALARS["step_share"].prior,
-        lambda_=(0.0, 0.5 if seasonal else 1.0),
+        lambda_=(0.0, (0.5 if seasonal else 1.0) * (1.0 if paper else maturity)),
         # Far below zero λ only cancels a large α, along a ridge that chains are slow to leave.
-        lambda_range=(-(100.0 ** (1 - ar)), 1.0),
+        lambda_range=(-1.0 if short and not paper else -(100.0 ** (1 - ar)), 1.0),
         half_slack=HALF_SLACK * ar,
         ar=(0.0, SCALARS["ar"].prior[1] * (ar or 1.0)),
         skew=(0.0, 0.2) if seasonal else SCALARS["skew"].prior,
+        tau=(0.0, _TAU_SCALE_WHEN_SHORT) if short and not paper else SCALARS["tau"].prior,
         bound_range=(LEAST_BOUND, _largest_bound(values, ar)),
         b1=(0.0, hundredth),
         mean_level=mean,

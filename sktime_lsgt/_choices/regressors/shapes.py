@@ -21,7 +21,7 @@ from sktime_lsgt._prefit.evidence import TINY, evidence
 from sktime_lsgt._prefit.whitening import CLIP, choose_filter, deviation
 
 _KNOT_LEVELS = np.arange(0.1, 1, 0.2)  # Among the values between the extremes.
-_MOST_ROWS, _MOST_PICKS = 1500, 12
+_MOST_ROWS, _MOST_PICKS, _VALUES_A_PICK = 1500, 12, 5
 _IDLE_ODDS = 5  # Against a curve or a delay, if the straight line has no evidence.
 _NEW = 1e-3  # The share of a candidate's squares that the model's columns must leave.
 
@@ -51,7 +51,8 @@ def choose_shapes(
         if standardiser.weight[k] and settings.effect_of(history.columns[each.source]) != "linear"
     ]
     n = len(data.steps)
-    if not free or n <= data.x.shape[1] + sum(basis.size for basis in bases) + 4:
+    room = (data.n_informative - data.x.shape[1] - sum(x.size for x in bases)) // _VALUES_A_PICK
+    if not free or room < 1:
         return Shapes(standardiser.delayed)
     whiten = choose_filter(adjusted[-_MOST_ROWS:])
     seasons = map(SeasonalBasis.design, bases, data.positions.T)
@@ -69,7 +70,7 @@ def choose_shapes(
             for x, k in rivals.items()
         }
         rivals = {x: rivals[x] for x in sorted(rivals, key=odds.__getitem__)[-_MOST_PICKS:]}
-    _, picks = _Search(history, rivals, data, whiten).run(target, span, _MOST_PICKS)
+    _, picks = _Search(history, rivals, data, whiten).run(target, span, min(room, _MOST_PICKS))
     delayed = [*standardiser.delayed, *(each for each, _ in picks if each.delay != NOW)]
     return Shapes(
         delayed=tuple(dict.fromkeys(delayed)),

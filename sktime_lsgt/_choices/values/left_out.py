@@ -10,7 +10,7 @@ from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._prefit.decomposition import MOST_WILD, Decomposition
 
-_INTERMITTENT = 0.2  # From this share of zeros on, a run of them is no sign of anything.
+INTERMITTENT = 0.2  # From this share of zeros on, a run of them is no sign of anything.
 _FEWEST_AFTER_LAUNCH = 3
 # Shares of the level just after the peak, below which a fading series began and has ended up.
 _LAUNCHED, _FADED = 0.75, 1 / 3
@@ -19,11 +19,14 @@ _NO_LIKE, _BY_CHANCE = 2.0, 1e-3
 
 
 def find_launch(values: Floats) -> int:
-    """Count the zeros before a launch."""
-    launched = values[np.argmax(values != 0) :]
-    if len(launched) < _FEWEST_AFTER_LAUNCH or np.mean(launched == 0) >= _INTERMITTENT:
+    """Count the zeros before a launch, or the repeats of a constant that stood in for data."""
+    moves = np.diff(values) if values[0] else values
+    n_idle = int(np.argmax(moves != 0)) if len(moves) else 0
+    if len(launched := moves[n_idle:]) < _FEWEST_AFTER_LAUNCH or (
+        values[0] and n_idle <= MOST_WILD
+    ):
         return 0
-    return len(values) - len(launched)
+    return n_idle if np.mean(launched == 0) < INTERMITTENT else 0
 
 
 def find_wild(parts: Decomposition) -> np.ndarray:

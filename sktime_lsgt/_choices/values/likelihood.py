@@ -11,11 +11,14 @@ from sktime_lsgt._numerics.records import Floats
 _SLOW, _STEADY, _CLEAR_MOVE = 10.0, 100.0, 3.0
 
 
-def choose_likelihood(y: Floats, asked: str) -> str:
-    """Take the likelihood that was asked for, or under "auto" the one that suits the values."""
+def choose_likelihood(y: Floats, asked: str, has_negatives: bool) -> str:
+    """Take the likelihood that was asked for, or under "auto" the one that suits the values.
+
+    A series `has_negatives` if something explains them. Otherwise a few are returns.
+    """
     if asked != "auto":
         return asked
-    n_returns, most = np.count_nonzero(y < 0), max(1, STRAY_SHARE * len(y))
+    n_returns, most = np.count_nonzero(y < 0), 0 if has_negatives else max(1, STRAY_SHARE * len(y))
     if not is_count(np.abs(y)).all() or n_returns > most or 2 * n_returns > np.sum(y > 0):
         return "student-t"
     y = y[y >= 0]
