@@ -46,7 +46,7 @@ def read_facts(history: History, settings: Settings) -> Facts:
     outages = find_outages(history, closures, settings)
     steps = np.setdiff1d(steps[~is_closed(closures, history.x[steps])], outages, assume_unique=True)
     has_negatives = explains_negatives(history, steps, settings)
-    likelihood = choose_likelihood(y[steps], settings.likelihood, has_negatives)
+    likelihood = choose_likelihood(history, steps, settings, has_negatives)
     learnt = LearntPriors()
     if settings.population:
         learnt = settings.population.priors_for(likelihood, name_frequency(timeline.freq))

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._calendar.design import CalendarDesign
-from sktime_lsgt._calendar.periods import name_frequency, steps_per_day
+from sktime_lsgt._calendar.periods import steps_per_day
 from sktime_lsgt._choices.facts import Facts, decompose_facts, read_facts
 from sktime_lsgt._choices.priors import presets
 from sktime_lsgt._choices.priors.learnt import effect_scales, tighten
 from sktime_lsgt._choices.priors.limits import choose_slab
 from sktime_lsgt._choices.priors.long_run import add_long_run
+from sktime_lsgt._choices.priors.settling import add_settling
 from sktime_lsgt._choices.regressors.regression import (
     choose_regression,
     learnt_delays,
@@ -19,7 +20,7 @@ from sktime_lsgt._choices.regressors.regression import (
 )
 from sktime_lsgt._choices.regressors.shapes import Shapes, choose_shapes
 from sktime_lsgt._choices.seasons.layouts import choose_seasons
-from sktime_lsgt._choices.values.left_out import find_fade, find_wild, find_wild_count
+from sktime_lsgt._choices.values.left_out import find_rise, find_wild, find_wild_count
 from sktime_lsgt._choices.values.scaling import choose_scaling
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.scaling import Scaling
@@ -79,7 +80,7 @@ def _choose(
     parts = decompose_facts(history, facts, x)
     if not (settings.paper or facts.counts):
         longest = max((x.length for x in facts.candidates if x.is_given), default=1)
-        parts = parts.take(slice(find_fade(parts.cleaned, round(longest)), None))
+        parts = parts.take(slice(find_rise(parts.cleaned, round(longest)), None))
         if settings.robust and (is_wild := find_wild(parts)).any():
             left_out, parts = parts.cleaned.steps[is_wild], parts.take(~is_wild)
     steps, y = parts.cleaned.steps, history.y[parts.cleaned.steps]
@@ -114,9 +115,10 @@ def _choose(
         basis, structure, settings.paper, steps_per_day(history.timeline.freq)
     )
     if not is_trial:
-        by_months = "month" in name_frequency(history.timeline.freq)
+        times, period = (steps - steps[0]).astype(float), max(seasons.periods, default=1)
+        structure, priors = add_settling(structure, priors, times, y, guess[1])
         structure, priors = add_long_run(
-            structure, priors, guess[1], by_months, "gamma" in settings.priors
+            structure, priors, times, guess[1], period, "gamma" in settings.priors
         )
     if learnt:
         cycles, quantities = seasons.calendar.cycles, regression.quantities

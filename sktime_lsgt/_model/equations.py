@@ -53,7 +53,7 @@ def one_step(model: Model, p: Parameters, past: Past, i: int, inverse_factor: La
     shape = variance_shape(p.phi, exp(2.0 * p.tau * past.log_level_of_scale))
     variance = shape * inflation(model, p, ratio * ratio, inverse_factor, i)
     pulled = pull(p, past.anchor, past.level, gap) if model.has_anchor else splat(0.0)
-    weight = global_weight(p, past.log_level, gap)
+    weight = global_weight(model, p, past.log_level, i)
     short_term = autoregression(p, past.error, gap) + local_trend(p, past.local, gap)
     # The short-term terms feed back the rest of the pull.
     rise = p.gamma * weight + short_term + slack(p.alpha, p.lambda_, p.ar) * pulled
@@ -99,9 +99,9 @@ def reach(p: Parameters, gap: float) -> Lanes:
 
 
 @inline
-def global_weight(p: Parameters, log_level: Lanes, gap: float) -> Lanes:
-    """Compute what multiplies γ in the forecast: l^ρ."""
-    return reach(p, gap) * exp(p.rho * log_level)
+def global_weight(model: Model, p: Parameters, log_level: Lanes, i: int) -> Lanes:
+    """Compute what multiplies γ in the forecast: f l^ρ."""
+    return model.trend_share[i] * reach(p, model.gap[i]) * exp(p.rho * log_level)
 
 
 @inline

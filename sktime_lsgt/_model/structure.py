@@ -10,6 +10,7 @@ from scipy import special
 from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.scalars import SCALARS, Scalar
+from sktime_lsgt._model.settling import Settling
 from sktime_lsgt._model.terms import SEASON, Term, count_columns, list_terms
 from sktime_lsgt._numerics.records import Floats, Ints, Pair, Record, Switch
 from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE
@@ -52,6 +53,7 @@ class Structure:
     weekly: tuple[int, ...] = ()  # The seasons whose slots must be outliers three times, not two.
     signs: tuple[float, ...] = ()  # If any, those that the first coefficients must have, or zero.
     x_limits: Pair = (-np.inf, np.inf)  # Of the regression's log factor, beside its centres.
+    settling: Settling = field(default_factory=Settling)
     legacy: Legacy = field(default_factory=Legacy)
 
     @cached_property
@@ -142,6 +144,7 @@ class Model(Record):
     value: Floats
     log_value: Floats
     gap: Floats  # Missing steps just before each step.
+    trend_share: Floats  # The factor on each step's global trend.
     x_inflation: Floats  # The factor on each step's squared scale for what X does not tell.
     # How far each step moves the running scale's recent measures, its usual size, and the anchor.
     recent_rate: Floats
@@ -180,8 +183,10 @@ def lay_out(
     new_cycles = 2 + np.flatnonzero((slot[2:] <= slot[1:-1]).any(axis=1))
     x_row, x_column = np.nonzero(x)
     running = structure.running or RunningScale(1.0, 0.0, 0.0, robust=False)
-    n_seen = (~np.isnan(values)).cumsum()
-    mean_rate = 1 / (n_seen - 1 + _FIRST_WEIGHT)
+    is_seen = ~np.isnan(values)
+    mean_rate = 1 / (is_seen.cumsum() - 1 + _FIRST_WEIGHT)
+    times = np.cumsum((gaps + 1.0) * is_seen) + (gaps + 1) * ~is_seen - 1
+    n_anchored = np.cumsum(is_seen & (times >= structure.settling.fresh_start))
     return Model(
         counts=structure.counts,
         first_slot=first_slot,
@@ -195,7 +200,7 @@ def lay_out(
         legacy_unknown_x=structure.legacy.trusts_unknown_x,
         recent_rate=np.maximum(mean_rate, _RECENT_RATE),
         usual_rate=np.maximum(mean_rate, _USUAL_RATE),
-        anchor_rate=np.maximum(1 / np.maximum(n_seen, 1), structure.anchor_rate),
+        anchor_rate=np.maximum(1 / np.maximum(n_anchored, 1), structure.anchor_rate),
         has_anchor=structure.anchor_rate > 0,
         anchor_lag=1 / (structure.anchor_rate or 1.0) - 1,
         needs_three=[j in structure.weekly for j in range(len(structure.seasons))],
@@ -210,6 +215,7 @@ def lay_out(
         value=values,
         log_value=np.log(np.maximum(values, LEAST_DOUBLE)),
         gap=gaps,
+        trend_share=structure.settling.trend_share(times),
         x_inflation=np.full(len(values), x_inflation),
         slot=slot,
         x_start=np.searchsorted(x_row, np.arange(len(x) + 1)),

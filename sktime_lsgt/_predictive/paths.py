@@ -1,5 +1,6 @@
 """Sample paths and last levels, in working units."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -25,7 +26,8 @@ from sktime_lsgt._predictive.records import (
     Path,
     Walk,
 )
-from sktime_lsgt._predictive.shape import MOST_ERRORS, ErrorShape, learn_shape
+from sktime_lsgt._predictive.shape import FEWEST_FRESH, MOST_ERRORS, ErrorShape, learn_shape
+from sktime_lsgt._predictive.trend_check import Steps, check_trend
 from sktime_lsgt._predictive.walk import walk_draws
 
 # Relative to the smallest and the largest observation.
@@ -77,6 +79,7 @@ class Predictor(NamedTuple):
     surplus_trend: float = 0.0
     inflation: Floats = np.ones(0)  # Of the squared scale, at the first steps.
     shape: ErrorShape = ErrorShape()
+    recurring_steps: Steps = Steps()
     season: int = EVERY  # The season whose factor is reported.
 
     def paths(
@@ -138,22 +141,22 @@ class Predictor(NamedTuple):
             [self._spread(EXCESS_SHARE, each, _FEW_DRAWS).mean(1) for each in runs]
         )
 
-    def find_surplus_trend(self, expected: float = 0.0) -> float:
-        """Find how far the global trend goes beyond, or against, what the states took in.
-
-        The likelihood follows the bulk of the errors, and the level their mean. Lopsided shocks
-        part the two, and the gap would be carried on as a trend. The trend that the prior
-        `expected` needs no bearing out.
-        """
-        n_errors = max(int(np.count_nonzero(~np.isnan(self.values))) - 1, 1)
-        sums = self._walk(TRENDS, self._last_step, self._evenly(_FEW_DRAWS))[0]
-        fitted, taken = (median(sums[:, k].ravel()) / n_errors for k in range(2))
-        return fitted - sorted([expected, fitted, taken])[1]
+    def check_trend(self, expected: float = 0.0) -> tuple[float, Steps]:
+        """Set the global trend against what the states took in. Gives its surplus, and steps."""
+        seen = np.flatnonzero(~np.isnan(self.values))
+        ends = seen[:: -math.isqrt(len(seen))][::-1]
+        walk = self._prepare(TRENDS, ends, self._evenly(_FEW_DRAWS))
+        sums, p, path = _run(walk).swapaxes(1, 2).reshape(len(ends), 2, -1), walk.p, walk.origin
+        size = np.sign(path.largest_step) * path.second_step
+        term, level = (median(size * x) for x in (1 - p.ar - p.lambda_ * p.alpha, p.alpha))
+        return check_trend(np.median(sums, axis=2), len(seen), expected, term, level)
 
     def find_shape(self, limits: Floats) -> ErrorShape:
         """Find the shape of the last one-step errors, given each step's limit if it lay on one."""
         if not len(steps := np.flatnonzero(~np.isnan(self.values))[1:][-MOST_ERRORS:]):
             return ErrorShape()
+        fresh = steps[steps > self.first_step + self.structure.settling.fresh_start]
+        steps = fresh if len(fresh) >= FEWEST_FRESH else steps
         errors, taken = self._walk(ERRORS, steps, self._evenly(2 * WIDTH)).mean(axis=(1, 3)).T
         nu, skew = (median(self.draws[name].ravel()) for name in ("nu", "skew"))
         return learn_shape(errors, taken, limits[steps], nu, skew)
@@ -179,11 +182,8 @@ class Predictor(NamedTuple):
         in_order: bool = True,
     ) -> Floats:
         """Walk the chosen draws, and return steps × trace entries × sides × lanes."""
-        walk = self._prepare(quantity, steps, chosen, innovations)
-        n_entries, work = walk.trace.length, len(walk.row) + len(walk.model.basis_slot) // 32
-        for entries in blocks(n_entries, work, WORK_PER_CALL):
-            walk_draws(walk, entries.start, entries.stop)
-        out = walk.out.reshape(len(steps), n_entries, 2, WIDTH)
+        out = _run(self._prepare(quantity, steps, chosen, innovations))
+        n_entries = out.shape[1]
         if in_order and not self.structure.legacy.deals_in_turn:
             return np.moveaxis(out, 3, 1).reshape(len(steps), n_entries, WIDTH, 2).swapaxes(2, 3)
         return out
@@ -219,6 +219,8 @@ class Predictor(NamedTuple):
             headroom=np.inf if legacy.has_no_ceiling else _HEADROOM,
             legacy_rises=legacy.rises_unevenly,
             **{f"own_{name}": each for name, each in self.shape._asdict().items()},
+            step_chance=self.recurring_steps.chance,
+            step_size=self.recurring_steps.size,
             floor=_FLOOR * np.nanmin(self.values),
             ceiling=_CEILING * np.nanmax(self.values),
             trace=to_trace(self.draws, dealt),
@@ -233,6 +235,13 @@ class Predictor(NamedTuple):
             stream=Stream(),
             **{name: Path(states=new_states(self.structure.n_slots)) for name in _PATHS},
         )
+
+
+def _run(walk: Walk) -> Floats:
+    n_entries, work = walk.trace.length, len(walk.row) + len(walk.model.basis_slot) // 32
+    for entries in blocks(n_entries, work, WORK_PER_CALL):
+        walk_draws(walk, entries.start, entries.stop)
+    return walk.out.reshape(-1, n_entries, 2, WIDTH)
 
 
 def count_pairs(n_paths: int) -> int:

@@ -52,6 +52,9 @@ class Walk(Record):
     own_errors: Floats
     own_taken: Floats
     own_limits: Floats
+    # The `Steps` that recur.
+    step_chance: float
+    step_size: float
     floor: float
     ceiling: float
     trace: Trace

@@ -13,7 +13,7 @@ from scipy import special
 from sktime_lsgt._model.states import CONFIRMING
 from sktime_lsgt._numerics.records import Floats
 
-MOST_ERRORS = 730
+MOST_ERRORS, FEWEST_FRESH = 730, 10  # With fewer since a fresh start, the older ones count too.
 # Student's probabilities below the bins' edges. The outer bins are small, to see a lump in a tail.
 _EDGES = special.ndtr(np.linspace(-2.4, 2.4, 9))
 _PRIOR_WEIGHTS = np.geomspace(4, 1e5, 12)  # Equally likely.

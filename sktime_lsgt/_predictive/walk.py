@@ -155,6 +155,13 @@ def _simulate_counts(walk: Walk, entry: int) -> None:
 
 
 @inline
+def _take_step(walk: Walk, path: Path, rank: Lanes) -> None:
+    size = maximum(-_LARGEST_FALL * path.states.level, walk.step_size)
+    path.states.level += where(rank < walk.step_chance, size, 0.0)
+    path.log_level = log(path.states.level)
+
+
+@inline
 def _simulate(walk: Walk, entry: int) -> None:
     p, path, mirror = walk.p, walk.path, walk.mirror
     surplus_gamma, memory = step.surplus_gamma(walk), 1.0
@@ -169,9 +176,12 @@ def _simulate(walk: Walk, entry: int) -> None:
             chance = step.draw_chance(walk)
         memory = memory * _SKEW_MEMORY if memory > LEAST_SINGLE else 0.0  # Denormals are slow.
         growth = (p.gamma - surplus_gamma) * exp((p.rho - 1.0) * path.peak)
-        path.peak = mirror.peak = path.peak + clip(growth, 0.0, 1.0)
+        path.peak = mirror.peak = path.peak + clip(walk.model.trend_share[i] * growth, 0.0, 1.0)
+        luck = variates.uniform(walk.stream) if walk.step_chance else turn
         for side in range(2):
             each, error = mirror if side else path, step.to_error(walk, chance, side)
+            if walk.step_chance:
+                _take_step(walk, each, 1.0 - luck if side else luck)
             rank = 1.0 - turn if side else turn
             lasting = unconfirmed * maximum(1.0 - rank / _LASTING_CHANCE, 0.0)
             value, mean, scale, weight = step.predict(

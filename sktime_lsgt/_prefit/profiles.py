@@ -47,13 +47,19 @@ def regress(data: Observations, bases: tuple[SeasonalBasis, ...]) -> Floats:
 
 
 def detrend(steps: Ints, log_values: Floats, period: int) -> Floats:
-    """Subtract the mean over the nearest whole cycle."""
+    """Subtract the mean over the cycle about each step. At the ends it goes on along its slope."""
     first = np.minimum(np.maximum(steps - period // 2, steps[0]), steps[-1] + 1 - period)
-    # A clock that is put back makes positions fall for a moment.
-    start, stop = np.searchsorted(np.maximum.accumulate(steps), (first, first + period))
     centred = log_values - log_values[0]
-    sums = np.append(0.0, np.cumsum(centred))
-    return centred - (sums[stop] - sums[start]) / np.maximum(stop - start, 1)
+    sums, rising = np.append(0.0, np.cumsum(centred)), np.maximum.accumulate(steps)
+
+    def mean_from(first: Ints) -> Floats:  # A clock that is put back makes positions fall.
+        start, stop = np.searchsorted(rising, (first, first + period))
+        return (sums[stop] - sums[start]) / np.maximum(stop - start, 1)
+
+    trend, beyond = mean_from(first), steps - period // 2 - first
+    if (reach := min(period // 2, steps[-1] - steps[0] + 1 - period)) > 0:
+        trend += np.abs(beyond) / reach * (trend - mean_from(first - reach * np.sign(beyond)))
+    return centred - trend
 
 
 def slot_means(steps: Ints, values: Floats, period: int) -> Floats:

@@ -181,7 +181,7 @@ def _draw_rho(
         p.rho, gain = gr.draw(grids, chain.stream, gr.RHO), splat(0.0)
     old_squares = squares = splat(LEAST_SINGLE)
     for i in range(1, len(weight)):
-        new = weight[i] = eq.global_weight(p, track.log_level[i - 1], model.gap[i])
+        new = weight[i] = eq.global_weight(model, p, track.log_level[i - 1], i)
         if walks:
             precision = 1.0 / track.variance[i]
             old_squares += precision * track.global_weight[i] * track.global_weight[i]

@@ -51,8 +51,7 @@ def redraw_smoothing(chain: Chain, grids: Grids) -> None:
         elif turn == -1:
             p.rho, gain = gr.propose(grids, stream, gr.RHO, rho)
             for i in range(1, len(track.residual)):
-                gap = chain.model.gap[i]
-                track.global_weight[i] = eq.global_weight(p, track.log_level[i - 1], gap)
+                track.global_weight[i] = eq.global_weight(chain.model, p, track.log_level[i - 1], i)
         else:
             u = variates.uniform(stream)
             if turn:  # A short step, after the first proposal from anywhere.

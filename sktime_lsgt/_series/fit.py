@@ -48,8 +48,10 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
     )
     if structure.running is not None and not budget.draws_only:
         predictor = fitted.predictor()
+        surplus, steps = predictor.check_trend(priors.gamma[0])
         fitted = fitted._replace(
-            surplus_trend=predictor.find_surplus_trend(priors.gamma[0]),
+            surplus_trend=surplus,
+            recurring_steps=steps,
             shape=predictor.find_shape(choice.scaling.find_limits(history.y)),
         )
     return fitted, not (is_slow and forecasts_differ(fitted))

@@ -16,6 +16,7 @@ from sktime_lsgt._model.structure import Structure
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.paths import Predictor
 from sktime_lsgt._predictive.shape import ErrorShape
+from sktime_lsgt._predictive.trend_check import Steps
 from sktime_lsgt._prefit.decomposition import MOST_WILD
 from sktime_lsgt._series.extrapolation import with_scenarios, with_uncertainty
 
@@ -41,6 +42,7 @@ class FittedSeries(NamedTuple):
     seed: int
     surplus_trend: float = 0.0
     shape: ErrorShape = ErrorShape()
+    recurring_steps: Steps = Steps()
 
     @property
     def cycles(self) -> tuple[Cycle, ...]:
@@ -132,6 +134,7 @@ class FittedSeries(NamedTuple):
             mean_level=self.scaling.mean,
             surplus_trend=self.surplus_trend,
             shape=self.shape,
+            recurring_steps=self.recurring_steps,
         )
         if not history.columns:
             return predictor

@@ -56,7 +56,7 @@ def fit_split(
     """Sample the models of the daily means and of each node, and say what is amiss, if anything."""
     steps = history.observed_steps()
     has_negatives = explains_negatives(history, steps, settings)
-    likelihood = choose_likelihood(history.y[steps], settings.likelihood, has_negatives)
+    likelihood = choose_likelihood(history, steps, settings, has_negatives)
     grid, first_seen, first_mean = lay_grid(history, days, settings)
     standardiser = choose_standardiser(history, steps)._replace(closures=grid.closures)
     settings = settings._replace(likelihood=likelihood)

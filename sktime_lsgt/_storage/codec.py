@@ -23,11 +23,13 @@ from sktime_lsgt._learning.table import read_quantity, write_quantity
 from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.delays import Delay, Regressor
+from sktime_lsgt._model.settling import Settling
 from sktime_lsgt._model.structure import RunningScale, Structure
 from sktime_lsgt._model.terms import Term
 from sktime_lsgt._panel.panel import Panel, list_keys
 from sktime_lsgt._predictive.persistence import Persistence
 from sktime_lsgt._predictive.shape import ErrorShape
+from sktime_lsgt._predictive.trend_check import Steps
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.interface import SingleSeries
 from sktime_lsgt._split.series import SplitSeries
@@ -40,6 +42,7 @@ _RECORDS: dict[str, Any] = {
     "history": History,
     "wild value": WildValue,
     "shape": ErrorShape,
+    "steps": Steps,
     "timeline": Timeline,
     "calendar": CalendarDesign,
     "cycle": Cycle,
@@ -55,6 +58,7 @@ _RECORDS: dict[str, Any] = {
     "term": Term,
     "basis": SeasonalBasis,
     "running": RunningScale,
+    "settling": Settling,
     "legacy": Legacy,
     "persistence": Persistence,
 }

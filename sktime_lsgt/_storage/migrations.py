@@ -213,7 +213,7 @@ def _list_terms(model: Stored) -> tuple[Stored, ...]:
 
 
 def _to_8(series: Stored) -> Stored:
-    """Format 8 gathers the older switches. It has the errors' shape, and limits for X."""
+    """Format 8 gathers the older switches. It has the errors' shape, X's limits and a fade."""
     old = series["standardiser"]
     series = series | {"standardiser": old | {"unknown_inflation": old["unknown_stretch"]}}
     series = _fill(series, history={"wild_x": ()}, left_out=np.empty(0, np.int64))
@@ -221,10 +221,19 @@ def _to_8(series: Stored) -> Stored:
         old = series["structure"]
         structure = old | {"legacy": _to_legacy(series, {}), "weekly": old["wary"]}
         students = dict.fromkeys(("errors", "taken", "limits"), np.empty(0))
+        lasting = {
+            "middle": np.inf,
+            "width": 1.0,
+            "is_bell": False,
+            "height": 1.0,
+            "fresh_start": 0.0,
+        }
+        structure |= {"x_limits": (-np.inf, np.inf), "settling": _tag("settling", lasting)}
         return series | {
-            "structure": structure | {"x_limits": (-np.inf, np.inf)},
+            "structure": structure,
             "surplus_trend": series["drift_correction"],
             "shape": _tag("shape", students, share=0.0),
+            "recurring_steps": _tag("steps", {"chance": 0.0, "size": 0.0}),
         }
     joins, models = series["joins"], within(_to_8, series["models"])
     legacy = _to_legacy(series["overall"], joins, series["persistence"]["streams"])

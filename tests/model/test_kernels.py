@@ -22,6 +22,7 @@ from sktime_lsgt._numerics.variates import (
 from sktime_lsgt._predictive import records as walk
 from sktime_lsgt._predictive.paths import Predictor
 from sktime_lsgt._predictive.shape import ErrorShape
+from sktime_lsgt._predictive.trend_check import Steps
 from sktime_lsgt._sampler import metric
 from tests.support import naive
 from tests.support.chains import evaluate, make_case, reevaluate
@@ -247,6 +248,31 @@ def test_simulation_with_the_series_own_errors_and_limits_on_x():
         np.testing.assert_allclose(twin, expected, rtol=1e-5)
 
 
+@pytest.mark.parametrize("size", [2.0, -3.0, -100.0])
+def test_simulation_with_steps_that_recur(size):
+    _, p, steps, values, _ = case = make_case(STRUCTURES["robust seasonal"], "gaps")
+    future, simulator = steps[-1] + np.arange(1, 13), predictor(case, p)
+    paths = simulator._replace(recurring_steps=Steps(0.2, size)).paths(future, 2 * WIDTH)
+    luck = replay(case, 12, with_ranks=True).fifth
+    for twin, rank, (symmetric, errors, lasting) in zip(
+        np.split(paths, 2, axis=1),
+        (luck, 1 - luck),
+        errors_of_the_seed(case, 12, True),
+        strict=True,
+    ):
+        expected = naive.simulate(
+            filtered(case, p),
+            future,
+            errors,
+            floor=1e-6 * values.min(),
+            symmetric=symmetric,
+            lasting=lasting,
+            headroom=2,
+            level_steps=size * (rank < 0.2),
+        )
+        np.testing.assert_allclose(twin, expected, rtol=1e-5)
+
+
 def test_a_series_own_errors_are_its_one_step_errors(case):
     structure, p, steps, values, x = case
     state, errors = naive.Filter(structure, p, x, steps[0], values[0]), []
@@ -254,6 +280,7 @@ def test_a_series_own_errors_are_its_one_step_errors(case):
         (mode, scale), factor = state.forecast(t), state.factor(t)
         state.observe(t, y)
         errors.append(np.mean((y - mode - factor * (state.unclaimed - state.unconfirmed)) / scale))
+    errors = np.array(errors)[steps[1:] - steps[0] > structure.settling.fresh_start]
     shape = predictor(case, p).find_shape(np.full(steps[-1] + 1, np.nan))
     np.testing.assert_allclose(shape.errors[1:-1], np.sort(errors)[1:-1], atol=1e-7)
 
@@ -304,7 +331,11 @@ def test_the_surplus_trend(case, gamma):
         sums[1, lane] += unexplained * (sum(others) + np.sign(largest) * abs(others[-1]))
     fitted, taken = np.median(sums, axis=1) / (len(steps) - 1)
     expected = fitted - np.median([0, fitted, taken])
-    assert predictor(case, p).find_surplus_trend() == pytest.approx(expected, abs=1e-9)
+    surplus, recurring = predictor(case, p).check_trend()
+    if recurring.chance:  # Paths then keep more of the trend, and their steps undo it.
+        assert 0 <= surplus / expected < 1 and (expected - surplus) * recurring.size < 0
+    else:
+        assert surplus == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import numpy as np
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.parameters import new_parameters
 from sktime_lsgt._model.priors import Priors
+from sktime_lsgt._model.settling import Settling
 from sktime_lsgt._model.structure import RunningScale, Structure, lay_out
 from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, list_terms
 from sktime_lsgt._numerics.lanes import WIDTH
@@ -43,6 +44,8 @@ STRUCTURES = {
     ),
     "not robust": Structure((QUARTERS,), (), True, True, True, replace(RUNNING, robust=False)),
 }
+STRUCTURES["fading"] = replace(STRUCTURES["anchored"], settling=Settling(30, 9, False, 1.5, 20))
+STRUCTURES["S-curve"] = replace(STRUCTURES["robust seasonal"], settling=Settling(25, 8, True, 4))
 COUNTS = {
     "counts": Structure((), (), True, False, False, None, counts=True),
     "seasonal counts": Structure(EVEN_PERIODS, TWO_X, True, False, False, None, counts=True),

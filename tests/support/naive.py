@@ -63,6 +63,12 @@ class Filter:
         if running:
             self.level = self.level * np.exp(running.first_spread * (1 - p["alpha"]) * p["l1"])
         self.peak = self.anchor = self.level
+        self.first_step, self.n_anchored = first_step, int(structure.settling.fresh_start <= 0)
+
+    def trend_share(self, t):
+        middle, width, is_bell, height, _ = self.structure.settling
+        rise = np.exp((t - self.first_step - middle) / width)
+        return height * (rise / (1 + rise) ** 2 if is_bell else 1 / (1 + rise))
 
     def factor(self, t):
         regression = self.x[t] @ self.p["effects"][: self.structure.n_regressors]
@@ -74,7 +80,7 @@ class Filter:
         """The global trend, the local trend, the AR term and the anchor's."""
         p, gap = self.p, t - self.last_step - 1
         reach = 1 + p["alpha"] * gap
-        global_trend = reach * p["gamma"] * self.level ** p["rho"]
+        global_trend = reach * self.trend_share(t) * p["gamma"] * self.level ** p["rho"]
         slack = 1 - p["ar"] - p["alpha"] * p["lambda_"]
         pull = reach * slack * p["reversion"] * (self.anchor - self.level)
         return (
@@ -129,7 +135,8 @@ class Filter:
         self.error = cleaned - old + (1 - p["step_share"]) * confirmed
         self.local = p["beta"] * alpha * self.error / (1 + gap) + (1 - p["beta"]) * self.local
         self.unclaimed, self.last_step, self.count = unclaimed, t, self.count + 1
-        rate = max(self.structure.anchor_rate, 1 / (self.count + 1))
+        self.n_anchored += t - self.first_step >= self.structure.settling.fresh_start
+        rate = max(self.structure.anchor_rate, 1 / max(self.n_anchored, 1))
         self.anchor = rate * self.level + (1 - rate) * self.anchor
         if running := self.structure.running:
             size = abs(deviation - excess) / reach + running.least_size
@@ -247,6 +254,7 @@ def simulate(
     lasting=0,
     headroom=np.inf,
     is_own=None,
+    level_steps=None,
 ):
     """Continue a `Filter` with the given standardised errors.
 
@@ -257,13 +265,17 @@ def simulate(
     """
     paths, peak, p = [], state.peak, state.p
     for ahead, t in enumerate(steps):
-        peak = peak * np.exp(np.clip((p["gamma"] - correction) * peak ** (p["rho"] - 1), 0, 1))
+        growth = state.trend_share(t) * (p["gamma"] - correction) * peak ** (p["rho"] - 1)
+        peak = peak * np.exp(np.clip(growth, 0, 1))
+        if level_steps is not None:
+            state.level = state.level + np.maximum(level_steps[ahead], -0.9 * state.level)
         mode, scale = state.forecast(t, headroom * peak)
         s, extra = state.factor(t), 0 if ahead else lasting * state.unconfirmed
         y = np.maximum(mode + extra * s + scale * errors[ahead], floor * s)
         paths.append(y)
         if symmetric is not None:
-            mean = state.level + sum(state.terms(t)) - correction * state.level ** state.p["rho"]
+            surplus = state.trend_share(t) * correction * state.level ** p["rho"]
+            mean = state.level + sum(state.terms(t)) - surplus
             mean = np.maximum(mean + extra, floor) * s
             most = np.where(False if is_own is None else is_own[ahead], np.inf, 0.9 * mean)
             steady = mean + np.clip(scale * symmetric[ahead], -0.9 * mean, most)

@@ -64,7 +64,7 @@ def find_wild_count(counts: Floats, x: Floats) -> int | None:
     return place if len(counts) * chance < _BY_CHANCE else None
 
 
-def find_fade(data: Observations, period: int) -> int:
+def find_rise(data: Observations, period: int) -> int:
     """Count the values before the peak of a series that rose, and has faded for half its life.
 
     The global trend has one sign, so it can follow the fall only without the rise.
