@@ -40,8 +40,9 @@ class LSGTForecaster(PanelForecaster):
     Parameters
     ----------
     sp : "auto", number, tuple of numbers or None, default="auto"
-        The seasonal periods. "auto" reads them from the index; 1 or None is non-seasonal. With
-        dates, a year or a month follows the calendar and a day the local clock.
+        The seasonal periods. "auto" reads them from the index, and adds the cycles and trading days
+        that the data shows; 1 or None is non-seasonal. With dates, a year or a month follows the
+        calendar and a day the local clock.
     heteroscedastic : bool, default=True
         Whether the errors' scale may depend on the level.
     seasonal_prior : {"horseshoe", "cauchy"}, default="horseshoe"
@@ -241,8 +242,8 @@ class LSGTForecaster(PanelForecaster):
         if settings.pool and not panel.is_lone:
             settings = settings._replace(population=from_table(self._learn(tasks, settings)))
         self._review(*fit_panel(panel, tasks, settings, self._runner()), {})
-        has_sp, series = settings.periods is not None, self._kept.series.items()
-        found = {k: [*cautions.of_fit(x.overall, x.history, has_sp)] for k, x in series}
+        lacks_sp, series = settings.lacks_sp, self._kept.series.items()
+        found = {k: [*cautions.of_fit(x.overall, x.history, lacks_sp)] for k, x in series}
         self._warn(*notices.of_cautions(self._kept, found))
 
     def _settings_to_fit(self) -> Settings:
@@ -484,7 +485,8 @@ class LSGTForecaster(PanelForecaster):
         -------
         pandas.DataFrame
             Time × part, with levels added as for `predict_samples`. The parts are `baseline`, each
-            season such as `season: week`, any `holidays`, and each column of X under its own name.
+            season such as `season: week`, any `trading days` and `holidays`, and each column of X
+            under its own name.
         """
         function = methodcaller("contributions", wants_mean(self.point))
         return self._tabulate(function, *self._read_request(fh, X), fills=True)[1]
@@ -543,9 +545,7 @@ class LSGTForecaster(PanelForecaster):
             horizon = fh.to_pandas(), fh.is_relative
         elif X is not None:
             X = self._read_data(None, X)[1]
-        job = partial(
-            report.describe, panel.cutoff(), read_settings(self).periods is not None, horizon
-        )
+        job = partial(report.describe, panel.cutoff(), read_settings(self).lacks_sp, horizon)
         runner = self._runner()._replace(forgives=False)
         return report.tabulate(panel, runner("report", job, report.list_arguments(panel, X)))
 

@@ -11,6 +11,7 @@ from sktime.utils.validation.forecasting import check_alpha
 
 from sktime_lsgt._forecaster import LSGTForecaster
 from sktime_lsgt._model.priors import GRID_SIZE
+from sktime_lsgt._model.terms import TRADING_DAYS
 from sktime_lsgt._series.drivers import Drivers, Profile
 from sktime_lsgt._series.effects import Effect
 from sktime_lsgt._series.posterior import scalar_draws
@@ -151,28 +152,32 @@ def plot_effects(
         The probability within each credible band or interval.
     axes : sequence of matplotlib.axes.Axes, optional
         One for each season, then one for any holidays and one for any X. If there are more, then
-        two for each column of X that varies. By default, all of those in a new figure.
+        two for each column of X that varies. By default, all of those in a new figure, which also
+        shows any trading days.
 
     Returns
     -------
     numpy.ndarray of matplotlib.axes.Axes
-        Those that were given. Of a new figure, those before the curves: ``figure.axes`` has all.
+        Those that were given. Of a new figure, those of the seasons, the holidays and X.
+        ``figure.axes`` has all.
     """
     forecaster = _unwrap(forecaster)
     y, (coverage,) = _data(forecaster), check_alpha(coverage, name="coverage")
-    if not (effects := forecaster._lone_series().effects()):
+    found = forecaster._lone_series().effects()
+    effects = [each for each in found if each.title != TRADING_DAYS]
+    if not (shown := found if axes is None else effects):
         raise ValueError("The model has no season, holiday or regressor to draw.")
     levels, name = [(1 - coverage) / 2, 0.5, (1 + coverage) / 2], str(y.name or "y")
     profiles = []
     if axes is None or np.asarray(axes).size > len(effects):
         profiles = list(Drivers(forecaster._lone_series()).profiles(levels))
-    every = _lay_out_effects(effects, len(profiles) // 2) if axes is None else axes
-    grid = _grid(every, len(effects) + len(profiles), 1)[:, 0]
-    for ax, effect in zip(grid, effects, strict=False):
+    every = _lay_out_effects(shown, len(profiles) // 2) if axes is None else axes
+    grid = _grid(every, len(shown) + len(profiles), 1)[:, 0]
+    for ax, effect in zip(grid, shown, strict=False):
         bands, unit = np.quantile(effect.draws, levels, 0), "factor" if effect.is_factor else name
         (_draw_cycle if effect.is_cycle else _draw_items)(ax, effect, bands, unit)
         ax.set_title(effect.title, loc="left")
-    for ax, profile in zip(grid[len(effects) :], profiles, strict=True):
+    for ax, profile in zip(grid[len(shown) :], profiles, strict=True):
         _draw_profile(ax, profile, name)
     return grid[: len(effects)] if axes is None else grid
 

@@ -87,7 +87,7 @@ class Cycle(NamedTuple):
             return whole[1:] - whole[0]
         if self.by_date and (n := int(steps[-1]) + 1) <= LONGEST_KEPT and steps[0] >= 0:
             origin = timeline.origin
-            return _count_dates(self, origin[0], origin.dtype, *timeline[1:], n)[steps]
+            return _count_dates(self, origin[0], origin.dtype, *timeline[1:3], n)[steps]
         times = timeline.wall_times(steps if steps[0] == 0 else np.append(0, steps))
         if self.kind == "clock":
             counted = np.asarray((times - times[0]) // timeline.fixed_step())

@@ -9,20 +9,22 @@ import numpy as np
 from sktime_lsgt._calendar.cycles import Cycle
 from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._calendar.timeline import Timeline
-from sktime_lsgt._numerics.records import Ints
+from sktime_lsgt._calendar.trading_days import Kinds, count_days
+from sktime_lsgt._numerics.records import Floats, Ints
 
 
 @dataclass
 class CalendarDesign:
-    """The seasons and holidays of a timeline. It keeps the longest arrays that were asked for."""
+    """A timeline's seasons, holidays and trading days. It keeps the longest arrays asked for."""
 
     timeline: Timeline
     cycles: tuple[Cycle, ...]
     holidays: Holidays | None
+    trading_days: Kinds = ()
 
     def __post_init__(self) -> None:
         self._positions: Ints = np.empty((0, len(self.cycles)), np.int64)
-        self._counts = np.empty((0, 0), np.float32)
+        self._counts: Floats = np.empty((0, 0))
 
     def positions(self, n_steps: int) -> Ints:
         """Count each cycle's slots up to each of the first steps, as steps × cycles."""
@@ -32,12 +34,13 @@ class CalendarDesign:
             self._positions = positions
         return positions[:n_steps]
 
-    def holiday_counts(self, n_steps: int) -> np.ndarray:
-        """Count the days of each of the holidays' columns in each of the first steps."""
-        if self.holidays is None:
-            return np.empty((n_steps, 0), np.float32)
+    def columns(self, n_steps: int) -> Floats:
+        """Count the holidays' and then the trading days' columns in each of the first steps."""
         if len(counts := self._counts) < n_steps:
-            self._counts = counts = self.holidays.count_days(self.timeline, n_steps)
+            counts = count_days(self.timeline, self.trading_days, n_steps)
+            if self.holidays is not None:
+                counts = np.hstack([self.holidays.count_days(self.timeline, n_steps), counts])
+            self._counts = counts
         return counts[:n_steps]
 
     def with_cycles(self, cycles: tuple[Cycle, ...]) -> Self:

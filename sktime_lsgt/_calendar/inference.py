@@ -11,12 +11,10 @@ import pandas as pd
 from pandas.tseries import offsets
 from pandas.tseries.frequencies import to_offset
 
-from sktime_lsgt._calendar.timeline import JITTER_SHARE, Timeline, plain_frequency
-from sktime_lsgt._calendar.units import DAYS_PER_WEEK, HOUR, SATURDAY
+from sktime_lsgt._calendar.grids import MIN_ADJACENT_SHARE, as_offset, find_grid
+from sktime_lsgt._calendar.timeline import Timeline, plain_frequency
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK, SATURDAY
 
-# Stamps pass for a regular index with dropped rows if this share of them are one step apart.
-_MIN_ADJACENT_SHARE = 0.3
-_ROUND_STEPS = [pd.Timedelta(seconds=each) for each in (3600, 300, 60, 10, 1)]
 _OPTION_LOCK = threading.Lock()  # pandas' options are global.
 
 
@@ -29,7 +27,7 @@ def find_timeline(index: pd.Index) -> Timeline:
     if given is not None and getattr(index, "tz", None):
         # After tz_convert, pandas 2 keeps a frequency that held on the old zone's clock.
         index = pd.DatetimeIndex(index, freq=None)
-        if not Timeline(origin, given).match(index, "y")[1].all():
+        if not Timeline(origin, given).match_exactly(index, "y")[1].all():
             given, stale = None, given
     if given is not None or not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         return Timeline(origin, given)
@@ -41,32 +39,18 @@ def find_timeline(index: pd.Index) -> Timeline:
             return timeline
     if stale is not None and (moved := _find_clock(index, stale)):
         return moved
-    if snapped := _find_grid(index):
-        return snapped
+    if near := find_grid(index):
+        return near
     raise ValueError(
-        "y has irregular time stamps: no frequency explains them. If it holds sales, and a day "
-        "without a row sold nothing, use y.resample('D').sum(). If it holds readings, use "
-        "y.resample('D').mean(), or mark its gaps with y.asfreq('D'). Put its own step for 'D'."
+        "y has irregular time stamps: on no regular grid does each have a point of its own. If it "
+        "holds amounts, such as sales, use y.resample('D').sum(). If it holds readings, use "
+        "y.resample('D').mean(). If it only lacks many rows, use y.asfreq('D'). Put its own step "
+        "for 'D'. If the times do not matter, use y.reset_index(drop=True)."
     )
 
 
-def _find_grid(index: pd.Index) -> Timeline | None:
-    """Find round steps that every stamp lies close to."""
-    usual = pd.Series(index[1:] - index[:-1]).median()
-    for unit in _ROUND_STEPS:
-        step = round(usual / unit) * unit
-        if step and abs(usual - step) <= min(JITTER_SHARE * step / 2, _ROUND_STEPS[-2]):
-            late = pd.Series((index - index[0] + step / 2) % step - step / 2).median()
-            for origin in ((index[:1] + late).round(each) for each in _ROUND_STEPS if each <= step):
-                timeline = Timeline(origin, _as_offset(step))
-                steps, on_grid = timeline.match(index, "y")
-                if on_grid.all() and not steps[0] and _are_adjacent(np.diff(steps)):
-                    return timeline
-    return None
-
-
 def _are_adjacent(gaps: np.ndarray) -> bool:
-    return bool((gaps == 1).mean() >= _MIN_ADJACENT_SHARE)
+    return bool((gaps == 1).mean() >= MIN_ADJACENT_SHARE)
 
 
 def with_frequency(frame: pd.DataFrame, freq: Any) -> pd.DataFrame:
@@ -80,7 +64,7 @@ def with_frequency(frame: pd.DataFrame, freq: Any) -> pd.DataFrame:
     steps, on_grid = timeline.match(index, "y")
     if not on_grid.all() or (len(index) > 2 and not _suits(timeline, index)):
         return frame
-    return frame.reindex(timeline.labels(np.arange(steps[-1] + 1)))
+    return frame.set_axis(timeline.labels(steps)).reindex(timeline.labels(np.arange(steps[-1] + 1)))
 
 
 def _find_clock(index: pd.DatetimeIndex, freq: Any) -> Timeline | None:
@@ -97,7 +81,7 @@ def _suits(timeline: Timeline, index: pd.Index) -> bool:
     if (length := timeline.fixed_step()) is not None:
         gaps = np.diff(index.values) / length.to_timedelta64()
         return bool((gaps % 1 == 0).all()) and _are_adjacent(gaps)
-    steps, on_grid = timeline.match(index, "y")
+    steps, on_grid = timeline.match_exactly(index, "y")
     return bool(on_grid.all()) and _are_adjacent(np.diff(steps))
 
 
@@ -129,10 +113,4 @@ def _candidate_frequencies(index: pd.Index) -> Iterator[Any]:
             if n == 1 and (weekdays < SATURDAY).all() and (np.diff(weekdays) < 0).any():
                 yield offsets.BusinessDay()
             yield offsets.Day(n) if rest else offsets.Week(weeks, weekday=wall[0].day_of_week)
-    yield _as_offset(pd.Timedelta(np.diff(index.values).min()))
-
-
-def _as_offset(step: pd.Timedelta) -> Any:
-    """Count in hours, since pandas would turn a whole number of days into calendar days."""
-    hours, rest = divmod(step, HOUR)
-    return to_offset(step) if rest else offsets.Hour(hours)
+    yield as_offset(pd.Timedelta(np.diff(index.values).min()))

@@ -23,7 +23,9 @@ from sktime_lsgt._limits import MAX_PERIOD
 
 _YEARS = offsets.YearBegin, offsets.YearEnd, offsets.BYearBegin, offsets.BYearEnd
 _QUARTERS = offsets.QuarterBegin, offsets.QuarterEnd, offsets.BQuarterBegin, offsets.BQuarterEnd
+_HALVES = (x for name, x in vars(offsets).items() if "HalfYear" in name)  # From pandas 3 on.
 _MONTHS_PER_UNIT = {
+    (*_HALVES,): MONTHS_PER_YEAR // 2,
     (*_YEARS, offsets.FY5253): MONTHS_PER_YEAR,
     (*_QUARTERS, offsets.FY5253Quarter): MONTHS_PER_QUARTER,
     (offsets.LastWeekOfMonth,): 1,
@@ -39,7 +41,7 @@ def natural_periods(freq: Any, n_steps: int) -> tuple[int, ...]:
     """Take the shortest cycle that the steps fill evenly, and the week too for long hourly data."""
     if freq is None:
         return ()
-    if months := _months(freq):
+    if months := months_per_step(freq):
         return _whole(MONTHS_PER_YEAR / months)
     if isinstance(freq, offsets.BusinessDay):
         return _whole(_open_weekdays(freq) / freq.n)
@@ -82,7 +84,7 @@ def month_length(freq: Any, months: int = 1) -> float:
     days = YEAR / DAY / MONTHS_PER_YEAR * months
     if isinstance(freq, offsets.BusinessDay):
         return round(days * _open_weekdays(freq) / DAYS_PER_WEEK, 2) if freq.n == 1 else 0.0
-    is_daily = freq is not None and not _months(freq) and step_length(freq) == DAY
+    is_daily = freq is not None and not months_per_step(freq) and step_length(freq) == DAY
     return round(days, 2) if is_daily else 0.0
 
 
@@ -91,7 +93,7 @@ def name_frequency(freq: Any) -> str:
     if freq is None:
         return "1 integer"
     count = freq.n
-    if months := _months(freq):
+    if months := months_per_step(freq):
         count, unit = months, "month"
     elif isinstance(freq, offsets.BusinessDay | offsets.BusinessHour):
         unit = "business day" if isinstance(freq, offsets.BusinessDay) else "business hour"
@@ -112,7 +114,7 @@ def goes_by_first_day(freq: Any, is_period: bool) -> bool | None:
     """
     if freq is None:
         return None
-    if months := _months(freq):
+    if months := months_per_step(freq):
         return is_period or not type(freq).__name__.endswith("End") if months > 1 else None
     step = step_length(freq)
     return is_period and isinstance(freq, offsets.Week) if step and not step % WEEK else None
@@ -123,7 +125,7 @@ def steps_since_epoch(freq: Any, time: pd.Timestamp, turn: int) -> int:
 
     A `turn` of 1 moves the time from the first day of its step to the last, and -1 back.
     """
-    if months := _months(freq):
+    if months := months_per_step(freq):
         month = MONTHS_PER_YEAR * time.year + time.month - 1 + turn * (months - 1)
         second_half = months < 1 and time.day > (15 if "End" in type(freq).__name__ else 14)
         return int((month + second_half / 2) // months)
@@ -140,7 +142,7 @@ def steps_since_epoch(freq: Any, time: pd.Timestamp, turn: int) -> int:
 
 def steps_per_day(freq: Any) -> float:
     """Count the steps of a fixed length in a day, or give zero."""
-    step = None if freq is None or _months(freq) else step_length(freq)
+    step = None if freq is None or months_per_step(freq) else step_length(freq)
     return DAY / step if step else 0.0
 
 
@@ -149,7 +151,7 @@ def year_slots(freq: Any, period: float) -> int:
     if isinstance(freq, offsets.BusinessDay):
         open_days = YEAR / DAY * _open_weekdays(freq) / DAYS_PER_WEEK / freq.n
         return DAYS_PER_YEAR if freq.n == 1 and 0.95 * open_days <= period <= open_days + 1 else 0
-    step = None if freq is None or _months(freq) else step_length(freq)
+    step = None if freq is None or months_per_step(freq) else step_length(freq)
     if step is None:
         return 0
     if step <= DAY:
@@ -183,7 +185,8 @@ def _whole(steps: float) -> tuple[int, ...]:
     return (int(steps),) if steps % 1 == 0 and 2 <= steps <= MAX_PERIOD else ()
 
 
-def _months(freq: Any) -> float:
+def months_per_step(freq: Any) -> float:
+    """Count the months in a step, or give zero if it does not go by months."""
     for kinds, months in _MONTHS_PER_UNIT.items():
         if isinstance(freq, kinds):
             return months * freq.n

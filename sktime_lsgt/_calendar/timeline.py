@@ -8,24 +8,25 @@ import numpy as np
 import pandas as pd
 from pandas.tseries import offsets
 
-from sktime_lsgt._calendar.periods import business_calendar, goes_by_first_day
+from sktime_lsgt._calendar.periods import business_calendar, goes_by_first_day, step_length
+from sktime_lsgt._calendar.units import DAY, HOUR
 from sktime_lsgt._limits import MAX_STEPS, check_limit
 from sktime_lsgt._numerics.records import Ints
 
 LONGEST_KEPT = 10_000  # Steps, of the labels and slots that are cached.
-# Stamps that are all this near to their steps, as a logger's are, count as on them.
-JITTER_SHARE, _MOST_JITTER = 0.25, pd.Timedelta(minutes=1)
 
 
 class Timeline(NamedTuple):
     """Step 0 is at `origin`, an index of one label. An integer index has no `freq`.
 
     Calendar steps follow the wall clock of the zone named `clock`, or else of the origin's own.
+    If the series' stamps were only near the steps, a step holds those from `lead` before its label.
     """
 
     origin: pd.Index
     freq: Any
     clock: str | None = None
+    lead: pd.Timedelta | None = None
 
     def locate(self, index: pd.Index, name: str) -> Ints:
         """Find the step of each label of argument `name`."""
@@ -38,6 +39,29 @@ class Timeline(NamedTuple):
         return steps
 
     def match(self, index: pd.Index, name: str) -> tuple[Ints, Any]:
+        """Find the step of each label, and whether that is its own: it is near, and the nearest.
+
+        If the series' own stamps were exact, near is within a quarter of a step or of a day.
+        """
+        steps, on_grid = self.match_exactly(index, name)
+        if on_grid.all() or not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
+            return steps, on_grid
+        step = HOUR if isinstance(self.freq, offsets.BusinessHour) else step_length(self.freq)
+        lead = min(step or DAY, DAY) / 4 if self.lead is None else self.lead
+        if (length := self.fixed_step()) is not None:
+            steps, since = np.divmod((index - self.origin[0] + lead).values, length.to_numpy())
+        else:
+            times = self._wall(index) + lead
+            walls, n_before = self._cover(times.min() - 2 * self.freq, times.max())
+            places = walls.searchsorted(times, "right") - 1
+            steps, since = places - n_before, (times - walls[places]).values
+        is_near = since <= (2 * lead).to_numpy() if self.lead is None else np.full(len(steps), True)
+        is_near &= since < DAY.to_numpy() if isinstance(self.freq, offsets.BusinessDay) else True
+        order = np.lexsort((np.abs(since - lead.to_numpy()), ~is_near))
+        is_near[order[pd.Index(steps[order]).duplicated()]] = False
+        return steps, is_near
+
+    def match_exactly(self, index: pd.Index, name: str) -> tuple[Ints, Any]:
         """Find the step of each label, and whether the label is on a step at all."""
         if _kind(index) != _kind(self.origin):
             raise TypeError(
@@ -52,12 +76,7 @@ class Timeline(NamedTuple):
             elapsed = index - self.origin[0]
             _check_span(name, abs(elapsed).max() / length)
             steps, rest = np.divmod(elapsed.to_numpy(), length.to_timedelta64())
-            if not (on_grid := rest == np.timedelta64(0)).all():
-                nearest = np.asarray((elapsed + length / 2) // length)
-                slack = min(length * JITTER_SHARE, _MOST_JITTER)
-                if abs(elapsed - nearest * length).max() <= slack and np.diff(nearest).all():
-                    return nearest, np.ones(len(index), dtype=bool)
-            return steps, on_grid
+            return steps, rest == np.timedelta64(0)
         return self._match_calendar(index, name)
 
     def labels(self, steps: Ints) -> pd.Index:
@@ -137,13 +156,14 @@ class Timeline(NamedTuple):
             wall += first * self.freq
         # One more than is needed, since some offsets cannot make a range of one.
         walls = pd.date_range(wall, periods=skipped + count + 1, freq=self.freq, unit=start.unit)
-        span = self._localise(walls[skipped:-1])
+        span = self.localise(walls[skipped:-1])
         try:
             return pd.DatetimeIndex(span, freq=self.freq)
         except Exception:  # pandas cannot step over a skipped hour; its error type varies.
             return span
 
-    def _localise(self, wall: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    def localise(self, wall: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """Give times on the wall clock the series' zone."""
         first_of_two = np.ones(len(wall), dtype=bool)
         if not self.origin.tz:
             return wall
@@ -166,12 +186,18 @@ class Timeline(NamedTuple):
         start, wall = self._wall(self.origin)[0], self._wall(index)
         days = [abs(end.toordinal() - start.toordinal()) for end in (wall.min(), wall.max())]
         _check_span(name, max(days) / ((start + 5 * self.freq - start) / pd.Timedelta(days=5)))
-        before = wall[:0]
-        if wall.min() < start:
-            before = pd.date_range(start, wall.min(), freq=-self.freq, unit=start.unit)[:0:-1]
-        after = pd.date_range(start, max(start, wall.max()), freq=self.freq, unit=start.unit)
-        positions = self._localise(before.append(after)).get_indexer(index)
-        return positions - len(before), positions >= 0
+        walls, n_before = self._cover(wall.min(), wall.max())
+        positions = self.localise(walls).get_indexer(index)
+        return positions - n_before, positions >= 0
+
+    def _cover(self, first: pd.Timestamp, last: pd.Timestamp) -> tuple[pd.DatetimeIndex, int]:
+        """List the steps' wall times between two times. Also counts those before step 0."""
+        start = self._wall(self.origin)[0]
+        after = pd.date_range(start, max(start, last), freq=self.freq, unit=start.unit)
+        if first >= start:
+            return after, 0
+        before = pd.date_range(start, first, freq=-self.freq, unit=start.unit)[:0:-1]
+        return before.append(after), len(before)
 
 
 def plain_frequency(freq: Any) -> Any:

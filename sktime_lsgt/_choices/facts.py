@@ -1,4 +1,4 @@
-"""The facts of a series, before any estimate: closures, outages, calendar, launch, returns."""
+"""The facts of a series, before any estimate: closures, outages, launch, returns, patterns."""
 
 from typing import NamedTuple
 
@@ -7,9 +7,16 @@ import numpy as np
 from sktime_lsgt._calendar.holidays import Holidays, list_holidays, list_years
 from sktime_lsgt._calendar.periods import name_frequency
 from sktime_lsgt._choices.priors.learnt import not_overruled
-from sktime_lsgt._choices.regressors.regression import name_holidays
+from sktime_lsgt._choices.regressors.regression import name_holidays, plain_columns
+from sktime_lsgt._choices.regressors.shapes import Shapes
 from sktime_lsgt._choices.seasons.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
-from sktime_lsgt._choices.seasons.periods import Candidate, choose_periods, list_candidates
+from sktime_lsgt._choices.seasons.patterns import Patterns, find_patterns
+from sktime_lsgt._choices.seasons.periods import (
+    Candidate,
+    add_cycles,
+    choose_periods,
+    list_candidates,
+)
 from sktime_lsgt._choices.seasons.profiles import align, choose_profiles
 from sktime_lsgt._choices.values.closures import find_closures
 from sktime_lsgt._choices.values.left_out import find_launch
@@ -37,6 +44,7 @@ class Facts(NamedTuple):
     holidays: Holidays | None
     learnt: LearntPriors
     rough: Scaling
+    patterns: Patterns = Patterns()
 
 
 def read_facts(history: History, settings: Settings) -> Facts:
@@ -63,9 +71,20 @@ def read_facts(history: History, settings: Settings) -> Facts:
     rough = rough_scaling(y[steps], may_stray)
     steps = steps[rough.sees(y[steps])]
     candidates = list_candidates(periods, timeline, steps[-1] - steps[0] + 1, settings)
-    return Facts(
-        steps, outages, closures, likelihood == "counts", candidates, holidays, learnt, rough
-    )
+    counts = likelihood == "counts"
+    facts = Facts(steps, outages, closures, counts, candidates, holidays, learnt, rough)
+    return facts if settings.paper or settings.periods is not None else _search(history, facts)
+
+
+def _search(history: History, facts: Facts) -> Facts:
+    """Add the cycles and the trading days that the values show."""
+    timeline, steps, candidates = history.timeline, facts.steps, facts.candidates
+    x = plain_columns(history.with_delayed(()), steps, facts.holidays, Shapes())[0]
+    logs = np.log(facts.rough.to_working(history.y[steps]))
+    patterns = find_patterns(timeline, steps, logs, x, candidates)
+    if patterns.periods:
+        candidates = add_cycles(candidates, patterns.periods, timeline, steps[-1] - steps[0] + 1)
+    return facts._replace(candidates=candidates, patterns=patterns)
 
 
 def decompose_facts(history: History, facts: Facts, x: Floats) -> Decomposition:

@@ -7,6 +7,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.periods import steps_per_day
+from sktime_lsgt._calendar.trading_days import count_days
 from sktime_lsgt._choices.facts import Facts, decompose_facts, read_facts
 from sktime_lsgt._choices.priors import presets
 from sktime_lsgt._choices.priors.learnt import effect_scales, tighten
@@ -77,7 +78,9 @@ def _choose(
 
     # The values: what is left out, and the working units.
     x, holidays = plain_columns(history, facts.steps, facts.holidays, shapes)
-    parts = decompose_facts(history, facts, x)
+    trading_days = facts.patterns.trading_days
+    days = count_days(history.timeline, trading_days, facts.steps[-1] + 1)[facts.steps]
+    parts = decompose_facts(history, facts, np.hstack([x, days]))
     if not (settings.paper or facts.counts):
         longest = max((x.length for x in facts.candidates if x.is_given), default=1)
         parts = parts.take(slice(find_rise(parts.cleaned, round(longest)), None))
@@ -90,7 +93,9 @@ def _choose(
     # The regressors, and then the seasons.
     values = scaling.to_working(parts.cleaned.values.clip(y.min(), y.max()))
     cleaned = Observations(steps, np.empty((len(steps), 0), np.int64), values, parts.cleaned.x)
-    regression = choose_regression(history, cleaned, holidays, learnt, shapes, settings)
+    regression = choose_regression(
+        history, cleaned, holidays, trading_days, learnt, shapes, settings
+    )
     cleaned = blind = cleaned._replace(x=regression.x * regression.is_active)
     if is_trial:
         blind = cleaned._replace(

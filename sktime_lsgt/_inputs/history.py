@@ -112,7 +112,12 @@ class History(NamedTuple):
         n_before, n_after = max(0, -steps[0]), max(0, steps[-1] + 1 - len(self.y))
         length = n_before + len(self.y) + n_after
         check_limit("The number of steps that y spans", length, MAX_STEPS, "Use a shorter series.")
-        timeline = self.timeline._replace(origin=y.index[:1]) if n_before else self.timeline
+        timeline = self.timeline
+        if n_before:
+            is_exact = timeline.match_exactly(y.index[:1], "y")[1].all()
+            timeline = timeline._replace(
+                origin=y.index[:1] if is_exact else timeline.labels(steps[:1])
+            )
         steps, observed = steps + n_before, ~np.isnan(values)
 
         merged_y = _pad(self.y, n_before, length)

@@ -40,6 +40,11 @@ class Settings(NamedTuple):
     budget: Budget
     n_paths: int
 
+    @property
+    def lacks_sp(self) -> bool:
+        """Whether a season that the index does not imply would go unseen."""
+        return self.paper and self.periods is None
+
     def effect_of(self, column: Any) -> str:
         """Give the kind of effect that a column of X may have."""
         return self.effects if isinstance(self.effects, str) else self.effects.get(column, "auto")

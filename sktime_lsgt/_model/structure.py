@@ -40,7 +40,7 @@ class Structure:
     """
 
     seasons: tuple[SeasonalBasis, ...]
-    regression: tuple[Term, ...]  # The regressors and then the holidays.
+    regression: tuple[Term, ...]  # The regressors, the holidays and then the trading days.
     errors_scale_with_season: bool
     autoregressive: bool
     has_local_trend: bool

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-REGRESSOR, HOLIDAYS, SEASON = "regressor", "holidays", "season"
+REGRESSOR, HOLIDAYS, TRADING_DAYS, SEASON = "regressor", "holidays", "trading days", "season"
 
 
 class Term(NamedTuple):
-    """A regressor, the holidays or a season. The holidays are one, since names share columns."""
+    """A regressor, the holidays, the trading days or a season. Holidays' names share columns."""
 
     kind: str
     name: str

@@ -62,7 +62,7 @@ def list_arguments(panel: Panel, X: pd.DataFrame | None) -> dict[Key, tuple[Any,
 
 def describe(
     cutoff: pd.Index,
-    has_sp: bool,
+    lacks_sp: bool,
     horizon: tuple[pd.Index, bool] | None,
     fitted: Fitted,
     X: pd.DataFrame | None,
@@ -83,7 +83,7 @@ def describe(
             _of_silence(history, int(history.timeline.match(cutoff, "y")[0][0]) - steps[-1])
         )
     notes += _of_wild_x(history)
-    notes += [each.note for each in cautions.of_fit(fitted.overall, history, has_sp)]
+    notes += [each.note for each in cautions.of_fit(fitted.overall, history, lacks_sp)]
     return {
         "last_date": last[0],
         "length": steps[-1] - steps[0] + 1,

@@ -27,6 +27,9 @@ class Request(NamedTuple):
         steps = fitted.history.horizon(self.horizon, self.is_relative)
         forecast = forecast_of(fitted, steps, X, self.n_paths, self.panel_seed)
         table = pd.DataFrame(self.function(forecast), forecast.times, copy=False)
+        if not (self.is_relative or self.horizon.equals(forecast.times)):  # They are only near.
+            table.index = self.horizon.rename(table.index.name)
+            table.columns = table.index if self.function is covariance else table.columns
         return table, list(forecast.cautions())
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, special
 
 from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.observations import Observations
@@ -21,6 +21,7 @@ from sktime_lsgt._prefit.profiles import detrend, regress, slot_medians
 BOUND = 5.0  # In scales.
 _WINDOW, _N_ROUNDS = 5, 3
 MOST_WILD = 3  # Of the first values.
+_BY_CHANCE = 0.01  # Where spikes are common, some fall in the same slot of nearby cycles.
 Slots = tuple[Ints, int]  # A cycle's positions, and its number of slots.
 
 
@@ -84,12 +85,16 @@ def running_median(values: Floats) -> Floats:
 
 
 def _recurring(residuals: Floats, rows: Ints, positions: Ints, period: int) -> Floats:
-    """Give the median of some residuals and their slots' in the cycles nearby."""
+    """Give the median of some residuals and their slots' in the cycles nearby, or zeros."""
     places = positions - positions.min()
     reach = _WINDOW // 2 - (places.max() < (_WINDOW - 2) * period)
     table = np.zeros(places.max() + 1 + reach * period)  # Either end reads the last zeros.
     table[places] = residuals
-    return np.sort(table[places[rows, None] + period * np.arange(-reach, reach + 1)])[:, reach]
+    medians = np.sort(table[places[rows, None] + period * np.arange(-reach, reach + 1)])[:, reach]
+    n_confirmed = np.count_nonzero(medians / residuals[rows] > 0.5)
+    chance = special.bdtrc(reach - 1, 2 * reach, (len(rows) - n_confirmed) / len(residuals))
+    is_luck = n_confirmed and special.bdtrc(n_confirmed - 1, len(rows), chance) > _BY_CHANCE
+    return medians * (not is_luck)
 
 
 def typical_change(

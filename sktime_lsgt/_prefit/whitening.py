@@ -1,4 +1,4 @@
-"""Filters that turn a series with a wandering level into about white noise."""
+"""Filters that turn a series with a wandering level into about white noise, and projections."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,6 +8,7 @@ from scipy import signal
 
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE, ROUNDING
+from sktime_lsgt._prefit.evidence import TINY
 
 GAINS = 0.03, 0.1, 0.3, 0.6, 1.0  # Of a level, to choose from.
 CLIP = 3.0  # In deviations, so that one shock is no evidence.
@@ -34,3 +35,20 @@ def misfit_and_ar(errors: Floats) -> tuple[float, float]:
 def deviation(errors: Floats) -> float:
     """Estimate a normal deviation from the mean size, which outliers sway less."""
     return float(1.25 * np.abs(errors).mean() + ROUNDING)
+
+
+def clipped(errors: Floats) -> Floats:
+    """Draw in the errors that lie far out."""
+    return errors.clip(-CLIP * deviation(errors), CLIP * deviation(errors))
+
+
+def orthonormal(columns: Floats) -> Floats:
+    """Give a basis of some columns' span."""
+    columns = columns / (np.linalg.norm(columns, axis=0) + TINY)
+    sizes, vectors = np.linalg.eigh(columns.T @ columns)
+    return columns @ (vectors[:, sizes > ROUNDING] / np.sqrt(sizes[sizes > ROUNDING]))
+
+
+def without(span: Floats, columns: Floats) -> Floats:
+    """Take an orthonormal span out of some columns."""
+    return columns - span @ (span.T @ columns)

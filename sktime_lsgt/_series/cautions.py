@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._calendar.timeline import Timeline
-from sktime_lsgt._choices.seasons.repeats import find_period
+from sktime_lsgt._choices.seasons.patterns import find_patterns
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._inputs.values import some
@@ -55,10 +55,10 @@ def of_regressors(
             )
 
 
-def of_fit(fitted: FittedSeries, history: History, has_sp: bool) -> Iterator[Caution]:
+def of_fit(fitted: FittedSeries, history: History, lacks_sp: bool) -> Iterator[Caution]:
     """Warn of what a fit could not use."""
     yield from of_unknown_columns(history)
-    if not has_sp:
+    if lacks_sp:
         yield from of_season(fitted)
 
 
@@ -78,10 +78,12 @@ def of_unknown_columns(history: History) -> Iterator[Caution]:
 
 
 def of_season(fitted: FittedSeries) -> Iterator[Caution]:
-    """Warn of a plain season that the model lacks, since the index has no dates to imply it."""
+    """Warn of a plain season that the paper's model lacks, since no dates imply it."""
     if not (fitted.periods or fitted.history.timeline.has_dates):
         steps = fitted.used_steps()
-        if period := find_period(steps, fitted.scaling.to_working(fitted.history.y[steps])):
+        values, no_x = fitted.history.y[steps], np.empty((len(steps), 0))
+        values = values / (np.abs(values).max() or 1.0)
+        for period in find_patterns(fitted.history.timeline, steps, values, no_x, []).periods[:1]:
             yield Caution(
                 "a season that sp lacks",
                 f"y repeats every {period} steps, but its index has no dates, so the model has no "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sktime_lsgt._inputs.regressors import Closures
-from sktime_lsgt._model.terms import HOLIDAYS
+from sktime_lsgt._model.terms import HOLIDAYS, TRADING_DAYS
 from sktime_lsgt._numerics.order import robust_mean
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series.fitted import FittedSeries
@@ -19,10 +19,11 @@ Parts = dict[str | int, Floats]
 
 
 def regression_logs(fitted: FittedSeries, design: Floats, reference: Floats) -> Parts:
-    """Give the mean log factors of the holidays, and of each column of X against its reference."""
+    """Give the mean log factors of the calendar, and of each column of X against its reference."""
     structure, logs = fitted.structure, Parts()
-    if fitted.holidays is not None:
-        logs[HOLIDAYS] = design[:, (own := structure.columns(HOLIDAYS))] @ _means(fitted)[own]
+    for kind, has in (TRADING_DAYS, fitted.calendar.trading_days), (HOLIDAYS, fitted.holidays):
+        if has:
+            logs[kind] = design[:, (own := structure.columns(kind))] @ _means(fitted)[own]
     if fitted.history.columns:
         usual = fitted.standardiser.held_at(reference[None])
         logs |= column_logs(fitted, design[:, : usual.shape[1]] - usual)

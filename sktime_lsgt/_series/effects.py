@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sktime_lsgt._calendar.cycles import Cycle
+from sktime_lsgt._calendar.cycles import MONTH_SLOTS, Cycle
 from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._calendar.trading_days import label_days
+from sktime_lsgt._model.terms import TRADING_DAYS
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._series import posterior
 from sktime_lsgt._series.fitted import FittedSeries
@@ -34,7 +36,7 @@ class Effect(NamedTuple):
 
 
 def list_effects(fitted: FittedSeries) -> list[Effect]:
-    """List the seasons as they stand now, the holidays, and the regressors' effects."""
+    """List the seasons as they stand now, the holidays, the regressors and the trading days."""
     found, timeline = [], fitted.history.timeline
     edges = np.cumsum([cycle.n_slots for cycle in fitted.cycles], dtype=int)
     tables = np.split(fitted.predictor().last_seasons(_N_DRAWS), edges, axis=1)
@@ -53,6 +55,10 @@ def list_effects(fitted: FittedSeries) -> list[Effect]:
         ranges = np.nan_to_num(np.fmax.reduce(values) - np.fmin.reduce(values))
         drawn = np.concatenate(named["coefficients"]) * ranges
         found.append(("regressors, from least to most", labels, drawn, False))
+    if kinds := fitted.calendar.trading_days:
+        labels, columns = label_days(kinds)
+        drawn = np.concatenate(fitted.draws["effects"])[:, fitted.structure.columns(TRADING_DAYS)]
+        found.append((TRADING_DAYS, labels, drawn @ columns.T, len(labels) == MONTH_SLOTS[1]))
 
     # A factor on shifted values means little, so show what it adds at the last level.
     shift = fitted.scaling.shift

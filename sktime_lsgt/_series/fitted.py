@@ -108,11 +108,8 @@ class FittedSeries(NamedTuple):
         return self.predictor(x).by_chain(ahead, n_each)
 
     def design(self, x: Floats) -> Floats:
-        """Standardise the first steps' regressors, and add the holidays' columns."""
-        x = self.standardiser.apply(x)
-        if self.holidays is None:
-            return x
-        return np.hstack([x, self.calendar.holiday_counts(len(x))])
+        """Standardise the first steps' regressors, and add the calendar's columns."""
+        return np.hstack([self.standardiser.apply(x), self.calendar.columns(len(x))])
 
     def predictor(self, x: Floats | None = None, steps: Ints | None = None) -> Predictor:
         """Give a predictor that reaches as far as x, or else as the data.

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._limits import MAX_NUMBERS, check_limit
-from sktime_lsgt._model.terms import REGRESSOR
+from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, TRADING_DAYS
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.order import select
@@ -170,9 +170,12 @@ class Forecast(BaseForecast):
         """Split the point forecast into the centres of its parts, and a level that closes it."""
         structure, scaling, predictor = self.fitted.structure, self._scaling, self._predictor
 
-        def centre(quantity: int, columns: Any = None) -> Floats:
-            masked = predictor if columns is None else predictor._replace(x=predictor.x * columns)
-            return self._centre(masked, quantity, mean)
+        def centre(quantity: int) -> Floats:
+            return self._centre(predictor, quantity, mean)
+
+        def factor(kind: str) -> Floats:
+            is_own = np.isin(np.arange(predictor.x.shape[1]), predictor.structure.columns(kind))
+            return self._centre(predictor._replace(x=predictor.x * is_own), walk.REGRESSION, mean)
 
         global_trend = walk.GLOBAL_TREND if structure.legacy.reports_trend_term else walk.SLOPE
         terms = {
@@ -182,11 +185,12 @@ class Forecast(BaseForecast):
         }
         trends = {k: scaling.to_user_difference(centre(x)) for k, (x, has) in terms.items() if has}
         factors = {"seasonal": centre(walk.SEASONAL)}
-        is_x = np.isin(np.arange(predictor.x.shape[1]), predictor.structure.columns(REGRESSOR))
-        if is_x.any():
-            factors["regression"] = centre(walk.REGRESSION, is_x)
+        if self.fitted.calendar.trading_days:
+            factors["seasonal"] *= factor(TRADING_DAYS)
+        if predictor.structure.columns(REGRESSOR):
+            factors["regression"] = factor(REGRESSOR)
         if self.fitted.holidays is not None:
-            factors["holiday"] = centre(walk.REGRESSION, ~is_x)
+            factors["holiday"] = factor(HOLIDAYS)
         shifted = self._point_if_open(mean) + scaling.shift
         level = shifted / np.prod([*factors.values()], axis=0)
         if (closed := self._is_closed).any():

@@ -5,6 +5,7 @@ from pandas.tseries import offsets
 
 from sktime_lsgt._calendar.days import Days, lay_days, slots_per_day
 from sktime_lsgt._calendar.units import DAYS_PER_WEEK
+from sktime_lsgt._choices.facts import read_facts
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._limits import MAX_STEPS
@@ -26,7 +27,10 @@ def choose_days(history: History, settings: Settings) -> Days | None:
         if not (suits and has_priors and settings.periods is None and not settings.paper):
             return None
         days = lay_days(timeline, n_slots)
-        return _choose_clock(history, days) if _count_days(history, days) >= _FEWEST_DAYS else None
+        if _count_days(history, days) < _FEWEST_DAYS:
+            return None
+        found = read_facts(history, settings).patterns.periods
+        return None if any(x % n_slots for x in found) else _choose_clock(history, days)
     if not asked:
         return None
     if timeline.freq is None and settings.periods and not settings.periods[0] % 1:

@@ -4,7 +4,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._calendar.periods import name_frequency
-from sktime_lsgt._calendar.units import weekday
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK, weekday
 from sktime_lsgt._choices.regressors.regression import choose_standardiser
 from sktime_lsgt._choices.seasons.periods import choose_periods
 from sktime_lsgt._choices.values.closures import find_closures
@@ -68,13 +68,17 @@ def fit_split(
         raise ValueError(
             f"by_time_of_day=True needs values on the hour, or at every {days.nodes[1]}th step."
         )
+    periods = choose_periods(settings.periods, history, steps, LearntPriors(), settings.paper)
+    if settings.periods is None:
+        found = {x.length for x in overall.cycles if not x.by_date} - {DAYS_PER_WEEK}
+        periods = tuple(sorted({*periods, *(each * days.n_slots for each in found)}))
     split = DailyModels(
         history=history,
         left_out=grid.outages,
         days=days,
         first_seen=first_seen,
         first_mean=first_mean,
-        periods=choose_periods(settings.periods, history, steps, LearntPriors(), settings.paper),
+        periods=periods,
         standardiser=standardiser,
         overall=overall,
         models=models,

@@ -213,8 +213,10 @@ def _list_terms(model: Stored) -> tuple[Stored, ...]:
 
 
 def _to_8(series: Stored) -> Stored:
-    """Format 8 gathers the older switches. It has the errors' shape, X's limits and a fade."""
+    """Format 8 gathers the older switches. It has error shapes, X's limits, fades, trading days."""
+    exact = {"timeline": series["history"]["timeline"] | {"lead": None}}
     old = series["standardiser"]
+    series = series | {"history": series["history"] | exact}
     series = series | {"standardiser": old | {"unknown_inflation": old["unknown_stretch"]}}
     series = _fill(series, history={"wild_x": ()}, left_out=np.empty(0, np.int64))
     if series["record"] != "split":
@@ -231,6 +233,7 @@ def _to_8(series: Stored) -> Stored:
         structure |= {"x_limits": (-np.inf, np.inf), "settling": _tag("settling", lasting)}
         return series | {
             "structure": structure,
+            "calendar": series["calendar"] | exact | {"trading_days": ()},
             "surplus_trend": series["drift_correction"],
             "shape": _tag("shape", students, share=0.0),
             "recurring_steps": _tag("steps", {"chance": 0.0, "size": 0.0}),

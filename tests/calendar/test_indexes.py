@@ -91,8 +91,7 @@ def test_the_cutoff_is_the_last_stamp_after_a_change_of_zone(freq, zones):
     index = pd.date_range("2021-01-01", periods=31, freq=freq, tz=zones[0]).tz_convert(zones[1])
     y = pd.Series(seasonal(30), index[:-1])
     if index.freq is None and (freq, zones[0]) != ("W", "UTC"):  # pandas 3 drops the frequency.
-        with pytest.raises(ValueError, match="irregular"):
-            fit(y, **TINY)
+        assert abs(fit(y, **TINY).predict([1]).index[0] - index[-1]) < pd.Timedelta(days=1.1)
     else:
         forecaster = fit(y, **TINY)
         assert forecaster.cutoff[0] == index[-2] and forecaster.predict([1]).index[0] == index[-1]

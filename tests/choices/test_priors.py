@@ -7,7 +7,7 @@ from scipy import signal
 
 from sktime_lsgt._choices.priors.presets import choose_priors
 from sktime_lsgt._model.observations import Observations
-from tests.support.expected import an_undated_season, unsettled_chains
+from tests.support.expected import unsettled_chains
 from tests.support.models import positions
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
@@ -112,7 +112,6 @@ def test_ragged_data_is_shifted_far_only_if_zeros_are_common():
 
 
 @pytest.mark.statistical
-@an_undated_season
 def test_many_negatives_are_no_returns():
     y = np.tile([0, 0, 0, 0, 0, 0, 2, 3, -1, 4], 8)
     assert fit(y, n_samples=32).predict_quantiles([1], alpha=0.01).max(axis=None) < 0

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sktime_lsgt._choices.seasons.repeats import _variogram, find_period
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
 
@@ -77,20 +76,5 @@ def test_a_rise_that_speeds_up_is_no_outlier():
 def test_a_plain_season_without_dates_names_its_period(period):
     y = noisy(100 + 30 * wave(9 * period, period) + np.arange(9 * period) / period)
     with pytest.warns(UserWarning, match=f"Pass sp={period},"):
-        fit(y, n_samples=8)
-
-
-@pytest.mark.statistical
-@pytest.mark.filterwarnings("error:y repeats")
-def test_no_season_is_named_if_there_is_none_or_sp_is_given():
-    fit(noisy(seasonal(108), 0.1), sp=1)
-    rng, steps = generator(), np.arange(60)
-    others = [*rng.normal(size=(100, 60)), *rng.normal(size=(100, 60)).cumsum(axis=1)]
-    assert sum(find_period(steps, each) > 0 for each in others) <= 2
-    assert find_period(steps, np.ones(60)) == find_period(steps, 0.1 * steps) == 0
-
-
-def test_the_variogram_is_that_of_the_changes():
-    y = generator().normal(size=50).cumsum()
-    expected = [np.var(y[lag:] - y[: 50 - lag]) for lag in range(31)]
-    np.testing.assert_allclose(_variogram(y, 30), expected, atol=1e-9)
+        fit(y, n_samples=8, preset="paper")
+    assert fit(y, n_samples=8).sp_ == period and fit(y, n_samples=8, sp=1).sp_ == 1

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from sktime_lsgt import LSGTForecaster
-from tests.support.expected import an_undated_season
 from tests.support.series import fit, seasonal
 
 BAD_SETTINGS = {
@@ -108,7 +107,6 @@ def test_too_long_a_horizon(fitted, fh):
         fitted.predict(fh)
 
 
-@an_undated_season
 def test_too_distant_an_update():
     with pytest.raises(ValueError, match=r"steps that y spans.*limit"):
         fit(seasonal()).update(pd.Series([1.0], [10**10]))
@@ -124,7 +122,6 @@ def test_too_many_categories_or_holidays_for_the_length(no_sampling):
         fit(y, holidays=events, by_time_of_day=False)
 
 
-@an_undated_season
 def test_a_long_variance_takes_bounded_memory_and_a_long_covariance_is_refused(monkeypatch):
     forecaster = fit(seasonal(), n_paths=512)
     with pytest.raises(ValueError, match=r"Steps of fh × steps of fh.*limit"):

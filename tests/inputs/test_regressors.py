@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.expected import an_undated_season, unsettled_chains, x_beyond_its_range
+from tests.support.expected import unsettled_chains, x_beyond_its_range
 from tests.support.seeds import exactly, generator
 from tests.support.series import bands, fit, monthly, seasonal, wave
 
@@ -182,7 +182,6 @@ def test_missing_columns():
 
 @pytest.mark.statistical
 @pytest.mark.parametrize("names", [["Summer 2024", "none"], ["none", "May 2024"]], ids=str)
-@an_undated_season
 @unsettled_chains
 def test_a_category_with_a_year_is_no_date(names):
     X = pd.DataFrame({"campaign": np.resize(names, 43)})

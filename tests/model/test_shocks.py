@@ -9,7 +9,7 @@ import pytest
 from scipy import signal, stats
 
 from sktime_lsgt.plotting import plot_forecast
-from tests.support.expected import an_undated_season, unsettled_chains
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, daily, fit, monthly, wave
 
@@ -42,7 +42,6 @@ def width(forecaster, fh=YEAR):
     [(120, [15, 40, 70, 95], 200, 90), (180, range(15, 170, 27), -60, 180)],
     ids=["bursts", "dips"],
 )
-@an_undated_season
 def test_shocks_that_fade_are_no_trend(length, starts, size, horizon, index, seed):
     y = np.full(length, 100.0)
     for start in starts:

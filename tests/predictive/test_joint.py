@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from sktime_lsgt._predictive import coupling
-from tests.support.expected import an_undated_season, unsettled_chains
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import SIGNIFICANCE, exactly, generator, most_seeds
 from tests.support.series import fit, panel
 
@@ -120,7 +120,6 @@ def test_a_distribution_samples_whole_futures():
 
 
 @pytest.mark.statistical
-@an_undated_season
 @unsettled_chains
 def test_a_series_with_no_errors_to_show_stays_independent():
     y = pd.concat({"old": pd.Series(np.arange(40.0) % 7 + 50), "new": pd.Series([9.0], [39])})

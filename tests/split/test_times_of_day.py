@@ -13,7 +13,7 @@ from scipy import linalg, stats
 from sktime_lsgt._legacy import Legacy
 from sktime_lsgt._predictive.persistence import Persistence, fit_persistence
 from sktime_lsgt.plotting import plot_components, plot_forecast, plot_trace
-from tests.support.expected import an_undated_season, unsettled_chains
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import exactly, generator
 from tests.support.series import bands, drifting, fit, hours, learner, profile
 
@@ -118,7 +118,6 @@ def test_an_hourly_job_is_found(freq, n_days, sp):
 
 @pytest.mark.statistical
 @unsettled_chains
-@an_undated_season
 def test_what_is_split(load):
     numbered, tiny = load.reset_index(drop=True), {"n_samples": 4, "n_burnin": 4}
     assert is_split(fit(load[: 9 * 24], **tiny)) and is_split(fit(load[::12], **tiny))

@@ -22,6 +22,7 @@ _ANCHOR_RATE = 0.004
 _SLOWER = 1.0, 5.5
 _REVERSION, _NO_REVERSION = (2.0, 16.0), (1.0, 1000.0)
 _MONTHLY = 1.0, 100.0  # Over decades of months, most series go their own way.
+_STRAIGHT = 0.9, 0.98  # Between these shares of the variance in a line, the return fades out.
 _TREND_SCALE = 0.001  # As a share of the mean level.
 # A slow local trend that feeds back nearly all of the level's moves takes over from the global one.
 _SLOW_BETAS, _BETA_SHAPE, _STRONG_LAMBDA = (0.025, 0.08), 2.0, 30.0
@@ -50,6 +51,7 @@ def add_long_run(
         chance = min(chance, _chance_of_turns(np.exp(adjusted - adjusted.max()))[0])
     turns = share * chance
     returns = 0.0 if structure.running.trusting else share - turns  # A return undoes jumps.
+    returns *= np.interp(_straightness(times, adjusted), _STRAIGHT, (1, 0))
     most_lambda = _STRONG_LAMBDA**turns
     priors = priors.replace(
         reversion=_blend(_NO_REVERSION, _MONTHLY if by_months else _REVERSION, returns),
@@ -66,6 +68,11 @@ def add_long_run(
     fresh_start = max(settling.fresh_start, float(times[_find_step(adjusted)]))
     settling = settling._replace(fresh_start=fresh_start)
     return replace(structure, anchor_rate=_ANCHOR_RATE, settling=settling), priors
+
+
+def _straightness(times: Floats, adjusted: Floats) -> float:
+    covariance = np.cov(times, adjusted)
+    return float(covariance[0, 1] ** 2 / (covariance.diagonal().prod() + TINY))
 
 
 def _find_step(adjusted: Floats) -> int:

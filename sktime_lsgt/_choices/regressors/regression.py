@@ -9,6 +9,7 @@ from sktime_lsgt._calendar.design import CalendarDesign
 from sktime_lsgt._calendar.events import Calendar
 from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._calendar.trading_days import Kinds
 from sktime_lsgt._choices.regressors.shapes import Shapes
 from sktime_lsgt._choices.regressors.windows import choose_lags
 from sktime_lsgt._inputs.curves import cut_curves
@@ -20,7 +21,14 @@ from sktime_lsgt._limits import MAX_REGRESSORS, check_limit
 from sktime_lsgt._model.delays import Regressor
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._model.priors import Priors
-from sktime_lsgt._model.terms import HOLIDAYS, REGRESSOR, Term, count_columns, list_terms
+from sktime_lsgt._model.terms import (
+    HOLIDAYS,
+    REGRESSOR,
+    TRADING_DAYS,
+    Term,
+    count_columns,
+    list_terms,
+)
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE, ROUNDING
 
@@ -33,10 +41,10 @@ _NO_REGRESSORS = Standardiser(np.empty(0), np.empty(0), np.empty(0, int), np.emp
 
 
 class Regression(NamedTuple):
-    """The columns of X and then of the holidays, with the centres of their priors."""
+    """The columns of X and then of the calendar, with the centres of their priors."""
 
     standardiser: Standardiser
-    calendar: CalendarDesign  # With the holidays, and no seasons yet.
+    calendar: CalendarDesign  # With no seasons yet.
     x: Floats  # At the observed steps.
     quantities: list[Quantity]
     centres: Floats
@@ -44,11 +52,13 @@ class Regression(NamedTuple):
 
     @property
     def terms(self) -> tuple[Term, ...]:
-        """The regressors' columns, and the holidays if they have any."""
+        """The regressors' columns, and the calendar's if it has any."""
         owners = self.standardiser.owners
-        holidays = [(HOLIDAYS, n)] if (n := len(self.quantities) - len(owners)) else []
-        regressors = list_terms(REGRESSOR, ((self.quantities[k].subject, 1) for k in owners))
-        return regressors + list_terms(HOLIDAYS, holidays, count_columns(regressors))
+        terms = list_terms(REGRESSOR, ((self.quantities[k].subject, 1) for k in owners))
+        sizes = len(self.quantities) - len(owners), len(self.calendar.trading_days)
+        for kind, n in zip((HOLIDAYS, TRADING_DAYS), sizes, strict=True):
+            terms += list_terms(kind, [(kind, n)] if n else [], count_columns(terms))
+        return terms
 
 
 def plain_columns(
@@ -71,6 +81,7 @@ def choose_regression(
     history: History,
     data: Observations,
     holidays: Holidays | None,
+    trading_days: Kinds,
     learnt: LearntPriors,
     shapes: Shapes,
     settings: Settings,
@@ -106,11 +117,10 @@ def choose_regression(
 
     quantities = list_quantities(history, standardiser, holidays)
     centres = np.array([learnt[each].centre if each in learnt else 0.0 for each in quantities])
+    centres = np.append(centres, np.zeros(len(trading_days)))
     centres[: len(slopes)] = slopes
-    calendar = CalendarDesign(history.timeline, (), holidays)
-    x = np.hstack(
-        [standardiser.apply(history.x)[steps], calendar.holiday_counts(steps[-1] + 1)[steps]]
-    )
+    calendar = CalendarDesign(history.timeline, (), holidays, trading_days)
+    x = np.hstack([standardiser.apply(history.x)[steps], calendar.columns(steps[-1] + 1)[steps]])
     is_active = np.ones(len(centres), bool)
     is_active[: len(standardiser.owners)] = _is_active(standardiser, shapes)
     return Regression(standardiser, calendar, x, quantities, centres, is_active | (centres != 0))

@@ -16,9 +16,9 @@ from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.delays import NOW, Regressor, list_delays
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._numerics.tolerances import RIDGE, ROUNDING
+from sktime_lsgt._numerics.tolerances import RIDGE
 from sktime_lsgt._prefit.evidence import TINY, evidence
-from sktime_lsgt._prefit.whitening import CLIP, choose_filter, deviation
+from sktime_lsgt._prefit.whitening import choose_filter, clipped, orthonormal, without
 
 _KNOT_LEVELS = np.arange(0.1, 1, 0.2)  # Among the values between the extremes.
 _MOST_ROWS, _MOST_PICKS, _VALUES_A_PICK = 1500, 12, 5
@@ -59,9 +59,9 @@ def choose_shapes(
     # The level's start and its slope are unknown too.
     others = np.column_stack([np.arange(n) == 0, data.steps, *seasons, np.delete(data.x, free, 1)])
     target, lines = whiten(data.log_values), whiten(data.x[:, free])
-    span = _orthonormal(whiten(others))
+    span = orthonormal(whiten(others))
     idle = {known[k] for k in np.compress(_line_evidence(target, lines, span) <= 0, free)}
-    span, rivals = _orthonormal(np.hstack([span, lines])), {}
+    span, rivals = orthonormal(np.hstack([span, lines])), {}
     for k in free:
         rivals[known[k]] = len(free) * (_IDLE_ODDS if known[k] in idle else 1)
     if len(rivals) > _MOST_PICKS:
@@ -79,30 +79,16 @@ def choose_shapes(
     )
 
 
-def _orthonormal(columns: Floats) -> Floats:
-    columns = columns / (np.linalg.norm(columns, axis=0) + TINY)
-    sizes, vectors = np.linalg.eigh(columns.T @ columns)
-    return columns @ (vectors[:, sizes > ROUNDING] / np.sqrt(sizes[sizes > ROUNDING]))
-
-
-def _without(span: Floats, columns: Floats) -> Floats:
-    return columns - span @ (span.T @ columns)
-
-
-def _clipped(errors: Floats) -> Floats:
-    return errors.clip(-CLIP * deviation(errors), CLIP * deviation(errors))
-
-
 def _line_evidence(target: Floats, lines: Floats, span: Floats) -> Floats:
     """Give the log odds that each line has an effect, beside the others or on its own.
 
     The more lines there are, the less likely any one is to matter. A lone one needs no evidence.
     """
-    target, lines = _without(span, target), _without(span, lines)
+    target, lines = without(span, target), without(span, lines)
     lines = lines / (np.linalg.norm(lines, axis=0) + TINY)
     inverse = np.linalg.inv(lines.T @ lines + RIDGE * np.eye(lines.shape[1]))
     effects, spare = inverse @ (lines.T @ target), len(target) - span.shape[1] - len(inverse)
-    errors = _clipped(target - lines @ effects)
+    errors = clipped(target - lines @ effects)
     explained = np.maximum(effects**2 / np.diag(inverse), (lines.T @ target) ** 2)
     rivals = len(inverse) ** 2 - 0.01
     return evidence(explained * spare / (errors @ errors + TINY), 1, spare, rivals)
@@ -146,10 +132,10 @@ class _Search:
         """Pick lines and hinges in turn. Also gives the last odds."""
         n, shape = len(target), self.columns.shape[1:]
         least = _NEW * np.einsum("ijk,ijk->jk", self.columns, self.columns) + TINY
-        columns = _without(span, self.columns.reshape(n, -1)).reshape(n, *shape)
-        errors, spare, picks, best = _without(span, target), n - span.shape[1], [], 0.0
+        columns = without(span, self.columns.reshape(n, -1)).reshape(n, *shape)
+        errors, spare, picks, best = without(span, target), n - span.shape[1], [], 0.0
         for _ in range(most):
-            clipped = _clipped(errors)
+            calm = clipped(errors)
             # A hinge comes with its line, and counts for what it adds to that.
             squares = np.einsum("ik,ik->k", columns[:, 0], columns[:, 0])
             is_new = squares > least[0]
@@ -158,23 +144,23 @@ class _Search:
             )
             tilt[0] = 0.0
             own = columns - tilt * columns[:, :1]
-            squares, terms = np.einsum("ijk,ijk->jk", own, own), own * clipped[:, None, None]
+            squares, terms = np.einsum("ijk,ijk->jk", own, own), own * calm[:, None, None]
             # No one value may make the case.
             sums = terms.sum(axis=0)
             scores = np.maximum(np.maximum(sums - terms.max(axis=0), terms.min(axis=0) - sums), 0)
             explained = scores**2 / np.where(squares > least, squares, np.inf)
             sizes = np.ones(shape)
             explained[1:], sizes[1:] = explained[1:] + explained[0], 1 + is_new
-            noise = (np.maximum(clipped @ clipped - explained, 0) + TINY) / max(spare - 2, 1)
+            noise = (np.maximum(calm @ calm - explained, 0) + TINY) / max(spare - 2, 1)
             odds = evidence(explained / noise, sizes, max(spare - 2, 1), self.rivals)
             odds[squares <= least] = -np.inf
             j, k = np.unravel_index(odds.argmax(), shape)
             if (best := float(odds[j, k])) <= 0 or spare <= 3:
                 break
             picks.append((self.regressors[k], float(self.knots[k, j - 1]) if j else None))
-            new = _orthonormal(columns[:, [0, j] if is_new[k] else [j], k])
-            columns = _without(new, columns.reshape(n, -1)).reshape(n, *shape)
-            errors, spare = _without(new, errors), spare - new.shape[1]
+            new = orthonormal(columns[:, [0, j] if is_new[k] else [j], k])
+            columns = without(new, columns.reshape(n, -1)).reshape(n, *shape)
+            errors, spare = without(new, errors), spare - new.shape[1]
         return best, picks
 
 

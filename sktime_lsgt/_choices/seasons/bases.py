@@ -52,6 +52,8 @@ def choose_bases(
             continue
         known = data._replace(positions=data.positions[:, list(bases)])
         _, remainder = estimate_effects(known, (*bases.values(),))
+        # Months differ in length, so by slot a steep trend would look like a season.
+        remainder = remainder - np.polyval(np.polyfit(data.steps, remainder, 1), data.steps)
         harmonics = np.arange(1, int(min(season.length, season.n_slots)) // 2 + 1)
         for k in bases:  # Leave out the frequencies that a shorter period already has.
             waves = harmonics * seasons[k].length / season.length

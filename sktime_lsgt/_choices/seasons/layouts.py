@@ -11,7 +11,7 @@ from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._calendar.units import DAYS_PER_WEEK
 from sktime_lsgt._choices.regressors.regression import Regression
 from sktime_lsgt._choices.seasons.bases import Season, choose_bases
-from sktime_lsgt._choices.seasons.periods import Candidate
+from sktime_lsgt._choices.seasons.periods import ALIGNMENT_ODDS, Candidate
 from sktime_lsgt._choices.seasons.profiles import align, choose_profiles
 from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._learning.quantities import LearntPriors
@@ -19,8 +19,6 @@ from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._prefit.evidence import evidence_of_fit
 from sktime_lsgt._prefit.profiles import slot_means
-
-_ALIGNMENT_ODDS = 1000.0  # Against another layout than the usual one.
 
 
 class Seasons(NamedTuple):
@@ -54,7 +52,9 @@ def choose_seasons(
     ]
     bases = choose_bases(data.without(profiles), seasons, not settings.paper)
     return Seasons(
-        periods=tuple(x.length for j, x in enumerate(candidates) if x.is_given or j in bases),
+        periods=tuple(
+            sorted(x.length for j, x in enumerate(candidates) if x.is_given or j in bases)
+        ),
         calendar=calendar.with_cycles(tuple(cycles[j] for j in bases)),
         bases=tuple(replace(bases[j], profile=profiles[j]) for j in bases),
     )
@@ -73,5 +73,5 @@ def _choose_layout(candidate: Candidate, timeline: Timeline, data: Observations)
         ends = each.positions(timeline, data.steps)[1:]
         left = changes - slot_means(ends, changes, each.n_slots)[ends % each.n_slots]
         misfits.append(left @ left)
-    odds = evidence_of_fit(misfits[0], min(misfits), 0, spare, _ALIGNMENT_ODDS)
+    odds = evidence_of_fit(misfits[0], min(misfits), 0, spare, ALIGNMENT_ODDS)
     return layouts[np.argmin(misfits) if odds > 0 else 0]

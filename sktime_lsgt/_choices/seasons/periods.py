@@ -25,6 +25,7 @@ from sktime_lsgt._prefit.evidence import evidence_of_fit
 from sktime_lsgt._prefit.profiles import slot_means
 
 _CLOCK_ODDS = 1e6  # Against a minute or an hour.
+ALIGNMENT_ODDS = 1000.0  # Against an unusual layout, or a cycle that is near the calendar's.
 
 
 class Candidate(NamedTuple):
@@ -32,7 +33,7 @@ class Candidate(NamedTuple):
 
     length: float
     layouts: list[Cycle]
-    is_given: bool  # By the user, the frequency or the population.
+    is_given: bool  # By the user, the frequency, the population or the spectrum.
 
 
 def choose_periods(
@@ -78,6 +79,16 @@ def list_candidates(
         Candidate(x, list_layouts(x, timeline, not settings.paper, n_steps), x in periods)
         for x in sorted({*periods, *likely})
     ]
+
+
+def add_cycles(
+    candidates: list[Candidate], found: tuple[float, ...], timeline: Timeline, n_steps: int
+) -> list[Candidate]:
+    """Add the periods that were found. They come before any that must earn its place."""
+    added = [Candidate(x, list_layouts(x, timeline, False, n_steps), True) for x in found]
+    others = [each for each in candidates if each.length not in found]
+    last = max(found)
+    return sorted(added + others, key=lambda x: x.length if x.is_given else max(x.length, last))
 
 
 def list_layouts(length: float, timeline: Timeline, by_date: bool, n_steps: int) -> list[Cycle]:
