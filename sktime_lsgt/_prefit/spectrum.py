@@ -16,7 +16,6 @@ _PADDING, _NEAR = 4, 15  # The second is in bins of the plain spectrum.
 _APART, _DRIFT = 1.5, 0.05  # From a season's lines: in bins, and as a share of their spacing.
 _PROMISING, _LINE = 4.0, 4.0  # Times the power nearby. The first is beyond the log of the length.
 _ODDS, _FRACTION_ODDS = 4000.0, 100.0  # Against a cycle; against a fraction in its period.
-_LEAST_SHARE = 0.1  # Of the squared errors, that a cycle must explain.
 
 
 class Comb(NamedTuple):
@@ -35,14 +34,16 @@ def waves(turns: Floats, n_harmonics: int) -> Floats:
     return np.tile(np.exp(2j * np.pi * turns)[:, None], n_harmonics).cumprod(axis=1).view(float)
 
 
-def find_cycle(remainder: Remainder, usual: float) -> Comb | None:
-    """Find the clearest cycle, if it has evidence. It keeps clear of a `usual` period's lines."""
+def find_cycle(remainder: Remainder, usual: float, share: float) -> Comb | None:
+    """Find a cycle that has evidence and explains a share, apart from a `usual` period's lines."""
     if not (comb := _propose(remainder, usual)):
         return None
-    remainder = remainder.beside(comb.waves(remainder.steps))
-    comb = _refine(remainder, comb)
+    for _ in range(2):  # A better period leaves less for the filter to follow.
+        remainder = remainder.beside(comb.waves(remainder.steps))
+        comb = _refine(remainder, comb)
+    comb = _round(remainder, comb)
     is_new = _is_apart(np.array(1 / comb.period), usual, int(np.ptp(remainder.steps)))
-    return comb if is_new and _has_evidence(remainder, comb) else None
+    return comb if is_new and _has_evidence(remainder, comb, share) else None
 
 
 def misfit(remainder: Remainder, columns: Floats) -> float:
@@ -95,15 +96,18 @@ def _propose(remainder: Remainder, usual: float) -> Comb | None:
 
 
 def _refine(remainder: Remainder, comb: Comb) -> Comb:
-    """Take two Gauss-Newton steps in the frequency. Then keep a whole period if that will do."""
+    """Take a Gauss-Newton step in the frequency."""
+    steps, span, raw = remainder.steps, np.ptp(remainder.steps), comb.waves(remainder.steps)
+    effects = _fit(columns := remainder.clean(raw), remainder.errors)[0].view(complex)
+    slope = raw @ (-2j * np.pi * np.arange(1, len(effects) + 1) * effects).view(float)
+    drift = remainder.clean((slope * (steps - steps.mean()) / span)[:, None])
+    turns = _fit(np.hstack([columns, drift]), remainder.errors)[0][-1]
+    return comb._replace(period=max(1 / (1 / comb.period + turns.clip(-0.2, 0.2) / span), 2.0))
+
+
+def _round(remainder: Remainder, comb: Comb) -> Comb:
+    """Take a whole period if that will do."""
     steps, span = remainder.steps, np.ptp(remainder.steps)
-    for _ in range(2):
-        raw = comb.waves(steps)
-        effects = _fit(columns := remainder.clean(raw), remainder.errors)[0].view(complex)
-        slope = raw @ (-2j * np.pi * np.arange(1, len(effects) + 1) * effects).view(float)
-        drift = remainder.clean((slope * (steps - steps.mean()) / span)[:, None])
-        turns = _fit(np.hstack([columns, drift]), remainder.errors)[0][-1]
-        comb = comb._replace(period=max(1 / (1 / comb.period + turns.clip(-0.2, 0.2) / span), 2.0))
     # Further digits would move the last cycle by under a hundredth of it.
     period = round(float(comb.period), max(math.ceil(math.log10(50 * span / comb.period**2)), 0))
     whole, exact = (comb._replace(period=each) for each in (round(period), period))
@@ -112,7 +116,7 @@ def _refine(remainder: Remainder, comb: Comb) -> Comb:
     return exact if is_exact else whole
 
 
-def _has_evidence(remainder: Remainder, comb: Comb) -> bool:
+def _has_evidence(remainder: Remainder, comb: Comb, share: float) -> bool:
     """Set each harmonic against the power that is left about it, where a wandering cycle shows."""
     steps, errors, n = remainder.steps, remainder.errors, comb.n_harmonics
     raw, span = comb.waves(steps), int(np.ptp(steps)) + 1
@@ -122,5 +126,5 @@ def _has_evidence(remainder: Remainder, comb: Comb) -> bool:
     noise = np.abs(nearby[places.astype(np.int64)]) * len(steps) / spare + TINY * span
     explained = 2 * np.sum(np.abs(((errors - left) @ raw).view(complex)) ** 2 / noise)
     rivals = _ODDS * n * span / comb.period
-    is_large = left @ left < (1 - _LEAST_SHARE) * (errors @ errors)
+    is_large = left @ left < (1 - share) * (errors @ errors)
     return is_large and evidence(explained, 2 * n, min(2 * (_NEAR - 1) * n, spare), rivals) > 0

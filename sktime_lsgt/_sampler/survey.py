@@ -14,6 +14,7 @@ from sktime_lsgt._model.terms import SEASON
 from sktime_lsgt._numerics.compile import entry_point
 from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.records import Floats, Record, Rows
+from sktime_lsgt._numerics.tolerances import LEAST_SINGLE
 from sktime_lsgt._sampler.chain import Chain
 
 _ALPHA_EDGES = np.linspace(0, 1, WIDTH + 1) ** 1.5
@@ -47,7 +48,9 @@ def survey_starts(
     errors = (
         probes.errors.reshape(len(zetas), -1, n, WIDTH).transpose(0, 3, 1, 2).astype(float, "C")
     )
-    misfit, gram = _linearise(errors.reshape(len(zetas) * WIDTH, -1, n), priors)
+    misfit, gram = _linearise(
+        errors.reshape(len(zetas) * WIDTH, -1, n), priors, structure.autoregressive
+    )
     log_evidence, effects = _integrate_effects(gram, centre, n)
     log_mass = log_evidence - misfit + np.add.outer(zeta_mass, alpha_mass).ravel()
 
@@ -64,10 +67,14 @@ def _bins(edges: Floats, a: float, b: float) -> tuple[Floats, Floats]:
     return middles, np.log(np.diff(edges)) + log_density
 
 
-def _linearise(errors: Floats, priors: Priors) -> tuple[Floats, Floats]:
+def _linearise(errors: Floats, priors: Priors, has_ar: bool) -> tuple[Floats, Floats]:
     """Give each lane's Student-t misfit, and the weighted Gram matrix of its errors and slopes."""
     errors[:, 1:] -= errors[:, :1]
     errors[:, 1:] /= _NUDGE
+    if has_ar:  # Without it, a slow level would look far worse than it is.
+        plain = errors[:, 0] - errors[:, 0].mean(axis=1, keepdims=True)
+        ar = np.vecdot(plain[:, 1:], plain[:, :-1]) / (np.vecdot(plain, plain) + LEAST_SINGLE)
+        errors[..., 1:] -= ar[:, None, None] * errors[..., :-1]
     n = errors.shape[2]
     centred = errors[:, 0] - np.partition(errors[:, 0], n // 2)[:, n // 2, None]
     squares, floor = centred**2, priors.pseudo_square / priors.mean_level**2 / n

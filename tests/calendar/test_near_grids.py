@@ -5,10 +5,13 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from sktime.forecasting.base import ForecastingHorizon
 
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import generator
 from tests.support.series import fit, noisy
 
+pytestmark = unsettled_chains
 TINY = {"n_samples": 8, "n_paths": 64}
 # A grid, and the least and most seconds by which its stamps are late.
 GRIDS = {
@@ -45,9 +48,10 @@ def test_near_stamps_are_read_as_their_grid(name):
     np.testing.assert_array_equal(near.predict(fh), exact.predict(fh))
     assert (abs(near.predict(fh).index - grid[-6:]) < (grid[1] - grid[0]) / 5).all()
     near, exact = pickle.loads(pickle.dumps(near)), exact.predict(fh)
+    own = ForecastingHorizon(index[-6:], is_relative=False)
     for method in near.predict, near.predict_interval, near.predict_samples:
-        assert method(index[-6:]).index.equals(index[-6:])
-    np.testing.assert_array_equal(near.predict(index[-6:]), exact)
+        assert method(own).index.equals(index[-6:])
+    np.testing.assert_array_equal(near.predict(own), exact)
     near.update(pd.Series(y, index)[-6:-1], update_params=False)
     assert near.report()[["length", "gaps"]].to_numpy().tolist() == [[len(y) - 1, 0]]
 

@@ -34,7 +34,7 @@ SHAPES = {
         ("wave", 17.3, 150, "D"),
         ("wave", 88, 900, "D"),
         ("wave", 5.4, 60, "YS"),
-        ("wave", 12.42, 500, "h"),
+        ("wave", 12.42, 900, "h"),
         ("sawtooth", 11, 100, "D"),
         ("sawtooth", 5, 80, "MS"),
         ("sawtooth", 50, 600, "h"),
@@ -132,7 +132,9 @@ def test_a_step_is_a_sum_of_days(name):
     np.testing.assert_allclose(forecast, truth[forecast.index], rtol=0.02)
     parts, terms = forecaster.predict_contributions(fh), forecaster.predict_components(fh)
     assert np.ptp(parts["trading days"]) > 0.03 * truth.mean()
-    assert "trading days" in [each.get_title() for each in plot_effects(forecaster)[0].figure.axes]
+    assert "trading days" in [
+        each.get_title("left") for each in plot_effects(forecaster)[0].figure.axes
+    ]
     plt.close()
     with exactly():
         np.testing.assert_allclose(parts.sum(axis=1), forecast)

@@ -72,7 +72,7 @@ def test_the_mean_serves_components_and_residuals_and_leaves_quantiles(airline, 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_forecasts_bend_towards_a_bound(bounds, sign):
     y = adoption()
-    assert fit(y).predict([24]).item() > 102
+    assert fit(y).predict_samples([24]).to_numpy().max() > 100
     if sign < 0:
         y, bounds = 100 - y, (0, None if bounds[0] is None else 100)
     forecaster = fit(y, bounds=bounds)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sktime_lsgt._calendar.periods import steps_per_day
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._calendar.trading_days import Kinds, count_days, list_groups
 from sktime_lsgt._choices.seasons.bases import LONGEST_SHORT_PERIOD
@@ -22,6 +23,8 @@ _FEWEST_VALUES, _MOST_STEPS = 20, 2048
 _MOST_CYCLES, _MOST_TRIES, _MOST_GROUPS = 2, 3, 4
 # Against a group of trading days, whose small effects are common; against all the single days.
 _GROUP_ODDS, _DAY_ODDS = 1.5, 100.0
+# Of the squared errors, that a cycle must explain. One cloudy day makes many lines in its hours.
+_SHARE, _SHARE_WITHIN_DAYS = 0.1, 0.5
 _RIVAL_HARMONICS = 12  # Of a month, a quarter or a year. Higher ones lie near any period.
 
 
@@ -52,16 +55,19 @@ def find_patterns(
     kinds, columns = _choose_days(timeline, plain)
     remainder, found = plain.given(columns) if kinds else plain, list[float]()
     rivals = [each for each in candidates if each not in usual and each.length < span]
+    share = _SHARE_WITHIN_DAYS if steps_per_day(timeline.freq) > 1 else _SHARE
     for _ in range(_MOST_TRIES):
-        comb = find_cycle(remainder, usual[0].length if usual else 1)
-        if not comb or any(round(comb.period) == round(each) for each in found):
+        comb = find_cycle(remainder, usual[0].length if usual else 1, share)
+        if not comb:
             break
         own = comb.waves(steps)
         if (rival := _find_rival(timeline, remainder.beside(own), comb, rivals)) is not None:
             remainder, plain = remainder.given(rival), plain.given(rival)
         else:
             remainder, plain = remainder.given(own), plain.given(own)
-            found += [] if _follows(x, own) else [comb.period]
+            ratios = np.divide(found, comb.period)
+            is_harmonic = (np.abs(ratios - np.rint(ratios)) * span < found).any()
+            found += [] if is_harmonic or _follows(x, own) else [comb.period]
         kinds = _choose_days(timeline, plain)[0] if kinds else ()
     return Patterns(tuple(found[:_MOST_CYCLES]), kinds)
 
@@ -104,10 +110,10 @@ def _find_rival(
     """Give the columns of a calendar's season that has such a line, unless the cycle beats it."""
     steps = remainder.steps
     for length, layouts, _ in rivals:
-        k = round(length / comb.period)
-        if 0 < k <= _RIVAL_HARMONICS and abs(k / length - 1 / comb.period) * np.ptp(steps) < 1:
-            n = min(k * comb.n_harmonics, layouts[0].n_slots // 2, MOST_HARMONICS)
-            n = layouts[0].n_slots // 2 if layouts[0].kind == "month" and k == 1 else n
+        k, m = (max(round(x), 1) for x in (length / comb.period, comb.period / length))
+        if k <= _RIVAL_HARMONICS and abs(k / length - m / comb.period) * np.ptp(steps) < 1:
+            n = comb.n_harmonics * k if k > 1 or layouts[0].kind != "month" else MOST_HARMONICS
+            n = min(n, layouts[0].n_slots // 2, MOST_HARMONICS)
             tried = [waves(each.positions(timeline, steps) / each.n_slots, n) for each in layouts]
             least, best = min((misfit(remainder, each), j) for j, each in enumerate(tried))
             own = misfit(remainder, comb.waves(steps))

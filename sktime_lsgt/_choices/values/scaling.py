@@ -11,7 +11,7 @@ from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._prefit.decomposition import Decomposition
 from sktime_lsgt._prefit.shift import ZERO_SHIFT, estimate_shift, least_shift
 
-_WORKING_MEAN = 1000.0
+_WORKING_MEAN, _WILD_WEIGHT = 1000.0, 0.1
 _MOST_HEADROOM = 1000.0  # In ranges. Data that barely moves is brought down to be resolved.
 # Negatives are strays, such as returns, if they are this rare, and either the level around each
 # is this many typical changes above zero, or zeros are this many times as common.
@@ -47,7 +47,9 @@ def choose_scaling(
     if not adds and np.ptp(y):
         cleaned = parts.cleaned._replace(values=clean)
         shift = least_shift(y, cleaned, trend, parts.bases)
-        shift = shift if settings.paper else estimate_shift(cleaned, parts.bases, shift)
+        # Effects that add leave large residuals in logs, and cleaning those would hide it.
+        mild = cleaned._replace(values=np.where(parts.weights < _WILD_WEIGHT, clean, y))
+        shift = shift if settings.paper else estimate_shift(mild, parts.bases, shift)
     y, clean = apply_links(links, y), apply_links(links, clean.clip(y.min(), y.max()))
     offset = _offset(y, clean, adds, shift)
     mean = float(np.mean(clean + offset))
