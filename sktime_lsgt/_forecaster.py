@@ -12,10 +12,12 @@ from sktime.forecasting.base import ForecastingHorizon
 from sktime.utils.validation.forecasting import check_alpha
 from sktime.utils.warnings import warn
 
+from sktime_lsgt._choices.priors.assumptions import check_names, list_coefficients
 from sktime_lsgt._inputs.settings import Settings, draw_seed, read_settings, wants_mean
+from sktime_lsgt._learning.quantities import Kind
 from sktime_lsgt._learning.table import from_table, to_table
 from sktime_lsgt._numerics.records import Floats
-from sktime_lsgt._panel import notices, report, tables
+from sktime_lsgt._panel import notices, report, tables, totals
 from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, update_panel
 from sktime_lsgt._panel.jobs import sort_out
 from sktime_lsgt._panel.keys import Key
@@ -52,6 +54,8 @@ class LSGTForecaster(PanelForecaster):
     priors : dict or pandas.DataFrame, optional
         Hyperparameters to override: the Beta shapes ``(a, b)`` of "alpha", "beta", "zeta" and
         "reversion", and the scales "s_gamma", "s_lambda", "s_b1", "s_seasonal" and "s_regression".
+        An effect, named as in "coefficient[price]" or "holiday[day: Launch]", takes the mean and
+        the deviation of a normal prior on its log factor for one unit.
         Or else a table of learnt priors, as in `priors_`.
     nonpositive : {"shift", "raise"}, default="shift"
         Whether data with zeros or negatives is shifted up inside the model, or refused.
@@ -236,6 +240,8 @@ class LSGTForecaster(PanelForecaster):
 
     def _fit(self, y: Any, X: pd.DataFrame | None, fh: Any) -> None:
         settings = self._settings_to_fit()
+        if settings.assumed:
+            check_names(settings.assumed, Kind.COEFFICIENT, list_coefficients(X))
         panel, tasks = list_tasks(
             layouts.as_frame(y), X, draw_seed(self.random_state), settings.forgives
         )
@@ -245,6 +251,8 @@ class LSGTForecaster(PanelForecaster):
         lacks_sp, series = settings.lacks_sp, self._kept.series.items()
         found = {k: [*cautions.of_fit(x.overall, x.history, lacks_sp)] for k, x in series}
         self._warn(*notices.of_cautions(self._kept, found))
+        if not settings.pool:
+            self._warn(*notices.of_near_misses(self._kept, X))
 
     def _settings_to_fit(self) -> Settings:
         settings = read_settings(self)
@@ -273,6 +281,8 @@ class LSGTForecaster(PanelForecaster):
             self._panel(), y, X, settings, update_params, seed, self._runner()
         )
         self._review(panel, faults, known)
+        found = {key: [*cautions.of_conflicts(panel.series[key].overall)] for key in faults}
+        self._warn(*notices.of_cautions(panel, found))
 
     def _review(self, panel: Panel, faults: Faults, known: dict[Key, str]) -> None:
         """Keep a panel, and warn once of whatever is amiss with the series just sampled."""
@@ -438,6 +448,40 @@ class LSGTForecaster(PanelForecaster):
         """
         return self._tabulate(tables.paths, *self._read_request(fh, X))[1]
 
+    def predict_totals(
+        self, fh: Any = None, X: Any = None, freq: Any = None, level: Any = None
+    ) -> pd.DataFrame:
+        """Return sample paths that are summed over time, and over series.
+
+        Times up to the cutoff count with their actual values, and a gap among them is simulated.
+
+        Parameters
+        ----------
+        fh : int, list, pandas.Index or ForecastingHorizon, optional
+            The horizon, as for `predict`. In a panel it counts from the latest cutoff.
+        X : time series in an sktime format, optional
+            The regressors over the horizon.
+        freq : str, optional
+            The periods to sum over, such as "Y", "Q", "M" or "W". One that has begun is summed from
+            its start, and one that `fh` leaves unfinished is left out. By default there is one sum,
+            over all of `fh`, with the label of its last time.
+        level : name or list of names, optional
+            The levels of a panel to keep. The others are summed, without sktime's "__total" rows.
+            ``[]`` gives the grand total, for a wide frame too. By default every series is kept.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Period × path, with levels added as for `predict_samples`.
+        """
+        (fh, X), panel = self._read_request(fh, X), self._panel()
+        sums = totals.plan_sums(panel, fh.to_pandas(), fh.is_relative, freq, self.n_paths)
+        table, errors, found = totals.add_up(panel, sums, level, X, self._runner())
+        self._warn(*notices.of_strangers(panel, X))
+        self._warn(*notices.of_errors(panel, errors, "make their totals NaN", "fh, X"))
+        self._warn(*notices.of_cautions(panel, found, "fh, X"))
+        return table
+
     def predict_components(self, fh: Any = None, X: Any = None) -> pd.DataFrame:
         """Split the point forecast into its parts.
 
@@ -537,7 +581,8 @@ class LSGTForecaster(PanelForecaster):
             the first value to it, and `gaps` those without one. `error` and `bias` are the mean
             size and the mean of the last 12 one-step forecasts less their values. The others are
             `likelihood`, `periods`, the number of `outliers`, `chains_agree`, and `notes`, which is
-            empty if nothing is amiss.
+            empty if nothing is amiss. `coverage` is the share of the last 50 values that lay inside
+            their one-step 90 % intervals, and `last_quantile` where the last lay in its forecast.
         """
         panel, horizon = self._panel(), None
         if fh is not None:

@@ -36,6 +36,7 @@ class Holidays(NamedTuple):
     columns: Ints
     years: list[int] | None = None  # Those that the calendar lists in full, if it can tell.
     weekend: tuple[int, ...] = WEEKEND
+    alone: tuple[int, ...] = ()  # The names whose effect the user gave. They share in no other.
 
     @property
     def _bridge(self) -> int:
@@ -66,17 +67,17 @@ class Holidays(NamedTuple):
             np.add.at(x, (np.searchsorted(last, days), place[columns]), 1)
             np.add.at(x, (np.searchsorted(first, days, side="right"), place[columns]), -1)
 
-        nearby = [self.days]
+        nearby, shares = [self.days], ~np.isin(self.name, self.alone)
         if span <= DAYS_PER_WEEK:
             nearby += [timeline.neighbour_days(self.days, side * span) for side in (-1, 1)]
         for k, days in enumerate(nearby):
             kept = ~np.isin(days, self.days) | (k == 0) | (span > 1)
-            mark(np.unique(days[kept]), k)
+            mark(np.unique(days[kept & shares]), k)
             mark(days[kept], _N_COMMON + k * len(self.names) + self.name[kept])
         if span == 1:
             on_weekend = np.isin(weekday(self.days), self.weekend)
-            mark(np.unique(self.days[on_weekend]), _COMMON.index("weekend"))
-            beside = np.union1d(self.days - 1, self.days + 1)
+            mark(np.unique(self.days[on_weekend & shares]), _COMMON.index("weekend"))
+            beside = np.union1d(self.days[shares] - 1, self.days[shares] + 1)
             is_between = self._is_off(beside - 1) & self._is_off(beside + 1)
             mark(beside[is_between & ~self._is_off(beside)], self._bridge)
         mark(np.unique(self.days[self.observed > 0]), _COMMON.index("observed"))
@@ -152,7 +153,8 @@ class Holidays(NamedTuple):
         own = every[..., _N_COMMON:].reshape(*every.shape[:-1], len(DAYS), n)
         days = np.broadcast_to(days, n)
         is_kind = [(days >= 0) & (days < lengths), days == -1, days == lengths]
-        shape = ((own + every[..., : len(DAYS), None]) * is_kind).sum(axis=-2)
+        common = every[..., : len(DAYS), None] * ~np.isin(np.arange(n), self.alone)
+        shape = ((own + common) * is_kind).sum(axis=-2)
         for place, name, lag in zip(*self._lags(), strict=True):
             shape[..., name] += _tent(days[name] - lag) * coefficients[..., place]
         return shape

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sktime_lsgt._calendar.holidays import Holidays, list_holidays, list_years
+from sktime_lsgt._calendar.holidays import DAYS, Holidays, list_holidays, list_years
 from sktime_lsgt._calendar.periods import name_frequency
+from sktime_lsgt._choices.priors.assumptions import check_names, list_holiday_effects
 from sktime_lsgt._choices.priors.learnt import not_overruled
 from sktime_lsgt._choices.regressors.regression import name_holidays, plain_columns
 from sktime_lsgt._choices.regressors.shapes import Shapes
@@ -27,7 +28,7 @@ from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
 from sktime_lsgt._inputs.settings import Settings
-from sktime_lsgt._learning.quantities import LearntPriors, dilute_priors
+from sktime_lsgt._learning.quantities import Kind, LearntPriors, Quantity, dilute_priors
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._prefit.decomposition import Decomposition, decompose
@@ -63,6 +64,11 @@ def read_facts(history: History, settings: Settings) -> Facts:
         years = list_years(timeline, steps[-1])
         holidays = list_holidays(settings.holidays.listing(years), timeline)
         learnt = name_holidays(learnt, settings.holidays, years)
+    if assumed := settings.assumed:
+        check_names(assumed, Kind.HOLIDAY, list_holiday_effects(holidays))
+    if assumed and holidays:
+        own = (Quantity(Kind.HOLIDAY, DAYS[0], name) for name in holidays.names)
+        holidays = holidays._replace(alone=tuple(k for k, x in enumerate(own) if x in assumed))
     periods = choose_periods(settings.periods, history, steps, learnt, settings.paper)
 
     steps = steps[y[steps] >= 0] if likelihood == "counts" else steps

@@ -10,6 +10,7 @@ from sktime_lsgt._calendar.periods import steps_per_day
 from sktime_lsgt._calendar.trading_days import count_days
 from sktime_lsgt._choices.facts import Facts, decompose_facts, read_facts
 from sktime_lsgt._choices.priors import presets
+from sktime_lsgt._choices.priors.assumptions import dilute_assumptions
 from sktime_lsgt._choices.priors.learnt import effect_scales, tighten
 from sktime_lsgt._choices.priors.limits import choose_slab
 from sktime_lsgt._choices.priors.long_run import add_long_run
@@ -93,8 +94,9 @@ def _choose(
     # The regressors, and then the seasons.
     values = scaling.to_working(parts.cleaned.values.clip(y.min(), y.max()))
     cleaned = Observations(steps, np.empty((len(steps), 0), np.int64), values, parts.cleaned.x)
+    assumed = dilute_assumptions(settings.assumed, history, steps, values, scaling)
     regression = choose_regression(
-        history, cleaned, holidays, trading_days, learnt, shapes, settings
+        history, cleaned, holidays, trading_days, learnt, assumed, shapes, settings
     )
     cleaned = blind = cleaned._replace(x=regression.x * regression.is_active)
     if is_trial:

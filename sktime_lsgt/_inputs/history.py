@@ -132,7 +132,7 @@ class History(NamedTuple):
             tuple(x._replace(step=x.step + int(n_before)) for x in self.wild_x)
         )
 
-    def horizon(self, asked: pd.Index, is_relative: bool) -> Ints:
+    def horizon(self, asked: pd.Index, is_relative: bool, from_start: bool = True) -> Ints:
         """Find the steps of a horizon: rising counts or durations from the cutoff, or labels."""
         if not len(asked):
             raise ValueError("fh is empty.")
@@ -144,7 +144,7 @@ class History(NamedTuple):
                 cutoff = self.label_cutoff()[0]
                 asked = pd.Index([cutoff + duration for duration in asked])
             steps = self.timeline.locate(asked, "fh")
-        if steps[0] < 0:
+        if steps[0] < 0 and from_start:
             raise ValueError(
                 f"fh reaches before the start of the series, {self.timeline.origin[0]}."
             )

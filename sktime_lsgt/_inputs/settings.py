@@ -11,12 +11,14 @@ from sktime_lsgt import _limits
 from sktime_lsgt._calendar.events import Calendar
 from sktime_lsgt._inputs.values import Domain
 from sktime_lsgt._learning.population import Population
-from sktime_lsgt._learning.table import from_table, is_table
+from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors
+from sktime_lsgt._learning.table import from_table, is_table, read_quantity
 from sktime_lsgt._model.scalars import BETA, SETTABLE
 from sktime_lsgt._sampler.sweep import Budget
 
 _EFFECT_SCALES = "s_seasonal", "s_regression"
 _LEAST_BURNIN = 12
+_LEAST_SHARE = 1e-5  # Of an assumed effect's mean, that its deviation comes to.
 _SHAPE_RANGE, _SCALE_RANGE = (0.01, 1e6), (1e-30, 1e30)
 
 
@@ -30,6 +32,7 @@ class Settings(NamedTuple):
     paper: bool
     robust: bool
     priors: dict[str, Any]  # By the fields of `Priors`.
+    assumed: LearntPriors  # The user's normal priors on single effects.
     population: Population | None
     pool: bool
     by_time_of_day: bool | None  # None leaves it to the data.
@@ -47,7 +50,11 @@ class Settings(NamedTuple):
 
     def effect_of(self, column: Any) -> str:
         """Give the kind of effect that a column of X may have."""
-        return self.effects if isinstance(self.effects, str) else self.effects.get(column, "auto")
+        if not isinstance(self.effects, str) and column in self.effects:
+            return self.effects[column]
+        labels = (x.subject for x in self.assumed if x.kind is Kind.COEFFICIENT)
+        is_assumed = any(f"{each}=".startswith(f"{column}=") for each in labels)
+        return "linear" if is_assumed or self.effects == "linear" else "auto"
 
 
 def read_settings(given: Any) -> Settings:
@@ -57,6 +64,7 @@ def read_settings(given: Any) -> Settings:
     wants_mean(given.point)
     likelihood = _choice("likelihood", given.likelihood, "student-t", "counts", "auto")
     n_samples = _count("n_samples", given.n_samples, 1, _limits.MAX_SWEEPS)
+    priors, assumed = _priors(None if is_table(given.priors) else given.priors)
     return Settings(
         periods=_periods(given.sp),
         holidays=None if given.holidays is None else Calendar(given.holidays),
@@ -65,7 +73,8 @@ def read_settings(given: Any) -> Settings:
         != "cauchy",
         paper=_choice("preset", given.preset, "default", "paper") == "paper",
         robust=_flag("robust", given.robust),
-        priors={} if is_table(given.priors) else _priors(given.priors),
+        priors=priors,
+        assumed=assumed,
         population=from_table(given.priors) if is_table(given.priors) else None,
         pool=_flag("pool", given.pool),
         by_time_of_day=_flag_or_auto("by_time_of_day", given.by_time_of_day),
@@ -188,22 +197,38 @@ def _periods(sp: Any) -> tuple[float, ...] | None:
     return tuple(sorted(set(periods) - {1}))
 
 
-def _priors(priors: Any) -> dict[str, Any]:
+def _priors(priors: Any) -> tuple[dict[str, Any], LearntPriors]:
+    """Read the hyperparameters, and the priors on single effects."""
     if priors is None:
-        return {}
+        return {}, {}
     if not isinstance(priors, Mapping):
         raise TypeError(f"priors must be a dict, a table such as priors_, or None, not {priors!r}.")
-    checked: dict[str, Any] = {}
+    checked, assumed = dict[str, Any](), LearntPriors()
     for key, value in priors.items():
         name = f"priors[{key!r}]"
-        if key in _EFFECT_SCALES:
+        kind, _, part = quantity = read_quantity(str(key))
+        if kind is Kind.HOLIDAY or (kind is Kind.COEFFICIENT and part is None):
+            assumed[quantity] = _normal(name, value)
+        elif key in _EFFECT_SCALES:
             checked[key] = float(_number(name, value, *_SCALE_RANGE))
         elif (scalar := SETTABLE.get(key)) is None:
-            raise ValueError(f"{name} is unknown: choose from {(*SETTABLE, *_EFFECT_SCALES)}.")
+            raise ValueError(
+                f"{name} is unknown: choose from {(*SETTABLE, *_EFFECT_SCALES)}, or name an effect "
+                "as in 'coefficient[price]' or 'holiday[day: Launch]'."
+            )
         elif scalar.law is not BETA:
             checked[scalar.name] = 0.0, float(_number(name, value, *_SCALE_RANGE))
         elif isinstance(value, tuple | list) and len(value) == 2:
             checked[scalar.name] = tuple(float(_number(name, x, *_SHAPE_RANGE)) for x in value)
         else:
             raise TypeError(f"{name} must be the pair (a, b) of a Beta prior, not {value!r}.")
-    return checked
+    return checked, assumed
+
+
+def _normal(name: str, value: Any) -> LearntPrior:
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise TypeError(f"{name} must be a pair of a mean and a deviation, not {value!r}.")
+    least, most = _SCALE_RANGE
+    mean = float(_number(f"The mean of {name}", value[0], -most, most))
+    deviation = float(_number(f"The deviation of {name}", value[1], 0, most))
+    return LearntPrior(mean, max(deviation, _LEAST_SHARE * abs(mean), least), 1)

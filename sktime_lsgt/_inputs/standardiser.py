@@ -40,6 +40,11 @@ class Standardiser(NamedTuple):
         return [*map(Regressor, self.source.tolist(), self.code.tolist()), *self.delayed]
 
     @property
+    def effective(self) -> list[Regressor]:
+        """The regressors that have an effect: they have varied, or have a prior."""
+        return [each for each, weight in zip(self.regressors, self.weight, strict=True) if weight]
+
+    @property
     def owners(self) -> Ints:
         """For each of the model's columns, the plain regressor that it comes from."""
         places = {each: k for k, each in enumerate(self.regressors)}

@@ -49,6 +49,8 @@ class Structure:
     centres: tuple[float, ...] = ()  # If any, the regressors' effects are departures from these.
     # By group, a scale that was learnt from other series. It replaces that group's horseshoe.
     learnt_scales: dict[str, float] = field(default_factory=dict)
+    # By effect, the deviation of a normal prior. It replaces that effect's horseshoe and slab.
+    assumed: dict[int, float] = field(default_factory=dict)
     anchor_rate: float = 0.0  # At which the anchor follows the level. With none, there is none.
     weekly: tuple[int, ...] = ()  # The seasons whose slots must be outliers three times, not two.
     signs: tuple[float, ...] = ()  # If any, those that the first coefficients must have, or zero.

@@ -4,10 +4,19 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from sktime_lsgt._choices.priors.assumptions import (
+    find_near,
+    list_coefficients,
+    list_holiday_effects,
+)
 from sktime_lsgt._inputs.values import some
+from sktime_lsgt._learning.quantities import Kind
+from sktime_lsgt._learning.table import write_quantity
 from sktime_lsgt._panel.keys import Key, align_levels, list_rows
 from sktime_lsgt._panel.panel import Panel
 from sktime_lsgt._series.cautions import Caution
+
+_NEAR = 0.8  # The share of their letters in which two names agree.
 
 
 def of_errors(panel: Panel, errors: dict[Key, str], what: str, call: str = "") -> Iterator[str]:
@@ -49,6 +58,22 @@ def of_strangers(panel: Panel, X: pd.DataFrame | None) -> Iterator[str]:
                 f"X holds {len(unknown)} series that the model lacks, such as {some(unknown)}. "
                 "They get no forecast: add them with update. report() lists those that it has."
             )
+
+
+def of_near_misses(panel: Panel, X: pd.DataFrame | None) -> Iterator[str]:
+    """Warn of learnt priors that go unused, though an effect without one has nearly their name."""
+    if not panel.population:
+        return
+    every = (x for each in panel.population.learnt.values() for x in each)
+    learnt = {x.part if x.kind is Kind.TIME_OF_DAY else x for x in every}
+    known = {*list_coefficients(X), *list_holiday_effects(panel.first.overall.holidays)}
+    for each in sorted(learnt - known, key=write_quantity):
+        if near := find_near(each, known - learnt, _NEAR):
+            yield (
+                f"The model has no effect {write_quantity(each)!r}, so that learnt prior goes "
+                f"unused. Did you mean {near!r}?"
+            )
+            return
 
 
 def first_fault(panel: Panel, faults: dict[Key, str]) -> str:

@@ -14,10 +14,10 @@ from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.keys import Key
 from sktime_lsgt._panel.panel import Panel, split_regressors
 from sktime_lsgt._panel.tables import forecast_of
-from sktime_lsgt._series import cautions
+from sktime_lsgt._series import cautions, checks
 from sktime_lsgt._series.interface import Fitted
 
-_RECENT, _N_PATHS = 12, 32  # The values whose errors are reported, and the paths behind those.
+_RECENT, _N_PATHS = 12, 256  # The values whose errors are reported, and the paths behind those.
 _FEW_VALUES, _FEW_ZEROS, _BY_CHANCE = 6, 3, 0.05
 _NUMBERS = (
     *("no", "one", "two", "three", "four", "five", "six"),
@@ -35,6 +35,8 @@ _COLUMNS = [
     "outliers",
     "chains_agree",
     "notes",
+    "coverage",
+    "last_quantile",
 ]
 
 
@@ -68,33 +70,46 @@ def describe(
     X: pd.DataFrame | None,
 ) -> dict[str, Any]:
     """Describe a series, and any forecast of it. `cutoff` is that of its panel."""
-    history, used = fitted.history, fitted.used_steps()
-    steps, outliers = history.observed_steps(), fitted.outlier_steps()
-    last = history.timeline.labels(steps[-1:])
-    recent, errors = used[1:][-_RECENT:], np.full(1, np.nan)
-    if len(recent):  # Medians of counts would make any slow item look biased.
-        forecast = fitted.forecast(recent, history.x, _N_PATHS, None)
-        errors = forecast.point(fitted.overall.structure.counts) - history.y[recent]
-    notes = list(_of_values(history.y[steps]))
+    history, outliers = fitted.history, fitted.outlier_steps()
+    steps, known = history.observed_steps(), np.flatnonzero(~np.isnan(history.y))
+    last, notes = history.timeline.labels(known[-1:]), list(_of_values(history.y[steps]))
+    figures, doubts = _check(fitted)
     if len(outliers) and outliers[-1] == steps[-1]:
         notes.append("last value held back")
-    if last[0] != cutoff[0]:
-        notes.append(
-            _of_silence(history, int(history.timeline.match(cutoff, "y")[0][0]) - steps[-1])
-        )
+    if known[-1] > history.cutoff:
+        start = history.label_cutoff()[0]
+        notes.append(f"a correction moved its cutoff back to {start}: update with the later values")
+    elif last[0] != cutoff[0]:
+        n_steps = int(history.timeline.match(cutoff, "y")[0][0]) - steps[-1]
+        notes.append(_of_silence(history, n_steps))
     notes += _of_wild_x(history)
     notes += [each.note for each in cautions.of_fit(fitted.overall, history, lacks_sp)]
-    return {
+    return figures | {
         "last_date": last[0],
-        "length": steps[-1] - steps[0] + 1,
-        "gaps": steps[-1] - steps[0] + 1 - len(steps),
+        "length": known[-1] - known[0] + 1,
+        "gaps": known[-1] - known[0] + 1 - len(known),
         "likelihood": fitted.overall.likelihood,
         "periods": fitted.periods,
-        "error": np.abs(errors).mean(),
-        "bias": errors.mean(),
         "outliers": len(outliers),
-        "notes": [*notes, *_of_forecast(fitted, horizon, X)],
+        "notes": [*notes, *doubts, *_of_forecast(fitted, horizon, X)],
     }
+
+
+def _check(fitted: Fitted) -> tuple[dict[str, float], list[str]]:
+    """Give the figures of the one-step errors, and note what is amiss with those."""
+    history, used = fitted.history, fitted.used_steps()[1:][-checks.MOST_VALUES :]
+    if not len(used):
+        return {}, []
+    steps = np.union1d(used, history.observed_steps()[-1])  # The model may have left that one out.
+    draws = fitted.forecast(steps, history.x, _N_PATHS, None).draws()
+    found = checks.place_values(steps, history.y[steps], draws)
+    recent = draws[: len(used)][-_RECENT:]
+    # Medians of counts would make any slow item look biased.
+    centres = recent.mean(axis=1) if fitted.overall.structure.counts else np.median(recent, axis=1)
+    errors = centres - history.y[used[-_RECENT:]]
+    figures = {"error": np.abs(errors).mean(), "bias": errors.mean()}
+    figures |= {"coverage": found.coverage, "last_quantile": found.quantile[-1]}
+    return figures, list(checks.of_errors(found))
 
 
 def _of_values(y: Floats) -> Iterator[str]:
@@ -140,7 +155,11 @@ def _of_forecast(
             return [each.note for each in found]
         if not len(steps):
             return []
-        return [each.note for each in forecast_of(fitted, steps, X, _N_PATHS).cautions()]
+        forecast = forecast_of(fitted, steps, X, _N_PATHS)
+        forecast.point(mean=False)
+        ahead = forecast.draws()[steps > history.cutoff]
+        notes = checks.of_mean(history.y[history.observed_steps()], ahead) if len(ahead) else ()
+        return [*(each.note for each in forecast.cautions()), *notes]
     except (ValueError, TypeError) as error:
         return [f"no forecast: {error}"]
 

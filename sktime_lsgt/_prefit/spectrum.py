@@ -11,7 +11,7 @@ from sktime_lsgt._numerics.tolerances import RIDGE
 from sktime_lsgt._prefit.evidence import TINY, evidence, evidence_of_fit
 from sktime_lsgt._prefit.remainder import FEWEST_REPEATS, Remainder
 
-MOST_HARMONICS = 32
+FEWEST_VALUES, MOST_HARMONICS = 20, 32
 _PADDING, _NEAR = 4, 15  # The second is in bins of the plain spectrum.
 _APART, _DRIFT = 1.5, 0.05  # From a season's lines: in bins, and as a share of their spacing.
 _PROMISING, _LINE = 4.0, 4.0  # Times the power nearby. The first is beyond the log of the length.

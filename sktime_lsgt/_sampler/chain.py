@@ -32,6 +32,7 @@ class Chain(Record):
     psi2: Rows
     delta2: Rows  # One for each group.
     slab: Floats  # Its precision is added to each effect's.
+    shrunk: Floats  # One for each effect, or zero if the slab is its whole prior.
     group_start: Ints
     group_scale: Floats  # Of the prior on each δ.
     group_prior: Ints
@@ -66,6 +67,10 @@ def new_chain(
     n_observations = 0 if structure.counts else len(model.value)
     groups = [_group_prior(term, structure, priors) for term in structure.groups]
     walled = np.flatnonzero(structure.signs)
+    slab, shrunk = np.zeros(structure.n_effects), np.ones(structure.n_effects)
+    slab[: len(priors.slab)] = priors.slab
+    for k, deviation in structure.assumed.items():
+        slab[k], shrunk[k] = deviation**-2, 0.0
     chain = Chain(
         model=model,
         priors=priors,
@@ -77,7 +82,8 @@ def new_chain(
         gradient=new_gradient(structure),
         psi2=structure.n_effects,
         delta2=len(groups),
-        slab=priors.slab if len(priors.slab) else np.zeros(structure.n_effects),
+        slab=slab,
+        shrunk=shrunk,
         group_start=[*(term.columns.start for term in structure.groups), structure.n_effects],
         group_scale=[scale for _, scale in groups],
         group_prior=[kind for kind, _ in groups],
@@ -93,8 +99,10 @@ def new_chain(
     return chain
 
 
-def reflect_off_walls(chain: Chain) -> None:
-    """Bring the effects that start on the wrong side of their walls just inside."""
+def confine(chain: Chain) -> None:
+    """Bring the first effects near any normal priors, and just inside their walls."""
+    for k in np.flatnonzero(chain.shrunk == 0):
+        chain.p.effects[k] /= np.maximum(np.abs(chain.p.effects[k]) * np.sqrt(chain.slab[k]), 1)
     wall, sign = chain.wall[:, None], chain.wall_sign[:, None]
     inside = sign * (chain.p.effects[chain.walled] - wall)
     chain.p.effects[chain.walled] = wall + sign * np.maximum(inside, -0.01 * inside)

@@ -130,7 +130,7 @@ def read_position(chain: Chain, at: Coordinates, position: Rows) -> None:
         for k in range(chain.group_start[group], chain.group_start[group + 1]):
             position[at.effects + k] = p.effects[k]
             variance = chain.psi2[k] * chain.delta2[group]
-            at.prior_precision[at.effects + k] = 1.0 / variance + chain.slab[k]
+            at.prior_precision[at.effects + k] = chain.shrunk[k] / variance + chain.slab[k]
 
 
 @kernel

@@ -46,9 +46,8 @@ class Jump(Record):
 
 def new_jump(structure: Structure, priors: Priors) -> Jump:
     """Allocate the move, or leave it out where it cannot help."""
-    enabled = (
-        priors.horseshoe and not structure.learnt_scales and 0 < structure.n_effects <= _MAX_EFFECTS
-    )
+    is_horseshoe = priors.horseshoe and not (structure.learnt_scales or structure.assumed)
+    enabled = is_horseshoe and 0 < structure.n_effects <= _MAX_EFFECTS
     n = structure.n_effects if enabled else 0
     return Jump(
         enabled=enabled,

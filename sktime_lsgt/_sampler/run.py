@@ -15,7 +15,7 @@ from sktime_lsgt._numerics.precision import precision
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._numerics.variates import new_stream
 from sktime_lsgt._sampler.agreement import mixes_slowly
-from sktime_lsgt._sampler.chain import new_chain, reflect_off_walls
+from sktime_lsgt._sampler.chain import confine, new_chain
 from sktime_lsgt._sampler.pilot import draw_bounds
 from sktime_lsgt._sampler.start import starting_parameters
 from sktime_lsgt._sampler.survey import survey_starts
@@ -53,7 +53,7 @@ def sample_posterior(
             p = starting_parameters(structure, priors, steps, *guess, rng)
             chain = new_chain(structure, model, outliers, priors, p, new_stream(rng))
             survey_starts(structure, chain, priors, rng)
-            reflect_off_walls(chain)
+            confine(chain)
             samplers.append(new_sampler(structure, chain, budget, is_first=not first))
         return _run(structure, samplers, budget, rng)
 
@@ -63,7 +63,12 @@ def singles_suffice(structure: Structure, priors: Priors, values: Floats) -> boo
 
     Even in exact data, the pseudo-residual keeps the errors' scale at its own size over √n.
     """
-    sizes = [values.min(), values.max(), *structure.learnt_scales.values()]
+    sizes = [
+        values.min(),
+        values.max(),
+        *structure.learnt_scales.values(),
+        *structure.assumed.values(),
+    ]
     sizes += (
         priors.gamma[1],
         priors.b1[1],

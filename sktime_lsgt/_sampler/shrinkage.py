@@ -31,13 +31,13 @@ def draw_effect_variances(chain: Chain) -> None:
 @inline
 def _draw_inverse_gamma(chain: Chain, group: int, start: int, stop: int) -> None:
     stream, scale = chain.stream, chain.group_scale[group]
-    rate = splat(_DELTA_RATE * scale * scale)
+    rate, count = splat(_DELTA_RATE * scale * scale), 0.0
     for k in range(start, stop):
         half_square = 0.5 * chain.p.effects[k] * chain.p.effects[k]
         gamma = variates.gamma(stream, splat(_SHAPE + 0.5))
         chain.psi2[k] = (1.0 + half_square / chain.delta2[group]) / gamma
-        rate += half_square / chain.psi2[k]
-    chain.delta2[group] = rate / variates.gamma(stream, splat(_SHAPE + 0.5 * (stop - start)))
+        rate, count = rate + chain.shrunk[k] * half_square / chain.psi2[k], count + chain.shrunk[k]
+    chain.delta2[group] = rate / variates.gamma(stream, splat(_SHAPE + 0.5 * count))
 
 
 @inline
@@ -51,14 +51,15 @@ def _draw_cauchy(chain: Chain, group: int, start: int, stop: int) -> None:
 
 @inline
 def _draw_horseshoe(chain: Chain, group: int, start: int, stop: int) -> None:
-    stream, delta2, total = chain.stream, chain.delta2[group], splat(0.0)
+    stream, delta2, total, count = chain.stream, chain.delta2[group], splat(0.0), 0.0
     for k in range(start, stop):
         half_square = 0.5 * chain.p.effects[k] * chain.p.effects[k]
         rate = _draw_inverse_eta(chain, chain.psi2[k], 1.0) + half_square / delta2
         chain.psi2[k] = _in_range(rate / variates.exponential(stream))
-        total += half_square / chain.psi2[k]
+        total += chain.shrunk[k] * half_square / chain.psi2[k]
+        count += chain.shrunk[k]
     rate = _draw_inverse_eta(chain, delta2, chain.group_scale[group]) + total
-    delta2 = rate / variates.gamma(stream, splat(0.5 * (stop - start + 1)))
+    delta2 = rate / variates.gamma(stream, splat(0.5 * (count + 1)))
     chain.delta2[group] = _in_range(delta2)
 
 

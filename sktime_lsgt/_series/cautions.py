@@ -6,12 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._calendar.timeline import Timeline
+from sktime_lsgt._choices.regressors.regression import list_quantities
 from sktime_lsgt._choices.seasons.patterns import find_patterns
 from sktime_lsgt._inputs.history import History
+from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._inputs.values import some
+from sktime_lsgt._learning.table import write_quantity
+from sktime_lsgt._model.basis import SeasonalBasis
+from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._numerics.tolerances import ROUNDING
+from sktime_lsgt._prefit.remainder import FEWEST_REPEATS, Remainder
 from sktime_lsgt._series.fitted import FittedSeries
+
+_FAR = 3.0  # In ranges of the data, or halves of its largest size if that is more.
+_CONFLICT = 4.0  # In deviations of the gap between a prior and the data's own estimate.
 
 
 class Caution(NamedTuple):
@@ -37,6 +47,7 @@ def of_regressors(
             f"X's columns {some(columns)} are unknown at steps that the forecast depends on. The "
             "intervals allow for what they have done in the past.",
         )
+    yield from _of_constants(history, standardiser, x, steps)
     overshoot, x = standardiser.overshoot(np.nan_to_num(scores[steps])), x[steps]
     for k in standardiser.source[
         (np.abs(overshoot[:, : len(standardiser.source)]) > 1).any(axis=0)
@@ -51,13 +62,79 @@ def of_regressors(
             yield Caution(
                 "a new category in X",
                 f"X's column {history.columns[k]!r} has a category that the fit did not see. "
-                "It has no effect.",
+                "It has no effect, unless you give it a prior.",
             )
+
+
+def _of_constants(
+    history: History, standardiser: Standardiser, x: Floats, steps: Ints
+) -> Iterator[Caution]:
+    """Warn of columns that never varied in the fit, if they have since or do at some steps."""
+    n = len(standardiser.source)
+    for j in np.flatnonzero((standardiser.weight[:n] == 0) & (standardiser.code < 0)):
+        k, past = standardiser.source[j], history.observed_steps()
+        own = np.where(is_closed(standardiser.closures, x), np.nan, x[:, k])
+        has_moved = ~np.isnan(own) & ~np.isclose(own, standardiser.centre[j], ROUNDING, 0)
+        name, prior = history.columns[k], f"coefficient[{history.columns[k]}]"
+        if has_moved[past].any():
+            yield Caution(
+                f"X's column {name!r} has varied since the fit: refit",
+                f"X's column {name!r} has varied since the fit, in which it never did, so it still "
+                f"has no effect. Update with update_params=True, or give a prior for {prior!r}.",
+            )
+        elif has_moved[steps].any():
+            yield Caution(
+                f"X's column {name!r} changes, but never varied: give it a prior",
+                f"X's column {name!r} never varied in the fit, so its effect is unknown, and its "
+                f"change is ignored. Give it a prior: priors={{{prior!r}: (mean, deviation)}}.",
+            )
+
+
+def of_reach(history: History, medians: Floats) -> Iterator[Caution]:
+    """Warn of a forecast that lies far beyond all that the data has shown."""
+    y = history.y[history.observed_steps()] / _FAR  # In these units nothing overflows.
+    width = max(np.ptp(y), np.abs(y).max() / 2)
+    beyond = np.maximum(medians / _FAR - y.max(), y.min() - medians / _FAR) / _FAR
+    if width and beyond.max() > width:
+        yield Caution(
+            "the forecast lies far beyond the data: check X, or set bounds",
+            f"The forecast reaches {medians[beyond.argmax()]:.4g}, far beyond the data's range of "
+            f"{_FAR * y.min():.4g} to {_FAR * y.max():.4g}. Check X, shorten fh, or set bounds.",
+        )
+
+
+def of_conflicts(fitted: FittedSeries) -> Iterator[Caution]:
+    """Warn of the user's priors that the data's own estimates lie far from."""
+    structure, steps = fitted.structure, fitted.used_steps()
+    if not structure.assumed or len(steps) < 2 * FEWEST_REPEATS + structure.n_regressors:
+        return
+    history, n = fitted.history, steps[-1] + 1
+    values = fitted.scaling.to_working(history.y[steps])
+    data = Observations(
+        steps, fitted.calendar.positions(n)[steps], values, fitted.design(history.x[:n])[steps]
+    )
+    logs = data.log_values - data.x @ np.array(structure.centres or [0.0] * data.x.shape[1])
+    x = np.hstack([data.x, *map(SeasonalBasis.design, structure.seasons, data.positions.T)])
+    quantities = list_quantities(history, fitted.standardiser, fitted.holidays)
+    for k, deviation in structure.assumed.items():
+        others = Remainder(steps, logs, 0 * steps, np.delete(x, k, 1), x[:, [k]])
+        errors, column = others.clean(np.column_stack([logs, x[:, k]])).T
+        if others.spare > 1 and column @ column > ROUNDING * (x[:, k] @ x[:, k]) > 0:
+            gap = column @ errors / (column @ column)
+            variance = np.sum((errors - gap * column) ** 2) / (others.spare - 1) / (column @ column)
+            if gap**2 > _CONFLICT**2 * (variance + deviation**2):
+                name, side = write_quantity(quantities[k]), "above" if gap > 0 else "below"
+                yield Caution(
+                    f"the data is far from the prior of {name}",
+                    f"The data is far from the prior of {name!r}: on its own it puts that effect "
+                    f"well {side} it. Check the prior's sign and units, or widen it.",
+                )
 
 
 def of_fit(fitted: FittedSeries, history: History, lacks_sp: bool) -> Iterator[Caution]:
     """Warn of what a fit could not use."""
     yield from of_unknown_columns(history)
+    yield from of_conflicts(fitted)
     if lacks_sp:
         yield from of_season(fitted)
 

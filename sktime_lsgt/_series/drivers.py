@@ -67,8 +67,7 @@ class _AtLevel:
 
     def has(self, plain: Regressor) -> bool:
         """Tell whether the model gives a regressor an effect."""
-        found = self.fitted.standardiser
-        return plain in found.regressors and bool(found.weight[found.regressors.index(plain)])
+        return plain in self.fitted.standardiser.effective
 
     def has_seen(self, plain: Regressor) -> bool:
         """Tell whether a regressor varies in the model's own data."""
@@ -221,6 +220,6 @@ class Drivers:
 def _pool(
     models: list[_AtLevel], draw: Callable[[_AtLevel], Floats], levels: list[float], width: int = 1
 ) -> Floats:
-    """Average the quantiles of some models' draws. With no model there is no effect."""
+    """Average the quantiles of some models' draws. With no model the effect is unknown."""
     found = [np.quantile(draw(each), levels, axis=0) for each in models]
-    return np.mean(found or [np.zeros((len(levels), width))], axis=0)
+    return np.mean(found or [np.full((len(levels), width), np.nan)], axis=0)

@@ -16,6 +16,8 @@ from sktime_lsgt._sampler.run import sample_posterior
 from sktime_lsgt._series.diagnostics import forecasts_differ
 from sktime_lsgt._series.fitted import SAMPLING, FittedSeries
 
+_DEVIATIONS = 3.0  # Of a user's prior, that the limits of X leave room for.
+
 
 def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[FittedSeries, bool]:
     """Sample the posterior given the history up to its cutoff, and tell if the chains agree."""
@@ -35,7 +37,9 @@ def fit_series(history: History, settings: Settings, root_seed: int) -> tuple[Fi
         outer_slope = choose_outer_slopes(data, standardiser, structure.coefficients(draws))
         standardiser = standardiser._replace(outer_slope=outer_slope)
     if structure.n_regressors and not settings.paper:
-        limits = choose_x_limits(data, draws["effects"], choice.scaling.dilution)
+        widths = np.append(standardiser.high, np.ones(structure.n_regressors))
+        doubt = sum(_DEVIATIONS * each * widths[k] for k, each in structure.assumed.items())
+        limits = choose_x_limits(data, draws["effects"], choice.scaling.dilution, float(doubt))
         structure = replace(structure, x_limits=limits)
     choice = choice._replace(standardiser=standardiser, structure=structure)
     kept = {name: x for name, x in choice._asdict().items() if name in FittedSeries._fields}

@@ -40,6 +40,7 @@ from sktime_lsgt._series.fitted import FittedSeries
 
 # More would make the ties less noisy, but weaker for a series that is shorter than the others.
 _TYING_STEPS = 200
+_FEW_PATHS = 64  # Enough for a rough median.
 
 
 class BaseForecast(ABC):
@@ -50,6 +51,7 @@ class BaseForecast(ABC):
     def __init__(self, fitted: Any, steps: Ints, x: Floats, n_paths: int) -> None:
         self.fitted, self.steps, self.x, self.n_paths = fitted, steps, x, n_paths
         self._is_closed = is_closed(fitted.standardiser.closures, x)[steps]
+        self._middle: Floats | None = None  # Of the values that were last given, for `cautions`.
 
     @cached_property
     def times(self) -> pd.Index:
@@ -58,7 +60,20 @@ class BaseForecast(ABC):
 
     def quantiles(self, levels: list[float]) -> Floats:
         """Give steps × levels."""
-        return self._close(self._reduce(np.asarray, quantile_ranks(levels, self.n_paths)))
+        found = self._close(self._reduce(np.asarray, quantile_ranks([*levels, 0.5], self.n_paths)))
+        self._middle = found[:, -1]
+        return found[:, :-1]
+
+    def draws(self) -> Floats:
+        """Give steps × values, which are in no joint order."""
+        return self._close(self._reduce(np.asarray))
+
+    def paths(self) -> Floats:
+        """Give those values as steps × joint paths."""
+        check_size(len(self.steps), self.n_paths)
+        paths = self._paths()
+        self._middle = np.median(paths[:, :: 1 + self.n_paths // _FEW_PATHS], axis=1)
+        return paths
 
     def variance(self) -> Floats:
         """Give the paths' variance."""
@@ -66,7 +81,8 @@ class BaseForecast(ABC):
 
     def point(self, mean: bool) -> Floats:
         """Give the paths' median or their winsorised mean, or else the exact mean of counts."""
-        return self._close(self._point_if_open(mean))
+        self._middle = self._close(self._point_if_open(mean))
+        return self._middle
 
     def _point_if_open(self, mean: bool) -> Floats:
         if not mean:
@@ -89,6 +105,8 @@ class BaseForecast(ABC):
         )
         yield from cautions.of_years(self._overall, history.timeline, self.steps[-1:])
         yield from cautions.of_guesses(history, self._unseen_steps())
+        if self._middle is not None:
+            yield from cautions.of_reach(history, self._middle)
 
     def contributions(self, mean: bool) -> dict[Any, Floats]:
         """Split the point forecast into parts that add up to it."""
@@ -112,8 +130,8 @@ class BaseForecast(ABC):
         """Summarise blocks of steps × values, in the units of y: all, or those of some ranks."""
 
     @abstractmethod
-    def paths(self) -> Floats:
-        """Give those values as steps × joint paths."""
+    def _paths(self) -> Floats:
+        """Give the joint paths."""
 
     @abstractmethod
     def _exact_means(self) -> Floats | None:
@@ -148,8 +166,7 @@ class Forecast(BaseForecast):
         self._predictor, self._panel_seed = fitted.predictor(x, steps), panel_seed
         self._scaling, self._overall = fitted.scaling, fitted
 
-    def paths(self) -> Floats:
-        check_size(len(self.steps), self.n_paths)
+    def _paths(self) -> Floats:
         paths = self._predictor.paths(self.steps, self.n_paths)
         if self._panel_seed is not None:
             self._couple(paths, self._panel_seed)

@@ -58,7 +58,8 @@ def fit_split(
     has_negatives = explains_negatives(history, steps, settings)
     likelihood = choose_likelihood(history, steps, settings, has_negatives)
     grid, first_seen, first_mean = lay_grid(history, days, settings)
-    standardiser = choose_standardiser(history, steps)._replace(closures=grid.closures)
+    standardiser = choose_standardiser(history, steps, (), settings.assumed)
+    standardiser = standardiser._replace(closures=grid.closures)
     settings = settings._replace(likelihood=likelihood)
     means = grid.daily_means(standardiser, likelihood == "counts", first_mean)
     overall, _ = fit_series(means, _of_means(settings, days), root_seed)
@@ -68,6 +69,9 @@ def fit_split(
         raise ValueError(
             f"by_time_of_day=True needs values on the hour, or at every {days.nodes[1]}th step."
         )
+    moved = {x for model in models.values() for x in model.standardiser.effective}
+    has_prior = np.array([each in moved for each in standardiser.regressors], bool)
+    weight = np.where(standardiser.weight, standardiser.weight, has_prior)
     periods = choose_periods(settings.periods, history, steps, LearntPriors(), settings.paper)
     if settings.periods is None:
         found = {x.length for x in overall.cycles if not x.by_date} - {DAYS_PER_WEEK}
@@ -79,7 +83,7 @@ def fit_split(
         first_seen=first_seen,
         first_mean=first_mean,
         periods=periods,
-        standardiser=standardiser,
+        standardiser=standardiser._replace(weight=weight),
         overall=overall,
         models=models,
         constants=constants,

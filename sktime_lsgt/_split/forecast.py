@@ -15,7 +15,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive.coupling import draw_innovations, reorder
 from sktime_lsgt._series import cautions
 from sktime_lsgt._series.contributions import Parts
-from sktime_lsgt._series.forecast import BaseForecast, check_size
+from sktime_lsgt._series.forecast import BaseForecast
 from sktime_lsgt._split.components import split_parts, split_point
 from sktime_lsgt._split.marginals import BLOCK_NUMBERS, Marginals
 from sktime_lsgt._split.models import DailyModels
@@ -56,8 +56,7 @@ class SplitForecast(BaseForecast):
         self._end = int(np.flatnonzero(~np.isnan(self._marginals.y))[-1]) + 1
         self._is_ahead = self._cells >= self._end
 
-    def paths(self) -> Floats:
-        check_size(len(self.steps), self.n_paths)
+    def _paths(self) -> Floats:
         paths, template = self._reduce(np.asarray), self._template()
         for block in blocks(len(paths), self.n_paths, BLOCK_NUMBERS):
             pairs = np.stack([template[block], -template[block]], axis=-1)

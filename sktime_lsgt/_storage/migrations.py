@@ -231,9 +231,10 @@ def _to_8(series: Stored) -> Stored:
             "fresh_start": 0.0,
         }
         structure |= {"x_limits": (-np.inf, np.inf), "settling": _tag("settling", lasting)}
+        holidays = (old := series["calendar"]["holidays"]) and old | {"alone": ()}
         return series | {
-            "structure": structure,
-            "calendar": series["calendar"] | exact | {"trading_days": ()},
+            "structure": structure | {"assumed": {}},
+            "calendar": series["calendar"] | exact | {"trading_days": (), "holidays": holidays},
             "surplus_trend": series["drift_correction"],
             "shape": _tag("shape", students, share=0.0),
             "recurring_steps": _tag("steps", {"chance": 0.0, "size": 0.0}),

@@ -33,10 +33,13 @@ def choose_slab(data: Observations, structure: Structure, given: Container[str])
     return crowding * precisions
 
 
-def choose_x_limits(data: Observations, effects: Floats, dilution: float) -> Pair:
-    """Let the regression go past its range by a factor of 2 in y, and by up to that range."""
+def choose_x_limits(data: Observations, effects: Floats, dilution: float, doubt: float) -> Pair:
+    """Let the regression go past its range by a factor of 2 in y, and by up to that range.
+
+    The `doubt` in the user's own priors is added.
+    """
     n_columns = data.x.shape[1]
     shown = data.x @ effects[..., :n_columns].mean(axis=(0, 1))
     spare = max(data.n_informative - n_columns, 0)
-    margin = np.log1p(dilution) + np.ptp(shown) * spare / (spare + _HALF_TRUST)
+    margin = np.log1p(dilution) + doubt + np.ptp(shown) * spare / (spare + _HALF_TRUST)
     return float(shown.min() - margin), float(shown.max() + margin)

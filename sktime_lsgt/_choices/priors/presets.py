@@ -67,6 +67,7 @@ def choose_structure(
         centres=tuple(regression.centres.tolist()) if regression.centres.any() else (),
         weekly=tuple(weekly) if steps_per_day(calendar.timeline.freq) >= 1 else (),
         signs=tuple(signs.tolist()),
+        assumed=regression.assumed,
     )
 
 

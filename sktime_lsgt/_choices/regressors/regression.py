@@ -33,6 +33,7 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE, ROUNDING
 
 _PLAUSIBLE_SWING = 1.0  # In logs, for one deviation of a regressor, however calm the series is.
+_ASSUMED_SWING = 3.0  # Times that, if the user vouches for the effect.
 _SURE = 20.0  # The squared ratio of an effect to its error at which half of it carries on.
 _IDLE_SCALE = 0.03  # Of the prior of an effect with no evidence.
 _TRENDING = 0.95  # A column's correlation with time.
@@ -49,6 +50,7 @@ class Regression(NamedTuple):
     quantities: list[Quantity]
     centres: Floats
     is_active: np.ndarray  # Whether the choices read a column.
+    assumed: dict[int, float]  # By column, the deviation of a normal prior that the user gave.
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -83,10 +85,12 @@ def choose_regression(
     holidays: Holidays | None,
     trading_days: Kinds,
     learnt: LearntPriors,
+    assumed: LearntPriors,
     shapes: Shapes,
     settings: Settings,
 ) -> Regression:
-    """Lay out the regressors. One with a learnt prior has an effect, shown by the series or not."""
+    """Lay out the regressors. One with a prior has an effect, shown by the series or not."""
+    learnt = learnt | assumed
     steps, signs = data.steps, (_SIGNS.get(settings.effect_of(x)) for x in history.columns)
     standardiser = choose_standardiser(history, steps, shapes.delayed, learnt)._replace(
         directions=tuple((k, sign) for k, sign in enumerate(signs) if sign)
@@ -102,12 +106,14 @@ def choose_regression(
         prior = learnt.get(quantity)
         # One that would swing the series far more than it has moved is in other units, as is the
         # price of an item a hundred times as dear.
-        if not prior or np.hypot(prior.centre, prior.spread) > most * weight[k] > 0:
+        is_wild = prior and np.hypot(prior.centre, prior.spread) > most * weight[k] > 0
+        if not prior or (is_wild and quantity not in assumed):
             weight[k] *= _IDLE_SCALE if regressor in shapes.idle else 1.0
         else:
             weight[k] = prior.spread / Priors.s_regression or weight[k]
             slopes[k] = prior.centre / (weight[k] or 1.0)
             known[k] = _PLAUSIBLE_SWING / np.hypot(slopes[k], Priors.s_regression)
+            known[k] *= _ASSUMED_SWING if quantity in assumed else 1.0
     ratio = weight / np.where(standardiser.weight, standardiser.weight, np.inf)
     low, high = ratio * standardiser.low, ratio * standardiser.high
     standardiser = standardiser._replace(
@@ -123,7 +129,13 @@ def choose_regression(
     x = np.hstack([standardiser.apply(history.x)[steps], calendar.columns(steps[-1] + 1)[steps]])
     is_active = np.ones(len(centres), bool)
     is_active[: len(standardiser.owners)] = _is_active(standardiser, shapes)
-    return Regression(standardiser, calendar, x, quantities, centres, is_active | (centres != 0))
+    deviations = {
+        k: assumed[each].spread if each.kind is Kind.HOLIDAY else Priors.s_regression
+        for k, each in enumerate(quantities)
+        if each in assumed
+    }
+    is_active |= centres != 0
+    return Regression(standardiser, calendar, x, quantities, centres, is_active, deviations)
 
 
 def _is_active(standardiser: Standardiser, shapes: Shapes) -> np.ndarray:

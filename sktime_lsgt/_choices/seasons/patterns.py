@@ -16,10 +16,17 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.tolerances import ROUNDING
 from sktime_lsgt._prefit.evidence import TINY, evidence, evidence_of_fit
 from sktime_lsgt._prefit.remainder import FEWEST_REPEATS, Remainder
-from sktime_lsgt._prefit.spectrum import MOST_HARMONICS, Comb, find_cycle, misfit, waves
+from sktime_lsgt._prefit.spectrum import (
+    FEWEST_VALUES,
+    MOST_HARMONICS,
+    Comb,
+    find_cycle,
+    misfit,
+    waves,
+)
 from sktime_lsgt._prefit.whitening import clipped, orthonormal, without
 
-_FEWEST_VALUES, _MOST_STEPS = 20, 2048
+_MOST_STEPS = 2048
 _MOST_CYCLES, _MOST_TRIES, _MOST_GROUPS = 2, 3, 4
 # Against a group of trading days, whose small effects are common; against all the single days.
 _GROUP_ODDS, _DAY_ODDS = 1.5, 100.0
@@ -41,7 +48,7 @@ def find_patterns(
     """Search what the usual seasons and some columns leave of the last values."""
     recent = slice(np.searchsorted(steps, steps[-1] - _MOST_STEPS, "right"), None)
     steps, values, x, span = steps[recent], values[recent], x[recent], np.ptp(steps[recent]) + 1
-    if len(steps) < _FEWEST_VALUES + x.shape[1]:
+    if len(steps) < FEWEST_VALUES + x.shape[1]:
         return Patterns()
     usual = [each for each in candidates if _is_usual(each, len(steps))]
     slots = np.zeros(len(steps), np.int64)
