@@ -12,6 +12,7 @@ from sktime.forecasting.base import ForecastingHorizon
 from sktime.utils.validation.forecasting import check_alpha
 from sktime.utils.warnings import warn
 
+from sktime_lsgt._calendar.days import slots_per_day
 from sktime_lsgt._choices.priors.assumptions import check_names, list_coefficients
 from sktime_lsgt._inputs.settings import Settings, draw_seed, read_settings, wants_mean
 from sktime_lsgt._learning.quantities import Kind
@@ -298,7 +299,11 @@ class LSGTForecaster(PanelForecaster):
             warn(message, obj=self)
 
     def _warn_of_chains(self, fault: str) -> None:
-        budget = read_settings(self).budget
+        settings = read_settings(self)
+        budget = settings.budget
+        is_unsplit = settings.periods and settings.by_time_of_day is None
+        if is_unsplit and slots_per_day(self._kept.first.history.timeline):
+            fault += " A named sp keeps one model for all times of day: try by_time_of_day=True."
         warn(
             f"{fault} Raise n_burnin and n_samples, say to {max(500, 4 * budget.n_burnin)} and "
             f"{max(1000, 4 * budget.n_samples)}. If the chains still disagree, check sp and look "
@@ -599,9 +604,9 @@ class LSGTForecaster(PanelForecaster):
 
         Parameters
         ----------
-        series : label, list of labels, or pandas.Series of bool
+        series : label, list of labels, or booleans
             Labels as in the index of `report`, or the outer labels of a hierarchy, or names of
-            columns. A boolean Series picks those where it is true.
+            columns. Booleans, as in a column of `report`, pick those where they are true.
 
         Returns
         -------

@@ -27,6 +27,7 @@ __all__ = ["plot_components", "plot_effects", "plot_forecast", "plot_trace"]
 
 _FACTORS = ("seasonal", "holiday", "regression")
 # Parameters that can span several orders of magnitude.
+_TEXT: dict[str, Any] = {"parse_math": False}  # A user's dollar signs are no formula.
 _LOG_SCALED = ("chi2", "nu", "dispersion")
 _WIDTH, _MOST_TICKS, _HISTORY = 9, 13, 400
 
@@ -76,7 +77,7 @@ def plot_forecast(
         style: dict[str, Any] = {"facecolors": "none", "edgecolors": "crimson", "zorder": 3}
         ax.scatter(_times(outliers.index, y), outliers, label="outlier", **style)
     _label_time(ax, y)
-    ax.set_ylabel(y.name or "y")
+    ax.set_ylabel(y.name or "y", **_TEXT)
     ax.legend(frameon=False)
     return ax
 
@@ -176,7 +177,7 @@ def plot_effects(
     for ax, effect in zip(grid, shown, strict=False):
         bands, unit = np.quantile(effect.draws, levels, 0), "factor" if effect.is_factor else name
         (_draw_cycle if effect.is_cycle else _draw_items)(ax, effect, bands, unit)
-        ax.set_title(effect.title, loc="left")
+        ax.set_title(effect.title, loc="left", **_TEXT)
     for ax, profile in zip(grid[len(shown) :], profiles, strict=True):
         _draw_profile(ax, profile, name)
     return grid[: len(effects)] if axes is None else grid
@@ -200,12 +201,13 @@ def _draw_band(ax: Axes, places: np.ndarray, bands: np.ndarray) -> None:
 def _draw_profile(ax: Axes, profile: Profile, unit: str) -> None:
     places, bands = profile.places, profile.bands
     if isinstance(places, list):
-        ax.errorbar(places, bands[1], np.diff(bands, axis=0), fmt=".", color="navy")
+        ax.errorbar(range(len(places)), bands[1], np.diff(bands, axis=0), fmt=".", color="navy")
+        ax.set_xticks(range(len(places)), places, **_TEXT)
     else:
         _draw_band(ax, places, bands)
     ax.axhline(0.0, color="grey", linestyle=":")
-    ax.set(xlabel=profile.axis, ylabel=unit)
-    ax.set_title(profile.title, loc="left")
+    _name_axes(ax, profile.axis, unit)
+    ax.set_title(profile.title, loc="left", **_TEXT)
 
 
 def _draw_cycle(ax: Axes, effect: Effect, bands: np.ndarray, unit: str) -> None:
@@ -214,7 +216,7 @@ def _draw_cycle(ax: Axes, effect: Effect, bands: np.ndarray, unit: str) -> None:
     ticks = np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
     ticks = ticks[:: -(-len(ticks) // _MOST_TICKS)]
     ax.set_xticks(ticks, labels[ticks])
-    ax.set_ylabel(unit)
+    ax.set_ylabel(unit, **_TEXT)
     if effect.is_factor:
         ax.axhline(1.0, color="grey", linestyle=":")
 
@@ -223,8 +225,9 @@ def _draw_items(ax: Axes, effect: Effect, bands: np.ndarray, unit: str) -> None:
     places = np.arange(len(effect.labels))
     ax.errorbar(bands[1], places, xerr=np.diff(bands, axis=0), fmt=".", color="navy")
     ax.axvline(float(effect.is_factor), color="grey", linestyle=":")
-    ax.set_yticks(places, effect.labels)
-    ax.set(xlabel=unit, ylim=(len(places) - 0.5, -0.5))
+    ax.set_yticks(places, effect.labels, **_TEXT)
+    ax.set_xlabel(unit, **_TEXT)
+    ax.set_ylim(len(places) - 0.5, -0.5)
 
 
 def plot_trace(
@@ -260,8 +263,8 @@ def plot_trace(
         for chain in draws:
             density.hist(chain, edges, density=True, histtype="step", linewidth=0.8)
         trace.plot(draws.T, linewidth=0.4, alpha=0.7)
-        density.set(xlabel=label, ylabel="density")
-        trace.set(xlabel="draw", ylabel=label)
+        _name_axes(density, label, "density")
+        _name_axes(trace, "draw", label)
     return grid
 
 
@@ -312,9 +315,14 @@ def _duration_unit(y: pd.Series) -> str:
     )
 
 
+def _name_axes(ax: Axes, x: str, y: str) -> None:
+    ax.set_xlabel(x, **_TEXT)
+    ax.set_ylabel(y, **_TEXT)
+
+
 def _label_time(ax: Axes, y: pd.Series) -> None:
     unit = f" ({_duration_unit(y)})" if isinstance(y.index, pd.TimedeltaIndex) else ""
-    ax.set_xlabel(f"{y.index.name or 'time'}{unit}")
+    ax.set_xlabel(f"{y.index.name or 'time'}{unit}", **_TEXT)
     if isinstance(ax.xaxis.get_major_formatter(), AutoDateFormatter):  # Whose labels can overlap.
         locator: Any = ax.xaxis.get_major_locator()
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, getattr(y.index, "tz", None)))

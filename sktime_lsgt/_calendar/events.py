@@ -3,6 +3,7 @@
 import copy
 import datetime
 import functools
+import operator
 import re
 import threading
 import warnings
@@ -11,6 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from sktime_lsgt._calendar.units import DAYS_PER_WEEK, DAYS_PER_YEAR
 
 # Of a code's names. Left alone, the package would follow the process's locale.
 _LANGUAGE = "en_US"
@@ -38,7 +41,8 @@ class Listing(NamedTuple):
     events: list[Event]
     years: list[int] | None  # Those that are listed in full. None for the user's own events.
     plain_names: dict[str, str]  # By the names as they were given.
-    weekend: tuple[int, ...] = ()  # Its weekdays, if the source knows them.
+    weekend: tuple[int, ...] = ()  # Its weekdays at the end, if the source knows them.
+    swapped: tuple[datetime.date, ...] = ()  # The days that an earlier weekend treated otherwise.
 
 
 class Calendar:
@@ -61,7 +65,7 @@ class Calendar:
             sorted(events, key=lambda event: event.day),
             sorted(set.intersection(*complete)) if complete else None,
             {name: plain for each in parts for name, plain in each.plain_names.items()},
-            next((each.weekend for each in parts if each.weekend), ()),
+            *next(((x.weekend, x.swapped) for x in parts if x.weekend), ((), ())),
         )
 
     def translate(self, names: set[str], years: range) -> dict[str, str]:
@@ -84,6 +88,9 @@ class _Source:
         own = given.items() if self._is_own and not isinstance(given, str) else ()
         self._own = sorted(_read_event(*each) for each in own)
         self._listings: dict[range, Listing] = {}  # Once for the series of a panel.
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_given": without_plurals(self._given)}
 
     @property
     def is_empty(self) -> bool:
@@ -114,6 +121,24 @@ class _Source:
                     for name in names:
                         found[name] = found[name] or pairs.get(theirs.plain_names.get(name, name))
         return {name: each for name, each in found.items() if each}
+
+
+def without_plurals(given: Any) -> Any:
+    """Copy a translated calendar without its rule for plurals, which cannot be pickled.
+
+    Releases of `holidays` such as 0.60 keep that rule, and never use it.
+    """
+    if type(given) in (list, tuple):
+        return type(given)(map(without_plurals, given))
+    if not hasattr(given, "tr"):
+        return given
+    given = copy.deepcopy(given)
+    for part in _parts(given):
+        translation: Any = getattr(part.tr, "__self__", None)
+        while hasattr(translation, "plural"):
+            translation.plural = functools.partial(operator.ne, 1)
+            translation = getattr(translation, "_fallback", None)
+    return given
 
 
 def _country(code: str) -> Any:
@@ -172,8 +197,25 @@ def _list_package(source: Any, years: range) -> Listing:
                 complete.append(year)
     days = sorted(day for day in source if day.year in years)
     named = [(day, name) for day in days for name in source.get_list(day)]
-    weekend = tuple(sorted(_parts(source)[0].weekend))
-    return _read_marks(named, complete, _parts(source))._replace(weekend=weekend)
+    weekend, swapped = _list_weekends(_parts(probe)[0], years)
+    return _read_marks(named, complete, _parts(source))._replace(weekend=weekend, swapped=swapped)
+
+
+def _list_weekends(source: Any, years: range) -> tuple[tuple[int, ...], tuple[datetime.date, ...]]:
+    """Give the last weekend's days, and the dates that differed. Older packages know only one."""
+    if not hasattr(source, "is_weekend"):
+        return tuple(sorted(source.weekend)), ()
+    source.expand = False
+
+    def list_days(year: int, n_days: int) -> list[datetime.date]:
+        return [datetime.date(year, 1, 1) + datetime.timedelta(k) for k in range(n_days)]
+
+    weeks = (filter(source.is_weekend, list_days(year, DAYS_PER_WEEK)) for year in years)
+    weekends = [tuple(sorted(day.weekday() for day in week)) for week in weeks]
+    last = weekends[-1]
+    odd = (x for x, *ends in zip(years, weekends, weekends[1:], strict=False) if {*ends} != {last})
+    days = {day for year in odd for day in list_days(year, DAYS_PER_YEAR + 1)}
+    return last, tuple(sorted(x for x in days if source.is_weekend(x) != (x.weekday() in last)))
 
 
 def _spans(source: Any, year: int) -> bool:

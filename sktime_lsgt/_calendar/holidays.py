@@ -36,6 +36,7 @@ class Holidays(NamedTuple):
     columns: Ints
     years: list[int] | None = None  # Those that the calendar lists in full, if it can tell.
     weekend: tuple[int, ...] = WEEKEND
+    swapped: Ints = np.empty(0, np.int64)  # The days that an earlier weekend treated otherwise.
     alone: tuple[int, ...] = ()  # The names whose effect the user gave. They share in no other.
 
     @property
@@ -75,7 +76,7 @@ class Holidays(NamedTuple):
             mark(np.unique(days[kept & shares]), k)
             mark(days[kept], _N_COMMON + k * len(self.names) + self.name[kept])
         if span == 1:
-            on_weekend = np.isin(weekday(self.days), self.weekend)
+            on_weekend = self._is_weekend(self.days)
             mark(np.unique(self.days[on_weekend & shares]), _COMMON.index("weekend"))
             beside = np.union1d(self.days[shares] - 1, self.days[shares] + 1)
             is_between = self._is_off(beside - 1) & self._is_off(beside + 1)
@@ -101,7 +102,10 @@ class Holidays(NamedTuple):
         return days[firsts], np.diff(firsts, append=len(days))
 
     def _is_off(self, days: Ints) -> np.ndarray:
-        return np.isin(days, self.days) | np.isin(weekday(days), self.weekend)
+        return np.isin(days, self.days) | self._is_weekend(days)
+
+    def _is_weekend(self, days: Ints) -> np.ndarray:
+        return np.isin(weekday(days), self.weekend) ^ np.isin(days, self.swapped)
 
     def _lags(self) -> tuple[Ints, Ints, Ints]:
         """Give the place among `columns`, the name and the day of each knot that the model has."""
@@ -193,4 +197,5 @@ def list_holidays(listing: Listing, timeline: Timeline) -> Holidays:
         columns=np.arange(_N_COMMON + len(DAYS) * len(names) + 1),
         years=listing.years,
         weekend=listing.weekend or WEEKEND,
+        swapped=np.array(listing.swapped, "datetime64[D]").astype(np.int64),
     )

@@ -47,7 +47,7 @@ def is_categorical(values: pd.Series) -> bool:
     if isinstance(values.dtype, pd.CategoricalDtype):
         return True
     first = _first(values) if values.dtype.kind in "OUS" else None
-    return isinstance(first, str | bool) and not _holds_dates(values)
+    return isinstance(first, str | bool | np.bool_) and not _holds_dates(values)
 
 
 def check_stamps(index: pd.Index, name: str) -> None:

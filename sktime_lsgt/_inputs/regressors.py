@@ -1,5 +1,6 @@
 """Reads the columns of X."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -43,10 +44,12 @@ def read_x(
         if (levels := categories[k]) is not None:
             codes = pd.Index(levels, dtype=object).get_indexer(X[column].astype(object))
             X.isetitem(k, np.where(codes < 0, np.nan, codes))
-        elif dtype.kind not in "biuf" and X[column].isna().all():
-            X.isetitem(k, np.full(len(X), np.nan))
-        elif dtype.kind not in "biuf":
-            raise TypeError(f"X's column {column!r} was numeric in the fit, but is now {dtype}.")
+        elif dtype.kind not in "biuf":  # A row of NaN turns booleans into objects.
+            if not all(isinstance(each, Real | np.bool_) for each in X[column].dropna()):
+                raise TypeError(
+                    f"X's column {column!r} was numeric in the fit, but is now {dtype}."
+                )
+            X.isetitem(k, to_floats(X[column].astype(object)))
     x = to_floats(X)
     return np.where(optional & ~np.isfinite(x), constants, x)
 

@@ -6,7 +6,7 @@ import gc
 import hashlib
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
+from importlib import resources
 from typing import Any, ParamSpec, TypeVar
 
 import numba
@@ -26,7 +26,8 @@ _DIGEST = hashlib.sha256(
     b"".join(
         path.read_bytes()
         for folder in _COMPILED_FOLDERS
-        for path in sorted((Path(__file__).parents[1] / folder).glob("*.py"))
+        for path in sorted((resources.files("sktime_lsgt") / folder).iterdir(), key=str)
+        if path.name.endswith(".py")
     )
 ).hexdigest()[:12]
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,15 +62,14 @@ class Panel(NamedTuple):
 
     def select(self, wanted: Any) -> "Panel":
         """Keep the rows that some labels or a mask name, or else the columns."""
-        rows, columns = self.rows, self.columns
-        if not pd.api.types.is_list_like(wanted) or isinstance(wanted, tuple):
-            wanted = [wanted]
-        if isinstance(wanted, pd.Series) and wanted.dtype == bool:
-            wanted = wanted.index[wanted]
-        if not len(wanted := list(wanted)):
+        rows, columns, every = self.rows, self.columns, self.label(self.keys)
+        if not len(wanted := _list_labels(wanted, [every, rows, columns])):
             raise ValueError("series is empty.")
+        depth = 0 if rows is None else rows.nlevels
         if rows is None or (len(columns) > 1 and all(each in columns for each in wanted)):
             columns = _find_labels(columns, wanted)
+        elif len(columns) > 1 and all(isinstance(x, tuple) and len(x) > depth for x in wanted):
+            return self._select_cells(_find_labels(every, wanted))
         else:
             rows = _find_labels(rows, wanted)
         old = (
@@ -81,6 +81,15 @@ class Panel(NamedTuple):
         if not kept.series:
             raise ValueError("None of those series has a fit.")
         return kept._replace(rows=rows, columns=columns)
+
+    def _select_cells(self, cells: pd.MultiIndex) -> "Panel":
+        """Keep some series. Any other that their rows and columns span is left without a fit."""
+        kept = self.select(cells.droplevel(-1).unique()).select(cells.get_level_values(-1).unique())
+        labels = kept.label(kept.keys)
+        others = [] if len(kept.columns) == 1 else compress(kept.keys, ~labels.isin(cells))
+        errors = dict.fromkeys(others, "it was not selected")
+        series = {key: each for key, each in kept.series.items() if key not in errors}
+        return kept._replace(series=series, errors=kept.errors | errors)
 
     def _keep(self, renamed: dict[Key, Key]) -> "Panel":
         def keep(table: dict[Key, Any]) -> dict[Key, Any]:
@@ -167,6 +176,23 @@ class Panel(NamedTuple):
             return blocks[0]
         stacked = pd.concat(blocks, keys=list(by_row), sort=False)
         return stacked.rename_axis([*self.rows.names, blocks[0].index.name])
+
+
+def _list_labels(wanted: Any, indexes: list[pd.Index | None]) -> list[Any]:
+    """Turn a label or a mask into labels. A mask without an index takes the first of its length."""
+    if not pd.api.types.is_list_like(wanted) or isinstance(wanted, tuple):
+        return [wanted]
+    mask = wanted if isinstance(wanted, pd.Series) else pd.Series(list(wanted), dtype=object)
+    if pd.api.types.infer_dtype(mask) != "boolean":
+        return list(mask)
+    known = [each for each in indexes if each is not None]
+    if mask is not wanted:
+        if known[0].dtype == bool:  # They are labels.
+            return list(mask)
+        if not (known := [each for each in known if len(each) == len(mask)]):
+            raise ValueError(f"series has {len(mask)} booleans, but needs one for each series.")
+        mask.index = known[0]
+    return list(mask.index[mask.to_numpy(bool, na_value=False)])
 
 
 def _find_labels(index: pd.Index, wanted: list[Any]) -> pd.Index:

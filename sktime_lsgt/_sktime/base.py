@@ -33,6 +33,9 @@ PRIVATE_NAMES = (
     "_y_metadata",
     "_is_vectorized",
     "_reset_at",
+    "_update_y_X",
+    "_y",
+    "_X",
 )
 
 
@@ -93,6 +96,11 @@ class PanelForecaster(BaseForecaster):
         """Make a forecaster of a part of the panel."""
         part = self._template()
         part._kept, part._y_metadata = panel, self._y_metadata
+        if self.get_config()["remember_data"]:
+            part._y, part._X = (
+                layouts.of_panel(self._y, panel),
+                layouts.of_panel(self._X, panel, False),
+            )
         part._list_forecasters()
         return part
 
@@ -108,6 +116,18 @@ class PanelForecaster(BaseForecaster):
 
     def _set_cutoff_from_y(self, y: Any) -> None:
         """Leave the cutoff to the panel. sktime's own has no frequency, or fails on a rare one."""
+
+    def _update_y_X(self, y: Any, X: Any = None, **kwargs: Any) -> None:
+        """Give y the layout of any data that is remembered, which sktime joins it to."""
+        if self.is_fitted and y is not None and vars(self).get("_y") is not None:
+            y = layouts.like(y, self._y)
+        super()._update_y_X(y, X, **kwargs)
+
+    def __rmul__(self, other: Any) -> Any:
+        from sktime_lsgt._sktime.pipeline import PathPipeline  # Its base is slow to import.
+
+        found = super().__rmul__(other)
+        return found if found is NotImplemented else PathPipeline(found.steps)
 
     def get_fitted_params(self, deep: bool = True) -> dict[str, Any]:
         """Get the fitted attributes, without their last underscore.
@@ -199,7 +219,7 @@ class PanelForecaster(BaseForecaster):
         with self._all_or_nothing():
             if self.is_fitted:  # The next fit would not reset it.
                 self._reset_at("pretrained")
-            super().pretrain(layouts.to_plain(y), layouts.to_plain(X), fh)
+            super().pretrain(layouts.to_plain(y), layouts.to_regressors(X), fh)
         return self
 
     def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
@@ -262,7 +282,10 @@ class PanelForecaster(BaseForecaster):
         if X is None and y is None:
             return super()._check_X_y(**kwargs)
         panel = self._panel() if self.is_fitted else None
-        y, X = layouts.to_plain(y), layouts.own_rows(layouts.to_plain(X), vars(self).get("_row"))
+        y, X = (
+            layouts.to_plain(y),
+            layouts.own_rows(layouts.to_regressors(X), vars(self).get("_row")),
+        )
         X = X if panel is None else layouts.used_regressors(panel, X)
         layouts.check_input(y, "y", panel)
         layouts.check_input(X, "X", panel)
@@ -279,7 +302,9 @@ class PanelForecaster(BaseForecaster):
     def _check_fh(self, fh: Any, pred_int: bool = False) -> ForecastingHorizon:
         if isinstance(fh, Integral | range):  # sktime would expand it first.
             check_horizon(len(fh) if isinstance(fh, range) else int(fh))
-        return super()._check_fh(fh, pred_int)
+        return super()._check_fh(
+            layouts.to_plain_index(fh) if isinstance(fh, pd.Index) else fh, pred_int
+        )
 
     def _read_request(self, fh: Any, X: Any) -> tuple[ForecastingHorizon, pd.DataFrame | None]:
         """Check the arguments of a predict method that sktime does not have."""

@@ -1,5 +1,7 @@
 """Sample paths as an skpro distribution. skpro is slow to import, so import this when needed."""
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -27,8 +29,29 @@ class PathDistribution(Empirical):
         """Give paths × rows × columns, or just the paths of a scalar."""
         return self.spl.to_numpy().reshape(-1, *self.shape)
 
+    def to_paths(self) -> pd.DataFrame:
+        """Lay the paths out as `predict_samples` does."""
+        paths = self._paths().transpose(1, 2, 0)
+        columns: pd.Index = pd.RangeIndex(paths.shape[2], name="path")
+        if len(self.columns) > 1:
+            columns = pd.MultiIndex.from_product([self.columns, columns])
+        return pd.DataFrame(paths.reshape(len(paths), -1), self.index, columns)
+
+    def with_paths(self, change: Callable[[Floats], Floats]) -> "PathDistribution":
+        """Give the distribution of some function of paths × rows × columns."""
+        return _from_array(change(self._paths()), self.index, self.columns, self.time_indep)
+
+    @cached_property
+    def _sorted(self) -> Floats:
+        return np.sort(self._paths(), axis=0)
+
+    def _energy_x(self, x: Floats) -> Floats:
+        # skpro's own gives a missing value no distance, which would make its CRPS negative.
+        distances = np.abs(self._paths() - np.asarray(x, dtype=float)).mean(axis=0)
+        return distances.sum(axis=1) if self.ndim else distances
+
     def _ppf(self, p: Floats) -> Floats:
-        paths = np.sort(self._paths(), axis=0)
+        paths = self._sorted
         ranks = quantile_ranks(np.broadcast_to(p, self.shape), len(paths))
         return np.take_along_axis(paths, ranks[None], axis=0)[0]
 
@@ -46,11 +69,12 @@ class PathDistribution(Empirical):
         same = paths[1:] == paths[:-1]
         tied = np.insert(same, 0, False, axis=0) | np.insert(same, len(same), False, axis=0)
         smooth = special.stdtr(_KERNEL_FREEDOM, (np.asarray(x, dtype=float) - paths) / widths)
-        return np.where(tied | _are_counts(paths), paths <= x, smooth).mean(axis=0)
+        below = np.heaviside(np.asarray(x, dtype=float) - paths, 1.0)
+        return np.where(tied | _are_counts(paths), below, smooth).mean(axis=0)
 
     def _kernels(self) -> tuple[Floats, Floats]:
         """Give the sorted paths, and the width of each one's kernel."""
-        paths = np.sort(self._paths(), axis=0)
+        paths = self._sorted
         n, position = len(paths), np.arange(len(paths))
         # Silverman's rule, narrowed for this kernel, and widened where the paths thin out.
         spread = np.subtract(*np.quantile(paths, [0.75, 0.25], axis=0)) / 1.34

@@ -1,13 +1,14 @@
 """Labels for the arrays that sktime numbers from zero, and for the results that it expects."""
 
 import functools
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sktime_lsgt._calendar.inference import find_timeline
-from sktime_lsgt._inputs.checks import check_numeric, check_stamps
+from sktime_lsgt._inputs.checks import check_numeric, check_stamps, is_categorical
 from sktime_lsgt._panel.keys import Key, list_rows, split_rows
 from sktime_lsgt._panel.panel import Panel
 
@@ -22,9 +23,36 @@ def to_plain(data: Any) -> Any:
         data = _from_arrow(data) if isinstance(data, pd.Series) else data.apply(_from_arrow)
     levels = data.index.levels if data.index.nlevels > 1 else [data.index]
     if any(_is_arrow(each.dtype) for each in levels):
-        levels = [pd.Index(_from_arrow(x.to_series()), name=x.name) for x in levels]
+        levels = [*map(to_plain_index, levels)]
         data = data.set_axis(data.index.set_levels(levels) if len(levels) > 1 else levels[0])
     return data
+
+
+def to_plain_index(index: pd.Index) -> pd.Index:
+    """Take an index out of Arrow's types."""
+    is_arrow = _is_arrow(index.dtype)
+    return pd.Index(_from_arrow(index.to_series()), name=index.name) if is_arrow else index
+
+
+def to_regressors(X: Any) -> Any:
+    """Make X plain. sktime takes categories only in a frame."""
+    X = to_plain(X)
+    return X.to_frame() if isinstance(X, pd.Series) and is_categorical(X) else X
+
+
+def like(y: Any, old: Any) -> Any:
+    """Give one series the layout and the name of its older data."""
+    if as_frame(y).shape[1] > 1 or as_frame(old).shape[1] > 1:
+        return y
+    y = as_frame(y).set_axis(as_frame(old).columns, axis=1)
+    return y.iloc[:, 0].rename(old.name) if isinstance(old, pd.Series) else y
+
+
+def of_panel(data: Any, panel: Panel, is_y: bool = True) -> Any:
+    """Keep the rows of y or X, and the columns of y, that a panel has."""
+    if isinstance(data, pd.DataFrame) and data.index.nlevels > 1:
+        data = data[data.index.droplevel(-1).isin(panel.rows)]
+    return data[panel.columns] if is_y and as_frame(data).shape[1] > 1 else data
 
 
 def _is_arrow(dtype: Any) -> bool:
@@ -35,7 +63,7 @@ def _from_arrow(values: pd.Series) -> pd.Series:
     if not _is_arrow(values.dtype):
         return values
     plain = values.array.__arrow_array__().to_pandas(date_as_object=False)
-    plain = plain.astype(float) if values.dtype.kind == "b" else plain
+    plain = plain.astype(float) if values.dtype.type in (bool, Decimal) else plain
     return plain.set_axis(values.index).rename(values.name)
 
 

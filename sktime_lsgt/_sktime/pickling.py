@@ -3,17 +3,18 @@
 Those are sktime's, which move between releases, and pytz's, which pandas 2 uses for time zones.
 """
 
-import copy
+import contextlib
 import datetime
 import enum
-import operator
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
+
+from sktime_lsgt._calendar.events import without_plurals
+from sktime_lsgt._calendar.timeline import plain_frequency
 
 _HORIZON = "ForecastingHorizon"
 # Names the package of the zones, if pandas would not have chosen it. Two packages' zones differ.
@@ -35,26 +36,8 @@ def to_state(attributes: dict[str, Any]) -> dict[str, Any]:
 
     state = _convert(attributes, standard) | unusual
     return (
-        state | {"holidays": _without_plurals(state["holidays"])} if "holidays" in state else state
+        state | {"holidays": without_plurals(state["holidays"])} if "holidays" in state else state
     )
-
-
-def _without_plurals(given: Any) -> Any:
-    """Copy a translated calendar without its rule for plurals, which cannot be pickled.
-
-    Releases of `holidays` such as 0.60 keep that rule, and never use it.
-    """
-    if type(given) in (list, tuple):
-        return type(given)(map(_without_plurals, given))
-    if not hasattr(given, "tr"):
-        return given
-    given = copy.deepcopy(given)
-    for part in getattr(given, "holidays", [given]):
-        translation = getattr(part.tr, "__self__", None)
-        while hasattr(translation, "plural"):
-            translation.plural = partial(operator.ne, 1)  # type: ignore[union-attr]
-            translation = getattr(translation, "_fallback", None)
-    return given
 
 
 def from_state(state: dict[str, Any]) -> dict[str, Any]:
@@ -104,5 +87,8 @@ def _convert(value: Any, rezone: Callable[[Any], Any]) -> Any:
     if isinstance(value, pd.DatetimeIndex) and _package(value.tz) in _ZONE_PACKAGES:
         moved = value.tz_convert(rezone(value.tz))
         # The clock is the same, so the frequency that pandas may have dropped still holds.
-        return pd.DatetimeIndex(moved, freq=value.freq) if moved.freq != value.freq else moved
+        if moved.freq != (freq := plain_frequency(value.freq)):
+            with contextlib.suppress(ValueError):  # Unless pickling has lost its calendar.
+                return pd.DatetimeIndex(moved, freq=freq)
+        return moved
     return value

@@ -231,7 +231,7 @@ def _to_8(series: Stored) -> Stored:
             "fresh_start": 0.0,
         }
         structure |= {"x_limits": (-np.inf, np.inf), "settling": _tag("settling", lasting)}
-        holidays = (old := series["calendar"]["holidays"]) and old | {"alone": ()}
+        holidays = (old := series["calendar"]["holidays"]) and old | {"alone": (), "swapped": ()}
         return series | {
             "structure": structure | {"assumed": {}},
             "calendar": series["calendar"] | exact | {"trading_days": (), "holidays": holidays},
