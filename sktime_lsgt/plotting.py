@@ -180,7 +180,7 @@ def plot_effects(
         ax.set_title(effect.title, loc="left", **_TEXT)
     for ax, profile in zip(grid[len(shown) :], profiles, strict=True):
         _draw_profile(ax, profile, name)
-    return grid[: len(effects)] if axes is None else grid
+    return grid[: len(effects) or len(shown)] if axes is None else grid
 
 
 def _lay_out_effects(effects: list[Effect], n_pairs: int) -> list[Axes]:

@@ -119,7 +119,8 @@ def test_components_are_drawn_in_the_units_of_y():
 
 
 @pytest.mark.statistical
-def test_effects_are_as_they_stand_now_and_in_units_that_can_be_read(airline, fitted):
+def test_effects_are_as_they_stand_now_and_in_units_that_can_be_read(airline):
+    fitted = fit(airline, sp=12)  # With no trading days, which would join the seasonal part.
     seasonal_part = fitted.predict_components(range(1, 13))["seasonal"]
     np.testing.assert_allclose([*drawn(plot_effects(fitted)[0]).values()], seasonal_part, rtol=0.02)
     (ax,) = plot_effects(fit(monthly(seasonal() - 100)[1:]))

@@ -145,7 +145,8 @@ class Panel(NamedTuple):
         """Stack frames under the labels of their series, whether those are rows or columns."""
         if self.is_lone:
             return frames[Key(None, None)]
-        stacked = pd.concat(frames.values())
+        # An empty frame has no say in the unit of time.
+        stacked = pd.concat([each for each in frames.values() if len(each)] or frames.values())
         labels = self.label(list(frames)).repeat([len(each) for each in frames.values()])
         levels = [*map(labels.get_level_values, range(labels.nlevels)), stacked.index]
         return stacked.set_axis(pd.MultiIndex.from_arrays(levels))

@@ -23,6 +23,7 @@ class Comb(NamedTuple):
 
     period: float
     n_harmonics: int
+    strongest: int = 1  # The harmonic that proposed it.
 
     def waves(self, steps: Ints) -> Floats:
         """Give its columns."""
@@ -41,7 +42,7 @@ def find_cycle(remainder: Remainder, usual: float, share: float) -> Comb | None:
     for _ in range(2):  # A better period leaves less for the filter to follow.
         remainder = remainder.beside(comb.waves(remainder.steps))
         comb = _refine(remainder, comb)
-    comb = _round(remainder, comb)
+    comb = _round(remainder, _shorten(remainder, comb))
     is_new = _is_apart(np.array(1 / comb.period), usual, int(np.ptp(remainder.steps)))
     return comb if is_new and _has_evidence(remainder, comb, share) else None
 
@@ -92,7 +93,8 @@ def _propose(remainder: Remainder, usual: float) -> Comb | None:
     gains = np.where(places > len(power), -np.inf, gains).cumsum(axis=1)
     scores = np.where(harmonics >= multiples, gains, -np.inf)
     multiple, n_harmonics = np.add(np.unravel_index(scores.argmax(), scores.shape), 1).tolist()
-    return Comb(multiple / line, min(n_harmonics, max(remainder.spare // FEWEST_REPEATS, 1)))
+    most = max(remainder.spare // FEWEST_REPEATS, multiple)
+    return Comb(multiple / line, min(n_harmonics, most), multiple)
 
 
 def _refine(remainder: Remainder, comb: Comb) -> Comb:
@@ -103,6 +105,17 @@ def _refine(remainder: Remainder, comb: Comb) -> Comb:
     drift = remainder.clean((slope * (steps - steps.mean()) / span)[:, None])
     turns = _fit(np.hstack([columns, drift]), remainder.errors)[0][-1]
     return comb._replace(period=max(1 / (1 / comb.period + turns.clip(-0.2, 0.2) / span), 2.0))
+
+
+def _shorten(remainder: Remainder, comb: Comb) -> Comb:
+    """Take the strongest line's own period, unless the other harmonics have evidence."""
+    if comb.strongest == 1:
+        return comb
+    own = Comb(comb.period / comb.strongest, comb.n_harmonics // comb.strongest)
+    fits = (_fit(remainder.clean(x.waves(remainder.steps)), remainder.errors) for x in (own, comb))
+    without, left = (each @ each for _, each in fits)
+    n, spare = 2 * (comb.n_harmonics - own.n_harmonics), remainder.spare - 2 * comb.n_harmonics
+    return comb if evidence_of_fit(without, left, n, max(spare, 1), _ODDS) > 0 else own
 
 
 def _round(remainder: Remainder, comb: Comb) -> Comb:

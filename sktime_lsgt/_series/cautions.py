@@ -20,7 +20,7 @@ from sktime_lsgt._numerics.tolerances import ROUNDING
 from sktime_lsgt._prefit.remainder import FEWEST_REPEATS, Remainder
 from sktime_lsgt._series.fitted import FittedSeries
 
-_FAR = 3.0  # In ranges of the data, or halves of its largest size if that is more.
+_FAR = 3.0  # In ranges of the data, or in its largest size if that is more.
 _CONFLICT = 4.0  # In deviations of the gap between a prior and the data's own estimate.
 
 
@@ -93,7 +93,7 @@ def _of_constants(
 def of_reach(history: History, medians: Floats) -> Iterator[Caution]:
     """Warn of a forecast that lies far beyond all that the data has shown."""
     y = history.y[history.observed_steps()] / _FAR  # In these units nothing overflows.
-    width = max(np.ptp(y), np.abs(y).max() / 2)
+    width = max(np.ptp(y), np.abs(y).max())
     beyond = np.maximum(medians / _FAR - y.max(), y.min() - medians / _FAR) / _FAR
     if width and beyond.max() > width:
         yield Caution(

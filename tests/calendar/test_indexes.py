@@ -8,7 +8,7 @@ from sktime.forecasting.base import ForecastingHorizon
 from sktime_lsgt._calendar.inference import find_timeline
 from sktime_lsgt._calendar.periods import name_frequency
 from tests.support.seeds import exactly
-from tests.support.series import fit, monthly, noisy, seasonal
+from tests.support.series import fit, monthly, seasonal
 
 TINY = {"n_samples": 2, "n_burnin": 2, "n_paths": 16}
 DATE_PERIODS = {
@@ -24,9 +24,7 @@ def without_freq(index):
 
 
 def check_index(index, sp, rows=slice(None)):
-    forecaster = fit(
-        pd.Series(noisy(np.full(len(index) - 3, 100.0)), index[:-3]).iloc[rows], **TINY
-    )
+    forecaster = fit(pd.Series(100.0 + np.arange(len(index) - 3), index[:-3]).iloc[rows], **TINY)
     assert forecaster.sp_ == sp
     relative = forecaster.predict([-1, 1, 3])
     pd.testing.assert_index_equal(relative.index, index[[-5, -3, -1]])

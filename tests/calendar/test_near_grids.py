@@ -48,9 +48,10 @@ def test_near_stamps_are_read_as_their_grid(name):
     np.testing.assert_array_equal(near.predict(fh), exact.predict(fh))
     assert (abs(near.predict(fh).index - grid[-6:]) < (grid[1] - grid[0]) / 5).all()
     near, exact = pickle.loads(pickle.dumps(near)), exact.predict(fh)
-    own = ForecastingHorizon(index[-6:], is_relative=False)
+    is_dated = name != "durations"  # sktime reads a horizon of durations from the cutoff.
+    own = ForecastingHorizon(index[-6:], is_relative=False) if is_dated else fh
     for method in near.predict, near.predict_interval, near.predict_samples:
-        assert method(own).index.equals(index[-6:])
+        assert method(own).index.equals(index[-6:]) == is_dated
     np.testing.assert_array_equal(near.predict(own), exact)
     near.update(pd.Series(y, index)[-6:-1], update_params=False)
     assert near.report()[["length", "gaps"]].to_numpy().tolist() == [[len(y) - 1, 0]]

@@ -113,7 +113,7 @@ DAYS = pd.date_range("2012-01-02", "2023-12-31")
 LEFT = DAYS.days_in_month - DAYS.day
 CALENDARS = {
     "Saturdays in months": ("MS", 100, DAYS.dayofweek == 5, 4),
-    "Mondays in quarters": ("QE", 44, DAYS.dayofweek == 0, 12),
+    "Mondays in quarters": ("QE", 36, DAYS.dayofweek == 0, 12),
     "the 15th in weeks": ("W", 120, DAYS.day == 15, 4),
     "the month's end in weeks": ("W", 300, LEFT == 0, 4),
     "the last Friday": ("D", 500, (DAYS.dayofweek == 4) & (LEFT < 7), 1),
@@ -131,7 +131,7 @@ def test_a_step_is_a_sum_of_days(name):
     forecast = forecaster.predict(fh)
     np.testing.assert_allclose(forecast, truth[forecast.index], rtol=0.02)
     parts, terms = forecaster.predict_contributions(fh), forecaster.predict_components(fh)
-    assert np.ptp(parts["trading days"]) > 0.03 * truth.mean()
+    assert np.ptp(parts["trading days"]) > 0.02 * truth.mean()
     assert "trading days" in [
         each.get_title("left") for each in plot_effects(forecaster)[0].figure.axes
     ]

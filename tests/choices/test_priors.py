@@ -104,6 +104,7 @@ def test_the_priors_of_the_short_term_terms_are_as_documented():
 
 
 @pytest.mark.statistical
+@unsettled_chains
 def test_ragged_data_is_shifted_far_only_if_zeros_are_common():
     y = generator().uniform(1, 5, 400) ** 3
     rare, common = (y * (np.arange(400) % gap != 5) for gap in (400, 6))

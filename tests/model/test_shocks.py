@@ -136,7 +136,8 @@ def test_a_wild_second_cycle_or_steep_growth_does_not_blame_the_first_value():
 @pytest.mark.statistical
 @pytest.mark.parametrize("n_zeros", [1, 12, 60])
 def test_zeros_before_a_launch_are_left_out(n_zeros):
-    launched, plain = fit(monthly(np.append(np.zeros(n_zeros), months()))), fit(monthly(months()))
+    y = monthly(np.append(np.zeros(n_zeros), months()))
+    launched, plain = fit(y), fit(y[n_zeros:])
     np.testing.assert_allclose(bands(launched, YEAR), bands(plain, YEAR), rtol=0.02)
     assert launched.shift_ == 0 and launched.outliers_.empty
     assert np.isfinite(bands(launched, np.arange(-47 - n_zeros, 1))).all()

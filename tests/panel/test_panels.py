@@ -6,7 +6,7 @@ import pytest
 from dask.distributed import Client, LocalCluster
 
 from sktime_lsgt import LSGTForecaster
-from tests.support.expected import ragged_ends, unsettled_chains
+from tests.support.expected import a_constant_column, ragged_ends, unsettled_chains
 from tests.support.seeds import exactly, generator
 from tests.support.series import bands, fit, learner, monthly, panel, seasonal
 
@@ -261,6 +261,7 @@ def test_a_new_series_in_an_update_gets_the_fit_that_it_would_have_had(y, update
 
 @pytest.mark.statistical
 @ragged_ends
+@a_constant_column
 def test_a_new_item_needs_only_its_first_row():
     y = panel(2, 30)
     y.index = y.index.set_levels(y.index.levels[-1].to_timestamp(), level=-1)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.support.expected import a_constant_column
 from tests.support.seeds import exactly, generator
 from tests.support.series import daily, drifting, fit, frame, noisy, offers, stack
 
@@ -70,6 +71,7 @@ def test_each_season_has_its_own_contribution():
 
 
 @pytest.mark.statistical
+@a_constant_column
 def test_a_panel_has_contributions_and_effects(shop):
     y, X, _ = shop
     flat = noisy(50 * 2**X.deal)[-19:-7].rename(None)

@@ -10,7 +10,7 @@ import pytest
 
 from sktime_lsgt import ConvergenceWarning
 from sktime_lsgt._inputs.standardiser import Standardiser
-from tests.support.expected import x_beyond_its_range
+from tests.support.expected import a_constant_column, x_beyond_its_range
 from tests.support.seeds import exactly, generator, most_seeds
 from tests.support.series import bands, fit, monthly, noisy, seasonal
 
@@ -56,6 +56,7 @@ def test_scores_bend_as_documented():
 
 @pytest.mark.statistical
 @x_beyond_its_range
+@a_constant_column
 def test_columns_that_are_rarely_above_zero_do_no_harm():
     rng, errors = generator(), []
     for seed in range(20):

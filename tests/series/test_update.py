@@ -64,9 +64,10 @@ def test_an_earlier_cutoff_hides_later_data_but_keeps_it(airline, fitted):
 
 
 @pytest.mark.parametrize("start", [0, 100], ids=["whole", "only the new values"])
-def test_an_update_by_array(airline, fitted, start):
+def test_an_update_by_array(airline, start):
     values = airline.to_numpy()
-    updated = fitted.clone().set_params(sp=12).fit(values[:100]).update(values[start:])
+    fitted = fit(airline, sp=12)
+    updated = fitted.clone().fit(values[:100]).update(values[start:])
     np.testing.assert_array_equal(updated.predict(FH).ravel(), fitted.predict(FH))
 
 

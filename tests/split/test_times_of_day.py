@@ -300,6 +300,7 @@ def test_an_update_by_hours_moves_the_next_one(splits, loads):
 
 
 @pytest.mark.statistical
+@unsettled_chains
 def test_an_update_that_one_time_of_day_cannot_follow_samples_that_one():
     times = hours(21)
     y = noisy(profile(times)).mask(times.hour == 3, 0.0)

@@ -6,4 +6,5 @@ unsettled_chains = pytest.mark.filterwarnings("ignore::sktime_lsgt.ConvergenceWa
 an_undated_season = pytest.mark.filterwarnings("ignore:.*y repeats every")
 ragged_ends = pytest.mark.filterwarnings("ignore:fh means different dates")
 x_beyond_its_range = pytest.mark.filterwarnings("ignore:.*far outside the range")
+a_constant_column = pytest.mark.filterwarnings("ignore:.*never varied in the fit")
 an_unseen_slot = pytest.mark.filterwarnings("ignore:.*no value at the same point of its season")

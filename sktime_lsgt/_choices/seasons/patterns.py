@@ -12,8 +12,10 @@ from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._calendar.trading_days import Kinds, count_days, list_groups
 from sktime_lsgt._choices.seasons.bases import LONGEST_SHORT_PERIOD
 from sktime_lsgt._choices.seasons.periods import ALIGNMENT_ODDS, Candidate
+from sktime_lsgt._model.states import CONFIRMING
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.tolerances import ROUNDING
+from sktime_lsgt._prefit.decomposition import running_median
 from sktime_lsgt._prefit.evidence import TINY, evidence, evidence_of_fit
 from sktime_lsgt._prefit.remainder import FEWEST_REPEATS, Remainder
 from sktime_lsgt._prefit.spectrum import (
@@ -55,7 +57,7 @@ def find_patterns(
     if usual:  # The longest holds the others.
         cycle = usual[-1].layouts[0]
         slots = np.unique(cycle.positions(timeline, steps) % cycle.n_slots, return_inverse=True)[1]
-    plain = Remainder(steps, values, slots, x)
+    plain = Remainder(steps, _without_slips(values), slots, x)
     if plain.errors.std() <= ROUNDING * np.ptp(values):
         return Patterns()
 
@@ -77,6 +79,13 @@ def find_patterns(
             found += [] if is_harmonic or _follows(x, own) else [comb.period]
         kinds = _choose_days(timeline, plain)[0] if kinds else ()
     return Patterns(tuple(found[:_MOST_CYCLES]), kinds)
+
+
+def _without_slips(values: Floats) -> Floats:
+    """Draw in the few spikes that have no like. One would sway its slot's mean."""
+    spikes = values - running_median(values)
+    low, high = CONFIRMING * np.sort(spikes)[[FEWEST_REPEATS - 1, -FEWEST_REPEATS]]
+    return values - spikes + spikes.clip(low, high)
 
 
 def _is_usual(candidate: Candidate, n_values: int) -> bool:
