@@ -58,6 +58,9 @@ class Structure:
     settling: Settling = field(default_factory=Settling)
     legacy: Legacy = field(default_factory=Legacy)
 
+    def __getstate__(self) -> dict[str, object]:
+        return {name: x for name, x in vars(self).items() if name != "scalars"}  # It has lambdas.
+
     @cached_property
     def terms(self) -> tuple[Term, ...]:
         """All the terms, in the order of their effects."""

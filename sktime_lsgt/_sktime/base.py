@@ -35,7 +35,6 @@ PRIVATE_NAMES = (
     "_reset_at",
     "_update_y_X",
     "_y",
-    "_X",
 )
 
 
@@ -96,11 +95,8 @@ class PanelForecaster(BaseForecaster):
         """Make a forecaster of a part of the panel."""
         part = self._template()
         part._kept, part._y_metadata = panel, self._y_metadata
-        if self.get_config()["remember_data"]:
-            part._y, part._X = (
-                layouts.of_panel(self._y, panel),
-                layouts.of_panel(self._X, panel, False),
-            )
+        for name in {"_y", "_X"} & {*vars(self)}:  # If the data is remembered.
+            vars(part)[name] = layouts.of_panel(vars(self)[name], panel, name == "_y")
         part._list_forecasters()
         return part
 

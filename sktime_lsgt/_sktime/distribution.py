@@ -34,7 +34,7 @@ class PathDistribution(Empirical):
         paths = self._paths().transpose(1, 2, 0)
         columns: pd.Index = pd.RangeIndex(paths.shape[2], name="path")
         if len(self.columns) > 1:
-            columns = pd.MultiIndex.from_product([self.columns, columns])
+            columns = pd.MultiIndex.from_product([self.columns, columns], names=[None, "path"])
         return pd.DataFrame(paths.reshape(len(paths), -1), self.index, columns)
 
     def with_paths(self, change: Callable[[Floats], Floats]) -> "PathDistribution":
@@ -91,7 +91,8 @@ class PathDistribution(Empirical):
         widths = np.where(few, np.maximum(widths, 1.0), widths)
         kernels = stats.t.logpdf(np.asarray(x, dtype=float), _KERNEL_FREEDOM, paths, widths)
         smooth, n = special.logsumexp(kernels, axis=0) - np.log(len(paths)), len(paths)
-        counted = np.logaddexp(self._log_pmf(x) + np.log(n), smooth) - np.log(n + 1)
+        with np.errstate(invalid="ignore"):  # A missing value has no density.
+            counted = np.logaddexp(self._log_pmf(x) + np.log(n), smooth) - np.log(n + 1)
         return np.where(few, counted, smooth)
 
     def _pdf(self, x: Floats) -> Floats:

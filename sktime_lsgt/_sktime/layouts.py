@@ -48,11 +48,11 @@ def like(y: Any, old: Any) -> Any:
     return y.iloc[:, 0].rename(old.name) if isinstance(old, pd.Series) else y
 
 
-def of_panel(data: Any, panel: Panel, is_y: bool = True) -> Any:
+def of_panel(data: Any, panel: Panel, is_y: bool) -> Any:
     """Keep the rows of y or X, and the columns of y, that a panel has."""
     if isinstance(data, pd.DataFrame) and data.index.nlevels > 1:
         data = data[data.index.droplevel(-1).isin(panel.rows)]
-    return data[panel.columns] if is_y and as_frame(data).shape[1] > 1 else data
+    return data[panel.columns] if is_y and np.ndim(data) > 1 and data.shape[1] > 1 else data
 
 
 def _is_arrow(dtype: Any) -> bool:

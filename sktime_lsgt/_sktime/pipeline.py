@@ -32,10 +32,12 @@ class PathPipeline(TransformedTargetForecaster):
         if self.transformers_post_ or not hasattr(self.forecaster_, "predict_samples"):
             return super()._predict_proba(fh, X, marginal)
         inner = self.forecaster_.predict_proba(fh, X, marginal)
+        like = self.forecaster_.predict(fh, X)  # It has the layout that the transformers know.
 
         def undo(path: Floats) -> Floats:
-            frame = pd.DataFrame(path, inner.index, inner.columns)
-            found = self._get_inverse_transform(self.transformers_pre_, frame, X)
+            laid_out = like.astype(float)
+            laid_out[:] = path.reshape(like.shape)
+            found = self._get_inverse_transform(self.transformers_pre_, laid_out, X)
             return np.reshape(found.to_numpy(float), path.shape)
 
         return inner.with_paths(lambda paths: _transform(undo, paths))

@@ -102,6 +102,7 @@ def _choose_days(timeline: Timeline, remainder: Remainder) -> tuple[Kinds, Float
     raw = count_days(timeline, (*kinds.tolist(),), steps[-1] + 1)[steps]
     is_kept, starts = np.zeros(len(kinds), bool), sizes.cumsum() - sizes
     is_often = np.add.reduceat(np.count_nonzero(raw, axis=0), starts) >= FEWEST_REPEATS
+    is_often &= remainder.spare >= FEWEST_REPEATS * sizes
     columns, errors = remainder.clean(raw) if groups else raw, remainder.errors
     rivals = np.where(sizes > 1, _GROUP_ODDS, _DAY_ODDS * len(groups))
     for _ in range(min(len(groups), _MOST_GROUPS)):
