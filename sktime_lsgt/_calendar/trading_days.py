@@ -38,7 +38,13 @@ def count_days(timeline: Timeline, kinds: Kinds, n_steps: int) -> Floats:
     """Sum some kinds' columns over each of the first steps."""
     if not kinds:
         return np.empty((n_steps, 0))
-    first, last = timeline.day_spans(n_steps)
+    if months := int(months_per_step(timeline.freq)):  # Whole ones, whichever day labels them.
+        start = (timeline.day_spans(2)[0][0] + DAYS_PER_WEEK // 2).astype("datetime64[D]")
+        edges = start.astype("datetime64[M]") + months * np.arange(n_steps + 1)
+        days = edges.astype("datetime64[D]").astype(np.int64)
+        first, last = days[:-1], days[1:] - 1
+    else:
+        first, last = timeline.day_spans(n_steps)
     totals = _running_totals(int(first[0]), int(last[-1]), kinds)
     return totals[last + 1 - first[0]] - totals[first - first[0]]
 

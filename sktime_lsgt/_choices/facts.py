@@ -79,15 +79,22 @@ def read_facts(history: History, settings: Settings) -> Facts:
     candidates = list_candidates(periods, timeline, steps[-1] - steps[0] + 1, settings)
     counts = likelihood == "counts"
     facts = Facts(steps, outages, closures, counts, candidates, holidays, learnt, rough)
-    return facts if settings.paper or settings.periods is not None else _search(history, facts)
+    return (
+        facts
+        if settings.paper or settings.periods is not None
+        else _search(history, facts, settings)
+    )
 
 
-def _search(history: History, facts: Facts) -> Facts:
+def _search(history: History, facts: Facts, settings: Settings) -> Facts:
     """Add the cycles and the trading days that the values show."""
     timeline, steps, candidates = history.timeline, facts.steps, facts.candidates
-    x = plain_columns(history.with_delayed(()), steps, facts.holidays, Shapes())[0]
-    logs = np.log(facts.rough.to_working(history.y[steps]))
-    patterns = find_patterns(timeline, steps, logs, x, candidates)
+    if settings.patterns:
+        patterns = Patterns(*settings.patterns)
+    else:
+        x = plain_columns(history.with_delayed(()), steps, facts.holidays, Shapes())[0]
+        logs = np.log(facts.rough.to_working(history.y[steps]))
+        patterns = find_patterns(timeline, steps, logs, x, candidates)
     if patterns.periods:
         candidates = add_cycles(candidates, patterns.periods, timeline, steps[-1] - steps[0] + 1)
     return facts._replace(candidates=candidates, patterns=patterns)

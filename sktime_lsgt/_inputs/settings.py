@@ -42,6 +42,8 @@ class Settings(NamedTuple):
     domain: Domain
     budget: Budget
     n_paths: int
+    # The periods and trading days of a whole series, which its times of day need not search for.
+    patterns: tuple[tuple[float, ...], tuple[int, ...]] | None = None
 
     @property
     def lacks_sp(self) -> bool:

@@ -14,7 +14,7 @@ from sktime_lsgt._model.settling import Settling
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._prefit.evidence import TINY, evidence_of_fit
 
-_MOST_BLOCKS = 64
+_MOST_BLOCKS, _MOST_STARTS = 64, 3
 # A fade's shape is its width and its middle, as shares of the span. With no middle it is an
 # exponential approach, which is what a logistic curve is this many widths after its middle.
 _LONG_AGO = 10.0
@@ -22,6 +22,8 @@ _BOUNDS = np.array([[0.02, 0.05], [1.0, 1.0]])
 _WIDTHS = np.geomspace(0.04, 1, 20)[None]
 _SHAPES = np.reshape(np.meshgrid(np.geomspace(0.02, 0.4, 6), np.linspace(0.1, 0.9, 9)), (2, -1))
 _KINDS = (_WIDTHS, False), (_SHAPES, False), (_SHAPES, True)  # Approaches, stops and S-curves.
+_LEAST_MOVE = 3.0  # From end to end, in changes. A series that moves less has no trend to fade.
+_TOLERANCE = 1e-3  # Of a shape.
 _PRICE = 2.0  # Of a middle, in log odds.
 _POWERS = np.linspace(-0.5, 1, 16)[:, None]
 # The changes' noise is ARMA(1, 1). That covers a random walk, noise about it, and a local trend.
@@ -56,7 +58,9 @@ class _Changes(NamedTuple):
             columns, target = (rises @ self.transform * weights).T, self.target * weights
             return target - columns @ np.linalg.lstsq(columns, target)[0]
 
-        found = optimize.least_squares(left, shape, bounds=_BOUNDS[:, : len(shape)])
+        found = optimize.least_squares(
+            left, shape, bounds=_BOUNDS[:, : len(shape)], ftol=_TOLERANCE, xtol=_TOLERANCE
+        )
         return found.x, 2 * found.cost
 
 
@@ -65,6 +69,8 @@ def find_fade(times: Floats, values: Floats, odds: float) -> Settling:
     size, span = -(-len(times) // _MOST_BLOCKS), times[-1]
     times, y = (x[len(x) % size :].reshape(-1, size).mean(axis=1) for x in (times / span, values))
     y, gaps, sines = y / y.mean(), np.diff(times), _spectra(len(y) - 1)[0]
+    if abs(y[-1] - y[0]) < _LEAST_MOVE * np.diff(y).std():
+        return Settling()
     level = (y[1:] + y[:-1]) / 2
     scales = (
         _Changes(times, np.diff(y) @ sines, sines, 0.0),
@@ -72,13 +78,16 @@ def find_fade(times: Floats, values: Floats, odds: float) -> Settling:
     )
     steady = max(each.fits(gaps * level**_POWERS).max() for each in scales)
     promising, best, found = steady + np.log(odds) / 3, steady + np.log(odds), None
-    for grid, is_bell in _KINDS:
-        rises, price = _rises(times, is_bell, *grid[:, :, None]), _PRICE * (len(grid) - 1)
-        for changes in scales:
-            if (fits := changes.fits(rises).max(axis=1) - price).max() > promising:
-                shape, left = changes.refine(grid[:, fits.argmax()], is_bell)
-                if (fit := changes.fits(_rises(times, is_bell, *shape)).max() - price) > best:
-                    best, found = fit, (changes, shape, is_bell)
+    starts = []
+    for (grid, is_bell), changes in itertools.product(_KINDS, scales):
+        price = _PRICE * (len(grid) - 1)
+        fits = changes.fits(_rises(times, is_bell, *grid[:, :, None])).max(axis=1) - price
+        starts.append((fits.max(), price, changes, grid[:, fits.argmax()], is_bell))
+    for fit, price, changes, start, is_bell in sorted(starts, key=lambda x: -x[0])[:_MOST_STARTS]:
+        if fit > promising:
+            shape = changes.refine(start, is_bell)[0]
+            if (fit := changes.fits(_rises(times, is_bell, *shape)).max() - price) > best:
+                best, found = fit, (changes, shape, is_bell)
     if not found:
         return Settling()
     changes, shape, is_bell = found

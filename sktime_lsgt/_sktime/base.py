@@ -96,7 +96,7 @@ class PanelForecaster(BaseForecaster):
         part = self._template()
         part._kept, part._y_metadata = panel, self._y_metadata
         for name in {"_y", "_X"} & {*vars(self)}:  # If the data is remembered.
-            vars(part)[name] = layouts.of_panel(vars(self)[name], panel, name == "_y")
+            setattr(part, name, layouts.of_panel(vars(self)[name], panel, name == "_y"))
         part._list_forecasters()
         return part
 

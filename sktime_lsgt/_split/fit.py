@@ -4,7 +4,7 @@ import numpy as np
 
 from sktime_lsgt._calendar.days import Days
 from sktime_lsgt._calendar.periods import name_frequency
-from sktime_lsgt._calendar.units import DAYS_PER_WEEK, weekday
+from sktime_lsgt._calendar.units import weekday
 from sktime_lsgt._choices.regressors.regression import choose_standardiser
 from sktime_lsgt._choices.seasons.periods import choose_periods
 from sktime_lsgt._choices.values.closures import find_closures
@@ -74,8 +74,7 @@ def fit_split(
     weight = np.where(standardiser.weight, standardiser.weight, has_prior)
     periods = choose_periods(settings.periods, history, steps, LearntPriors(), settings.paper)
     if settings.periods is None:
-        found = {x.length for x in overall.cycles if not x.by_date} - {DAYS_PER_WEEK}
-        periods = tuple(sorted({*periods, *(each * days.n_slots for each in found)}))
+        periods = tuple(sorted({*periods, *(each * days.n_slots for each in shared.periods)}))
     split = DailyModels(
         history=history,
         left_out=grid.outages,

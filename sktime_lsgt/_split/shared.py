@@ -55,6 +55,12 @@ class SharedEvidence:
         values = self._nodes[~np.isnan(self._nodes)]
         return bool(is_count(values).all() and 0 < values.sum() < _RARE * self._nodes.shape[1])
 
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """The cycles of the daily means that the calendar does not name, in days."""
+        lengths = (each.length for each in self._overall.cycles if not each.by_date)
+        return tuple(each for each in lengths if each != DAYS_PER_WEEK)
+
     def inform(self, settings: Settings, node: History) -> Settings:
         """Add to a node's settings. The user's priors and a population's overrule these."""
         scarce, priors = self._of_scarce(node), dict[str, Any]()
@@ -69,7 +75,10 @@ class SharedEvidence:
         if settings.population:
             learnt |= settings.population.priors_for(settings.likelihood, frequency)
         population = Population(frequency, {settings.likelihood: learnt}) if learnt else None
-        return settings._replace(population=population, priors=priors | settings.priors)
+        patterns = self.periods, self._overall.calendar.trading_days
+        return settings._replace(
+            population=population, priors=priors | settings.priors, patterns=patterns
+        )
 
     @cached_property
     def _of_calendar(self) -> LearntPriors:

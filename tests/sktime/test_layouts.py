@@ -136,7 +136,8 @@ def test_a_zipped_package_knows_its_kernels(tmp_path):
         folder, tmp_path / "all" / folder.name, ignore=shutil.ignore_patterns("__pycache__")
     )
     archive = shutil.make_archive(tmp_path / "zipped", "zip", tmp_path / "all")
-    code = f"import sys; sys.path.insert(0, {archive!r}); from sktime_lsgt._numerics import compile as c"
+    code = f"import sys; sys.path.insert(0, {archive!r})"
+    code += "; from sktime_lsgt._numerics import compile as c"
     code += "; print('.zip' in c.__file__, c._DIGEST)"
     found = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert found.stdout.split() == ["True", compiling._DIGEST]
