@@ -2,7 +2,8 @@
 
 It moves the smoothing parameters, the initial seasons, the coefficients and the trends together,
 along a few leapfrog steps (Neal, 2011). With one leapfrog step it is a Langevin proposal like
-the paper's.
+the paper's. Most of the momentum is kept from sweep to sweep, so that a chain goes on along a ridge
+(Horowitz, 1991). A rejection turns it round, so rejections are made to come in runs (Neal, 2020).
 """
 
 import math
@@ -10,7 +11,7 @@ import math
 from sktime_lsgt._model import likelihood
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import kernel
-from sktime_lsgt._numerics.elementary import exp
+from sktime_lsgt._numerics.elementary import absolute, exp
 from sktime_lsgt._numerics.lanes import Lanes, everywhere, splat, where
 from sktime_lsgt._numerics.records import Record, Rows
 from sktime_lsgt._numerics.tolerances import LEAST_SINGLE
@@ -22,6 +23,8 @@ from sktime_lsgt._sampler.metric import Metric
 N_LEAPS = 4
 _MAX_BOUNCES = 10
 _LARGE_GAIN = 10.0
+_KEPT, _HURDLE_STEP = 0.75, 0.1
+_FRESH = math.sqrt(1 - _KEPT**2)
 
 
 class Hamiltonian(Record):
@@ -29,18 +32,20 @@ class Hamiltonian(Record):
 
     step_size: Lanes
     acceptance: Lanes  # The last proposal's chance.
+    hurdle: Lanes  # Uniform from -1 to 1. A proposal is accepted if its chance exceeds this size.
     n_leaps: int
     at: Coordinates
     metric: Metric
     origin: Rows
     position: Rows
     momentum: Rows
+    kept: Rows  # The momentum between sweeps.
     scratch: Rows
 
 
 def new_hamiltonian(at: Coordinates, n_values: int = 0, n_leaps: int = N_LEAPS) -> Hamiltonian:
     """Allocate the step."""
-    scratch = dict.fromkeys(("origin", "position", "momentum", "scratch"), at.size)
+    scratch = dict.fromkeys(("origin", "position", "momentum", "kept", "scratch"), at.size)
     step = Hamiltonian(
         n_leaps=n_leaps, at=at, metric=metric.new_metric(at.size, n_values), **scratch
     )
@@ -61,7 +66,8 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
     metric.factorise(step.metric, at.prior_precision)
     for k in range(at.size):
         step.origin[k] = position[k]
-        momentum[k] = variates.normal(chain.stream)
+        noise = variates.normal(chain.stream)
+        momentum[k] = step.kept[k] = noise if burning_in else _KEPT * step.kept[k] + _FRESH * noise
     # A varying size avoids periodic orbits, and lets a chain out of a narrow corner.
     size = step.step_size * (0.75 + 0.5 * variates.uniform(chain.stream))
 
@@ -80,9 +86,14 @@ def draw_jointly(chain: Chain, step: Hamiltonian, burning_in: bool) -> Lanes:
     if burning_in:  # Far from the mode, take any large gain however rough the trajectory.
         far_better = (misfit < old_misfit - _LARGE_GAIN - at.size) & (gain > -math.inf)
         step.acceptance = where(far_better, 1.0, step.acceptance)
-    accepted = variates.uniform(chain.stream) < step.acceptance
+    hurdle = step.hurdle + where(step.hurdle > 1.0 - _HURDLE_STEP, _HURDLE_STEP - 2.0, _HURDLE_STEP)
+    if burning_in:
+        hurdle = 2.0 * variates.uniform(chain.stream) - 1.0
+    accepted = absolute(hurdle) < step.acceptance
+    step.hurdle = hurdle if burning_in else where(accepted, hurdle * exp(-gain), hurdle)
     for k in range(at.size):
         position[k] = where(accepted, position[k], step.origin[k])
+        step.kept[k] = where(accepted, momentum[k], -step.kept[k])
     coordinates.write_position(chain, at, position)
     return where(accepted, misfit, old_misfit)
 

@@ -12,7 +12,7 @@ from sktime_lsgt._sampler.chain import Chain
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
 
-_TARGET_ACCEPTANCE = 0.7
+_TARGET_ACCEPTANCE = 0.75
 _MAX_STEP_SIZE = 1.5
 # A surrogate a little wider than the likelihood lets chains in its tails jump too.
 _SURROGATE_POWER = 0.8
@@ -79,6 +79,8 @@ def _learn_information(chain: Chain, step: Hamiltonian, weight: float, sweep: in
     trust = 1.0 / (1.0 + (2.0 * n / (WIDTH * (sweep + 1.0))) ** 4)
     for i in range(len(slope)):
         square = average(slope[i] * slope[i])
+        if i < step.at.n_bounded:  # Pressed against its upper bound, it is narrower than that says.
+            square += 2.0 / average(step.position[i] * step.position[i])
         metric.information_diagonal[i] += weight * (square - metric.information_diagonal[i])
         for j in range(i if i < n else 0):
             product = trust * average(slope[i] * slope[j])

@@ -37,10 +37,10 @@ def test_each_path_is_transformed_back(airline, steps):
     inner, found = pipeline.forecaster_.predict_samples(FH), pipeline.predict_samples(FH)
     assert found.index.equals(inner.index) and found.columns.equals(inner.columns)
     for k, path in inner.items():
-        path = path.rename(airline.name)
+        path = path.to_frame(airline.name)
         for _, each in reversed(pipeline.transformers_pre_):
             path = each.inverse_transform(path)
-        np.testing.assert_allclose(found[k], path, rtol=1e-7)
+        np.testing.assert_allclose(found[[k]], path, rtol=1e-7)
 
 
 @pytest.mark.parametrize("y", [panel(), panel()["sales"].unstack(0)], ids=["panel", "wide"])
