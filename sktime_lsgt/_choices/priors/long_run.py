@@ -21,7 +21,6 @@ _ANCHOR_RATE = 0.004
 # Added to α's shapes. One-step errors favour a level that chases the noise, and chains stick at 0.
 _SLOWER = 1.0, 5.5
 _REVERSION, _NO_REVERSION = (2.0, 16.0), (1.0, 1000.0)
-_MONTHLY = 1.0, 100.0  # Over decades of months, most series go their own way.
 _STRAIGHT = 0.9, 0.98  # Between these shares of the variance in a line, the return fades out.
 _TREND_SCALE = 0.001  # As a share of the mean level.
 # A slow local trend that feeds back nearly all of the level's moves takes over from the global one.
@@ -50,11 +49,12 @@ def add_long_run(
     if chance > _SLIGHT:
         chance = min(chance, _chance_of_turns(np.exp(adjusted - adjusted.max()))[0])
     turns = share * chance
-    returns = 0.0 if structure.running.trusting else share - turns  # A return undoes jumps.
+    # A return undoes jumps. And over decades, most series go their own way.
+    returns = 0.0 if structure.running.trusting or by_months else share - turns
     returns *= np.interp(_straightness(times, adjusted), _STRAIGHT, (1, 0))
     most_lambda = _STRONG_LAMBDA**turns
     priors = priors.replace(
-        reversion=_blend(_NO_REVERSION, _MONTHLY if by_months else _REVERSION, returns),
+        reversion=_blend(_NO_REVERSION, _REVERSION, returns),
         beta=_blend(priors.beta, (_BETA_SHAPE, _BETA_SHAPE / beta), turns),
         lambda_range=(priors.lambda_range[0], most_lambda),
         lambda_=(0.0, priors.lambda_[1] * most_lambda),
