@@ -35,7 +35,7 @@ _WHOLE_STEP = 200.0, 1.0  # The Beta prior of the step share, if the user vouche
 _LEAST_SIZE = 0.05  # Of the running scale, as a share of the typical change.
 # With no data on the global trend, the usual prior would let it multiply the level tenfold a step.
 _GAMMA_SCALE_WHEN_SHORT = 1e-3
-_TAU_SCALE_WHEN_SHORT = 0.1  # One error cannot show that errors grow with the level.
+_TAU_SCALE_PER_VALUE = 0.05  # A young series cannot show that its errors grow with its level.
 _WIDEST_LEVEL_SPREAD = 0.7  # Of a log level of counts, before the fit.
 _FIRST_COUNTS = 6  # The prior of the first level is about the mean of this many.
 
@@ -115,6 +115,7 @@ def choose_priors(data: Observations, structure: Structure, paper: bool, per_day
     ar = 0.0 if paper else _ar_share(len(values), structure.seasons)
     alpha, zeta = (_PAPER, _PAPER) if paper else _smoothing_priors(data, structure, ar, per_day)
     maturity = min(len(values) / _YOUNG, 1.0) ** 2
+    tau_scale = _TAU_SCALE_PER_VALUE * len(values)
     trusting = structure.running and structure.running.trusting
     return Priors(
         alpha=alpha,
@@ -128,7 +129,7 @@ def choose_priors(data: Observations, structure: Structure, paper: bool, per_day
         half_slack=HALF_SLACK * ar,
         ar=(0.0, SCALARS["ar"].prior[1] * (ar or 1.0)),
         skew=(0.0, 0.2) if seasonal else SCALARS["skew"].prior,
-        tau=(0.0, _TAU_SCALE_WHEN_SHORT) if short and not paper else SCALARS["tau"].prior,
+        tau=(0.0, tau_scale) if maturity < 1 and not paper else SCALARS["tau"].prior,
         bound_range=(LEAST_BOUND, _largest_bound(values, ar)),
         b1=(0.0, hundredth),
         mean_level=mean,
