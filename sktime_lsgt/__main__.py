@@ -38,7 +38,7 @@ def _compile() -> None:
         (airline, {}),
         (airline, {"preset": "paper"}),
         (airline, {"likelihood": "counts"}),
-        (hours, {}),
+        (hours, {"by_time_of_day": True}),
     )
     for y, settings in cases:
         forecaster = LSGTForecaster(random_state=0, **settings).set_config(warnings="off")

@@ -150,8 +150,10 @@ def _of_forecast(
             steps, on_grid = history.timeline.match(X.index, "X")
             steps = steps[on_grid & (steps > history.cutoff)]
         else:  # An update may have brought values that the draws have never seen.
-            steps = fitted.used_steps()[-_RECENT:]
-            found = cautions.of_regressors(history, fitted.standardiser, history.x, steps)
+            used = fitted.used_steps()
+            found = cautions.of_regressors(
+                history, fitted.standardiser, history.x, used[-_RECENT:], used
+            )
             return [each.note for each in found]
         if not len(steps):
             return []

@@ -32,7 +32,7 @@ class Caution(NamedTuple):
 
 
 def of_regressors(
-    history: History, standardiser: Standardiser, x: Floats, steps: Ints
+    history: History, standardiser: Standardiser, x: Floats, steps: Ints, used: Ints
 ) -> Iterator[Caution]:
     """Warn of the columns of x that are unknown, or hold a number or a category never seen."""
     if not history.columns:
@@ -47,7 +47,7 @@ def of_regressors(
             f"X's columns {some(columns)} are unknown at steps that the forecast depends on. The "
             "intervals allow for what they have done in the past.",
         )
-    yield from _of_constants(history, standardiser, x, steps)
+    yield from _of_constants(history, standardiser, x, steps[steps > history.cutoff], used)
     overshoot, x = standardiser.overshoot(np.nan_to_num(scores[steps])), x[steps]
     for k in standardiser.source[
         (np.abs(overshoot[:, : len(standardiser.source)]) > 1).any(axis=0)
@@ -67,16 +67,16 @@ def of_regressors(
 
 
 def _of_constants(
-    history: History, standardiser: Standardiser, x: Floats, steps: Ints
+    history: History, standardiser: Standardiser, x: Floats, steps: Ints, used: Ints
 ) -> Iterator[Caution]:
     """Warn of columns that never varied in the fit, if they have since or do at some steps."""
     n = len(standardiser.source)
     for j in np.flatnonzero((standardiser.weight[:n] == 0) & (standardiser.code < 0)):
-        k, past = standardiser.source[j], history.observed_steps()
+        k = standardiser.source[j]
         own = np.where(is_closed(standardiser.closures, x), np.nan, x[:, k])
         has_moved = ~np.isnan(own) & ~np.isclose(own, standardiser.centre[j], ROUNDING, 0)
         name, prior = history.columns[k], f"coefficient[{history.columns[k]}]"
-        if has_moved[past].any():
+        if has_moved[used].any():
             yield Caution(
                 f"X's column {name!r} has varied since the fit: refit",
                 f"X's column {name!r} has varied since the fit, in which it never did, so it still "

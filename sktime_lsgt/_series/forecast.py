@@ -101,7 +101,7 @@ class BaseForecast(ABC):
         """Word a warning for each place where the forecast rests on nothing that the fit saw."""
         history, standardiser = self.fitted.history, self.fitted.standardiser
         yield from cautions.of_regressors(
-            history, standardiser, self.x, self.steps[~self._is_closed]
+            history, standardiser, self.x, self.steps[~self._is_closed], self.fitted.used_steps()
         )
         yield from cautions.of_years(self._overall, history.timeline, self.steps[-1:])
         yield from cautions.of_guesses(history, self._unseen_steps())

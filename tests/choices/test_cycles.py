@@ -49,6 +49,12 @@ def test_a_cycle_is_found_named_and_forecast(shape, period, length, freq):
 
 
 @pytest.mark.statistical
+def test_a_cycle_that_has_just_failed_to_come_is_not_taken():
+    t = np.arange(200)
+    assert fit(noisy(np.where((t % 20 > 16) & (t < 190), 40.0, 100)), n_samples=8).sp_ == 1
+
+
+@pytest.mark.statistical
 def test_two_cycles_without_dates():
     y = noisy((100 + 30 * wave(400, 7)) * (1 + 0.2 * wave(400, 45)), 0.03)
     assert fit(y, n_samples=8).sp_ == (7, 45)

@@ -7,7 +7,7 @@ from scipy import signal
 
 from sktime_lsgt._choices.priors.presets import choose_priors
 from sktime_lsgt._model.observations import Observations
-from tests.support.expected import unsettled_chains
+from tests.support.expected import a_far_forecast, unsettled_chains
 from tests.support.models import positions
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
@@ -71,6 +71,7 @@ def test_one_huge_value_does_not_widen_the_intervals():
 @pytest.mark.slow
 @pytest.mark.parametrize("growth", [1.03, 1.2, 0.9])
 @unsettled_chains
+@a_far_forecast
 def test_exact_growth_goes_on(growth):
     y = 10 * growth ** np.arange(70)
     forecasts = [fit(y[:60], random_state=seed).predict([10]) for seed in range(21)]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from tests.support.expected import an_unseen_slot, unsettled_chains
+from tests.support.expected import a_far_forecast, an_unseen_slot, unsettled_chains
 from tests.support.seeds import moved
 from tests.support.series import bands, fit
 
@@ -26,6 +26,7 @@ plain = st.one_of(st.integers(0, 3).map(float), st.floats(-100, 100), st.just(np
 )
 @unsettled_chains
 @an_unseen_slot
+@a_far_forecast
 def test_any_finite_series_gets_finite_ordered_repeatable_forecasts(y, last, sp, preset):
     options = {"sp": sp, "preset": preset, "n_samples": 20, "n_burnin": 20, "n_paths": 64}
     y, fh = [*y, last], [0, 1, 2, 30]

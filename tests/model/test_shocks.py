@@ -9,7 +9,7 @@ import pytest
 from scipy import signal, stats
 
 from sktime_lsgt.plotting import plot_forecast
-from tests.support.expected import unsettled_chains
+from tests.support.expected import a_far_forecast, unsettled_chains
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import bands, daily, fit, monthly, wave
 
@@ -244,6 +244,7 @@ def test_a_warning_is_rare_where_the_forecast_is_not_in_doubt(airline, exact):
 @pytest.mark.statistical
 @pytest.mark.slow
 @unsettled_chains
+@a_far_forecast
 def test_wild_errors_do_not_feed_on_the_level_that_they_raise():
     reaches = []
     for shocks in generator().standard_t(3, (31, 400)):

@@ -43,12 +43,22 @@ DATA = {
     "X with a curve, a delay and gaps": (100 + 40 * X[0].abs() + 20 * X[1].shift(fill_value=0))[
         :120
     ],
+    "a found cycle that levels off": pd.Series(seasonal(60, 5) * (1 + 4 * 0.93 ** np.arange(60))),
+    "paydays in weeks, read late": pd.Series(
+        seasonal(120, 52) + 60 * (WEEKS.day <= 7),
+        WEEKS + pd.to_timedelta(np.arange(120) ** 2 % 7, "h"),
+    ),
+    "assumed events and X": pd.Series(seasonal(120, 7), DAYS[:120]),
     "times of day": pd.Series(seasonal(58, 4), pd.date_range("2024-03-25", periods=58, freq="6h")),
 }
 SETTINGS = {
     "daily with gaps, two periods and X": {"sp": (7, 30)},
     "weeks with a spike and events": {"holidays": EVENTS},
     "long events": {"holidays": dict.fromkeys([*YEAR[89::100], "2024-01-06"], "fair")},
+    "assumed events and X": {
+        "holidays": {"2024-04-01": "fair", "2024-07-02": "launch"},
+        "priors": {"coefficient[0]": (0, 0.1), "holiday[day: launch]": (0.4, 0.1)},
+    },
     "counts": {"likelihood": "counts", "point": "mean"},
     "bounded": {"bounds": (0, 100)},
     "pooled": {"pool": True},
