@@ -15,7 +15,7 @@ FEWEST_VALUES, MOST_HARMONICS = 20, 32
 _PADDING, _NEAR = 4, 15  # The second is in bins of the plain spectrum.
 _APART, _DRIFT = 1.5, 0.05  # From a season's lines: in bins, and as a share of their spacing.
 _PROMISING, _LINE = 4.0, 4.0  # Times the power nearby. The first is beyond the log of the length.
-_BELIED = 9.0  # In variances, that a cycle adds to the squared errors of its last turn.
+_BELIED = 12.0  # In variances, that a cycle adds to the latest squared errors.
 _ODDS, _FRACTION_ODDS = 4000.0, 100.0  # Against a cycle; against a fraction in its period.
 
 
@@ -142,6 +142,6 @@ def _has_evidence(remainder: Remainder, comb: Comb, share: float) -> bool:
     rivals = _ODDS * n * span / comb.period
     is_large = left @ left < (1 - share) * (errors @ errors)
     is_last = steps > steps[-1] - comb.period  # A cycle that has just failed to come may be over.
-    harm = np.sum(left[is_last] ** 2 - errors[is_last] ** 2) * spare / (left @ left + TINY)
+    harm = (left**2 - errors**2)[is_last][::-1].cumsum().max() * spare / (left @ left + TINY)
     odds = evidence(explained, 2 * n, min(2 * (_NEAR - 1) * n, spare), rivals)
     return is_large and harm < _BELIED and odds > 0
