@@ -16,6 +16,7 @@ MOST_VALUES, COVERAGE = 400, 0.9
 _LATE, _RECENT = 12, 50  # Each check of late values reads this many, and then that many.
 _BY_CHANCE = 0.002  # For each of those.
 _CYCLE_SHARE, _LEAST_SPREAD = 0.2, 0.25  # Of the squared scores; of the scores, for it to matter.
+_PROMISING = 3.0  # Beyond the log of the length, in mean powers. A lower peak spares the search.
 _N_BLOCKS, _STEADY, _BEYOND = 4, 3.0, 0.1  # The second is Fisher's F; the last a share of a range.
 
 
@@ -42,7 +43,9 @@ def place_values(steps: Ints, y: Floats, draws: Floats) -> OneStep:
 def of_errors(found: OneStep) -> Iterator[str]:
     """Note one-step errors that repeat, lean to one side, or leave their intervals too often."""
     scores, n = special.ndtri(found.quantile), len(found.steps)
-    if n >= FEWEST_VALUES and scores.std() > _LEAST_SPREAD:
+    peak = np.abs(np.fft.rfft(scores - scores.mean(), 4 * n)).max() ** 2 / n
+    is_promising = peak > (np.log(n) + _PROMISING) * scores.var()
+    if n >= FEWEST_VALUES and is_promising and scores.std() > _LEAST_SPREAD:
         remainder = Remainder(found.steps, scores, np.zeros(n, np.int64), np.empty((n, 0)))
         if comb := find_cycle(remainder, 1, _CYCLE_SHARE):
             yield f"its errors repeat every {comb.period:.4g} steps: try that period in sp"

@@ -15,6 +15,7 @@ _STALL_ODDS, _SUDDEN = 1000.0, 0.1
 _NO_SKEW = 0.0, 0.01  # The skew of a counter's past rises would lift it while it stands still.
 # Growth that pauses mostly goes on again, but a clear decline must end somewhere above zero.
 _FADE_ODDS, _FLOOR_ODDS, _CLEAR = 30_000.0, 60.0, 12.0  # The last is in second differences.
+_SHORT = 24, 48  # Between these lengths that favour ends, since a real floor then shows plainly.
 
 
 def add_settling(
@@ -29,7 +30,8 @@ def add_settling(
     else:
         y = np.exp(adjusted - adjusted.mean())
         declines = y[0] - y[-1] > _CLEAR * np.diff(y, 2).std()
-        found = find_fade(times, y, _FLOOR_ODDS if declines else _FADE_ODDS)
+        for_floor = np.exp(np.interp(len(y), _SHORT, np.log([_FLOOR_ODDS, _FADE_ODDS])))
+        found = find_fade(times, y, for_floor if declines else _FADE_ODDS)
     return replace(structure, settling=found.with_mean_of_one(times[1:])), priors
 
 
