@@ -146,7 +146,7 @@ def _month_positions(dates: np.ndarray, n_slots: int, layout: int) -> Ints:
 def _open_days(timeline: Timeline, times: pd.DatetimeIndex) -> np.ndarray:
     """List the days of the working week over some times, holidays or not."""
     days = np.arange(times[0].date(), times[-1].date(), dtype="datetime64[D]")
-    return days[np.is_busday(days, timeline.freq.calendar.weekmask)]
+    return days[np.is_busday(days, timeline.freq.calendar.weekmask.tolist())]
 
 
 def whole_kind(length: float, timeline: Timeline, by_date: bool) -> str:

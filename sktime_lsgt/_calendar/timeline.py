@@ -52,7 +52,8 @@ class Timeline(NamedTuple):
             steps, since = np.divmod((index - self.origin[0] + lead).values, length.to_numpy())
         else:
             times = self._wall(index) + lead
-            walls, n_before = self._cover(times.min() - 2 * self.freq, times.max())
+            margin = 2 * self.freq  # pandas 2 may drop the step before an end that is closed.
+            walls, n_before = self._cover(times.min() - margin, times.max() + margin)
             places = walls.searchsorted(times, "right") - 1
             steps, since = places - n_before, (times - walls[places]).values
         is_near = since <= (2 * lead).to_numpy() if self.lead is None else np.full(len(steps), True)

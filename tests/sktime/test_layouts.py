@@ -88,7 +88,7 @@ def test_zoned_days_of_a_custom_calendar_are_saved(remembers):
 def test_arrows_decimals_and_horizons():
     y = SALES.round(2)
     decimals = y.map(lambda x: Decimal(f"{x:.2f}")).astype(pd.ArrowDtype(pa.decimal128(9, 2)))
-    fh = pd.date_range("2024-02-10", periods=2)
+    fh = pd.date_range("2024-02-10", periods=2, unit="us")
     found = fit(decimals, **TINY).predict(fh.astype(pd.ArrowDtype(pa.timestamp("us"))))
     pd.testing.assert_series_equal(found, fit(y, **TINY).predict(fh), check_freq=False)
 
