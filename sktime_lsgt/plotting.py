@@ -26,8 +26,8 @@ except ImportError as error:
 __all__ = ["plot_components", "plot_effects", "plot_forecast", "plot_trace"]
 
 _FACTORS = ("seasonal", "holiday", "regression")
-# Parameters that can span several orders of magnitude.
 _TEXT: dict[str, Any] = {"parse_math": False}  # A user's dollar signs are no formula.
+# Parameters that can span several orders of magnitude.
 _LOG_SCALED = ("chi2", "nu", "dispersion")
 _WIDTH, _MOST_TICKS, _HISTORY = 9, 13, 400
 
