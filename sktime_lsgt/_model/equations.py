@@ -88,14 +88,16 @@ def log_regression(model: Model, p: Parameters, i: int) -> Lanes:
 @inline
 def log_factor(model: Model, p: Parameters, seasons: Rows, i: int) -> Lanes:
     """Compute log s at step i."""
-    total = log_seasonal(model, seasons, i) + log_regression(model, p, i)
+    total = log_seasonal(model, seasons, i)
+    if model.n_regressors:
+        total += log_regression(model, p, i)
     return clip(total, -MAX_LOG_FACTOR, MAX_LOG_FACTOR)
 
 
 @inline
-def reach(p: Parameters, gap: float) -> Lanes:
+def reach(p: Parameters, gap: int) -> Lanes:
     """Count the trend once for the step, and α times for each step that the level has missed."""
-    return 1.0 + p.alpha * gap
+    return splat(1.0) if gap == 0 else 1.0 + p.alpha * gap
 
 
 @inline
@@ -105,25 +107,25 @@ def global_weight(model: Model, p: Parameters, log_level: Lanes, i: int) -> Lane
 
 
 @inline
-def fade(gap: float) -> float:
+def fade(gap: int) -> Lanes:
     """Discount the last error, or the level's last move, for the steps missed since."""
-    return 1.0 if gap == 0 else 1.0 / (1.0 + gap)
+    return splat(1.0) if gap == 0 else 1.0 / splat(1 + gap)
 
 
 @inline
-def local_trend(p: Parameters, local: Lanes, gap: float) -> Lanes:
+def local_trend(p: Parameters, local: Lanes, gap: int) -> Lanes:
     """Compute the local trend's term in the forecast."""
     return p.lambda_ * reach(p, gap) * local
 
 
 @inline
-def autoregression(p: Parameters, error: Lanes, gap: float) -> Lanes:
+def autoregression(p: Parameters, error: Lanes, gap: int) -> Lanes:
     """Compute the last error's term in the forecast."""
     return p.ar * fade(gap) * error
 
 
 @inline
-def pull(p: Parameters, anchor: Lanes, level: Lanes, gap: float) -> Lanes:
+def pull(p: Parameters, anchor: Lanes, level: Lanes, gap: int) -> Lanes:
     """Compute the anchor's pull. The level takes in α of it with each step."""
     return p.reversion * reach(p, gap) * (anchor - level)
 

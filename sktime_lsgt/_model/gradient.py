@@ -31,7 +31,8 @@ def new_gradient(structure: Structure) -> Gradient:
 @kernel
 def backpropagate(model: Model, p: Parameters, track: Track, d: Gradient) -> None:
     """Differentiate the negative log-likelihood in O(T)."""
-    for values in d.p.scalars, d.p.zeta, d.p.effects, d.seasons:
+    _clear(d.p.scalars)
+    for values in d.p.zeta, d.p.effects, d.seasons:
         _clear(values)
     if model.counts:
         _through_counts(model, p, track, d)
@@ -97,13 +98,14 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
         d_gain, d_error = d_move * error, d_error + d_move * gain
         d_deviation = d_left = splat(0.0)
         if model.tracks_scale:
-            recent, usual, deviation = model.recent_rate[i], model.usual_rate[i], track.deviation[i]
+            recent, usual = splat(model.recent_rate[i]), splat(model.usual_rate[i])
+            deviation = track.deviation[i]
             d_own_centre = st.per_reach(p, recent * d_centre, gap)
             d_own_size = st.per_reach(p, recent * d_size + usual * d_usual, gap)
             d_centre, d_size = (1.0 - recent) * d_centre, (1.0 - recent) * d_size
             d_usual, d_error = (1.0 - usual) * d_usual, d_error + d_own_centre
             d_deviation = where(deviation > 0.0, d_own_size, -d_own_size) * (
-                1.0 - outliers.excess[i]
+                1.0 - splat(outliers.excess[i])
             )
             d_log_reach = -d_own_centre * error - d_deviation * deviation
             if outliers.excess[i] != 0:
@@ -151,7 +153,7 @@ def _through_errors(model: Model, p: Parameters, track: Track, d: Gradient) -> N
             distance, d_distance = track.anchor[i - 1] - track.level[i - 1], -d_local_term * pull
             d_pull -= d_local_term * distance
             d_level -= d_distance
-            d_anchor = d_anchor * (1.0 - model.anchor_rate[i]) + d_distance
+            d_anchor = d_anchor - d_anchor * model.anchor_rate[i] + d_distance
             if gap != 0:
                 d_alpha += d_distance * distance * gap / reach
         d_local = d_local * (1.0 - p.beta) - d_local_term * p.lambda_
@@ -207,7 +209,7 @@ def _through_downweighting(
 
 
 @inline
-def _through_gain(p: Parameters, d_gain: Lanes, gap: float) -> Lanes:
+def _through_gain(p: Parameters, d_gain: Lanes, gap: int) -> Lanes:
     """Undo `level_gain`. Returns the derivative by α."""
     return d_gain if gap == 0 else d_gain * (1.0 + gap) / (eq.reach(p, gap) * eq.reach(p, gap))
 
@@ -223,5 +225,6 @@ def _spread(model: Model, d: Gradient, i: int, d_log_factor: Lanes) -> None:
     """Pass the derivative by step i's log factor on to the seasons and the coefficients."""
     for j in range(model.n_periods):
         d.seasons[model.slot[i * model.n_periods + j]] += d_log_factor
-    for entry in range(model.x_start[i], model.x_start[i + 1]):
-        d.p.effects[model.x_column[entry]] += model.x_value[entry] * d_log_factor
+    if model.n_regressors:
+        for entry in range(model.x_start[i], model.x_start[i + 1]):
+            d.p.effects[model.x_column[entry]] += model.x_value[entry] * d_log_factor

@@ -167,7 +167,7 @@ def _past(track: Track, i: int) -> eq.Past:
 @inline
 def inverse_factor(model: Model, track: Track, i: int) -> Lanes:
     """Give 1 / s at step i."""
-    return track.adjusted[i] * (1.0 / model.value[i])
+    return track.adjusted[i] * (1.0 / splat(model.value[i]))
 
 
 @inline

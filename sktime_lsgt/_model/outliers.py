@@ -22,15 +22,15 @@ from sktime_lsgt._numerics.elementary import (
     multiply,
 )
 from sktime_lsgt._numerics.lanes import Lanes, splat, where
-from sktime_lsgt._numerics.records import Floats, Record
+from sktime_lsgt._numerics.records import Reals, Record
 
 
 class OutlierWeights(Record):
     """The shares of each observation's deviation that are downweighted, confirmed, and recur."""
 
-    excess: Floats
-    confirmed: Floats
-    recurring: Floats  # Observations × periods.
+    excess: Reals
+    confirmed: Reals
+    recurring: Reals  # Observations × periods.
 
 
 def new_outlier_weights(n_observations: int, n_periods: int) -> OutlierWeights:
@@ -81,7 +81,7 @@ def reweigh(
 
 
 @inline
-def _move(shares: Floats, i: int, weight: float, part: Lanes, deviation: Lanes) -> None:
+def _move(shares: Reals, i: int, weight: float, part: Lanes, deviation: Lanes) -> None:
     shares[i] *= 1.0 - weight
     if not st.is_nothing(part):
         shares[i] += weight * average(where(absolute(part) > 0.0, part / deviation, 0.0))

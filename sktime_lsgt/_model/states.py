@@ -98,13 +98,13 @@ def first_spread(model: Model, p: Parameters) -> Lanes:
 
 
 @inline
-def level_gain(p: Parameters, gap: float) -> Lanes:
+def level_gain(p: Parameters, gap: int) -> Lanes:
     """Give α, or after a gap the larger weight that keeps a straight line's lag unchanged."""
     return p.alpha if gap == 0 else p.alpha * (1.0 + gap) / eq.reach(p, gap)
 
 
 @inline
-def per_reach(p: Parameters, x: Lanes, gap: float) -> Lanes:
+def per_reach(p: Parameters, x: Lanes, gap: int) -> Lanes:
     """Undo the growth of a distance from the level over a gap."""
     return x if gap == 0 else x / eq.reach(p, gap)
 
@@ -130,7 +130,7 @@ def confirmed_gain(p: Parameters, gain: Lanes) -> Lanes:
 
 
 @inline
-def expected_value(p: Parameters, level: Lanes, centre: Lanes, gap: float) -> Lanes:
+def expected_value(p: Parameters, level: Lanes, centre: Lanes, gap: int) -> Lanes:
     """Give the value that the running scale measures deviations from."""
     return level + eq.reach(p, gap) * centre
 
@@ -271,15 +271,15 @@ def smoothed_count(level: Lanes, gain: Lanes, count: Lanes | float, factor: Lane
 
 @inline
 def advance_count(
-    p: Parameters, states: States, gap: float, count: Lanes | float, factor: Lanes
+    p: Parameters, states: States, gap: int, count: Lanes | float, factor: Lanes
 ) -> None:
     """Move the level past a count, and then towards its anchor."""
     level = smoothed_count(states.level, level_gain(p, gap), count, factor)
-    states.level = level + p.alpha * eq.pull(p, exp(p.log_anchor), level, 0.0)
+    states.level = level + p.alpha * eq.pull(p, exp(p.log_anchor), level, 0)
 
 
 @inline
-def next_local_trend(p: Parameters, local: Lanes, error: Lanes, gap: float) -> Lanes:
+def next_local_trend(p: Parameters, local: Lanes, error: Lanes, gap: int) -> Lanes:
     """Update b towards the level's smooth move per step."""
     return p.beta * eq.fade(gap) * level_gain(p, gap) * error + (1.0 - p.beta) * local
 

@@ -12,7 +12,7 @@ from sktime_lsgt._model.basis import SeasonalBasis
 from sktime_lsgt._model.scalars import SCALARS, Scalar
 from sktime_lsgt._model.settling import Settling
 from sktime_lsgt._model.terms import SEASON, Term, count_columns, list_terms
-from sktime_lsgt._numerics.records import Floats, Ints, Pair, Record, Switch
+from sktime_lsgt._numerics.records import Floats, Ints, Pair, Reals, Record, Switch
 from sktime_lsgt._numerics.tolerances import LEAST_DOUBLE
 
 # The rates at which the running scale's recent and usual measures settle. Until then they are
@@ -141,26 +141,26 @@ class Model(Record):
     idle_size: float  # The part of the running size that is no error's.
     first_spread: float
     first_slot: Ints  # Where each period starts in the table of seasons, and then its length.
-    profile: Floats  # The initial log factors if every effect is zero.
+    profile: Reals  # The initial log factors if every effect is zero.
     # The sparse matrix from the effects to the initial log factors, by column.
     basis_start: Ints
     basis_slot: Ints
-    basis_weight: Floats
-    value: Floats
-    log_value: Floats
-    gap: Floats  # Missing steps just before each step.
-    trend_share: Floats  # The factor on each step's global trend.
-    x_inflation: Floats  # The factor on each step's squared scale for what X does not tell.
+    basis_weight: Reals
+    value: Reals
+    log_value: Reals
+    gap: Ints  # Missing steps just before each step.
+    trend_share: Reals  # The factor on each step's global trend.
+    x_inflation: Reals  # The factor on each step's squared scale for what X does not tell.
     # How far each step moves the running scale's recent measures, its usual size, and the anchor.
-    recent_rate: Floats
-    usual_rate: Floats
-    anchor_rate: Floats
+    recent_rate: Reals
+    usual_rate: Reals
+    anchor_rate: Reals
     slot: Ints  # Steps × periods: where each step's factors lie in the table of seasons.
     # The regressors that are not zero, step after step.
     x_start: Ints
     x_column: Ints
-    x_value: Floats
-    x_centre: Floats  # Each step's log factor if every effect is zero.
+    x_value: Reals
+    x_centre: Reals  # Each step's log factor if every effect is zero.
     x_limits: Pair
     run_start: Ints  # Cuts the steps after the first into runs in which no slot comes back.
 

@@ -141,24 +141,25 @@ def sin(x: Lanes) -> Lanes:
     return x * series
 
 
-# A sum of logs is the log of a product. Kept as (exponent, mantissa), it cannot overflow.
-Product = tuple[Lanes, Lanes]
+# A sum of logs is the log of a product. Kept as an exponent and mantissas, it cannot overflow.
+# Those take turns, so that a factor does not wait for the one before.
+Product = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 @inline
 def empty_product() -> Product:
     """Start a product at one."""
-    return splat(0.0), splat(1.0)
+    return splat(0.0), splat(1.0), splat(1.0), splat(1.0)
 
 
 @inline
 def multiply(product: Product, x: Lanes) -> Product:
     """Multiply a product by positive x."""
     exponent, mantissa = _split(product[1] * x)
-    return product[0] + exponent, mantissa
+    return product[0] + exponent, product[2], product[3], mantissa
 
 
 @inline
 def log_of(product: Product) -> Lanes:
     """Take the logarithm of a product."""
-    return product[0] * _LOG_2 + log(product[1])
+    return product[0] * _LOG_2 + log(product[1] * product[2] * product[3])

@@ -20,16 +20,17 @@ from numba.extending import (
 
 from sktime_lsgt._numerics.lanes import VectorType, broadcast
 
-WORD_BYTES = 8
+WORD_BYTES, _ITEM_BYTES = 8, 4
+FIELDS = "fields"  # The region of memory that holds the records' own lanes.
 _WORD = ir.IntType(64)
 
 
 class SpanType(types.Type):
     """The numba type of an array field: a pointer to its address and its length."""
 
-    def __init__(self, item: types.Type) -> None:
-        self.item = item
-        super().__init__(f"span_{item}")
+    def __init__(self, item: types.Type, region: str) -> None:
+        self.item, self.region = item, region
+        super().__init__(f"span_{item}_{region}")
 
 
 class RecordType(types.Type):
@@ -80,12 +81,21 @@ def _load_constant(builder: Any, start: Any, at: int, kind: Any = _WORD) -> Any:
     return value
 
 
+def _within(builder: Any, access: Any, region: str) -> Any:
+    """Tell LLVM that regions do not overlap, so that a write to a row spoils no parameter."""
+    node = builder.module.add_metadata
+    kind = node([region, node(["record"])])
+    access.set_metadata("tbaa", node([kind, kind, _WORD(0)]))
+    return access
+
+
 @lower_getattr_generic(RecordType)
 def _get_field(context: Any, builder: Any, record: Any, start: Any, name: str) -> Any:
     kind, at = record.fields[name]
     value_type = context.get_value_type(kind)
     if isinstance(kind, VectorType):
-        return builder.load(_word_pointer(builder, start, at, value_type), align=WORD_BYTES)
+        pointer = _word_pointer(builder, start, at, value_type)
+        return _within(builder, builder.load(pointer, align=WORD_BYTES), FIELDS)
     if isinstance(kind, SpanType):
         return _word_pointer(builder, start, at)
     if kind == types.boolean:
@@ -100,7 +110,8 @@ def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str)
     if not isinstance(kind, VectorType):
         raise TypeError(f"{record}.{name} is constant in kernels.")
     value = broadcast(context, builder, args[1], source, kind)
-    builder.store(value, _word_pointer(builder, args[0], at, value.type), align=WORD_BYTES)
+    pointer = _word_pointer(builder, args[0], at, value.type)
+    _within(builder, builder.store(value, pointer, align=WORD_BYTES), FIELDS)
 
 
 def _item_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -118,7 +129,8 @@ def _type_get_item(_: Any) -> Any:
 
 @lower_builtin(operator.getitem, SpanType, types.Integer)
 def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.load(_item_pointer(context, builder, signature, args), align=WORD_BYTES)
+    item = builder.load(_item_pointer(context, builder, signature, args), align=_ITEM_BYTES)
+    return _within(builder, item, signature.args[0].region)
 
 
 @type_callable(operator.setitem)
@@ -133,7 +145,8 @@ def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         value = broadcast(context, builder, args[2], source, span.item)
     else:
         value = context.cast(builder, args[2], source, span.item)
-    builder.store(value, _item_pointer(context, builder, signature, args), align=WORD_BYTES)
+    pointer = _item_pointer(context, builder, signature, args)
+    _within(builder, builder.store(value, pointer, align=_ITEM_BYTES), span.region)
     return context.get_dummy_value()
 
 

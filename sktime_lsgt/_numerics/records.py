@@ -15,13 +15,14 @@ from numba import types
 from numpy.typing import NDArray
 
 from sktime_lsgt._numerics.lanes import DOUBLES, SINGLES, WIDTH, Lanes
-from sktime_lsgt._numerics.pointers import WORD_BYTES, RecordType, SpanType
+from sktime_lsgt._numerics.pointers import FIELDS, WORD_BYTES, RecordType, SpanType
 from sktime_lsgt._numerics.precision import is_single
 
 Rows = Annotated[NDArray[np.float64], "rows of lanes"]
 # A view of all the `Lanes` fields of a record, for kernels to loop over.
 OwnLanes = Annotated[NDArray[np.float64], "the record's own lanes"]
 Floats = Annotated[NDArray[np.floating], "floats"]
+Reals = Annotated[NDArray[np.floating], "floats in the precision of the lanes"]
 Ints = Annotated[NDArray[np.int64], "integers"]
 Pair = Annotated[tuple[float, float], "pair"]
 # A flag that is fixed when a kernel is compiled: each of its values gets code of its own.
@@ -54,10 +55,11 @@ def _field_types(lanes: Any) -> dict[Any, tuple[Any, str]]:
         float: (types.float64, "d8x"),
         Pair: (types.UniTuple(types.float64, 2), "2d"),
         Lanes: (lanes, f"{lanes.scalar.bitwidth // 8 * WIDTH}x"),
-        Rows: (SpanType(lanes), "2q"),
-        OwnLanes: (SpanType(lanes), "2q"),
-        Floats: (SpanType(types.float64), "2q"),
-        Ints: (SpanType(types.int64), "2q"),
+        Rows: (SpanType(lanes, "rows"), "2q"),
+        OwnLanes: (SpanType(lanes, FIELDS), "2q"),
+        Floats: (SpanType(types.float64, "numbers"), "2q"),
+        Reals: (SpanType(lanes.scalar, "numbers"), "2q"),
+        Ints: (SpanType(types.int64, "integers"), "2q"),
     }
 
 
@@ -75,7 +77,7 @@ def _lay_out(record: Any, single: bool) -> _Layout:
         kind, packing = known.get(annotation, (None, "q8x"))
         fields[name], code = (kind, struct.calcsize(code) // WORD_BYTES), code + packing
     # Among the switches, the precision names the type, and that of any record around it.
-    narrowed = single and any(each in (Lanes, Rows) for each in record.__annotations__.values())
+    narrowed = single and any(x in (Lanes, Rows, Reals) for x in record.__annotations__.values())
     row_size = struct.calcsize(known[Lanes][1])
     return _Layout(fields, struct.Struct(code), row_size, (("single", True),) * narrowed)
 
@@ -126,8 +128,8 @@ class Record:
             value = values[name] if name in values else getattr(self, name)
             if kind is float:
                 words.append(value)
-            elif kind is Floats or kind is Ints or kind is Rows:
-                dtype = block.dtype if kind is Rows else np.int64 if kind is Ints else np.float64
+            elif kind is Floats or kind is Ints or kind is Reals or kind is Rows:
+                dtype = np.int64 if kind is Ints else np.float64 if kind is Floats else block.dtype
                 value = np.ascontiguousarray(value, dtype)
                 words += _find_address(value), value.size // WIDTH if kind is Rows else value.size
             elif kind is Pair:

@@ -151,7 +151,7 @@ def _simulate_counts(walk: Walk, entry: int) -> None:
         for side in range(2):
             each = walk.mirror if side else walk.path
             count, factor = step.predict_count(walk, each, i, 2 * entry + side)
-            st.advance_count(walk.p, each.states, 0.0, count, factor)
+            st.advance_count(walk.p, each.states, 0, count, factor)
 
 
 @inline

@@ -43,7 +43,6 @@ class Chain(Record):
     # Scratch, with a row for each observation.
     square: Rows  # Of the error without its skew.
     power: Rows  # l^2τ.
-    tail: Rows  # 1 + e² / ν σ².
     proposed: Rows  # A proposal's variances or residuals.
     proposed_square: Rows
     column: Rows  # What depends on the proposed scalar alone: l^2τ, l^ρ, or the weight of b₁.

@@ -25,11 +25,12 @@ from sktime_lsgt._sampler.grids import Grids
 def draw_errors(chain: Chain, grids: Grids, n_rounds: int, burning_in: bool) -> None:
     """Take each step, and on the grids some rounds of them. Keeps the track up to date."""
     model, p, track, priors = chain.model, chain.p, chain.track, chain.priors
-    unskewing = eq.unskewing(p)
+    unskewing, variances = eq.unskewing(p), empty_product()
     for i in range(1, len(chain.square)):
         error = eq.unskewed(track.residual[i], unskewing)
         chain.square[i], chain.power[i] = error * error, exp(2.0 * p.tau * track.log_level[i - 1])
-    logs = _sum_logs(track.variance)
+        variances = multiply(variances, track.variance[i])
+    logs = log_of(variances)
     density = _draw_chi2(chain, logs, burning_in)
     for _ in range(n_rounds):
         for which in range(gr.RHO + 1):
@@ -49,25 +50,15 @@ def draw_errors(chain: Chain, grids: Grids, n_rounds: int, burning_in: bool) -> 
 
 
 @kernel
-def _sum_logs(values: Rows) -> Lanes:
-    """Sum the logs of all rows but the first. Two terms at a time cannot overflow."""
-    n, product = len(values), empty_product()
-    if n % 2 == 0:
-        product = multiply(product, values[1])
-    for i in range(2 - n % 2, n, 2):
-        product = multiply(product, values[i] * values[i + 1])
-    return log_of(product)
-
-
-@kernel
 def _log_density(chain: Chain, variance: Rows, log_variances: Lanes, square: Rows) -> Lanes:
     """Give the likelihood times the prior of log χ², from the variances and the squared errors."""
     p, priors = chain.p, chain.priors
     scale, usual = p.nu * p.chi2, _usual_variance(chain)
     log_variances = log_variances + (len(square) - 1) * log(scale)
+    tails = empty_product()
     for i in range(1, len(square)):
-        chain.tail[i] = 1.0 + square[i] / (scale * variance[i])
-    misfit = eq.misfit(p, log_variances, _sum_logs(chain.tail))
+        tails = multiply(tails, 1.0 + square[i] / (scale * variance[i]))
+    misfit = eq.misfit(p, log_variances, log_of(tails))
     return -misfit - 0.5 * (priors.pseudo_count * log(usual) + priors.pseudo_square / usual)
 
 
@@ -142,11 +133,13 @@ def _draw_shape(
         (p.tau, gain), power = gr.propose(grids, chain.stream, which, tau), chain.column
         for i in range(1, n):
             power[i] = exp(2.0 * p.tau * track.log_level[i - 1])
+    variances = empty_product()
     for i in range(1, n):
         inverse_factor = likelihood.inverse_factor(model, track, i)
         rest = eq.inflation(model, p, track.variance_ratio[i], inverse_factor, i)
         chain.proposed[i] = eq.variance_shape(p.phi, power[i]) * rest
-    logs = _sum_logs(chain.proposed)
+        variances = multiply(variances, chain.proposed[i])
+    logs = log_of(variances)
     p.chi2 = chi2 * exp((old_logs - logs) * (1.0 / max(n - 1, 1)))
     after = _log_density(chain, chain.proposed, logs, chain.square)
 

@@ -6,7 +6,7 @@ from sktime_lsgt._model import outliers
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.scalars import SCALARS
 from sktime_lsgt._numerics import variates
-from sktime_lsgt._numerics.compile import kernel
+from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import average, exp, maximum
 from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, where
 from sktime_lsgt._numerics.records import Floats, Record, Rows
@@ -87,10 +87,16 @@ def restart_stragglers(chain: Chain, misfit: Lanes, constant: Lanes, n_coordinat
     whole = misfit - constant
     best = _lowest_lane(whole)
     keeps = whole < lane(whole, best) + _STRAGGLING + 0.25 * n_coordinates
-    for rows in chain.p.scalars, chain.p.zeta, chain.p.effects, chain.psi2, chain.delta2:
-        for k in range(len(rows)):
-            rows[k] = where(keeps, rows[k], lane(rows[k], best))
+    _restart(chain.p.scalars, keeps, best)
+    for rows in chain.p.zeta, chain.p.effects, chain.psi2, chain.delta2:
+        _restart(rows, keeps, best)
     return where(keeps, misfit, lane(misfit, best))
+
+
+@inline
+def _restart(rows: Rows, keeps: Lanes, best: int) -> None:
+    for k in range(len(rows)):
+        rows[k] = where(keeps, rows[k], lane(rows[k], best))
 
 
 @kernel
