@@ -22,30 +22,17 @@ from sktime_lsgt._sampler.grids import Grids
 
 
 @kernel
-def draw_errors(chain: Chain, grids: Grids, n_rounds: int, burning_in: bool) -> None:
-    """Take each step, and on the grids some rounds of them. Keeps the track up to date."""
-    model, p, track, priors = chain.model, chain.p, chain.track, chain.priors
-    unskewing, variances = eq.unskewing(p), empty_product()
-    for i in range(1, len(chain.square)):
-        error = eq.unskewed(track.residual[i], unskewing)
-        chain.square[i], chain.power[i] = error * error, exp(2.0 * p.tau * track.log_level[i - 1])
-        variances = multiply(variances, track.variance[i])
-    logs = log_of(variances)
-    density = _draw_chi2(chain, logs, burning_in)
-    for _ in range(n_rounds):
-        for which in range(gr.RHO + 1):
-            if which == gr.RHO:
-                accepted, density = _draw_rho(chain, grids, True, logs, density)
-            elif which == gr.NU:
-                accepted, density = _draw_nu(chain, grids, logs, density)
-            elif model.tracks_scale if which == gr.KAPPA else priors.heteroscedastic:
-                accepted, density, logs = _draw_shape(chain, grids, which, logs, density)
-            else:
-                continue
-            if burning_in:
-                gr.tune(grids, which, accepted)
-        density = _draw_rho(chain, grids, False, logs, density)[1]
-    if n_rounds and not model.n_periods:
+def draw_errors(chain: Chain, grids: Grids, sweep: int, burning_in: bool) -> None:
+    """Take each step. Keeps the track up to date."""
+    model, priors = chain.model, chain.priors
+    density, logs = draw_chi2(chain, burning_in)
+    for which in range(gr.KAPPA, gr.RHO):
+        if model.tracks_scale if which == gr.KAPPA else priors.heteroscedastic:
+            density, logs = _draw_shape(chain, grids, which, logs, density)
+    for _ in range(2):  # It costs the least, and would mix the slowest.
+        density = _draw_nu(chain, grids, logs, density)
+    density = _draw_rho(chain, grids, sweep % 2 == 0, logs, density)
+    if not model.n_periods:
         _draw_b1(chain, logs, density)
 
 
@@ -86,10 +73,16 @@ def _aim_chi2(chain: Chain) -> tuple[Lanes, Lanes]:
     return 0.5 * count * log(total / count) / information, information
 
 
-@inline
-def _draw_chi2(chain: Chain, log_variances: Lanes, burning_in: bool) -> Lanes:
-    """Propose from about the conditional itself. Returns the log density of the outcome."""
-    p, old, variance = chain.p, chain.p.chi2, chain.track.variance
+@kernel
+def draw_chi2(chain: Chain, burning_in: bool) -> tuple[Lanes, Lanes]:
+    """Propose from about the conditional. Gives the log density, and the sum of log variances."""
+    p, track, old, variance = chain.p, chain.track, chain.p.chi2, chain.track.variance
+    unskewing, variances = eq.unskewing(p), empty_product()
+    for i in range(1, len(chain.square)):
+        error = eq.unskewed(track.residual[i], unskewing)
+        chain.square[i], chain.power[i] = error * error, exp(2.0 * p.tau * track.log_level[i - 1])
+        variances = multiply(variances, variance[i])
+    log_variances = log_of(variances)
     before = _log_density(chain, variance, log_variances, chain.square)
     (aim, information), z = _aim_chi2(chain), variates.normal(chain.stream)
     move = aim + z / sqrt(information)
@@ -100,13 +93,11 @@ def _draw_chi2(chain: Chain, log_variances: Lanes, burning_in: bool) -> Lanes:
     if burning_in:  # Far from the mode, the way back is too unlikely.
         accepted |= after > before
     p.chi2 = where(accepted, p.chi2, old)
-    return where(accepted, after, before)
+    return where(accepted, after, before), log_variances
 
 
 @inline
-def _draw_nu(
-    chain: Chain, grids: Grids, log_variances: Lanes, before: Lanes
-) -> tuple[Lanes, Lanes]:
+def _draw_nu(chain: Chain, grids: Grids, log_variances: Lanes, before: Lanes) -> Lanes:
     """Move ν. Heavier tails call for a smaller scale, and σ (1 + 1 / ν) is orthogonal to them."""
     p, nu, chi2 = chain.p, chain.p.nu, chain.p.chi2
     p.nu, gain = gr.propose(grids, chain.stream, gr.NU, nu)
@@ -115,13 +106,13 @@ def _draw_nu(
     after = _log_density(chain, chain.track.variance, log_variances, chain.square)
     accepted = _accepts(chain, gain + after - before)
     p.nu, p.chi2 = where(accepted, p.nu, nu), where(accepted, p.chi2, chi2)
-    return accepted, where(accepted, after, before)
+    return where(accepted, after, before)
 
 
 @inline
 def _draw_shape(
     chain: Chain, grids: Grids, which: int, old_logs: Lanes, before: Lanes
-) -> tuple[Lanes, Lanes, Lanes]:
+) -> tuple[Lanes, Lanes]:
     """Move κ, τ or φ, and χ² so that the mean log variance stays. Also gives the sum of logs."""
     model, p, track, n = chain.model, chain.p, chain.track, len(chain.square)
     kappa, tau, phi, chi2, power = p.kappa, p.tau, p.phi, p.chi2, chain.power
@@ -150,21 +141,21 @@ def _draw_shape(
         track.variance[i] = where(accepted, chain.proposed[i], track.variance[i])
         chain.power[i] = where(accepted, power[i], chain.power[i])
         track.shape[i] = eq.variance_shape(p.phi, chain.power[i])
-    return accepted, where(accepted, after, before), where(accepted, logs, old_logs)
+    return where(accepted, after, before), where(accepted, logs, old_logs)
 
 
 @kernel
 def _draw_rho(
-    chain: Chain, grids: Grids, walks: bool, log_variances: Lanes, before: Lanes
-) -> tuple[Lanes, Lanes]:
+    chain: Chain, grids: Grids, is_weighted: bool, log_variances: Lanes, before: Lanes
+) -> Lanes:
     """Move ρ, and γ so that the global trend keeps its size.
 
-    A walk suits a series that has grown far. Otherwise the data says little but the trend at the
-    mean level, and ρ is proposed from its prior given that.
+    A size that is weighted over the steps suits a series that has grown far. Else the data says
+    little but the trend at the mean level, and ρ is proposed from its prior given that.
     """
     model, p, track, weight = chain.model, chain.p, chain.track, chain.column
     rho, gamma = p.rho, p.gamma
-    if walks:
+    if is_weighted:
         p.rho, gain = gr.propose(grids, chain.stream, gr.RHO, rho)
     else:
         for k in range(GRID_SIZE):
@@ -175,12 +166,13 @@ def _draw_rho(
     old_squares = squares = splat(LEAST_SINGLE)
     for i in range(1, len(weight)):
         new = weight[i] = eq.global_weight(model, p, track.log_level[i - 1], i)
-        if walks:
+        if is_weighted:
             precision = 1.0 / track.variance[i]
             old_squares += precision * track.global_weight[i] * track.global_weight[i]
             squares += precision * new * new
-    ratio = sqrt(old_squares / squares) if walks else exp((rho - p.rho) * chain.log_mean_level)
-    if walks:
+    ratio = exp((rho - p.rho) * chain.log_mean_level)
+    if is_weighted:
+        ratio = sqrt(old_squares / squares)
         gain += _log_gamma_prior(chain, p.rho, gamma, ratio)
         gain -= _log_gamma_prior(chain, rho, gamma, splat(1.0))
     p.gamma = gamma * ratio
@@ -192,7 +184,7 @@ def _draw_rho(
     p.rho, p.gamma = where(accepted, p.rho, rho), where(accepted, p.gamma, gamma)
     for i in range(1, len(weight)):
         track.global_weight[i] = where(accepted, weight[i], track.global_weight[i])
-    return accepted, density
+    return density
 
 
 @kernel

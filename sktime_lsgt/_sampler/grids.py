@@ -1,23 +1,28 @@
-"""Walks on the grids of ν, κ, τ, φ and ρ, whose steps burn-in makes as long as they can be."""
+"""Proposals on the grids of ν, κ, τ, φ and ρ, from where burn-in has seen the chains.
+
+A proposal does not depend on the present value. A walk would be slow along a tail, and these
+posteriors often press against the end of their grid.
+"""
 
 import functools
+import math
 
 import numpy as np
 
 from sktime_lsgt._model import priors as pr
+from sktime_lsgt._model.parameters import PLACES, Parameters
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.scalars import CAUCHY, SCALARS
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import average, clip, exp, nearest
-from sktime_lsgt._numerics.lanes import Lanes, splat, where
-from sktime_lsgt._numerics.records import Floats, Pair, Record, Rows
+from sktime_lsgt._numerics.elementary import average
+from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, where, with_lane
+from sktime_lsgt._numerics.records import Floats, Ints, Pair, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
 _GRIDS = [SCALARS[name] for name in ("nu", "kappa", "tau", "phi", "rho")]
 NU, KAPPA, TAU, PHI, RHO = range(len(_GRIDS))
 _POINTS = pr.GRID_SIZE  # The room for each grid.
-_TARGET_ACCEPTANCE, _TUNING_RATE = 0.4, 0.6
 
 
 class Grids(Record):
@@ -26,7 +31,12 @@ class Grids(Record):
     size: Floats
     values: Floats
     log_weight: Floats  # The prior, and for ν the constant of the likelihood.
-    reach: Rows  # The longest step on each.
+    scalar: Ints  # Each one's place among the `PLACES`.
+    # The chains' mean point on each grid and its mean square, and the proposal's log weights.
+    mean: Floats
+    mean_square: Floats
+    log_proposal: Floats
+    cumulative: Floats
     scratch: Rows
 
 
@@ -36,10 +46,17 @@ def new_grids(priors: Priors, n_errors: int) -> Grids:
         priors.nu_points, *(priors.of(x)[0] for x in _GRIDS)
     )
     size = np.array([priors.nu_points, *[_POINTS] * RHO], float)
-    log_weight = log_weight + n_errors * log_constant
-    grids = Grids(size=size, values=values, log_weight=log_weight, reach=len(size), scratch=_POINTS)
-    grids.reach[:] = size[:, None] / 4
-    return grids
+    return Grids(
+        size=size,
+        values=values,
+        log_weight=log_weight + n_errors * log_constant,
+        scalar=[PLACES.index(each.name) for each in _GRIDS],
+        mean=size / 2,
+        mean_square=size**2 / 2,
+        log_proposal=np.zeros(values.size),
+        cumulative=np.zeros(values.size),
+        scratch=_POINTS,
+    )
 
 
 @functools.lru_cache(maxsize=16)
@@ -54,24 +71,36 @@ def _tabulate(nu_points: int, *priors: Pair) -> tuple[Floats, Floats, Floats]:
 
 
 @kernel
-def locate(grids: Grids, which: int, old: Lanes) -> tuple[Lanes, Lanes]:
-    """Give a value's place on its grid, and its log weight."""
-    first = which * _POINTS
-    index, weight = splat(0.0), splat(grids.log_weight[first])
+def locate(grids: Grids, which: int, old: Lanes) -> Lanes:
+    """Give a value's point on its grid."""
+    index = splat(0.0)
     for k in range(1, int(grids.size[which])):
-        passed = old > 0.5 * (value(grids, which, k - 1) + value(grids, which, k))
-        index, weight = where(passed, k, index), where(passed, grids.log_weight[first + k], weight)
-    return index, weight
+        index = where(old > 0.5 * (value(grids, which, k - 1) + value(grids, which, k)), k, index)
+    return index
+
+
+@kernel
+def look_up(table: Floats, which: int, index: Lanes) -> Lanes:
+    """Read one of the `Grids`' tables at a point of a grid."""
+    for k in range(WIDTH):
+        index = with_lane(index, k, table[which * _POINTS + int(lane(index, k))])
+    return index
 
 
 @kernel
 def propose(grids: Grids, stream: Stream, which: int, old: Lanes) -> tuple[Lanes, Lanes]:
-    """Step up or down a grid whose ends are joined. Gives the value, and its gain in log weight."""
-    size, (index, old_weight) = grids.size[which], locate(grids, which, old)
-    length = nearest(0.5 + grids.reach[which] * variates.uniform(stream))
-    index += where(variates.uniform(stream) < 0.5, length, size - length)
-    new, weight = _look_up(grids, which, where(index >= size, index - size, index))
-    return new, weight - old_weight
+    """Give a new value, and its gain in log weight over the proposal's."""
+    first, last = which * _POINTS, int(grids.size[which]) - 1
+    rank, new = variates.uniform(stream) * grids.cumulative[first + last], splat(0.0)
+    for k in range(last):
+        new += where(rank > grids.cumulative[first + k], 1.0, 0.0)
+    gain = _log_ratio(grids, which, new) - _log_ratio(grids, which, locate(grids, which, old))
+    return look_up(grids.values, which, new), gain
+
+
+@inline
+def _log_ratio(grids: Grids, which: int, index: Lanes) -> Lanes:
+    return look_up(grids.log_weight, which, index) - look_up(grids.log_proposal, which, index)
 
 
 @inline
@@ -79,7 +108,7 @@ def draw(grids: Grids, stream: Stream, which: int) -> Lanes:
     """Draw a value by the grid's log weights plus those in `scratch`."""
     for k in range(_POINTS):
         grids.scratch[k] += grids.log_weight[which * _POINTS + k]
-    return _look_up(grids, which, variates.categorical(stream, grids.scratch, _POINTS))[0]
+    return look_up(grids.values, which, variates.categorical(stream, grids.scratch, _POINTS))
 
 
 @inline
@@ -89,17 +118,15 @@ def value(grids: Grids, which: int, k: int) -> float:
 
 
 @kernel
-def _look_up(grids: Grids, which: int, index: Lanes) -> tuple[Lanes, Lanes]:
-    found = weight = splat(0.0)
-    for k in range(int(grids.size[which])):
-        found = where(index >= k, value(grids, which, k), found)
-        weight = where(index >= k, grids.log_weight[which * _POINTS + k], weight)
-    return found, weight
-
-
-@inline
-def tune(grids: Grids, which: int, accepted: Lanes) -> None:
-    """Steer the longest step, up to half way round."""
-    miss = average(where(accepted, 1.0, 0.0)) - _TARGET_ACCEPTANCE
-    reach = grids.reach[which] * exp(splat(_TUNING_RATE * miss))
-    grids.reach[which] = clip(reach, 1.0, 0.5 * grids.size[which])
+def learn(grids: Grids, p: Parameters, weight: float) -> None:
+    """Move each proposal by a weight towards the chains. It is a Cauchy twice their width."""
+    for which in range(len(grids.size)):
+        index, total = locate(grids, which, p.scalars[grids.scalar[which]]), 0.0
+        grids.mean[which] += weight * (average(index) - grids.mean[which])
+        grids.mean_square[which] += weight * (average(index * index) - grids.mean_square[which])
+        spread = 1.0 + 4.0 * (grids.mean_square[which] - grids.mean[which] ** 2)
+        for k in range(int(grids.size[which])):
+            density = spread / (spread + (k - grids.mean[which]) ** 2)
+            total += density
+            grids.log_proposal[which * _POINTS + k] = math.log(density)
+            grids.cumulative[which * _POINTS + k] = total

@@ -23,8 +23,7 @@ from sktime_lsgt._sampler.metric import Metric
 
 # With more effects than this the surrogate is too rough for a jump to be accepted.
 _MAX_EFFECTS = 32
-# These cost little beside the true likelihood.
-_N_ROUNDS, _DELTA_STEPS, _DELTA_STEP = 2, 2, 1.5
+_DELTA_STEPS, _DELTA_STEP = 2, 1.5
 
 
 class Jump(Record):
@@ -80,8 +79,8 @@ def draw_effects_and_variances(chain: Chain, jump: Jump, misfit: Lanes) -> Lanes
 
     # A sequence of reversible updates is reversible if it runs backwards half of the time.
     backwards = lane(variates.uniform(chain.stream), 0) < 0.5
-    for turn in range(2 * _N_ROUNDS):
-        if (turn % 2 == 0) == backwards:
+    for turn in range(2):
+        if (turn == 0) == backwards:
             _update_psi(chain, jump, backwards)
         else:
             _update_delta(chain, jump, backwards)

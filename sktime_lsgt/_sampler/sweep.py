@@ -27,7 +27,7 @@ from sktime_lsgt._sampler.jumps import Jump
 from sktime_lsgt._sampler.pilot import Pilot
 
 # A longer series' posterior is nearly normal. Once its chains have settled, it is too narrow for a
-# long move of α, and one round of the grids keeps up with the rest.
+# long move of α.
 LONG_SERIES = 300
 
 
@@ -76,11 +76,11 @@ def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int
         pilot.review(chain, sampler.pilot, 1.0)
         likelihood.forward(model, chain.p, chain.track)
         if not model.counts:
-            errors.draw_errors(chain, sampler.grids, 0, True)
+            errors.draw_chi2(chain, True)
     for sweep in range(start, stop):
         burning_in = sweep < n_burnin
         if burning_in:
-            tuning.learn_shape(chain, step, jump, sweep)
+            tuning.learn_shape(chain, step, jump, sampler.grids, sweep)
 
         misfit = hamiltonian.draw_jointly(chain, step, burning_in)
         if jump.enabled:
@@ -90,9 +90,9 @@ def run_sweeps(sampler: Sampler, trace: Trace, first: int, start: int, stop: int
             _confer(sampler, sweep, misfit)
         likelihood.forward(model, chain.p, chain.track)
         if not model.counts:
-            thorough = len(model.value) <= LONG_SERIES or 4 * sweep < n_burnin
-            errors.draw_errors(chain, sampler.grids, 2 if thorough else 1, burning_in)
-            if thorough and model.has_local_trend and not (model.n_periods and sweep % 2):
+            errors.draw_errors(chain, sampler.grids, sweep, burning_in)
+            is_wide = len(model.value) <= LONG_SERIES or 4 * sweep < n_burnin
+            if is_wide and model.has_local_trend and not (model.n_periods and sweep % 2):
                 smoothing.redraw_smoothing(chain, sampler.grids)
                 likelihood.forward(model, chain.p, chain.track)
 
@@ -112,7 +112,8 @@ def _confer(sampler: Sampler, sweep: int, misfit: Lanes) -> None:
     eighth = 8 * sweep // n_burnin
     closes = 8 * (sweep + 1) // n_burnin > eighth
     if closes and 2 <= eighth <= 4:
-        constant = grids.locate(sampler.grids, grids.NU, chain.p.nu)[1]
+        nu = grids.locate(sampler.grids, grids.NU, chain.p.nu)
+        constant = grids.look_up(sampler.grids.log_weight, grids.NU, nu)
         misfit = pilot.restart_stragglers(chain, misfit, constant, sampler.step.at.size)
     if 3 <= eighth <= 5 or (closes and eighth < 3):
         weight = 1.0 / max(sweep - 3 * n_burnin // 8, 1)

@@ -8,7 +8,9 @@ from sktime_lsgt._numerics.elementary import average, clip, exp, log
 from sktime_lsgt._numerics.lanes import WIDTH, splat, sqrt, where
 from sktime_lsgt._numerics.records import Rows
 from sktime_lsgt._sampler import coordinates
+from sktime_lsgt._sampler import grids as gr
 from sktime_lsgt._sampler.chain import Chain
+from sktime_lsgt._sampler.grids import Grids
 from sktime_lsgt._sampler.hamiltonian import Hamiltonian
 from sktime_lsgt._sampler.jumps import Jump
 
@@ -19,10 +21,12 @@ _SURROGATE_POWER = 0.8
 
 
 @inline
-def learn_shape(chain: Chain, step: Hamiltonian, jump: Jump, sweep: int) -> None:
-    """Update the mass matrix and the surrogate likelihood."""
+def learn_shape(chain: Chain, step: Hamiltonian, jump: Jump, grids: Grids, sweep: int) -> None:
+    """Update the mass matrix, the surrogate likelihood and the proposals on the grids."""
     weight = 3.0 / (sweep + 3.0)  # Forgets the early sweeps.
     _learn_information(chain, step, weight, sweep)
+    if not chain.model.counts:
+        gr.learn(grids, chain.p, 3.0 / (sweep + 4.0))  # Keeps some of their wide start.
     if jump.enabled:
         _learn_centre(chain, jump, weight)
         _refresh_surrogate(chain, step, jump)
