@@ -12,11 +12,10 @@ from sktime_lsgt.benchmark._original import original
 from sktime_lsgt.benchmark._scale import scale
 from sktime_lsgt.benchmark._shocks import shocks
 from sktime_lsgt.benchmark._speed import speed
+from sktime_lsgt.benchmark._textbook import textbook
 
-_SUITES = {
-    suite.__name__: suite
-    for suite in (m3, tourism, shocks, ablation, regressors, periods, speed, scale, original)
-}
+_ALL = m3, tourism, shocks, textbook, ablation, regressors, periods, speed, scale, original
+_SUITES = {suite.__name__: suite for suite in _ALL}
 
 
 def _main(arguments: list[str] | None = None) -> None:
@@ -32,7 +31,7 @@ def _main(arguments: list[str] | None = None) -> None:
         nargs="+",
         default=[*METHODS],
         choices=METHODS,
-        help="for m3, tourism and shocks",
+        help="for m3, tourism, shocks and textbook",
     )
     add("--quick", action="store_true", help="run a small subset")
     add("--validation", action="store_true", help="hold out the end of the training data")

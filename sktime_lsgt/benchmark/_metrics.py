@@ -5,8 +5,8 @@ import numpy as np
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt.benchmark._cases import Case
 
-_TAILS, _DECILES = [0.01, 0.05, 0.95, 0.99], np.arange(1, 10) / 10
-LEVELS = [*_TAILS, *_DECILES.tolist()]
+_TAILS, DECILES = [0.01, 0.05, 0.95, 0.99], np.arange(1, 10) / 10
+LEVELS = [*_TAILS, *DECILES.tolist()]
 COLUMNS = ["sMAPE", "MASE", "seconds", "below99", "below95", "below5", "below1", "MSIS90", "MSIS98"]
 # WQL is the sum of `loss` over the sum of `total`, so a case has none of its own.
 LOSS_COLUMNS = ["SQL", "loss", "total"]
@@ -29,10 +29,15 @@ def score(case: Case, point: Floats, quantiles: Floats | None) -> dict[str, floa
             scores[f"below{round(100 * level)}"] = 100 * np.mean(actual < quantile)
         scores["MSIS90"] = _interval_score(actual, quantiles[:, 1], quantiles[:, 2], 0.1) / scale
         scores["MSIS98"] = _interval_score(actual, quantiles[:, 0], quantiles[:, 3], 0.02) / scale
-        misses = actual[:, None] - quantiles[:, len(_TAILS) :]
-        loss = 2 * np.maximum(_DECILES * misses, (_DECILES - 1) * misses).mean(axis=1)
+        loss = quantile_loss(actual, quantiles[:, len(_TAILS) :])
         scores |= {"SQL": loss.mean() / scale, "loss": loss.sum(), "total": np.abs(actual).sum()}
     return scores
+
+
+def quantile_loss(actual: Floats, deciles: Floats) -> Floats:
+    """Give twice the mean pinball loss of each value, for a forecast of horizon × `DECILES`."""
+    misses = actual[..., None] - deciles
+    return 2 * np.maximum(DECILES * misses, (DECILES - 1) * misses).mean(axis=-1)
 
 
 def _interval_score(actual: Floats, lower: Floats, upper: Floats, alpha: float) -> float:

@@ -43,7 +43,7 @@ def run_benchmark(
 
 
 def for_each_case(
-    job: Callable[[Case], Any], cases: Iterable[Case], n_jobs: int, progress: bool
+    job: Callable[[Any], Any], cases: Iterable[Any], n_jobs: int, progress: bool
 ) -> list[Any]:
     """Map a job over cases."""
     cases = list(cases)

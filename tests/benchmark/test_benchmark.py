@@ -6,11 +6,35 @@ from sktime.forecasting.trend import TrendForecaster
 from sktime.performance_metrics import forecasting as metrics
 from sktime.performance_metrics.forecasting.probabilistic import PinballLoss
 
-from sktime_lsgt.benchmark import Case, compare, load_cases, rolling_cases, run_benchmark, summarise
+from sktime_lsgt.benchmark import (
+    Case,
+    _textbook,
+    compare,
+    load_cases,
+    rolling_cases,
+    run_benchmark,
+    summarise,
+)
 from sktime_lsgt.benchmark.__main__ import _main
 from sktime_lsgt.benchmark._metrics import score
 from sktime_lsgt.benchmark._shocks import spoil
+from tests.support.seeds import moved
 from tests.support.series import learner, panel, seasonal
+
+
+@pytest.mark.statistical
+def test_a_regret_is_near_one_only_for_the_right_model():
+    methods = {"right": learner(n_samples=32), "wrong": learner(n_samples=32, sp=7)}
+    right, wrong = _textbook._score(methods, ("fortnight", 150, moved()))
+    assert 1 < right["regret"] < 1.3 and wrong["regret"] > 2 and 1 < right["outside"] < 25
+
+
+@pytest.mark.slow
+def test_the_textbook_suite_scores_every_process(tmp_path, capsys):
+    _main(["textbook", "--quick", "--methods", "default", "--csv", str(tmp_path / "results.csv")])
+    results = pd.read_csv(tmp_path / "results.csv")
+    assert results["process"].tolist() == [*_textbook.PROCESSES] and results["regret"].min() > 1
+    assert "sawtooth" in capsys.readouterr().out
 
 
 def test_cases():

@@ -18,7 +18,8 @@ pytestmark = unsettled_chains
 @pytest.mark.parametrize("harmonic", [1, 8])
 def test_a_wave_that_recurs_earns_a_year(harmonic, seed):
     y = noisy(100 + 10 * np.sin(2 * np.pi * harmonic * np.arange(1100) / 365), seed=seed)
-    year = fit(daily(y, START), **TINY)._lone_series().structure.seasons[-1]
+    # Across a leap day, the wave would truly be a cycle of its own, and not the calendar's.
+    year = fit(daily(y, "2021-01-01"), **TINY)._lone_series().structure.seasons[-1]
     assert year.period == 365 and harmonic in year.harmonics
     assert (set(range(1, 7)) <= set(year.harmonics)) == (harmonic == 1)
 
