@@ -25,6 +25,14 @@ def test_a_wave_that_recurs_earns_a_year(harmonic, seed):
 
 
 @most_seeds
+@pytest.mark.parametrize(("length", "n_known"), [(150, 20), (1200, 30)])
+def test_a_few_scattered_values_earn_no_long_season(length, n_known, seed):
+    rng = generator(seed)
+    y = daily(rng.gamma(2, 3, length), START).where(rng.permutation(length) < n_known)
+    assert fit(y, **TINY).sp_ == 7
+
+
+@most_seeds
 def test_weekdays_do_not_pass_for_a_payday_on_business_days(seed):
     days = pd.date_range("2022-01-01", periods=800)
     truth = 100 * np.where(days.dayofweek > 4, 0.3, 1) * np.where(days.day == 1, 1.2, 1)

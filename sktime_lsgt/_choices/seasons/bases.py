@@ -76,9 +76,11 @@ def _smooth_basis(
     """
     period, slots = season.n_slots, steps % season.n_slots
     spare = len(steps) - len(np.unique(slots))
-    if spare < season.length / 2 and season.optional and is_belied(steps, log_values, period):
+    # With few repeats a young series gets the benefit of the doubt, but not one full of gaps.
+    has_few, is_old = spare < season.length / 2, np.ptp(steps) >= _FEW_CYCLES * period
+    if has_few and season.optional and (is_old or is_belied(steps, log_values, period)):
         return None
-    if spare < season.length / 2 or len(harmonics) <= _LOW_HARMONICS:  # No noise to measure.
+    if has_few or len(harmonics) <= _LOW_HARMONICS:  # No noise to measure.
         return SeasonalBasis(period, (), tuple(harmonics[:_LOW_HARMONICS].tolist()))
 
     detrended = _calm(steps, detrend(steps, log_values, period), period)
