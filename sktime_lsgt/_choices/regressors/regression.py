@@ -10,6 +10,7 @@ from sktime_lsgt._calendar.events import Calendar
 from sktime_lsgt._calendar.holidays import Holidays
 from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._calendar.trading_days import Kinds
+from sktime_lsgt._choices.priors.assumptions import list_holiday_effects
 from sktime_lsgt._choices.regressors.shapes import Shapes
 from sktime_lsgt._choices.regressors.windows import choose_lags
 from sktime_lsgt._inputs.curves import cut_curves
@@ -195,11 +196,8 @@ def list_quantities(
     names = [labels[k] for k in standardiser.owners]
     quantities = [Quantity(Kind.COEFFICIENT, *each) for each in zip(names, delays, strict=False)]
     quantities += [Quantity(Kind.CURVE, name) for name in names[len(delays) :]]
-    return quantities + (_holiday_quantities(holidays) if holidays else [])
-
-
-def _holiday_quantities(holidays: Holidays) -> list[Quantity]:
-    return [Quantity(Kind.HOLIDAY, *each) for each in holidays.meanings()]
+    meanings = holidays.meanings() if holidays else ()
+    return quantities + [Quantity(Kind.HOLIDAY, *each) for each in meanings]
 
 
 def name_holidays(learnt: LearntPriors, calendar: Calendar, years: range) -> LearntPriors:
@@ -220,10 +218,8 @@ def _choose_holidays(
     """Add to the columns that the data has seen any windows, and those with a learnt prior."""
     columns = np.append(every.columns, choose_lags(every, timeline, data))
     if learnt:
-        quantities = _holiday_quantities(every._replace(columns=np.arange(every.n_columns)))
-        columns = np.append(
-            columns, [k for k, quantity in enumerate(quantities) if quantity in learnt]
-        )
+        is_learnt = [each in learnt for each in list_holiday_effects(every)]
+        columns = np.append(columns, np.flatnonzero(is_learnt))
     return every._replace(columns=np.unique(columns).astype(np.int64))
 
 
