@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 from tests.support.seeds import moved
@@ -23,6 +24,7 @@ def test_samples_run(name, tmp_path, monkeypatch):
     for sample in SAMPLE.findall(PAGES[name].read_text("utf8")):
         sample = sample.replace("random_state=0", f"random_state={moved()}")
         exec(compile(sample, name, "exec"), namespace)
+        plt.close("all")  # Or a page that is tried again would open too many figures.
 
 
 def test_no_notebook_warns_or_silences_a_warning():
