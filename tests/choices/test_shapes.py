@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import generator
 from tests.support.series import bands, fit, monthly, noisy, seasonal, wave
 
@@ -20,6 +21,7 @@ def test_a_season_that_adds_to_a_trend():
     assert abs(median - truth[144:]).mean() < 3 and 8 < (upper - lower).mean() < 20
 
 
+@unsettled_chains  # Eight draws suffice, since the shift is chosen before any.
 @pytest.mark.statistical
 def test_factors_stay_unless_the_effects_add(airline):
     assert fit(airline).shift_ == fit(monthly(seasonal(600)), n_samples=8).shift_ == 0
