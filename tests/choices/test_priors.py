@@ -151,6 +151,7 @@ def test_steady_counts_may_yet_be_erratic():
     assert np.median(forecaster.posterior_["dispersion"]) > 0.05
 
 
+@unsettled_chains
 def test_small_whole_numbers_are_counts_even_if_they_have_moved():
     assert fit(np.repeat([7, 4, 1], 12), likelihood="auto", n_samples=4).likelihood_ == "counts"
 

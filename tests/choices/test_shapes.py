@@ -50,6 +50,7 @@ def test_a_summer_that_the_second_year_bears_out_comes_back(length):
 
 
 @pytest.mark.statistical
+@unsettled_chains
 def test_a_year_that_the_second_belies_is_left_out():
     y = weekly(noisy(np.interp(np.arange(62), [0, 10], [30, 100])))
     np.testing.assert_allclose(fit(y).predict([10, 44]), 100, rtol=0.35)

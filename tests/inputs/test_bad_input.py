@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from sktime_lsgt import LSGTForecaster
+from tests.support.expected import a_far_forecast
 from tests.support.series import fit, seasonal
 
 BAD_SETTINGS = {
@@ -122,6 +123,7 @@ def test_too_many_categories_or_holidays_for_the_length(no_sampling):
         fit(y, holidays=events, by_time_of_day=False)
 
 
+@a_far_forecast
 def test_a_long_variance_takes_bounded_memory_and_a_long_covariance_is_refused(monkeypatch):
     forecaster = fit(seasonal(), n_paths=512)
     with pytest.raises(ValueError, match=r"Steps of fh × steps of fh.*limit"):
