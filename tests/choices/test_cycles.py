@@ -11,7 +11,7 @@ from sktime_lsgt._choices.seasons.patterns import find_patterns
 from sktime_lsgt.plotting import plot_effects
 from tests.support.expected import unsettled_chains
 from tests.support.processes import fit_dated
-from tests.support.seeds import exactly, generator
+from tests.support.seeds import exactly, generator, most_seeds
 from tests.support.series import drifting, fit, noisy, wave
 
 pytestmark = unsettled_chains
@@ -46,6 +46,13 @@ def test_a_cycle_is_found_named_and_forecast(shape, period, length, freq):
     assert np.isclose(forecaster.sp_, period, rtol=0.004).sum() == 1
     assert not hasattr(forecaster, "times_of_day_")
     np.testing.assert_allclose(forecaster.predict(range(1, 61)), truth[length:], rtol=0.12)
+
+
+@most_seeds
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_cycle_is_found_though_the_data_ends_on_its_step(sign, seed):
+    y = noisy(150 + sign * 8.0 * (np.arange(100) % 11 - 5), 0.03, seed)
+    assert fit(y, n_samples=32).sp_ == 11
 
 
 @pytest.mark.statistical

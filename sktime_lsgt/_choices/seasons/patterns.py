@@ -83,9 +83,17 @@ def find_patterns(
 
 def _without_slips(values: Floats) -> Floats:
     """Draw in the few spikes that have no like. One would sway its slot's mean."""
+
+    def limits(sizes: Floats) -> Floats:
+        return CONFIRMING * np.sort(sizes)[[FEWEST_REPEATS - 1, -FEWEST_REPEATS]]
+
     spikes = values - running_median(values)
-    low, high = CONFIRMING * np.sort(spikes)[[FEWEST_REPEATS - 1, -FEWEST_REPEATS]]
-    return values - spikes + spikes.clip(low, high)
+    calm = values - spikes + spikes.clip(*limits(spikes))
+    # At the end a step looks like a spike, so there its likes are the other changes.
+    low, high = limits(np.diff(values))
+    if low < values[-1] - values[-2] < high:
+        calm[-1] = values[-1]
+    return calm
 
 
 def _is_usual(candidate: Candidate, n_values: int) -> bool:
