@@ -19,13 +19,13 @@ from sktime_lsgt._learning.quantities import Kind
 from sktime_lsgt._learning.table import from_table, to_table
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel import notices, report, tables, totals
+from sktime_lsgt._panel.drivers import Drivers
 from sktime_lsgt._panel.fitting import Faults, Tasks, fit_panel, list_tasks, update_panel
 from sktime_lsgt._panel.jobs import sort_out
 from sktime_lsgt._panel.keys import Key
 from sktime_lsgt._panel.panel import Panel
-from sktime_lsgt._panel.pretraining import describe_shortage, learn_population
+from sktime_lsgt._panel.pretraining import SHORTAGE, learn_population
 from sktime_lsgt._series import cautions, diagnostics, posterior
-from sktime_lsgt._series.drivers import Drivers
 from sktime_lsgt._sktime import layouts
 from sktime_lsgt._sktime.base import PanelForecaster
 
@@ -271,7 +271,7 @@ class LSGTForecaster(PanelForecaster):
         """Add what is learnt from some series to what is known."""
         known, found = settings.population, learn_population(tasks, settings, self._runner())
         if found is None:
-            warn(describe_shortage(), obj=self)
+            warn(SHORTAGE, obj=self)
         return to_table(known.join(found) if known and found else known or found)
 
     def _update(self, y: Any, X: Any = None, update_params: bool = True) -> None:
@@ -366,7 +366,7 @@ class LSGTForecaster(PanelForecaster):
     @property
     def holiday_shapes_(self) -> pd.DataFrame:
         """The factor of each holiday by the days from its first, as far as any reaches."""
-        return posterior.holiday_shapes(self._lone_series().overall)
+        return posterior.holiday_factors(self._lone_series().overall, by_day=True)
 
     @property
     def outliers_(self) -> pd.DataFrame:
@@ -596,8 +596,8 @@ class LSGTForecaster(PanelForecaster):
         elif X is not None:
             X = self._read_data(None, X)[1]
         job = partial(report.describe, panel.cutoff(), read_settings(self).lacks_sp, horizon)
-        runner = self._runner()._replace(forgives=False)
-        return report.tabulate(panel, runner("report", job, report.list_arguments(panel, X)))
+        tasks = panel._replace(errors={}).pair(X)  # One whose update failed still has its fit.
+        return report.tabulate(panel, self._runner()._replace(forgives=False)("report", job, tasks))
 
     def select(self, series: Any) -> Self:
         """Give a forecaster of some of the series, with the same forecasts and no refit.

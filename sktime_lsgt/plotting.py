@@ -12,7 +12,7 @@ from sktime.utils.validation.forecasting import check_alpha
 from sktime_lsgt._forecaster import LSGTForecaster
 from sktime_lsgt._model.priors import GRID_SIZE
 from sktime_lsgt._model.terms import TRADING_DAYS
-from sktime_lsgt._series.drivers import Drivers, Profile
+from sktime_lsgt._panel.drivers import Drivers, Profile
 from sktime_lsgt._series.effects import Effect
 from sktime_lsgt._series.posterior import scalar_draws
 

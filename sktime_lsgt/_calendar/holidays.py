@@ -113,7 +113,7 @@ class Holidays(NamedTuple):
         names, lags = np.divmod(self.columns[places] - self.first_lag(0), len(LAGS))
         return places, names, LAGS[lags]
 
-    def _lengths(self) -> Ints:
+    def lengths(self) -> Ints:
         """Give each name's usual number of days in a row."""
         lengths = (self.runs(k)[1] for k in range(len(self.names)))
         return 1 + np.array([np.bincount(each - 1, minlength=1).argmax() for each in lengths])
@@ -130,11 +130,7 @@ class Holidays(NamedTuple):
     def reach(self) -> Ints:
         """List the days, from a holiday's first, on which any has an effect."""
         ends = np.add.outer(self._lags()[2], [1 - _SPACING, _SPACING - 1])
-        return np.arange(ends.min(initial=-1), ends.max(initial=self._lengths().max()) + 1)
-
-    def effects(self, coefficients: Floats) -> Floats:
-        """Turn coefficients, on the last axis, into log factors by `DAYS` and name."""
-        return np.stack([self.shape(coefficients, day) for day in (0, -1, self._lengths())], -2)
+        return np.arange(ends.min(initial=-1), ends.max(initial=self.lengths().max()) + 1)
 
     def on_first_day(self, draws: Floats) -> Floats:
         """Turn chains × draws of coefficients into each name's log factor on its first day.
@@ -150,7 +146,7 @@ class Holidays(NamedTuple):
 
     def shape(self, coefficients: Floats, days: Any) -> Floats:
         """Turn coefficients, on the last axis, into each name's log factor days from its first."""
-        n, lengths = len(self.names), self._lengths()
+        n, lengths = len(self.names), self.lengths()
         every = np.zeros((*coefficients.shape[:-1], self._bridge))
         is_plain = self.columns < self._bridge
         every[..., self.columns[is_plain]] = coefficients[..., is_plain]

@@ -11,7 +11,7 @@ from sktime_lsgt._choices.priors.learnt import not_overruled
 from sktime_lsgt._choices.regressors.regression import name_holidays, plain_columns
 from sktime_lsgt._choices.regressors.shapes import Shapes
 from sktime_lsgt._choices.seasons.bases import LONGEST_SHORT_PERIOD, Season, choose_bases
-from sktime_lsgt._choices.seasons.patterns import Patterns, find_patterns
+from sktime_lsgt._choices.seasons.patterns import find_patterns
 from sktime_lsgt._choices.seasons.periods import (
     Candidate,
     add_cycles,
@@ -27,7 +27,7 @@ from sktime_lsgt._choices.values.scaling import rough_scaling
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Closures, is_closed
 from sktime_lsgt._inputs.scaling import Scaling
-from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._inputs.settings import Patterns, Settings
 from sktime_lsgt._learning.quantities import Kind, LearntPriors, Quantity, dilute_priors
 from sktime_lsgt._model.observations import Observations
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -69,29 +69,24 @@ def read_facts(history: History, settings: Settings) -> Facts:
     if assumed and holidays:
         own = (Quantity(Kind.HOLIDAY, DAYS[0], name) for name in holidays.names)
         holidays = holidays._replace(alone=tuple(k for k, x in enumerate(own) if x in assumed))
-    periods = choose_periods(settings.periods, history, steps, learnt, settings.paper)
+    periods = choose_periods(history, steps, settings, learnt)
 
     steps = steps[y[steps] >= 0] if likelihood == "counts" else steps
     steps = steps if settings.paper else steps[find_launch(y[steps]) :]
     may_stray = not (settings.paper or has_negatives or -np.inf < settings.domain.bounds[0] < 0)
     rough = rough_scaling(y[steps], may_stray)
     steps = steps[rough.sees(y[steps])]
-    candidates = list_candidates(periods, timeline, steps[-1] - steps[0] + 1, settings)
+    candidates = list_candidates(history, steps, settings, periods)
     counts = likelihood == "counts"
     facts = Facts(steps, outages, closures, counts, candidates, holidays, learnt, rough)
-    return (
-        facts
-        if settings.paper or settings.periods is not None
-        else _search(history, facts, settings)
-    )
+    is_told = settings.paper or settings.periods is not None
+    return facts if is_told else _search(history, facts, settings)
 
 
 def _search(history: History, facts: Facts, settings: Settings) -> Facts:
     """Add the cycles and the trading days that the values show."""
     timeline, steps, candidates = history.timeline, facts.steps, facts.candidates
-    if settings.patterns:
-        patterns = Patterns(*settings.patterns)
-    else:
+    if (patterns := settings.patterns) is None:
         x = plain_columns(history.with_delayed(()), steps, facts.holidays, Shapes())[0]
         logs = np.log(facts.rough.to_working(history.y[steps]))
         patterns = find_patterns(timeline, steps, logs, x, candidates)

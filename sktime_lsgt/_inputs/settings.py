@@ -9,6 +9,7 @@ import numpy as np
 
 from sktime_lsgt import _limits
 from sktime_lsgt._calendar.events import Calendar
+from sktime_lsgt._calendar.trading_days import Kinds
 from sktime_lsgt._inputs.values import Domain
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, LearntPriors
@@ -20,6 +21,13 @@ _EFFECT_SCALES = "s_seasonal", "s_regression"
 _LEAST_BURNIN = 12
 _LEAST_SHARE = 1e-5  # Of an assumed effect's mean, that its deviation comes to.
 _SHAPE_RANGE, _SCALE_RANGE = (0.01, 1e6), (1e-30, 1e30)
+
+
+class Patterns(NamedTuple):
+    """The periods that were found, and the kinds of trading days."""
+
+    periods: tuple[float, ...] = ()
+    trading_days: Kinds = ()
 
 
 class Settings(NamedTuple):
@@ -42,8 +50,7 @@ class Settings(NamedTuple):
     domain: Domain
     budget: Budget
     n_paths: int
-    # The periods and trading days of a whole series, which its times of day need not search for.
-    patterns: tuple[tuple[float, ...], tuple[int, ...]] | None = None
+    patterns: Patterns | None = None  # Of a whole series, so that its times of day need no search.
 
     @property
     def lacks_sp(self) -> bool:
@@ -61,7 +68,8 @@ class Settings(NamedTuple):
 
 def read_settings(given: Any) -> Settings:
     """Check the attributes of a forecaster. An error names the one at fault."""
-    _check_random_state(given.random_state)
+    if not isinstance(given.random_state, np.random.RandomState | np.random.Generator | None):
+        _count("random_state", given.random_state, 0, math.inf)
     _flag("verbose", given.verbose)
     wants_mean(given.point)
     likelihood = _choice("likelihood", given.likelihood, "student-t", "counts", "auto")
@@ -108,11 +116,6 @@ def draw_seed(random_state: Any) -> int:
         return int(random_state)
     source = np.random.default_rng() if random_state is None else random_state
     return int.from_bytes(source.bytes(8))
-
-
-def _check_random_state(value: Any) -> None:
-    if not (value is None or isinstance(value, np.random.RandomState | np.random.Generator)):
-        _count("random_state", value, 0, math.inf)
 
 
 def _flag(name: str, value: Any) -> bool:

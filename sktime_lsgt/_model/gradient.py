@@ -8,8 +8,8 @@ answers for a rough gradient.
 from sktime_lsgt._model import equations as eq
 from sktime_lsgt._model import states as st
 from sktime_lsgt._model.likelihood import Track, seasonal_value
-from sktime_lsgt._model.parameters import Parameters, new_parameters
-from sktime_lsgt._model.structure import Model, Structure
+from sktime_lsgt._model.parameters import Parameters
+from sktime_lsgt._model.structure import Model
 from sktime_lsgt._numerics.compile import inline, kernel
 from sktime_lsgt._numerics.elementary import absolute, exp
 from sktime_lsgt._numerics.lanes import Lanes, splat, where
@@ -21,11 +21,6 @@ class Gradient(Record):
 
     p: Parameters
     seasons: Rows
-
-
-def new_gradient(structure: Structure) -> Gradient:
-    """Allocate a gradient."""
-    return Gradient(p=new_parameters(structure), seasons=structure.n_slots)
 
 
 @kernel

@@ -80,12 +80,17 @@ def average(x: Lanes) -> float:
 
 
 @inline
+def gather(table: Floats, places: Lanes) -> Lanes:
+    """Read each lane's place in a table."""
+    for index in range(WIDTH):
+        places = with_lane(places, index, table[int(lane(places, index))])
+    return places
+
+
+@inline
 def pick(table: Floats, share: Lanes) -> Lanes:
     """Read the entry that lies a share of the way through a table."""
-    places = clip(share * len(table), 0.0, len(table) - 1.0)
-    for index in range(WIDTH):
-        share = with_lane(share, index, table[int(lane(places, index))])
-    return share
+    return gather(table, clip(share * len(table), 0.0, len(table) - 1.0))
 
 
 @inline

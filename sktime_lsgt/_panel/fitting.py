@@ -14,12 +14,11 @@ from sktime_lsgt._inputs.values import fingerprint, some, to_floats
 from sktime_lsgt._panel.jobs import Runner, sort_out
 from sktime_lsgt._panel.keys import Key, derive_seed, list_rows, split_rows, split_with_frequency
 from sktime_lsgt._panel.panel import Panel, list_keys, split_regressors
+from sktime_lsgt._panel.series import Fitted, SingleSeries, SplitSeries
 from sktime_lsgt._series.diagnostics import convergence_fault
 from sktime_lsgt._series.fit import fit_series
-from sktime_lsgt._series.interface import Fitted, SingleSeries
 from sktime_lsgt._split.choice import choose_days
 from sktime_lsgt._split.fit import fit_split
-from sktime_lsgt._split.series import SplitSeries
 
 # For each series that was sampled, what is amiss with its chains, if anything.
 Faults = dict[Key, str]

@@ -11,7 +11,7 @@ import pandas as pd
 from sktime_lsgt._inputs.values import some
 from sktime_lsgt._learning.population import Population
 from sktime_lsgt._panel.keys import Key, align_levels, split_rows
-from sktime_lsgt._series.interface import Fitted
+from sktime_lsgt._panel.series import Fitted
 
 _UNNAMED = pd.Index([0])
 

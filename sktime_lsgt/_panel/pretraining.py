@@ -26,6 +26,10 @@ _FEWEST_VALUES = 6
 _N_ROUNDS = 3
 # Many series make up for few draws of each.
 _N_CHAINS, _N_BURNIN, _N_SAMPLES = 8, 32, 12
+SHORTAGE = (
+    "The panel is too small to learn from, so the priors stay as they were. It needs "
+    f"{FEWEST_SERIES} series of one likelihood that vary, each with {_FEWEST_VALUES} values."
+)
 
 
 def learn_population(tasks: Tasks, settings: Settings, run: Runner) -> Population | None:
@@ -99,14 +103,6 @@ def _learn(
         learnt = {name: found for name in groups if (found := pool_priors(groups[name]))}
         population = Population(frequency, learnt)
     return population if population.learnt else None
-
-
-def describe_shortage() -> str:
-    """Word the warning for a panel that gave no priors."""
-    return (
-        f"The panel is too small to learn from, so the priors stay as they were. It needs "
-        f"{FEWEST_SERIES} series of one likelihood that vary, each with {_FEWEST_VALUES} values."
-    )
 
 
 def _is_usable(values: Floats) -> bool:

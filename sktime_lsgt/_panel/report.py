@@ -12,10 +12,10 @@ from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.values import some
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._panel.keys import Key
-from sktime_lsgt._panel.panel import Panel, split_regressors
+from sktime_lsgt._panel.panel import Panel
+from sktime_lsgt._panel.series import Fitted
 from sktime_lsgt._panel.tables import forecast_of
 from sktime_lsgt._series import cautions, checks
-from sktime_lsgt._series.interface import Fitted
 
 _RECENT, _N_PATHS = 12, 256  # The values whose errors are reported, and the paths behind those.
 _FEW_VALUES, _FEW_ZEROS, _BY_CHANCE = 6, 3, 0.05
@@ -54,12 +54,6 @@ def tabulate(panel: Panel, rows: dict[Key, dict[str, Any]]) -> pd.DataFrame:
             notes += ["the chains disagree"] if fault else []
         table.append(row | {"notes": "; ".join(dict.fromkeys(notes))})
     return pd.DataFrame(table, panel.label(panel.keys), _COLUMNS).astype(_TYPES)
-
-
-def list_arguments(panel: Panel, X: pd.DataFrame | None) -> dict[Key, tuple[Any, ...]]:
-    """Give each fitted series the arguments of `describe` that are its own."""
-    parts = split_regressors(X, panel.rows)
-    return {key: (fitted, parts[key.row]) for key, fitted in panel.series.items()}
 
 
 def describe(

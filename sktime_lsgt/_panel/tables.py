@@ -8,9 +8,9 @@ import pandas as pd
 
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._panel.keys import Key
+from sktime_lsgt._panel.series import Fitted
 from sktime_lsgt._series.cautions import Caution
 from sktime_lsgt._series.forecast import BaseForecast, check_size
-from sktime_lsgt._series.interface import Fitted
 
 
 class Request(NamedTuple):

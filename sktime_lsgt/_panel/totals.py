@@ -12,9 +12,9 @@ from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._panel.jobs import Runner, sort_out
 from sktime_lsgt._panel.keys import Key
 from sktime_lsgt._panel.panel import Panel, list_keys
+from sktime_lsgt._panel.series import Fitted
 from sktime_lsgt._panel.tables import forecast_of
 from sktime_lsgt._series.cautions import Caution
-from sktime_lsgt._series.interface import Fitted
 
 _SERIES_AT_ONCE = 32  # Only their sums are kept, so memory follows the result.
 _TOTAL = "__total"  # sktime's label for an aggregate.

@@ -6,7 +6,7 @@ innovations then have exactly the correlation of their rings, which is that of t
 """
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft
 
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
@@ -18,12 +18,11 @@ _LEAST_RING = 2048  # So that few dates share a place.
 _NUMBERS_IN_CACHE = 2**16
 
 
-def normal_scores(paths: Floats, observed: Floats) -> Floats:
-    """Place each value among its row of one-step paths. A missing one gets NaN."""
+def places(paths: Floats, observed: Floats) -> Floats:
+    """Place each value between 0 and 1 in its row of paths. A tie counts half, and NaN stays."""
     column = observed[:, None]
     rank = np.count_nonzero(paths < column, axis=1) + np.count_nonzero(paths <= column, axis=1)
-    scores = special.ndtri((rank + 1) / (2 * paths.shape[1] + 2))
-    return np.where(np.isnan(observed), np.nan, scores)
+    return np.where(np.isnan(observed), np.nan, (rank + 1) / (2 * paths.shape[1] + 2))
 
 
 def draw_innovations(

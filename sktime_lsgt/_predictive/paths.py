@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sktime_lsgt._model.draws import Draws, to_trace
+from sktime_lsgt._model.equations import slack
 from sktime_lsgt._model.parameters import new_parameters
 from sktime_lsgt._model.states import new_states
 from sktime_lsgt._model.structure import Structure, lay_out
@@ -148,7 +149,7 @@ class Predictor(NamedTuple):
         walk = self._prepare(TRENDS, ends, self._evenly(_FEW_DRAWS))
         sums, p, path = _run(walk).swapaxes(1, 2).reshape(len(ends), 2, -1), walk.p, walk.origin
         size = np.sign(path.largest_step) * path.second_step
-        term, level = (median(size * x) for x in (1 - p.ar - p.lambda_ * p.alpha, p.alpha))
+        term, level = (median(size * x) for x in (slack(p.alpha, p.lambda_, p.ar), p.alpha))
         return check_trend(np.median(sums, axis=2), len(seen), expected, term, level)
 
     def find_shape(self, limits: Floats) -> ErrorShape:

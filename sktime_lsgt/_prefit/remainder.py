@@ -10,6 +10,11 @@ from sktime_lsgt._prefit.whitening import choose_filter, level_errors, orthonorm
 FEWEST_REPEATS = 4  # Of anything that is to count as a pattern.
 
 
+def recurring_range(values: Floats) -> Floats:
+    """Give the lowest and the highest that some values reach often enough for a pattern."""
+    return np.sort(values)[[FEWEST_REPEATS - 1, -FEWEST_REPEATS]]
+
+
 class Remainder:
     """About white `errors`, and the linear map that made them, to `clean` a candidate's columns.
 
@@ -30,7 +35,7 @@ class Remainder:
         self._span = orthonormal(self._filter(np.column_stack([steps == steps[0], steps, x])))
         self.spare = len(steps) - len(self._counts) - self._span.shape[1]
         errors = self.clean(values[:, None])[:, 0]
-        self.errors = errors.clip(*np.sort(errors)[[FEWEST_REPEATS - 1, -FEWEST_REPEATS]])
+        self.errors = errors.clip(*recurring_range(errors))
 
     def clean(self, columns: Floats) -> Floats:
         """Treat some columns as the values were treated."""

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from sktime_lsgt._model.gradient import Gradient, new_gradient
+from sktime_lsgt._model.gradient import Gradient
 from sktime_lsgt._model.likelihood import Track, new_track
 from sktime_lsgt._model.outliers import OutlierWeights
-from sktime_lsgt._model.parameters import Parameters
+from sktime_lsgt._model.parameters import Parameters, new_parameters
 from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.structure import Model, Structure
 from sktime_lsgt._model.terms import SEASON, Term
@@ -78,7 +78,7 @@ def new_chain(
         stream=stream,
         p=p,
         track=new_track(structure, outliers),
-        gradient=new_gradient(structure),
+        gradient=Gradient(p=new_parameters(structure), seasons=structure.n_slots),
         psi2=structure.n_effects,
         delta2=len(groups),
         slab=slab,

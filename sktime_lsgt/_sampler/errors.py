@@ -170,11 +170,12 @@ def _draw_rho(
             precision = 1.0 / track.variance[i]
             old_squares += precision * track.global_weight[i] * track.global_weight[i]
             squares += precision * new * new
-    ratio = exp((rho - p.rho) * chain.log_mean_level)
     if is_weighted:
         ratio = sqrt(old_squares / squares)
         gain += _log_gamma_prior(chain, p.rho, gamma, ratio)
         gain -= _log_gamma_prior(chain, rho, gamma, splat(1.0))
+    else:
+        ratio = exp((rho - p.rho) * chain.log_mean_level)
     p.gamma = gamma * ratio
     for i in range(1, len(weight)):
         change = gamma * track.global_weight[i] - p.gamma * weight[i]

@@ -15,8 +15,8 @@ from sktime_lsgt._model.priors import Priors
 from sktime_lsgt._model.scalars import CAUCHY, SCALARS
 from sktime_lsgt._numerics import variates
 from sktime_lsgt._numerics.compile import inline, kernel
-from sktime_lsgt._numerics.elementary import average
-from sktime_lsgt._numerics.lanes import WIDTH, Lanes, lane, splat, where, with_lane
+from sktime_lsgt._numerics.elementary import average, gather
+from sktime_lsgt._numerics.lanes import Lanes, splat, where
 from sktime_lsgt._numerics.records import Floats, Ints, Pair, Record, Rows
 from sktime_lsgt._numerics.variates import Stream
 
@@ -82,9 +82,7 @@ def locate(grids: Grids, which: int, old: Lanes) -> Lanes:
 @kernel
 def look_up(table: Floats, which: int, index: Lanes) -> Lanes:
     """Read one of the `Grids`' tables at a point of a grid."""
-    for k in range(WIDTH):
-        index = with_lane(index, k, table[which * _POINTS + int(lane(index, k))])
-    return index
+    return gather(table, index + which * _POINTS)
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from sktime_lsgt._numerics.records import Floats, Ints
+from sktime_lsgt._predictive.coupling import places
 from sktime_lsgt._predictive.paths import quantiles, winsorised_mean
 from sktime_lsgt._prefit.evidence import TINY
 from sktime_lsgt._prefit.remainder import Remainder
@@ -24,7 +25,7 @@ class OneStep(NamedTuple):
     """Where some values lay in their one-step forecasts."""
 
     steps: Ints
-    quantile: Floats  # A tie counts half.
+    quantile: Floats
     is_inside: np.ndarray
 
     @property
@@ -35,9 +36,8 @@ class OneStep(NamedTuple):
 
 def place_values(steps: Ints, y: Floats, draws: Floats) -> OneStep:
     """Set the values of some steps against steps × draws."""
-    below = (draws < y[:, None]).sum(axis=1) + (draws <= y[:, None]).sum(axis=1)
     lower, upper = quantiles([(1 - COVERAGE) / 2, (1 + COVERAGE) / 2], draws).T
-    return OneStep(steps, (below + 1) / (2 * draws.shape[1] + 2), (lower <= y) & (y <= upper))
+    return OneStep(steps, places(draws, y), (lower <= y) & (y <= upper))
 
 
 def of_errors(found: OneStep) -> Iterator[str]:

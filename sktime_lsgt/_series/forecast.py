@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._limits import MAX_NUMBERS, check_limit
@@ -16,7 +17,7 @@ from sktime_lsgt._numerics.lanes import WIDTH
 from sktime_lsgt._numerics.order import select
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._predictive import records as walk
-from sktime_lsgt._predictive.coupling import SCORING_PATHS, draw_innovations, normal_scores, reorder
+from sktime_lsgt._predictive.coupling import SCORING_PATHS, draw_innovations, places, reorder
 from sktime_lsgt._predictive.paths import (
     NUMBERS_AT_ONCE,
     Predictor,
@@ -241,7 +242,7 @@ class Forecast(BaseForecast):
         ahead, past = self.steps[self.steps > used[-1]], used[1:][-_TYING_STEPS:]
         if not (len(ahead) and len(past)):
             return
-        scores = normal_scores(predictor.paths(past, SCORING_PATHS), predictor.values[past])
+        scores = special.ndtri(places(predictor.paths(past, SCORING_PATHS), predictor.values[past]))
         # The draws' own errors are tied as the past errors are. Their row has one date for all.
         future = np.append(np.iinfo(np.int64).min, dates(np.arange(used[-1], ahead[-1]) + 1))
         innovations = draw_innovations(scores, dates(past), future, count_pairs(self.n_paths), seed)

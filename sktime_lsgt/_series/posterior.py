@@ -75,23 +75,16 @@ def mean_coefficients(fitted: FittedSeries) -> pd.Series:
     return pd.Series(means, found.labels(fitted.history))
 
 
-def holiday_factors(fitted: FittedSeries) -> pd.DataFrame:
-    """List the median factor on, before and after each holiday."""
-    names, factors = [], np.empty((len(DAYS), 0))
-    if (holidays := fitted.holidays) is not None and holidays.names:
-        names, drawn = holidays.names, holidays.effects(holiday_coefficients(fitted))
-        factors = np.exp(np.median(drawn, axis=(0, 1)))
-    return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), list(DAYS))
-
-
-def holiday_shapes(fitted: FittedSeries) -> pd.DataFrame:
-    """List each holiday's median factor by the days from its first."""
+def holiday_factors(fitted: FittedSeries, by_day: bool = False) -> pd.DataFrame:
+    """List each holiday's median factor: on its `DAYS`, or by the days from its first."""
     names, days, factors = [], np.arange(-1, 2), np.empty((len(DAYS), 0))
     if (holidays := fitted.holidays) is not None and holidays.names:
         names, days = holidays.names, holidays.reach()
         drawn = np.concatenate(holiday_coefficients(fitted))
-        factors = np.exp([np.median(holidays.shape(drawn, day), axis=0) for day in days])
-    return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), pd.Index(days, name="days"))
+        asked = list(days) if by_day else [0, -1, holidays.lengths()]
+        factors = np.exp([np.median(holidays.shape(drawn, day), axis=0) for day in asked])
+    columns = pd.Index(days, name="days") if by_day else list(DAYS)
+    return pd.DataFrame(factors.T, pd.Index(names, name="holiday"), columns)
 
 
 def scalar_draws(

@@ -8,20 +8,18 @@ import contextlib
 import copy
 import itertools
 from collections.abc import Iterator
-from functools import partial
 from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
-from sktime.utils.parallel import parallelize
 
 from sktime_lsgt._inputs.checks import check_stamps
 from sktime_lsgt._limits import check_horizon
 from sktime_lsgt._panel.jobs import Runner
 from sktime_lsgt._panel.panel import Panel
-from sktime_lsgt._series.interface import Fitted
+from sktime_lsgt._panel.series import Fitted
 from sktime_lsgt._sktime import cloning, layouts, pickling
 from sktime_lsgt._storage import migrations
 
@@ -103,7 +101,7 @@ class PanelForecaster(BaseForecaster):
     def _runner(self) -> Runner:
         config = self.get_config()
         backend, params = config["backend:parallel"], config["backend:parallel:params"]
-        return Runner(partial(_map, backend, params), self.verbose, self.on_error == "warn")
+        return Runner(backend, params, self.verbose, self.on_error == "warn")
 
     @property
     def cutoff(self) -> pd.Index | None:
@@ -313,11 +311,3 @@ class PanelForecaster(BaseForecaster):
         scratch = copy.copy(self)
         X, y, *_ = scratch._check_X_y(X=X, y=y, continues=False)
         return y, X, scratch._y_metadata["mtype"]
-
-
-def _map(backend: Any, params: Any, function: Any, batches: list[Any], job: Any) -> Any:
-    return parallelize(_call, batches, {"function": function, "job": job}, backend, params)
-
-
-def _call(batch: Any, meta: dict[str, Any]) -> Any:
-    return meta["function"](batch, meta["job"])

@@ -15,6 +15,7 @@ from sktime.forecasting.base import ForecastingHorizon
 
 from sktime_lsgt._calendar.events import without_plurals
 from sktime_lsgt._calendar.timeline import plain_frequency
+from sktime_lsgt._storage.codec import within
 
 _HORIZON = "ForecastingHorizon"
 # Names the package of the zones, if pandas would not have chosen it. Two packages' zones differ.
@@ -72,10 +73,6 @@ def _name(zone: Any) -> str | None:
 
 
 def _convert(value: Any, rezone: Callable[[Any], Any]) -> Any:
-    if type(value) is dict:
-        return {key: _convert(each, rezone) for key, each in value.items()}
-    if type(value) in (list, tuple):
-        return type(value)(_convert(each, rezone) for each in value)
     if isinstance(value, ForecastingHorizon):
         return {_HORIZON: (_convert(value.to_pandas(), rezone), value.is_relative)}
     if isinstance(value, enum.IntEnum):
@@ -91,4 +88,4 @@ def _convert(value: Any, rezone: Callable[[Any], Any]) -> Any:
             with contextlib.suppress(ValueError):  # Unless pickling has lost its calendar.
                 return pd.DatetimeIndex(moved, freq=freq)
         return moved
-    return value
+    return within(lambda each: _convert(each, rezone), value)

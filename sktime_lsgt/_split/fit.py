@@ -13,7 +13,6 @@ from sktime_lsgt._choices.values.oddities import explains_negatives
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._inputs.settings import Settings
-from sktime_lsgt._learning.quantities import LearntPriors
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._predictive.persistence import NO_PERSISTENCE, fit_persistence
 from sktime_lsgt._prefit.evidence import TINY
@@ -72,7 +71,7 @@ def fit_split(
     moved = {x for model in models.values() for x in model.standardiser.effective}
     has_prior = np.array([each in moved for each in standardiser.regressors], bool)
     weight = np.where(standardiser.weight, standardiser.weight, has_prior)
-    periods = choose_periods(settings.periods, history, steps, LearntPriors(), settings.paper)
+    periods = choose_periods(history, steps, settings, {})
     if settings.periods is None:
         periods = tuple(sorted({*periods, *(each * days.n_slots for each in shared.periods)}))
     split = DailyModels(
@@ -202,12 +201,8 @@ def _with_offsets(split: DailyModels, y: Floats) -> DailyModels:
     marginals, rows = Marginals(split, split.history.x), np.arange(len(y))[-RECENT_DAYS:]
     values = np.append(y, np.full(days.n_slots, np.nan))
     cells = np.arange(rows[0] * days.n_slots, y.size)
-    needed, before, after, weight = marginals.sides(cells)
-    early, late = (
-        marginals.with_own_x(values[each, None], each, cells)[:, 0]
-        for each in (needed[before], needed[after])
-    )
-    departures = (values[cells] - early - weight * (late - early)).reshape(len(rows), -1)
+    line = marginals.blend(values[marginals.sides(cells)[0], None], cells)[:, 0]
+    departures = (values[cells] - line).reshape(len(rows), -1)
     offsets, spreads = choose_offsets(
         departures, weekday(days.first_day + rows), split.overall.structure.counts
     )

@@ -8,7 +8,7 @@ from scipy import special
 from sktime_lsgt._inputs.regressors import is_closed
 from sktime_lsgt._numerics.blocks import blocks
 from sktime_lsgt._numerics.records import Floats, Ints
-from sktime_lsgt._predictive.coupling import normal_scores
+from sktime_lsgt._predictive.coupling import places
 from sktime_lsgt._series.contributions import Parts, column_logs
 from sktime_lsgt._series.fitted import FittedSeries
 from sktime_lsgt._series.forecast import Forecast
@@ -62,14 +62,7 @@ class Marginals:
             split.overall.structure.counts and is_between.any() and not split.legacy.rounds_counts
         )
         read = None if dithers else ranks
-        early, late = (
-            self.with_own_x(
-                table[rows] if read is None else table[rows[:, None], read], needed[rows], cells
-            )
-            for rows in (before, after)
-        )
-        values = early + weight[:, None] * (late - early)
-        values += split.look_up(split.offsets, cells)[:, None]
+        values = self.blend(table, cells, read) + split.look_up(split.offsets, cells)[:, None]
         if (spreads := split.look_up(split.spreads, cells)).any():
             usual = _deviations(table, split.overall.structure.counts)
             usual = usual[before] + weight * (usual[after] - usual[before])
@@ -83,11 +76,21 @@ class Marginals:
 
     def means(self, cells: Ints, n_paths: int) -> Floats:
         """Blend the nodes' means."""
-        needed, before, after, weight = self.sides(cells)
+        needed = self.sides(cells)[0]
         table = self._read(needed, n_paths, lambda forecast: forecast.point(True)[:, None])[:, :1]
-        early, late = (self.with_own_x(table[x], needed[x], cells)[:, 0] for x in (before, after))
         offsets = self.split.look_up(self.split.offsets, cells)
-        return np.maximum(early + weight * (late - early) + offsets, 0.0)
+        return np.maximum(self.blend(table, cells)[:, 0] + offsets, 0.0)
+
+    def blend(self, table: Floats, cells: Ints, ranks: Ints | None = None) -> Floats:
+        """Blend the rows that some cells need, or their `ranks`, each with the cell's own X."""
+        needed, *sides, weight = self.sides(cells)
+        early, late = (table[x] if ranks is None else table[x[:, None], ranks] for x in sides)
+        for values, rows in zip((early, late), sides, strict=True):
+            for model, own, logs in self.own_logs(needed[rows], cells):
+                factors, scaling = np.exp(sum(logs.values()))[:, None], model.scaling
+                with np.errstate(divide="ignore"):
+                    values[own] = scaling.to_user(scaling.to_working(values[own]) * factors)
+        return early + weight[:, None] * (late - early)
 
     def _read(self, nodes: Ints, n_paths: int, read: Callable[[Forecast], Floats]) -> Floats:
         """Give a row of `n_paths` for each of some nodes' cells."""
@@ -106,14 +109,6 @@ class Marginals:
         """Make cells × values ones that the series can take."""
         values = np.rint(values) if self.split.overall.structure.counts else values
         return np.where(self.is_closed[cells, None], 0.0, np.clip(values, *self._range))
-
-    def with_own_x(self, values: Floats, nodes: Ints, cells: Ints) -> Floats:
-        """Turn rows of values at some nodes' cells into what they would be with other cells' X."""
-        for model, own, logs in self.own_logs(nodes, cells):
-            factors, scaling = np.exp(sum(logs.values()))[:, None], model.scaling
-            with np.errstate(divide="ignore"):
-                values[own] = scaling.to_user(scaling.to_working(values[own]) * factors)
-        return values
 
     def own_logs(
         self, nodes: Ints, cells: Ints
@@ -134,7 +129,7 @@ class Marginals:
         cells = start + np.flatnonzero(~np.isnan(self.y[start:stop]))
         for block in blocks(len(cells), FEW_PATHS, BLOCK_NUMBERS):
             paths = self.values(cells[block], FEW_PATHS)
-            found = normal_scores(paths, self.y[cells[block]])
+            found = special.ndtri(places(paths, self.y[cells[block]]))
             scores[cells[block] - start] = np.where(paths[:, 0] < paths[:, -1], found, np.nan)
         return scores
 

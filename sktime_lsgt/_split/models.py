@@ -35,9 +35,7 @@ class DailyModels(NamedTuple):
     persistence: Persistence
     root_seed: int
     memory: int  # How many cells' scores tell of the next ones.
-    width: float = (
-        1.0  # The deviation of a score ahead, if recent errors have exceeded the models'.
-    )
+    width: float = 1.0  # The deviation of a score ahead, if recent errors exceeded the models'.
     legacy: Legacy = Legacy()
 
     @property

@@ -13,7 +13,7 @@ from sktime_lsgt._calendar.units import DAYS_PER_WEEK
 from sktime_lsgt._choices.values.scaling import rough_scaling
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import is_closed
-from sktime_lsgt._inputs.settings import Settings
+from sktime_lsgt._inputs.settings import Patterns, Settings
 from sktime_lsgt._inputs.standardiser import Standardiser
 from sktime_lsgt._inputs.values import is_count
 from sktime_lsgt._learning.population import Population
@@ -75,7 +75,7 @@ class SharedEvidence:
         if settings.population:
             learnt |= settings.population.priors_for(settings.likelihood, frequency)
         population = Population(frequency, {settings.likelihood: learnt}) if learnt else None
-        patterns = self.periods, self._overall.calendar.trading_days
+        patterns = Patterns(self.periods, self._overall.calendar.trading_days)
         return settings._replace(
             population=population, priors=priors | settings.priors, patterns=patterns
         )

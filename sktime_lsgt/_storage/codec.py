@@ -27,12 +27,11 @@ from sktime_lsgt._model.settling import Settling
 from sktime_lsgt._model.structure import RunningScale, Structure
 from sktime_lsgt._model.terms import Term
 from sktime_lsgt._panel.panel import Panel, list_keys
+from sktime_lsgt._panel.series import SingleSeries, SplitSeries
 from sktime_lsgt._predictive.persistence import Persistence
 from sktime_lsgt._predictive.shape import ErrorShape
 from sktime_lsgt._predictive.trend_check import Steps
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._series.interface import SingleSeries
-from sktime_lsgt._split.series import SplitSeries
 
 Stored = dict[str, Any]
 _RECORDS: dict[str, Any] = {

@@ -75,12 +75,9 @@ def _fill(record: Stored, **fields: Any) -> Stored:
     filled = fields | record
     for name, inner in fields.items():
         if type(inner) is dict and (own := record[name]):
-            filled[name] = _fill(own, **inner) if type(own) is dict else _each(own, inner)
+            is_one = type(own) is dict
+            filled[name] = _fill(own, **inner) if is_one else tuple(_fill(x, **inner) for x in own)
     return filled
-
-
-def _each(records: Any, fields: Stored) -> tuple[Stored, ...]:
-    return tuple(_fill(each, **fields) for each in records)
 
 
 def _to_2(model: Stored) -> Stored:

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from sktime_lsgt.benchmark._metrics import DECILES, quantile_loss
 from tests.support.seeds import generator
 from tests.support.series import fit
-
-DECILES = np.arange(1, 10) / 10
 
 
 def independent(kind, shape, seed=0):
@@ -25,14 +24,10 @@ def independent(kind, shape, seed=0):
 
 def regret(forecaster, futures):
     """The quantile loss over futures × steps, as a multiple of the least that there can be."""
-
-    def loss(quantiles):
-        errors = futures[:, :, None] - quantiles
-        return np.maximum(DECILES * errors, (DECILES - 1) * errors).mean()
-
     fh = range(1, futures.shape[1] + 1)
     found = forecaster.predict_quantiles(fh, alpha=list(DECILES)).to_numpy()
-    return loss(found) / loss(np.quantile(futures, DECILES, axis=0).T)
+    best = np.quantile(futures, DECILES, axis=0).T
+    return quantile_loss(futures, found).mean() / quantile_loss(futures, best).mean()
 
 
 def fit_dated(values, freq="D", **settings):

@@ -3,8 +3,6 @@
 It reads the values as they are, since until then a regular peak would pass for an outlier.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from sktime_lsgt._calendar.periods import steps_per_day
@@ -12,12 +10,13 @@ from sktime_lsgt._calendar.timeline import Timeline
 from sktime_lsgt._calendar.trading_days import Kinds, count_days, list_groups
 from sktime_lsgt._choices.seasons.bases import LONGEST_SHORT_PERIOD
 from sktime_lsgt._choices.seasons.periods import ALIGNMENT_ODDS, Candidate
+from sktime_lsgt._inputs.settings import Patterns
 from sktime_lsgt._model.states import CONFIRMING
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._numerics.tolerances import ROUNDING
 from sktime_lsgt._prefit.decomposition import running_median
 from sktime_lsgt._prefit.evidence import TINY, evidence, evidence_of_fit
-from sktime_lsgt._prefit.remainder import FEWEST_REPEATS, Remainder
+from sktime_lsgt._prefit.remainder import FEWEST_REPEATS, Remainder, recurring_range
 from sktime_lsgt._prefit.spectrum import (
     FEWEST_VALUES,
     MOST_HARMONICS,
@@ -35,13 +34,6 @@ _GROUP_ODDS, _DAY_ODDS = 1.5, 100.0
 # Of the squared errors, that a cycle must explain. One cloudy day makes many lines in its hours.
 _SHARE, _SHARE_WITHIN_DAYS = 0.1, 0.5
 _RIVAL_HARMONICS = 12  # Of a month, a quarter or a year. Higher ones lie near any period.
-
-
-class Patterns(NamedTuple):
-    """The periods that were found, and the kinds of trading days."""
-
-    periods: tuple[float, ...] = ()
-    trading_days: Kinds = ()
 
 
 def find_patterns(
@@ -83,14 +75,10 @@ def find_patterns(
 
 def _without_slips(values: Floats) -> Floats:
     """Draw in the few spikes that have no like. One would sway its slot's mean."""
-
-    def limits(sizes: Floats) -> Floats:
-        return CONFIRMING * np.sort(sizes)[[FEWEST_REPEATS - 1, -FEWEST_REPEATS]]
-
     spikes = values - running_median(values)
-    calm = values - spikes + spikes.clip(*limits(spikes))
+    calm = values - spikes + spikes.clip(*CONFIRMING * recurring_range(spikes))
     # At the end a step looks like a spike, so there its likes are the other changes.
-    low, high = limits(np.diff(values))
+    low, high = CONFIRMING * recurring_range(np.diff(values))
     if low < values[-1] - values[-2] < high:
         calm[-1] = values[-1]
     return calm

@@ -37,18 +37,14 @@ class Candidate(NamedTuple):
 
 
 def choose_periods(
-    asked: tuple[float, ...] | None,
-    history: History,
-    steps: Ints,
-    learnt: LearntPriors,
-    paper: bool,
+    history: History, steps: Ints, settings: Settings, learnt: LearntPriors
 ) -> tuple[float, ...]:
     """Take the user's periods, or else those of the frequency, the population and the data."""
-    if asked is not None:
-        return asked
+    if settings.periods is not None:
+        return settings.periods
     freq = history.timeline.freq
     natural = natural_periods(freq, steps[-1] - steps[0] + 1)
-    shown = [] if paper else _shown_periods(clock_periods(freq), steps, history.y[steps])
+    shown = [] if settings.paper else _shown_periods(clock_periods(freq), steps, history.y[steps])
     return tuple(sorted({*natural, *shown, *learnt_periods(learnt)}))
 
 
@@ -69,9 +65,11 @@ def _shown_periods(candidates: tuple[int, ...], steps: Ints, values: Floats) -> 
 
 
 def list_candidates(
-    periods: tuple[float, ...], timeline: Timeline, n_steps: int, settings: Settings
+    history: History, steps: Ints, settings: Settings, periods: tuple[float, ...] | None = None
 ) -> list[Candidate]:
-    """Add to the periods a month, a quarter and a year, if those may show."""
+    """Add to some periods, or to the usual ones, a month, a quarter and a year that may show."""
+    periods = choose_periods(history, steps, settings, {}) if periods is None else periods
+    timeline, n_steps = history.timeline, steps[-1] - steps[0] + 1
     likely: tuple[float, ...] = ()
     if settings.periods is None and not settings.paper and timeline.has_dates:
         likely = likely_periods(timeline.freq, n_steps)

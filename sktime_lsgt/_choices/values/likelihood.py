@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sktime_lsgt._choices.seasons.periods import choose_periods, list_candidates
+from sktime_lsgt._choices.seasons.periods import list_candidates
 from sktime_lsgt._choices.values.scaling import STRAY_SHARE
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.settings import Settings
@@ -34,13 +34,8 @@ def choose_likelihood(
     steady = late < _STEADY and abs(late - early) <= _CLEAR_MOVE * change
     if not (late < _SLOW or steady):
         return "student-t"
-    timeline, periods = (
-        history.timeline,
-        choose_periods(settings.periods, history, steps, {}, False),
-    )
-    for each in list_candidates(periods, timeline, steps[-1] - steps[0] + 1, settings):
-        cycle = each.layouts[0]
-        if _has_changed(y, cycle.positions(timeline, steps), cycle.n_slots):
+    for cycle in (each.layouts[0] for each in list_candidates(history, steps, settings)):
+        if _has_changed(y, cycle.positions(history.timeline, steps), cycle.n_slots):
             return "student-t"
     return "counts"
 

@@ -7,7 +7,7 @@ from scipy import special
 
 from sktime_lsgt._calendar.holidays import list_holidays, list_years
 from sktime_lsgt._calendar.periods import steps_per_day
-from sktime_lsgt._choices.seasons.periods import choose_periods, list_candidates
+from sktime_lsgt._choices.seasons.periods import list_candidates
 from sktime_lsgt._choices.values.left_out import INTERMITTENT
 from sktime_lsgt._inputs.history import History
 from sktime_lsgt._inputs.regressors import Closures, is_closed
@@ -81,8 +81,7 @@ def _list_groups(
 ) -> Iterator[tuple[Ints, bool, bool]]:
     """Give the steps' groups by each way to group them, and if it is an event or a given period."""
     timeline, columns = history.timeline, list(history.x[steps, : len(history.columns)].T)
-    periods = choose_periods(settings.periods, history, steps, {}, paper=False)
-    for each in list_candidates(periods, timeline, steps[-1] - steps[0] + 1, settings):
+    for each in list_candidates(history, steps, settings):
         for cycle in each.layouts:
             yield cycle.positions(timeline, steps) % cycle.n_slots, False, each.is_given
     if timeline.has_dates and steps_per_day(timeline.freq) > 1:  # The daily means have these.

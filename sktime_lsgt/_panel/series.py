@@ -1,4 +1,4 @@
-"""A `Fitted` series that has a model for each time of day."""
+"""What the panel asks of a fitted series, whether it has one model or one for each time of day."""
 
 from typing import Any, Self
 
@@ -10,8 +10,8 @@ from sktime_lsgt._inputs.settings import Settings
 from sktime_lsgt._numerics.records import Floats, Ints
 from sktime_lsgt._series.effects import Effect, list_effects
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._series.forecast import BaseForecast
-from sktime_lsgt._series.interface import SingleSeries
+from sktime_lsgt._series.follow import follow_series
+from sktime_lsgt._series.forecast import BaseForecast, Forecast
 from sktime_lsgt._series.posterior import last_levels
 from sktime_lsgt._split.choice import choose_daily_periods
 from sktime_lsgt._split.fit import follow_split
@@ -19,8 +19,38 @@ from sktime_lsgt._split.forecast import SplitForecast
 from sktime_lsgt._split.models import DailyModels
 
 
+class SingleSeries(FittedSeries):
+    """A series with one model."""
+
+    @property
+    def overall(self) -> FittedSeries:
+        """The one model whose posterior describes the series."""
+        return self
+
+    def forecast(self, steps: Ints, x: Floats, n_paths: int, seed: int | None) -> BaseForecast:
+        """Forecast some steps. x runs from step 0, and series with one seed have joint paths."""
+        return Forecast(self, steps, x, n_paths, seed)
+
+    def follow(self, history: History, settings: Settings) -> Self | None:
+        """Move the states through an updated history, or give None if it needs a new fit."""
+        followed = follow_series(self, history, settings)
+        return followed and type(self)(*followed)
+
+    def forecasting_models(self) -> list[FittedSeries]:
+        """List the models that its forecasts come from."""
+        return [self]
+
+    def effects(self) -> list[Effect]:
+        """List the seasons, the holidays and the regressors' effects."""
+        return list_effects(self)
+
+    def times_of_day(self, periods: Any) -> tuple[Any, dict[Any, "SingleSeries"]]:
+        """Give the daily models' `sp` for the user's periods, and the models by their times."""
+        raise AttributeError("The series has a single model: see by_time_of_day.")
+
+
 class SplitSeries(DailyModels):
-    """Its effects are its times' levels, and then those of its daily means."""
+    """The same by time of day. Its effects are its times' levels, and then its daily means'."""
 
     start = 0
 
@@ -60,3 +90,6 @@ class SplitSeries(DailyModels):
         daily = choose_daily_periods(self.days, periods)
         models = {self.days.label(slot): SingleSeries(*x) for slot, x in self.models.items()}
         return "auto" if daily is None else daily or 1, models
+
+
+Fitted = SingleSeries | SplitSeries

@@ -15,9 +15,9 @@ from sktime_lsgt._model.delays import Regressor
 from sktime_lsgt._numerics.order import median
 from sktime_lsgt._numerics.records import Floats
 from sktime_lsgt._numerics.tolerances import ROUNDING
+from sktime_lsgt._panel.series import Fitted
 from sktime_lsgt._series import posterior
 from sktime_lsgt._series.fitted import FittedSeries
-from sktime_lsgt._series.interface import Fitted
 
 _RECENT_SHARE = 0.1  # Of a column's values, whose mean is part of the recent level.
 _LOWER_MEDIAN_UPPER = [0.05, 0.5, 0.95]
