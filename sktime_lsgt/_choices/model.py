@@ -123,7 +123,7 @@ def _choose(
     )
     if not is_trial:
         times, period = (steps - steps[0]).astype(float), max(seasons.periods, default=1)
-        structure, priors = add_settling(structure, priors, times, y, guess[1])
+        structure, priors = add_settling(structure, priors, times, y, guess[1], bool(scaling.links))
         structure, priors = add_long_run(
             structure, priors, times, guess[1], period, "gamma" in settings.priors
         )

@@ -63,9 +63,19 @@ class _Changes(NamedTuple):
         )
         return found.x, 2 * found.cost
 
+    def fit_onset(self) -> float:
+        """Give the log likelihood of a trend that sets in and lasts. Backwards, that is a stop."""
+        back = self._replace(times=1 - self.times)
+        fits = back.fits(_rises(back.times, False, *_SHAPES[:, :, None])).max(axis=1)
+        shape = back.refine(_SHAPES[:, fits.argmax()], False)[0]
+        return float(back.fits(_rises(back.times, False, *shape)).max())
 
-def find_fade(times: Floats, values: Floats, odds: float) -> Settling:
-    """Find the fade that beats every steady γ l^ρ by some odds, if it leaves no trend behind."""
+
+def find_fade(times: Floats, values: Floats, odds: float, has_links: bool) -> Settling:
+    """Find the fade that beats every steady γ l^ρ by some odds, if it leaves no trend behind.
+
+    An S-curve must also beat its rise alone: by the same odds, if links slow the series already.
+    """
     size, span = -(-len(times) // _MOST_BLOCKS), times[-1]
     times, y = (x[len(x) % size :].reshape(-1, size).mean(axis=1) for x in (times / span, values))
     y, gaps, sines = y / y.mean(), np.diff(times), _spectra(len(y) - 1)[0]
@@ -91,6 +101,8 @@ def find_fade(times: Floats, values: Floats, odds: float) -> Settling:
     if not found:
         return Settling()
     changes, shape, is_bell = found
+    if is_bell and best < max(x.fit_onset() for x in scales) + has_links * np.log(odds):
+        return Settling()
     (shape, without), (_, left) = (changes.refine(shape, is_bell, *x) for x in ((), (gaps,)))
     if evidence_of_fit(without, left + _EXACT, 1, len(gaps) - 4, _ODDS_OF_A_REST) > 0:
         return Settling()

@@ -122,7 +122,7 @@ def test_trading_days_are_the_daily_calendar_summed():
         np.testing.assert_allclose(found, sums.astype(float), atol=1e-9)
 
 
-DAYS = pd.date_range("2012-01-02", "2023-12-31")
+DAYS = pd.date_range("2012-01-02", "2024-12-31")  # Up to a quarter with 14 Mondays.
 LEFT = DAYS.days_in_month - DAYS.day
 CALENDARS = {
     "Saturdays in months": ("MS", 100, DAYS.dayofweek == 5, 4),

@@ -83,6 +83,12 @@ def test_forecasts_bend_towards_a_bound(bounds, sign):
 
 
 @pytest.mark.statistical
+def test_an_s_curve_that_has_stopped_short_of_its_bound_stays_there():
+    forecast = fit(0.85 * adoption(90), bounds=(0, 100)).predict(FH)
+    np.testing.assert_allclose(forecast, 85, atol=1.5)
+
+
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     "y",
     [

@@ -202,8 +202,9 @@ def errors_of_the_seed(case, n_steps, with_ranks=False):
 
 @pytest.mark.parametrize("chi2", [0.002, 100.0], ids=["calm", "hits the floor"])
 def test_simulation(case, chi2):
-    structure, p, steps, values, _ = case
-    p, future = p | {"chi2": np.full(WIDTH, chi2)}, steps[-1] + np.arange(1, 13)
+    structure, p, steps, values, x = case
+    p = p | {"chi2": np.full(WIDTH, chi2), "nu": p["nu"] + 6 * (chi2 < 1)}  # Calm in its tails too.
+    case, future = (structure, p, steps, values, x), steps[-1] + np.arange(1, 13)
     surplus_trend = 0.03 if structure.running else 0.0
     simulator = predictor(case, p)._replace(mean_level=10.0, surplus_trend=surplus_trend)
     paths = simulator.paths(future, 2 * WIDTH)

@@ -31,6 +31,16 @@ def test_an_s_curve_stays_level(length, freq, start, end):
     np.testing.assert_allclose(forecast, end, rtol=0.05)
 
 
+@pytest.mark.parametrize(
+    ("length", "slope", "onset"), [(30, 500, 0.5), (60, -500, 0.5), (200, 500, 0.7)]
+)
+def test_a_trend_that_has_set_in_is_no_s_curve(length, slope, onset):
+    t = np.arange(length + length // 5) / length
+    truth = 600 + slope * 0.09 * np.logaddexp(0, (t - onset) / 0.09)
+    forecast = fit_dated(generator().normal(truth, 1)[:length], "W", sp=1).predict([length // 5])
+    assert forecast.item() - truth[length - 1] == pytest.approx(slope / 5, rel=0.25)
+
+
 @pytest.mark.parametrize("length", [120, 500])
 def test_the_intervals_on_a_plateau_are_about_right(length):
     truth = 40 + 80 * np.exp(-3 * np.arange(length + 40) / length)

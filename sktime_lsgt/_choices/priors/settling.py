@@ -19,7 +19,12 @@ _SHORT = 24, 48  # Between these lengths that favour ends, since a real floor th
 
 
 def add_settling(
-    structure: Structure, priors: Priors, times: Floats, values: Floats, adjusted: Floats
+    structure: Structure,
+    priors: Priors,
+    times: Floats,
+    values: Floats,
+    adjusted: Floats,
+    has_links: bool,
 ) -> tuple[Structure, Priors]:
     """Read some values, and their logs without the effects."""
     if structure.running is None or len(times) < _FEWEST_VALUES:
@@ -31,7 +36,7 @@ def add_settling(
         y = np.exp(adjusted - adjusted.mean())
         declines = y[0] - y[-1] > _CLEAR * np.diff(y, 2).std()
         for_floor = np.exp(np.interp(len(y), _SHORT, np.log([_FLOOR_ODDS, _FADE_ODDS])))
-        found = find_fade(times, y, for_floor if declines else _FADE_ODDS)
+        found = find_fade(times, y, for_floor if declines else _FADE_ODDS, has_links)
     return replace(structure, settling=found.with_mean_of_one(times[1:])), priors
 
 
