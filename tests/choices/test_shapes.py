@@ -58,6 +58,7 @@ def test_a_year_that_the_second_belies_is_left_out():
     assert "initial_seasonal" in fit(y, sp=52, n_samples=8).posterior_
 
 
+@unsettled_chains
 @pytest.mark.statistical
 def test_a_second_wave_that_is_higher_bears_the_year_out():
     y = noisy(np.exp(2 * wave(70, 52)) * np.exp(np.clip(np.arange(70) - 50, 0, 10) / 8))

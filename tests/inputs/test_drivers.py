@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.support.expected import unsettled_chains
 from tests.support.seeds import generator, most_seeds
 from tests.support.series import (
     bands,
@@ -247,3 +248,12 @@ def test_nan_for_none_is_warned_of():
     X = frame(deal=np.where(offers(60), 1.0, np.nan))
     with pytest.warns(UserWarning, match="deal have NaN, which means unknown"):
         fit(daily(noisy(np.full(60, 100.0)), X.index[0]), X)
+
+
+@unsettled_chains
+@pytest.mark.statistical
+def test_hidden_promotions_do_not_give_the_errors_their_shape():
+    X = frame(x=offers(400, rate=0.1))
+    y = noisy(100 * 2**X.x, 0.02)[:-7]
+    posterior = fit(y, X[360:], n_samples=48).posterior_
+    assert np.median(posterior["nu"]) > 8 and abs(np.median(posterior["skew"])) < 0.05

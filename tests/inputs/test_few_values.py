@@ -22,6 +22,18 @@ def test_a_new_item_with_many_drivers_is_forecast_near_its_sales(n_values, seed)
     assert bands(fit(y, X, n_samples=32, random_state=seed), FH, X).max() < 10 * y.max()
 
 
+@pytest.mark.statistical
+def test_effects_that_outnumber_the_values_stay_within_their_range():
+    shares = []
+    for seed in range(12):
+        rng = generator(seed)
+        X = frame("W", **{f"x{k}": rng.normal(size=5) for k in range(10)})
+        y = pd.Series(rng.gamma(4, 10, 5), X.index)
+        drawn = fit(y, X, n_samples=32, random_state=seed).posterior_["coefficients"]
+        shares.append(np.quantile(abs(drawn) * np.ptp(X.values, 0), 0.999) / np.ptp(np.log(y)))
+    assert np.median(shares) < 1.45
+
+
 @most_seeds
 @pytest.mark.parametrize("n_sales", [2, 5])
 @an_unseen_slot

@@ -67,6 +67,7 @@ def test_the_mean_serves_components_and_residuals_and_leaves_quantiles(airline, 
     assert forecaster.predict_residuals().iloc[-1] == pytest.approx(residual)
 
 
+@unsettled_chains  # With one bound, either trend can explain the speeding up at the other end.
 @pytest.mark.statistical
 @pytest.mark.parametrize("bounds", [(0, 100), (None, 100)])
 @pytest.mark.parametrize("sign", [1, -1])

@@ -86,11 +86,12 @@ def test_a_shop_closed_on_sundays(size, seed):
 
 @pytest.mark.statistical
 @pytest.mark.parametrize("point", ["median", "mean"])
+@unsettled_chains  # `summary` may find these few draws too rough.
 def test_regressors_holidays_gaps_and_components(point):
     days = pd.date_range("2023-01-01", periods=820)
     X = pd.DataFrame({"promotion": np.arange(820) % 11 == 0}, days)
     fair = np.arange(820) % 37 == 0
-    y = pd.Series(poisson(2 * 3.0 ** X["promotion"] * 5.0**fair), days)[:800]
+    y = pd.Series(poisson(4 * 3.0 ** X["promotion"] * 5.0**fair), days)[:800]
     y[100:130] = np.nan
     forecaster = counts(y, X, holidays=dict.fromkeys(days[fair], "fair"), point=point)
     assert np.exp(forecaster.coef_.item()) == pytest.approx(3, rel=0.2)

@@ -88,6 +88,14 @@ def test_the_anchor_does_not_undo_a_step_that_has_lasted(after):
     np.testing.assert_allclose(fit_dated(y).predict([1, 200]), after, rtol=0.06)
 
 
+def test_a_step_under_the_anchor_costs_the_intervals_little():
+    truth, regrets = np.append(np.full(300, 100.0), np.full(300, 60.0)), []
+    for seed in range(12):
+        values = truth * generator(seed).normal(1, 0.05, (100, len(truth)))
+        regrets.append(regret(fit_dated(values[0, :400], random_state=seed), values[:, 400:]))
+    assert np.mean(regrets) < 1.15
+
+
 @pytest.mark.parametrize(("slope", "freq"), [(3, "D"), (-3, "W")])
 def test_a_trend_that_steps_undo_keeps_its_slope_and_has_room_for_another(slope, freq):
     t = np.arange(340)

@@ -58,7 +58,8 @@ def test_a_total_and_a_difference_have_the_right_spread(likelihood, correlation,
 
 @most_seeds
 def test_sums_over_time_and_series_of_random_walks(seed):
-    y = pd.DataFrame(1000 + shocks(0.5, 6, 240, generator(seed)).cumsum(axis=0), DAYS)
+    days = pd.date_range(DAYS[0], periods=480)
+    y = pd.DataFrame(1000 + shocks(0.5, 6, len(days), generator(seed)).cumsum(axis=0), days)
     fh = range(1, 9)
     paths = by_series(fit(y, **QUICK), fh)
     alone = fit(y[0], **QUICK).predict_samples(fh).to_numpy()

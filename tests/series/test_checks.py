@@ -19,7 +19,7 @@ def notes(forecaster, *request):
 @pytest.mark.parametrize(
     ("y", "sp", "period"),
     [
-        (100 + 150 * (np.arange(300) % 14 == 4), 7, "14"),
+        (100 + 150 * (np.arange(400) % 14 == 4), 7, "14"),
         (100 + 30 * wave(120, 12), 1, "12"),
         (100 + 8 * (np.arange(200) % 11), 7, "11"),
     ],

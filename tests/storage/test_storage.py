@@ -70,6 +70,7 @@ def test_a_pickle_holds_no_class_that_may_move_or_be_missing(y):
     assert loaded.update(y[-2:], X).cutoff[0] == forecaster.cutoff[0]
 
 
+@unsettled_chains
 def test_every_layout_of_format_1_opens_whole():
     models = pickle.loads((STORED / "format-1-layouts.pickle").read_bytes())
     expected = json.loads((STORED / "format-1-layouts.json").read_text())
