@@ -85,6 +85,7 @@ def test_each_effect_has_its_own_named_panel():
     truth = 100 * 1.2 ** (X["offer"] / 5) * 2 ** (days.dayofweek == 5) * 0.6 ** (days.month == 8)
     truth[days[20::47]] /= 2
     forecaster = fit(noisy(truth), X, holidays=dict.fromkeys(days[20::47], "fair"), n_samples=32)
+    assert forecaster.sp_ == (7, 365)
     week, year, holidays, regressors = plot_effects(forecaster)
     assert list(drawn(week)) == ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
     assert drawn(week)["Sat"] / drawn(week)["Mon"] == pytest.approx(2, rel=0.05)

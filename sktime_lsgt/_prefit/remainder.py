@@ -50,6 +50,10 @@ class Remainder:
         return Remainder(self.steps, self._values, self._slots, self._x, columns)
 
     def _filter(self, columns: Floats) -> Floats:
-        errors, counts = self._whiten(columns), self._counts
-        sums = np.add.reduceat(errors[self._order], counts.cumsum() - counts)
-        return errors - (sums / counts[:, None])[self._slots]
+        if np.ptp(self.steps) >= len(self.steps):  # Or the season's jump over a gap would stay.
+            columns = self._without_slots(columns)
+        return self._without_slots(self._whiten(columns))
+
+    def _without_slots(self, columns: Floats) -> Floats:
+        sums = np.add.reduceat(columns[self._order], self._counts.cumsum() - self._counts)
+        return columns - (sums / self._counts[:, None])[self._slots]

@@ -162,3 +162,11 @@ def test_coefficients_keep_to_the_columns_of_x():
     forecaster = fit(noisy(y * np.exp(-X["price"]), 0.01), X, n_samples=32, holidays="US")
     assert forecaster.coef_.to_dict() == {"price": pytest.approx(-1, abs=0.15)}
     assert "trading days" in forecaster.predict_contributions([-1], X)
+
+
+@most_seeds
+@pytest.mark.parametrize(("freq", "period", "every"), [("D", 7, 10), ("MS", 12, 5)])
+def test_regular_gaps_in_a_strong_season_are_no_cycle(freq, period, every, seed):
+    t = np.arange(360)
+    y = noisy(100 + 60 * (t % period) / period, 0.01, seed)
+    assert fit_dated(np.where(t % every == 3, np.nan, y), freq).sp_ == period

@@ -281,7 +281,8 @@ def test_a_series_own_errors_are_its_one_step_errors(case):
         (mode, scale), factor = state.forecast(t), state.factor(t)
         state.observe(t, y)
         errors.append(np.mean((y - mode - factor * (state.unclaimed - state.unconfirmed)) / scale))
-    errors = np.array(errors)[steps[1:] - steps[0] > structure.settling.fresh_start]
+    fresh = np.array(errors)[steps[1:] - steps[0] > structure.settling.fresh_start]
+    errors = fresh if len(fresh) >= 10 else errors
     shape = predictor(case, p).find_shape(np.full(steps[-1] + 1, np.nan))
     np.testing.assert_allclose(shape.errors[1:-1], np.sort(errors)[1:-1], atol=1e-7)
 

@@ -29,7 +29,14 @@ from sktime.utils.estimator_checks import check_estimator
 
 from sktime_lsgt import LSGTForecaster
 from sktime_lsgt._sktime.base import PRIVATE_NAMES
-from tests.support.expected import an_undated_season, an_unseen_slot, ragged_ends, unsettled_chains
+from tests.support.expected import (
+    a_far_forecast,
+    an_undated_season,
+    an_unseen_slot,
+    ragged_ends,
+    unsettled_chains,
+    x_beyond_its_range,
+)
 from tests.support.seeds import generator
 from tests.support.series import bands, learner, panel, wave
 
@@ -41,6 +48,8 @@ CV = ExpandingWindowSplitter(fh=np.arange(1, 13), initial_window=108, step_lengt
 @an_unseen_slot
 @pytest.mark.filterwarnings("ignore:The panel is too small")
 @an_undated_season
+@x_beyond_its_range
+@a_far_forecast
 def test_check_estimator_passes_whole():
     results = check_estimator(LSGTForecaster, verbose=False)
     assert len(results) > 700

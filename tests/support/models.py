@@ -104,8 +104,8 @@ def random_parameters(structure, rng):
         "l1": (-2, 2),
         "bound": (3, 5),
         "step_share": (0.1, 0.9),
-        "reversion": (0, 0.5),
-        "steadiness": (0, 1),
+        "reversion": (0.01, 0.5),
+        "steadiness": (0.01, 0.99),
     }
     p = {
         name: rng.uniform(*bounds, WIDTH) * (name in structure.scalars)

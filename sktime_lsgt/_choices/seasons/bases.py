@@ -77,8 +77,9 @@ def _smooth_basis(
     period, slots = season.n_slots, steps % season.n_slots
     spare = len(steps) - len(np.unique(slots))
     # With few repeats a young series gets the benefit of the doubt, but not one full of gaps.
-    has_few, is_old = spare < season.length / 2, np.ptp(steps) >= _FEW_CYCLES * period
-    if has_few and season.optional and (is_old or is_belied(steps, log_values, period)):
+    has_few = spare < season.length / 2
+    is_sparse = np.ptp(steps) >= _FEW_CYCLES * period or _FEW_CYCLES * len(steps) < season.length
+    if has_few and season.optional and (is_sparse or is_belied(steps, log_values, period)):
         return None
     if has_few or len(harmonics) <= _LOW_HARMONICS:  # No noise to measure.
         return SeasonalBasis(period, (), tuple(harmonics[:_LOW_HARMONICS].tolist()))
