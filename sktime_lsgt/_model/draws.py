@@ -9,8 +9,8 @@ from sktime_lsgt._numerics.records import Floats, Ints
 
 # By the names of `Parameters`, shaped (chain, draw), or (chain, draw, item) for zeta and effects.
 Draws = dict[str, Floats]
-# These crowd against a bound, or span too wide a range. For the others, seven digits are far finer
-# than their spread.
+# These keep every digit that they were drawn with: they crowd against a bound, or span too wide a
+# range. For the others, seven digits are far finer than their spread.
 _DOUBLE_PRECISION = ("alpha", "beta", "zeta", "lambda_", "chi2")
 
 
@@ -38,10 +38,10 @@ def from_traces(structure: Structure, traces: list[Trace], n_chains: int) -> Dra
 
 def compact(draws: Draws) -> Draws:
     """Halve what a model has to store, and to send between processes."""
-    return {
-        name: each if name in _DOUBLE_PRECISION else each.astype(np.float32)
-        for name, each in draws.items()
-    }
+    with np.errstate(over="ignore"):
+        singles = {name: each.astype(np.float32) for name, each in draws.items()}
+    exact = (name for name in _DOUBLE_PRECISION if name in draws)
+    return singles | {name: draws[name] for name in exact if (singles[name] != draws[name]).any()}
 
 
 def to_trace(draws: Draws, dealt: Ints) -> Trace:

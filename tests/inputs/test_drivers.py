@@ -28,6 +28,7 @@ def forecast(truth, X, n_ahead=7, share=0.02, seed=0, **settings):
     return fit(y, X, **settings).predict(np.arange(1, n_ahead + 1), X).to_numpy()
 
 
+@unsettled_chains  # Under the straight line, which does not fit.
 @pytest.mark.statistical
 @pytest.mark.parametrize(
     "curve",

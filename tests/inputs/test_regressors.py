@@ -165,10 +165,10 @@ def test_bad_x(spoil, error, message):
 
 def test_an_array_holds_the_steps_after_the_cutoff():
     y, X = promoted()
-    labelled = fit(y[:120], X[:120])
+    labelled = fit(y[:120], X[:120], sp=12)  # Or only the dates could bring trading days.
     expected, future = labelled.predict(FH, X[120:]), X[120:].to_numpy(dtype=float)
     assert labelled.predict(FH, future).equals(expected)
-    bare = labelled.clone().set_params(sp=12).fit(y[:120].to_numpy(), X[:120].to_numpy(dtype=float))
+    bare = labelled.clone().fit(y[:120].to_numpy(), X[:120].to_numpy(dtype=float))
     np.testing.assert_array_equal(bare.predict(FH, future).ravel(), expected)
 
 

@@ -153,7 +153,7 @@ def test_a_column_that_never_varied_and_has_no_prior_is_unknown(name):
 
 def test_a_column_that_changed_only_before_the_launch_does_not_warn():
     X = frame(price=np.where(np.arange(42) < 20, 0, 9.0))
-    forecaster = fit(noisy(5 * X["price"])[:40], X, n_samples=8)
+    forecaster = fit(noisy(5 * X["price"])[:40], X)
     assert len(forecaster.predict([1, 2], X)) == 2 and forecaster.report()["notes"].item() == ""
 
 

@@ -17,7 +17,7 @@ from sktime_lsgt._storage import migrations
 from tests.stored import layouts, release_76d5484, release_cd4b171
 from tests.stored.make import SETTINGS, describe
 from tests.support.expected import unsettled_chains
-from tests.support.series import fit, monthly, panel, seasonal
+from tests.support.series import fit, monthly, noisy, panel, seasonal
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -138,6 +138,14 @@ def test_a_later_format_is_refused(fitted):
 @pytest.mark.parametrize(("length", "kib"), [(144, 256), (10_000, 1024)])
 def test_size(length, kib):
     assert len(pickle.dumps(fit(monthly(seasonal(length))))) <= kib * 1024
+
+
+def test_size_with_trading_days():
+    days = pd.date_range("2000", "2011-12-31")
+    y = pd.Series(100.0 + 400 * (days.dayofweek == 5), days).resample("MS").sum()
+    forecaster = fit(noisy(y, 0.01))
+    assert "trading days" in forecaster.predict_contributions([1])
+    assert len(pickle.dumps(forecaster)) <= 256 * 1024
 
 
 @pytest.mark.parametrize(
