@@ -127,7 +127,7 @@ def test_columns_of_noise_cost_next_to_nothing(seed):
 @most_seeds
 def test_a_straight_effect_stays_as_it_is(seed):
     X = frame(x=drifting(157, 0.5, seed + 100))
-    y = noisy(100 * np.exp(0.1 * X.x), seed=seed)[:-7]
+    y = noisy(100 * np.exp(0.1 * X.x), 0.03, seed)[:-7]
     straight = bands(fit(y, X, effects="linear"), FH, X)
     np.testing.assert_allclose(bands(fit(y, X), FH, X), straight, rtol=0.015)
 

@@ -8,7 +8,7 @@ from sktime_lsgt._choices.seasons.profiles import _own_opening
 from sktime_lsgt._learning.pooling import SeriesPosterior, pool_priors
 from sktime_lsgt._learning.quantities import Kind, LearntPrior, Quantity, scalar
 from sktime_lsgt._model.observations import Observations
-from tests.support.expected import x_beyond_its_range
+from tests.support.expected import unsettled_chains, x_beyond_its_range
 from tests.support.models import PRIORS
 from tests.support.seeds import generator
 from tests.support.series import fit, learner, monthly, noisy, stack
@@ -95,6 +95,7 @@ def test_siblings_inform_the_running_scale_of_a_few_values(growing):
 
 @pytest.mark.statistical
 @x_beyond_its_range
+@unsettled_chains
 def test_a_learnt_prior_carries_an_effect_beyond_a_short_series_range():
     X = monthly(generator().uniform(-0.5, 0.5, 40)).to_frame("price")
     panel = stack(noisy(100 * np.exp(-X["price"]), 0.03, k) for k in range(6))

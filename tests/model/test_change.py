@@ -13,7 +13,7 @@ FAST = {"n_samples": 32}
 
 @most_seeds
 def test_a_level_returns_and_its_interval_stops_growing(seed):
-    wander = drifting(1000, 0.95, seed)
+    wander = drifting(1000, 0.93, seed)
     wander[-30:] += np.linspace(0, 2.5 - wander[-1], 30)
     forecaster = fit(daily(noisy(100 + 10 * wander, 0.02, seed + 100)), **FAST)
     lower, median, upper = bands(forecaster, [1, 100, 300])

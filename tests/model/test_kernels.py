@@ -65,6 +65,8 @@ def test_recursion_and_likelihood(case):
 
 
 def test_single_precision_keeps_the_likelihood_and_its_gradient(case):
+    structure, p, *data = case
+    case = structure, p | {"chi2": 10 * p["chi2"]}, *data  # Nearer the errors' size, as in a fit.
     exact = evaluate(case)[1]
     with precision(single=True):
         rough = evaluate(case)[1]
@@ -301,7 +303,8 @@ def test_in_sample_draws_are_one_step_ahead(case):
         assert stats.kstest(ranks[..., twin, :].ravel(), "uniform").pvalue > SIGNIFICANCE
     even = errors / stretch
     opposite = abs(even[..., 0, :] + even[..., 1, :]) < 1e-4
-    assert (opposite | (even * skew > 0).all(axis=-2)).all()  # Unless one has crossed over.
+    is_above_floor = mode > 0  # Random parameters may put a forecast below it.
+    assert (opposite | (even * skew > 0).all(axis=-2))[is_above_floor].all()  # Or one has crossed.
     np.testing.assert_allclose(tiny.last_levels()[:, 0], levels[-1], rtol=1e-9)
     np.testing.assert_allclose(tiny.excess_shares()[steps[1:]], unconfirmed.mean(axis=1), atol=1e-9)
 

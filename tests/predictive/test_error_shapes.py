@@ -20,6 +20,7 @@ FH = np.arange(1, 41)
 )
 def test_independent_values_are_forecast_as_they_are_distributed(kind, length, freq):
     """Spikes that chance puts on one weekday three times would pass for its season."""
+    length = 600 if kind == "spikes" else length  # Fewer hold too few of them.
     y, futures = independent(kind, length), independent(kind, (500, len(FH)), seed=1)
     forecaster = fit_dated(y, freq, point="mean", sp=1 if kind == "spikes" else "auto")
     lower, _, upper = bands(forecaster, FH)
