@@ -205,7 +205,9 @@ def errors_of_the_seed(case, n_steps, with_ranks=False):
 @pytest.mark.parametrize("chi2", [0.002, 100.0], ids=["calm", "hits the floor"])
 def test_simulation(case, chi2):
     structure, p, steps, values, x = case
-    p = p | {"chi2": np.full(WIDTH, chi2), "nu": p["nu"] + 6 * (chi2 < 1)}  # Calm in its tails too.
+    p = p | {"chi2": np.full(WIDTH, chi2)}
+    if chi2 < 1:  # Nor may a heavy tail, or what the last spike left, lead to the floor.
+        p |= {"nu": p["nu"] + 6} | {name: p[name] / 4 for name in ("ar", "lambda_", "skew")}
     case, future = (structure, p, steps, values, x), steps[-1] + np.arange(1, 13)
     surplus_trend = 0.03 if structure.running else 0.0
     simulator = predictor(case, p)._replace(mean_level=10.0, surplus_trend=surplus_trend)
